@@ -1,0 +1,1 @@
+"""Optimisers, maximum likelihood and its uncertainty."""

@@ -1,0 +1,1 @@
+"""Kalman filters and smoothers, and their compiled kernels."""

@@ -1,0 +1,1 @@
+"""Problem files, measurement files and netCDF."""

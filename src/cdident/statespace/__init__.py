@@ -1,0 +1,1 @@
+"""The linear Gaussian model, its simulation and its structure."""

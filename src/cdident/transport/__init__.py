@@ -1,0 +1,1 @@
+"""From the convection-diffusion equation to a state-space model."""

@@ -1,0 +1,35 @@
+"""Models whose matrices are affine in their parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.statespace.arrays import Array
+from cdident.statespace.model import MATRICES, StateSpace
+
+
+@dataclass(frozen=True)
+class AffineModel:
+    """M(theta) = M_base + sum_i theta_i slopes[M][i], for each matrix M named in `slopes`.
+
+    It is a function from theta to a `StateSpace` whose derivatives are known, and which can
+    build the matrices for many theta at once.
+    """
+
+    base: StateSpace
+    slopes: Mapping[str, Array]
+
+    def __call__(self, theta: ArrayLike) -> StateSpace:
+        return StateSpace(**self.matrices(theta))
+
+    def matrices(self, theta: ArrayLike) -> dict[str, Array]:
+        """All eight matrices; those with a slope gain the leading axes of theta (..., p)."""
+        theta = np.asarray(theta)
+        matrices = {name: getattr(self.base, name) for name in MATRICES}
+        for name, slopes in self.slopes.items():
+            # Term by term, since a matrix product rounds differently with the size of the batch.
+            for i, slope in enumerate(slopes):
+                matrices[name] = matrices[name] + np.multiply.outer(theta[..., i], slope)
+        return matrices

@@ -1,0 +1,43 @@
+"""The decorator that compiles a kernel and caches it safely."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def kernel(function: Function) -> Function:
+    """Compile with IEEE arithmetic, without the GIL, and keep the machine code on disk.
+
+    numba misses a change to a callee in another file, so the cache is keyed on the source of
+    the kernel's whole folder. A kernel may therefore call only kernels of its own folder.
+    """
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        compile_ = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")
+        return cast(Function, compile_(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """Where this version of a package's kernels is kept; None if nothing can be written."""
+    sources = [Path(__file__), *sorted(package.glob("*.py"))]
+    key = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    folder = Path(os.environ.get("CDIDENT_CACHE") or user_cache / "cdident") / key[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return folder if os.access(folder, os.W_OK) else None

@@ -1,0 +1,39 @@
+"""Units of time, and lengths of time as people write them."""
+
+import re
+from typing import Literal
+
+from cdident.errors import InputError
+
+TimeUnit = Literal["second", "minute", "hour", "day"]
+SECONDS: dict[TimeUnit, float] = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+
+_SPELLINGS: dict[TimeUnit, str] = {
+    "second": "s sec secs second seconds с сек",
+    "minute": "min mins minute minutes мин",
+    "hour": "h hr hrs hour hours ч час",
+    "day": "d day days сут",
+}
+_DURATION = re.compile(r"\s*([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,2})?\s*([^\W\d]*)\s*")
+
+
+def time_unit_named(word: str) -> TimeUnit | None:
+    """The unit that a word such as `h` or `Days` stands for, if any."""
+    return next((unit for unit, words in _SPELLINGS.items() if word.lower() in words.split()), None)
+
+
+def parse_duration(text: str, unit: TimeUnit | None) -> float:
+    """`3d`, `12 h` or `90min` as a number of `unit`s. A bare number is in that unit already."""
+    match = _DURATION.fullmatch(text.lower()) if len(text) < 100 else None
+    written = time_unit_named(match[3]) if match else None
+    if not match or (match[3] and not written) or float(match[1]) == 0:
+        raise InputError(f"{text!r:.40} is not a length of time; write 3d, 12h, 90min or 30s")
+    length = float(match[1] + (match[2] or ""))
+    if written is None:
+        return length
+    if unit is None:
+        raise InputError(
+            f"'{text}' has a unit, and the file's times have none; "
+            "give a bare number, or name their unit with --time-unit"
+        )
+    return length * SECONDS[written] / SECONDS[unit]

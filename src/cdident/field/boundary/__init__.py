@@ -1,0 +1,1 @@
+"""Recovering unknown boundary histories from sensors in the interior."""

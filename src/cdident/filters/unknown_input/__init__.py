@@ -1,0 +1,1 @@
+"""Gillijns-De Moor filters, which estimate the state together with inputs of unknown form."""

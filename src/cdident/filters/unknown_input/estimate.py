@@ -1,0 +1,81 @@
+"""Estimating a whole record's inputs and states."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.filters.unknown_input.recursion import Recursion
+from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
+
+
+@dataclass(frozen=True)
+class InputEstimate:
+    """Row k-1 holds u_{k-1} and x_k, given z_1..z_k.
+
+    `inputs` (..., K, r) and `mean` (..., K, n) have the leading axes of z. `input_cov` (K, r, r)
+    and `cov` (K, n, n) do not depend on the data. A known input has no variance.
+    """
+
+    inputs: Array
+    input_cov: Array
+    mean: Array
+    cov: Array
+
+
+def estimate_inputs(
+    model: StateSpace,
+    z: ArrayLike,
+    method: str = "sqrt",
+    *,
+    known: Mapping[int, ArrayLike] | None = None,
+) -> InputEstimate:
+    """Estimate u and x from z (K, m), or (replicates, K, m), assuming nothing about u.
+
+    `method` is "sqrt" (algorithm 3.3), "unbiased" (3.1) or "mvu" (3.2). `known` maps a column
+    of B to its series (K,). A reading may be missing, in all replicates at once, wherever the
+    other sensors still meet the rank condition.
+    """
+    known = known or {}
+    recursion = Recursion(model, method, known)
+    z = checked_readings(z, model.m)
+    K = z.shape[-2]
+    u = np.empty((K, len(known)))
+    for i, column in enumerate(recursion.known):
+        series = np.asarray(known[column], float)
+        if series.shape != (K,) or not np.isfinite(series).all():
+            raise InputError(
+                f"known[{column}]: expected {K} finite values, received shape {series.shape} "
+                f"with {np.isfinite(series).sum()}"
+            )
+        u[:, i] = series
+    leading, n, r = z.shape[:-2], model.n, model.r
+    inputs, mean = np.empty((*leading, K, r)), np.empty((*leading, K, n))
+    input_cov, cov = np.empty((K, r, r)), np.empty((K, n, n))
+    x, carried = np.broadcast_to(np.asarray(model.x0, float), (*leading, n)), recursion.start
+    for k in range(K):
+        step = recursion.advance(k + 1, x, carried, z[..., k, :], u[k])
+        inputs[..., k, :], input_cov[k], x, cov[k], carried = step
+        mean[..., k, :] = x
+    return InputEstimate(inputs, input_cov, mean, cov)
+
+
+def checked_readings(z: ArrayLike, m: int) -> Array:
+    """z as floats of shape (K, m) or (replicates, K, m), with NaN in the gaps."""
+    readings: Array = np.ma.filled(np.ma.asarray(z, dtype=float), np.nan)
+    if readings.ndim == 1 and m == 1:
+        readings = readings[:, None]
+    if readings.ndim not in (2, 3) or readings.shape[-1] != m or not readings.size:
+        raise InputError(
+            f"z: expected shape (K, {m}) or (replicates, K, {m}), received {readings.shape}"
+        )
+    if np.isinf(readings).any():
+        *_, row, sensor = np.argwhere(np.isinf(readings))[0]
+        raise InputError(f"z: sensor {sensor} is infinite at step {row + 1}; write NaN for a gap")
+    gaps = np.isnan(readings).reshape(-1, *readings.shape[-2:])
+    if (gaps != gaps[0]).any():
+        raise InputError("z: the replicates have different gaps; pass them one at a time")
+    return readings

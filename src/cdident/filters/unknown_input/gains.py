@@ -1,0 +1,41 @@
+"""What the three algorithms share: they differ only in how they reach the gains of a step."""
+
+from typing import NamedTuple
+
+from cdident.statespace.arrays import Array
+
+
+class Matrices(NamedTuple):
+    """One step's model: B holds the unknown inputs only, H and R the sensors that reported."""
+
+    F: Array
+    B: Array
+    G: Array
+    H: Array
+    Q: Array
+    R: Array
+
+
+class Gains(NamedTuple):
+    """M gives the input and D is its covariance; K corrects the state and P is its covariance.
+
+    The square-root algorithm holds a factor S of P = S S^T in the place of P.
+    """
+
+    M: Array
+    D: Array
+    K: Array
+    P: Array
+
+
+def update(prediction: Array, z: Array, step: Matrices, gains: Gains) -> tuple[Array, Array]:
+    """The input and the corrected state: lines 8, 10 and 12 of algorithm 3.1."""
+    u = times(gains.M, z - times(step.H, prediction))
+    x = prediction + times(step.B, u)
+    return u, x + times(gains.K, z - times(step.H, x))
+
+
+def times(matrix: Array, vectors: Array) -> Array:
+    """matrix @ each vector. A BLAS product would round differently with the number of vectors."""
+    products: Array = (matrix * vectors.copy(order="C")[..., None, :]).sum(axis=-1)
+    return products

@@ -1,0 +1,97 @@
+"""One step of an unknown-input filter, for the batch and the online form alike."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from cdident.errors import InputError, NumericalError
+from cdident.filters.unknown_input.conditions import check_rank, check_zeros
+from cdident.filters.unknown_input.gains import Gains, Matrices, times, update
+from cdident.filters.unknown_input.mvu import mvu_gains
+from cdident.filters.unknown_input.sqrt import sqrt_gains, square_root
+from cdident.filters.unknown_input.unbiased import unbiased_gains
+from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
+
+METHODS: dict[str, Callable[[Array, Matrices], Gains]] = {
+    "sqrt": sqrt_gains,
+    "unbiased": unbiased_gains,
+    "mvu": mvu_gains,
+}
+# With errors that grow as a power of k, at worst, a variance does not rise this far in any record.
+_DIVERGED = 1e24
+
+
+class Step(NamedTuple):
+    """`carried` is what the next step needs of the covariance: itself, or a square root."""
+
+    inputs: Array
+    input_cov: Array
+    mean: Array
+    cov: Array
+    carried: Array
+
+
+class Recursion:
+    """A model checked for a method. The columns `known` of B have known inputs, as in (3.8)."""
+
+    def __init__(self, model: StateSpace, method: str, known: Collection[int]) -> None:
+        if method not in METHODS:
+            raise InputError(f"method: '{method}' is unknown; use one of {', '.join(METHODS)}")
+        for column in known:
+            if not isinstance(column, int | np.integer) or not 0 <= column < model.r:
+                raise InputError(f"known: B has no column {column!r}; it has {model.r}, from 0")
+        self.model, self.method = model, method
+        self.known = sorted(int(column) for column in known)
+        self.unknown = [column for column in range(model.r) if column not in known]
+        if not self.unknown:
+            raise InputError("the model has no unknown input; give it a B, or use kalman_filter")
+        self._constant = model.F.ndim == model.B.ndim == model.H.ndim == 2
+        if self._constant:
+            check_rank(model.H, model.B[:, self.unknown])
+            check_zeros(model.F, model.B[:, self.unknown], model.H)
+        P0 = np.asarray(model.P0, float)
+        self.start = square_root(P0) if method == "sqrt" else P0
+        self._variance_limit = _DIVERGED * max(
+            float(np.abs(cov).max(initial=0)) for cov in (P0, model.Q, model.R)
+        )
+
+    def advance(self, k: int, x: Array, carried: Array, z: Array, known_inputs: Array) -> Step:
+        """Step k, counted from 1. x and z may have leading axes; their gaps must coincide."""
+        F, B, G, H, Q, R = (self._matrix(name, k) for name in Matrices._fields)
+        seen = ~np.isnan(z.reshape(-1, len(H))[0])
+        step = Matrices(F, B[:, self.unknown], G, H[seen], Q, R[np.ix_(seen, seen)])
+        if not (self._constant and seen.all()):
+            check_rank(
+                step.H, step.B, f" at step {k}" + ("" if seen.all() else ", which has a gap")
+            )
+        gains = self._gains(k, carried, step)
+        prediction = times(F, x) + times(B[:, self.known], known_inputs)
+        estimate, x = update(prediction, z[..., seen], step, gains)
+        inputs, input_cov = np.empty((*x.shape[:-1], B.shape[1])), np.zeros((B.shape[1],) * 2)
+        inputs[..., self.known], inputs[..., self.unknown] = known_inputs, estimate
+        input_cov[np.ix_(self.unknown, self.unknown)] = gains.D
+        cov = gains.P @ gains.P.T if self.method == "sqrt" else gains.P
+        if not np.abs(cov).max() <= self._variance_limit:
+            raise NumericalError(
+                f"the filter has diverged by step {k}, as it does when the sensors that report "
+                "leave an invariant zero outside the unit circle; add or move a sensor"
+            )
+        return Step(inputs, input_cov, x, cov, gains.P)
+
+    def _gains(self, k: int, carried: Array, step: Matrices) -> Gains:
+        try:
+            np.linalg.cholesky(step.R)
+            return METHODS[self.method](carried, step)
+        except np.linalg.LinAlgError:
+            raise NumericalError(
+                f"R or the innovation covariance H P H^T + R is singular at step {k}; "
+                "give every sensor a positive variance in R"
+            ) from None
+
+    def _matrix(self, name: str, k: int) -> Array:
+        matrix = np.asarray(getattr(self.model, name), float)
+        if matrix.ndim == 3 and k > len(matrix):
+            raise InputError(f"{name}: has {len(matrix)} steps, and step {k} is asked for")
+        return matrix[k - 1] if matrix.ndim == 3 else matrix

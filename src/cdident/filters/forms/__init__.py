@@ -1,0 +1,1 @@
+"""The three forms of the filter in plain NumPy, one step at a time."""

@@ -1,0 +1,53 @@
+"""What the filter and the smoother return. Row k-1 of every array belongs to step k."""
+
+from dataclasses import dataclass
+
+from cdident.statespace.arrays import Array
+
+
+@dataclass(frozen=True)
+class FilterResult:
+    """The state given z_1..z_k: mean (K, n) and cov (K, n, n).
+
+    `innovations` (K, m) are z_k less its prediction, and `innovation_cov` (K, m, m) is their
+    covariance. Both are NaN for a missing sensor.
+    """
+
+    mean: Array
+    cov: Array
+    innovations: Array
+    innovation_cov: Array
+    neg_log_likelihood: float
+
+
+@dataclass(frozen=True)
+class Innovations:
+    """The filter's output without its covariances: the filtered mean (K, n) and three (K, m).
+
+    `standardised` is each innovation given those of the sensors before it, over its standard
+    deviation. If the model is right, these are independent and N(0, 1). Missing is NaN.
+    """
+
+    mean: Array
+    innovations: Array
+    variances: Array
+    standardised: Array
+    neg_log_likelihood: float
+
+
+@dataclass(frozen=True)
+class SmootherResult:
+    """The state given all of z: mean (K, n) and cov (K, n, n)."""
+
+    mean: Array
+    cov: Array
+    neg_log_likelihood: float
+
+
+@dataclass(frozen=True)
+class SmoothedOutputs:
+    """Linear outputs of the state given all of z: mean and variance, both (K, outputs)."""
+
+    mean: Array
+    variance: Array
+    neg_log_likelihood: float

@@ -1,0 +1,68 @@
+"""Turning a user's numbers into arrays, with errors that name the matrix and the place."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.statespace.arrays import Array
+
+
+def numbers(name: str, value: ArrayLike) -> Array:
+    """A numeric array in which masked entries are NaN."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O":
+            array = array.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a rectangular array of numbers") from None
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"{name} must hold numbers, but its type is {array.dtype}")
+    if isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, array)
+    return array
+
+
+def check_finite(name: str, array: Array, axis: str | None = None) -> None:
+    """`axis` says what the first axis counts, if it counts steps or regimes."""
+    finite = np.isfinite(array)
+    if np.count_nonzero(finite) < array.size:
+        index = tuple(int(i) for i in np.argwhere(~finite)[0])
+        raise InputError(
+            f"{name} must be finite, but {name}{list(index)} is {array[index]}"
+            + place(axis, index[0])
+        )
+
+
+def check_covariance(name: str, matrix: Array, axis: str | None = None) -> None:
+    """Symmetric and positive semi-definite, judged on the correlations so that no scale matters."""
+    variances = matrix.diagonal(0, -2, -1)
+    if is_diagonal(matrix) and not np.count_nonzero(variances < 0):
+        return
+
+    def refuse(faulty: Array, fault: str) -> None:
+        if faulty.any():
+            raise InputError(f"{name} {fault}{place(axis, int(np.argwhere(faulty)[0, 0]))}")
+
+    refuse(variances < 0, "has a negative variance")
+    deviations = np.sqrt(variances)
+    scale = deviations[..., :, None] * deviations[..., None, :]
+    # What rounding can leave in a covariance that was computed, say by a matrix exponential.
+    eps = np.finfo(matrix.dtype).eps
+    largest = variances.max(-1)[..., None, None]
+    scale = np.maximum(scale, np.sqrt(eps) * largest)
+    refuse(abs(matrix - matrix.mT) > np.sqrt(eps) * scale, "is not symmetric")
+    deviations = np.sqrt(scale.diagonal(0, -2, -1))
+    deviations = np.where(deviations > 0, deviations, 1)
+    correlations = matrix / deviations[..., :, None] / deviations[..., None, :]
+    floor = -np.sqrt(eps) * matrix.shape[-1]
+    refuse(np.linalg.eigvalsh(correlations) < floor, "is not positive semi-definite")
+
+
+def is_diagonal(matrix: Array) -> bool:
+    return bool(np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal(0, -2, -1)))
+
+
+def place(axis: str | None, index: int) -> str:
+    if axis is None:
+        return ""
+    return f" at step {index + 1}" if axis == "step" else f" in regime {index}"

@@ -1,0 +1,61 @@
+"""Checking measurements and inputs against a model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.model import StateSpace
+
+
+def checked_series(model: StateSpace, z: ArrayLike, u: ArrayLike | None) -> tuple[Array, Array]:
+    """z (K, m) with NaN for what is missing, and u (K, r), in the model's precision."""
+    z = checked_measurements(model, z)
+    return z, checked_inputs(model, u, len(z))
+
+
+def checked_measurements(model: StateSpace, z: ArrayLike) -> Array:
+    z = _columns("z", z, model, model.m, "sensor (row of H)")
+    infinite = np.isinf(z)
+    if np.count_nonzero(infinite):
+        row, sensor = np.argwhere(infinite)[0]
+        raise InputError(
+            f"z[{row}, {sensor}] is infinite at step {row + 1}; mark a missing value with NaN"
+        )
+    return z
+
+
+def checked_inputs(model: StateSpace, u: ArrayLike | None, K: int | None = None) -> Array:
+    """u (K, r). Without K, the number of steps is that of u or of a time-varying model."""
+    if u is not None:
+        u = _columns("u", u, model, model.r, "input (column of B)")
+        check_finite("u", u, "step")
+    elif model.r:
+        raise InputError(f"the model has B, so u of shape (K, {model.r}) is needed")
+    if K is None:
+        K = model.steps if u is None else len(u)
+    if K is None or K < 1:
+        raise InputError(f"the number of steps K must be given and at least 1, but is {K}")
+    if model.steps not in (None, K):
+        raise InputError(f"the model varies over {model.steps} steps, but the series has {K}")
+    if u is None:
+        return np.zeros((K, 0), model.dtype)
+    if len(u) != K:
+        raise InputError(f"u must have shape ({K}, {model.r}), but has shape {u.shape}")
+    return u
+
+
+def _columns(name: str, value: ArrayLike, model: StateSpace, width: int, column: str) -> Array:
+    array = numbers(name, value)
+    if "c" in (array.dtype.kind, model.dtype.kind):
+        raise InputError(f"the model and {name} must be real, not complex")
+    if array.ndim == 1 and width == 1:
+        array = array[:, None]
+    if array.ndim != 2 or array.shape[1] != width:
+        raise InputError(
+            f"{name} must have shape (K, {width}), a column for each {column}, "
+            f"but has shape {array.shape}"
+        )
+    # Always a fresh array: a read-only one would have the kernels compiled a second time.
+    return array.astype(model.dtype, order="C")

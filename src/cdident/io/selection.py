@@ -1,0 +1,53 @@
+"""Picking variables and labels out of a result, as a figure or a table asks for them."""
+
+import math
+from typing import TYPE_CHECKING
+
+from cdident.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# For each dimension, one label (the dimension goes) or a list (it stays, in that order).
+Selection = dict[str, float | str | tuple[float | str, ...]]
+
+
+def select(dataset: "xr.Dataset", selection: Selection) -> "xr.Dataset":
+    indexers: dict[str, int | list[int]] = {}
+    for dimension, wanted in selection.items():
+        present = labels_along(dataset, dimension)
+        if isinstance(wanted, tuple):
+            indexers[dimension] = [_position(dimension, one, present) for one in wanted]
+        else:
+            indexers[dimension] = _position(dimension, wanted, present)
+    return dataset.isel(indexers)
+
+
+def variable(dataset: "xr.Dataset", name: str) -> "xr.DataArray":
+    if name not in dataset.variables and name not in dataset.dims:
+        known = ", ".join(map(str, dataset.variables))
+        raise InputError(f"the data have no variable '{name}'; use one of {known}")
+    return dataset[name]
+
+
+def labels_along(dataset: "xr.Dataset", dimension: str) -> list[float | str]:
+    if dimension not in dataset.dims:
+        known = ", ".join(map(str, dataset.dims))
+        raise InputError(f"the data have no dimension '{dimension}'; use one of {known}")
+    return list(dataset[dimension].values.tolist())
+
+
+def _position(dimension: str, wanted: float | str, present: list[float | str]) -> int:
+    for index, value in enumerate(present):
+        if value == wanted or _same_number(value, wanted):
+            return index
+    known = ", ".join(map(str, present[:12])) + (", ..." if present[12:] else "")
+    raise InputError(f"select: '{dimension}' has no label {wanted!r}; use one of {known}")
+
+
+def _same_number(first: float | str, second: float | str) -> bool:
+    """YAML reads 1e-10 as text, and a grid's 0.6 is seldom exactly 0.6."""
+    try:
+        return math.isclose(float(first), float(second), rel_tol=1e-9)
+    except ValueError:
+        return False

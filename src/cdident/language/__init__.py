@@ -1,0 +1,1 @@
+"""Labels and captions in English and Russian."""

@@ -1,0 +1,32 @@
+"""Numbers as a typesetter writes them, in plain Unicode."""
+
+import math
+
+DASH = "—"
+MINUS = "−"
+SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+
+
+def format_number(number: float, pattern: str = "g") -> str:
+    """Apply a Python format, writing 4.5e-06 as 4.5·10⁻⁶ and NaN as a dash."""
+    if math.isnan(number):
+        return DASH
+    mantissa, _, exponent = format(number, f"z{pattern}").partition("e")
+    mantissa = mantissa.replace("-", MINUS).replace("inf", "∞")
+    if not exponent or int(exponent) == 0:
+        return mantissa
+    power = power_of_ten(int(exponent))
+    return power if mantissa == "1" else f"{mantissa}·{power}"
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(SUPERSCRIPTS)
+
+
+def split_setting(value: object) -> tuple[str, float] | None:
+    """The name and number in a label such as "delta=1e-10"."""
+    name, equals, number = str(value).partition("=")
+    try:
+        return (name, float(number)) if name and equals else None
+    except ValueError:
+        return None

@@ -1,0 +1,1 @@
+"""Pictures of results: one style, and a module for each kind."""

@@ -169,8 +169,8 @@ def test_invariant_zeros_are_those_of_the_rosenbrock_pencil():
 @pytest.mark.parametrize(
     ("z", "options", "message"),
     [
-        (np.zeros((3, 3)), {}, r"expected shape \(K, 2\)"),
-        ([[0, np.inf]], {}, "sensor 1 is infinite at step 1"),
+        (np.zeros((3, 3)), {}, r"must have shape \(K, 2\)"),
+        ([[0, np.inf]], {}, "infinite at step 1"),
         ([[[0, np.nan]], [[0, 0]]], {}, "different gaps"),
         (np.zeros((3, 2)), {"method": "svd"}, "use one of sqrt, unbiased, mvu"),
         (np.zeros((3, 2)), {"known": {2: [0, 0, 0]}}, "no column 2"),

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.filters.unknown_input.recursion import Recursion
 from cdident.statespace.arrays import Array
+from cdident.statespace.checks import numbers
 from cdident.statespace.model import StateSpace
+from cdident.statespace.series import checked_measurements
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,11 @@ def estimate_inputs(
     """
     known = known or {}
     recursion = Recursion(model, method, known)
-    z = checked_readings(z, model.m)
+    z = _checked_replicates(model, z)
     K = z.shape[-2]
     u = np.empty((K, len(known)))
     for i, column in enumerate(recursion.known):
-        series = np.asarray(known[column], float)
+        series = numbers(f"known[{column}]", known[column])
         if series.shape != (K,) or not np.isfinite(series).all():
             raise InputError(
                 f"known[{column}]: expected {K} finite values, received shape {series.shape} "
@@ -63,19 +65,15 @@ def estimate_inputs(
     return InputEstimate(inputs, input_cov, mean, cov)
 
 
-def checked_readings(z: ArrayLike, m: int) -> Array:
-    """z as floats of shape (K, m) or (replicates, K, m), with NaN in the gaps."""
-    readings: Array = np.ma.filled(np.ma.asarray(z, dtype=float), np.nan)
-    if readings.ndim == 1 and m == 1:
-        readings = readings[:, None]
-    if readings.ndim not in (2, 3) or readings.shape[-1] != m or not readings.size:
-        raise InputError(
-            f"z: expected shape (K, {m}) or (replicates, K, {m}), received {readings.shape}"
-        )
-    if np.isinf(readings).any():
-        *_, row, sensor = np.argwhere(np.isinf(readings))[0]
-        raise InputError(f"z: sensor {sensor} is infinite at step {row + 1}; write NaN for a gap")
-    gaps = np.isnan(readings).reshape(-1, *readings.shape[-2:])
-    if (gaps != gaps[0]).any():
-        raise InputError("z: the replicates have different gaps; pass them one at a time")
-    return readings
+def _checked_replicates(model: StateSpace, z: ArrayLike) -> Array:
+    readings = numbers("z", z)
+    if readings.ndim == 3 and len(readings):
+        readings = np.stack([checked_measurements(model, series) for series in readings])
+        if (np.isnan(readings) != np.isnan(readings[0])).any():
+            raise InputError("z: the replicates have different gaps; pass them one at a time")
+    else:
+        readings = checked_measurements(model, readings)
+    K = readings.shape[-2]
+    if K == 0 or model.steps not in (None, K):
+        raise InputError(f"z has {K} steps, but the model needs {model.steps or 'at least one'}")
+    return readings.astype(float)

@@ -1,19 +1,13 @@
-"""What the three algorithms share: they differ only in how they reach the gains of a step."""
+"""What the three algorithms share: they differ only in how they reach the gains of a step.
+
+In the `Step` that they are given, B holds only the unknown inputs, and H and R only the sensors
+that reported.
+"""
 
 from typing import NamedTuple
 
 from cdident.statespace.arrays import Array
-
-
-class Matrices(NamedTuple):
-    """One step's model: B holds the unknown inputs only, H and R the sensors that reported."""
-
-    F: Array
-    B: Array
-    G: Array
-    H: Array
-    Q: Array
-    R: Array
+from cdident.statespace.model import Step
 
 
 class Gains(NamedTuple):
@@ -28,7 +22,7 @@ class Gains(NamedTuple):
     P: Array
 
 
-def update(prediction: Array, z: Array, step: Matrices, gains: Gains) -> tuple[Array, Array]:
+def update(prediction: Array, z: Array, step: Step, gains: Gains) -> tuple[Array, Array]:
     """The input and the corrected state: lines 8, 10 and 12 of algorithm 3.1."""
     u = times(gains.M, z - times(step.H, prediction))
     x = prediction + times(step.B, u)

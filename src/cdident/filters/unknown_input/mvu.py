@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from cdident.filters.unknown_input.gains import Gains, Matrices
+from cdident.filters.unknown_input.gains import Gains
 from cdident.filters.unknown_input.unbiased import input_gain
 from cdident.statespace.arrays import Array
+from cdident.statespace.model import Step
 
 
-def mvu_gains(P: Array, step: Matrices) -> Gains:
+def mvu_gains(P: Array, step: Step) -> Gains:
     B, H, R = step.B, step.H, step.R
     (n, r), m = B.shape, len(H)
     P, R_tilde, D, M = input_gain(P, step)

@@ -7,14 +7,15 @@ import numpy as np
 
 from cdident.errors import InputError, NumericalError
 from cdident.filters.unknown_input.conditions import check_rank, check_zeros
-from cdident.filters.unknown_input.gains import Gains, Matrices, times, update
+from cdident.filters.unknown_input.gains import Gains, times, update
 from cdident.filters.unknown_input.mvu import mvu_gains
-from cdident.filters.unknown_input.sqrt import sqrt_gains, square_root
+from cdident.filters.unknown_input.sqrt import sqrt_gains
 from cdident.filters.unknown_input.unbiased import unbiased_gains
 from cdident.statespace.arrays import Array
-from cdident.statespace.model import StateSpace
+from cdident.statespace.factors import factor
+from cdident.statespace.model import StateSpace, Step
 
-METHODS: dict[str, Callable[[Array, Matrices], Gains]] = {
+METHODS: dict[str, Callable[[Array, Step], Gains]] = {
     "sqrt": sqrt_gains,
     "unbiased": unbiased_gains,
     "mvu": mvu_gains,
@@ -23,7 +24,7 @@ METHODS: dict[str, Callable[[Array, Matrices], Gains]] = {
 _DIVERGED = 1e24
 
 
-class Step(NamedTuple):
+class Advance(NamedTuple):
     """`carried` is what the next step needs of the covariance: itself, or a square root."""
 
     inputs: Array
@@ -52,16 +53,16 @@ class Recursion:
             check_rank(model.H, model.B[:, self.unknown])
             check_zeros(model.F, model.B[:, self.unknown], model.H)
         P0 = np.asarray(model.P0, float)
-        self.start = square_root(P0) if method == "sqrt" else P0
+        self.start = factor(P0).T if method == "sqrt" else P0
         self._variance_limit = _DIVERGED * max(
             float(np.abs(cov).max(initial=0)) for cov in (P0, model.Q, model.R)
         )
 
-    def advance(self, k: int, x: Array, carried: Array, z: Array, known_inputs: Array) -> Step:
+    def advance(self, k: int, x: Array, carried: Array, z: Array, known_inputs: Array) -> Advance:
         """Step k, counted from 1. x and z may have leading axes; their gaps must coincide."""
-        F, B, G, H, Q, R = (self._matrix(name, k) for name in Matrices._fields)
+        F, B, G, H, Q, R = (np.asarray(matrix, float) for matrix in self.model.at(k - 1))
         seen = ~np.isnan(z.reshape(-1, len(H))[0])
-        step = Matrices(F, B[:, self.unknown], G, H[seen], Q, R[np.ix_(seen, seen)])
+        step = Step(F, B[:, self.unknown], G, H[seen], Q, R[np.ix_(seen, seen)])
         if not (self._constant and seen.all()):
             check_rank(
                 step.H, step.B, f" at step {k}" + ("" if seen.all() else ", which has a gap")
@@ -78,9 +79,9 @@ class Recursion:
                 f"the filter has diverged by step {k}, as it does when the sensors that report "
                 "leave an invariant zero outside the unit circle; add or move a sensor"
             )
-        return Step(inputs, input_cov, x, cov, gains.P)
+        return Advance(inputs, input_cov, x, cov, gains.P)
 
-    def _gains(self, k: int, carried: Array, step: Matrices) -> Gains:
+    def _gains(self, k: int, carried: Array, step: Step) -> Gains:
         try:
             np.linalg.cholesky(step.R)
             return METHODS[self.method](carried, step)
@@ -89,9 +90,3 @@ class Recursion:
                 f"R or the innovation covariance H P H^T + R is singular at step {k}; "
                 "give every sensor a positive variance in R"
             ) from None
-
-    def _matrix(self, name: str, k: int) -> Array:
-        matrix = np.asarray(getattr(self.model, name), float)
-        if matrix.ndim == 3 and k > len(matrix):
-            raise InputError(f"{name}: has {len(matrix)} steps, and step {k} is asked for")
-        return matrix[k - 1] if matrix.ndim == 3 else matrix

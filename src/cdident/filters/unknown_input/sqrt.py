@@ -7,15 +7,17 @@ singular.
 
 import numpy as np
 
-from cdident.filters.unknown_input.gains import Gains, Matrices
+from cdident.filters.unknown_input.gains import Gains
 from cdident.statespace.arrays import Array
+from cdident.statespace.factors import factor
+from cdident.statespace.model import Step
 
 
-def sqrt_gains(S: Array, step: Matrices) -> Gains:
+def sqrt_gains(S: Array, step: Step) -> Gains:
     F, B, G, H, Q, R = step
     m, n = H.shape
-    S = _triangular(np.hstack([F @ S, G @ square_root(Q)]))
-    post = _triangular(np.block([[square_root(R), H @ S], [np.zeros((n, m)), S]]))
+    S = _triangular(np.hstack([F @ S, G @ factor(Q).T]))
+    post = _triangular(np.block([[factor(R).T, H @ S], [np.zeros((n, m)), S]]))
     whitener, K_bar, S_star = np.linalg.inv(post[:m, :m]), post[m:, :m], post[m:, m:]
     basis, upper = np.linalg.qr(whitener @ H @ B)
     S_D = np.linalg.inv(upper)
@@ -24,11 +26,6 @@ def sqrt_gains(S: Array, step: Matrices) -> Gains:
     return Gains(M, S_D @ S_D.T, K, _triangular(np.hstack([S_star, (B - K @ H @ B) @ S_D])))
 
 
-def square_root(cov: Array) -> Array:
-    values, vectors = np.linalg.eigh(cov)
-    return np.asarray(vectors * np.sqrt(np.maximum(values, 0)))
-
-
-def _triangular(factor: Array) -> Array:
-    """The lower triangular L with L L^T = factor factor^T."""
-    return np.asarray(np.linalg.qr(factor.T, mode="r")).T
+def _triangular(A: Array) -> Array:
+    """The lower triangular L with L L^T = A A^T."""
+    return np.asarray(np.linalg.qr(A.T, mode="r")).T

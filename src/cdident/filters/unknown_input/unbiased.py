@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from cdident.filters.unknown_input.gains import Gains, Matrices
+from cdident.filters.unknown_input.gains import Gains
 from cdident.statespace.arrays import Array
+from cdident.statespace.model import Step
 
 
-def input_gain(P: Array, step: Matrices) -> tuple[Array, Array, Array, Array]:
+def input_gain(P: Array, step: Step) -> tuple[Array, Array, Array, Array]:
     """Lines 4 to 7, which algorithm 3.2 shares: the predicted P, R~, D and M."""
     F, B, G, H, Q, R = step
     P = F @ P @ F.T + G @ Q @ G.T
@@ -16,7 +17,7 @@ def input_gain(P: Array, step: Matrices) -> tuple[Array, Array, Array, Array]:
     return P, R_tilde, D, D @ weighted
 
 
-def unbiased_gains(P: Array, step: Matrices) -> Gains:
+def unbiased_gains(P: Array, step: Step) -> Gains:
     P, R_tilde, D, M = input_gain(P, step)
     K = np.linalg.solve(R_tilde, step.H @ P).T
     A = np.eye(len(P)) - K @ step.H

@@ -1,80 +1,65 @@
-"""What a problem file describes: the equation, its conditions, the scheme and the sensors."""
+"""What a problem file describes: the equation, its conditions, the scheme and the measurements."""
 
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from cdident.errors import InputError
 from cdident.statespace.arrays import Array
+from cdident.transport.durations import parse_duration
 from cdident.transport.formula import Formula
-from cdident.transport.schema import Positive, Section, SettingError, Variances
+from cdident.transport.measuring import Data, Fitting, Heat, Sensors, Units
+from cdident.transport.schema import Section, SettingError
+from cdident.transport.sections import MAX_STEPS, Boundary, Domain, Equation, Scheme
 
-MAX_INTERVALS = 1000
-MAX_STEPS = 1_000_000
 MAX_GRID_POINTS = 20_000_000
-
-
-class Equation(Section):
-    """c_t + v c_x = alpha c_xx."""
-
-    v: float
-    alpha: Positive
-
-
-class Domain(Section):
-    x: tuple[float, float]
-    t: tuple[float, float]
-
-    @model_validator(mode="after")
-    def _ascending(self) -> Self:
-        for key, (start, end) in (("x", self.x), ("t", self.t)):
-            if not start < end:
-                raise SettingError(key, f"[{start:g}, {end:g}] is empty; put the lower end first")
-        return self
-
-
-class Boundary(Section):
-    """First kind: c = value(t). Third kind: the outward derivative is -lambda (c - value(t))."""
-
-    kind: Literal["first", "third"] = "first"
-    value: str
-    exchange: Positive = Field(1.0, alias="lambda")
-    known: bool = True
-
-
-class Scheme(Section):
-    """Without `steps`, the explicit scheme takes the time step dx^2 / (4 alpha)."""
-
-    kind: Literal["explicit"]
-    intervals: int = Field(ge=3, le=MAX_INTERVALS)
-    steps: int | None = Field(None, ge=1, le=MAX_STEPS)
-
-
-class Sensors(Section):
-    """Node 0 is the left end."""
-
-    nodes: tuple[int, ...] = Field(min_length=1, max_length=MAX_INTERVALS)
-    variance: Variances
+UNKNOWN = "unknown"
 
 
 class Problem(Section):
-    """A transport problem. Formulas may use v and alpha beside x or t."""
+    """A transport problem. Formulas may use the given coefficients beside x or t.
+
+    With nothing set it describes a string of sensors whose outermost two are the boundaries.
+    """
 
     format: Literal[1] = 1
-    equation: Equation
-    domain: Domain
-    initial: str
-    left: Boundary
-    right: Boundary
+    equation: Equation = Equation()
+    domain: Domain = Domain()
+    initial: str = UNKNOWN
+    left: Boundary = Boundary()
+    right: Boundary = Boundary()
     exact: str | None = None
-    scheme: Scheme
-    sensors: Sensors
+    scheme: Scheme = Scheme()
+    sensors: Sensors = Sensors()
+    data: Data = Data()
+    units: Units = Units()
+    heat: Heat | None = None
+    fit: Fitting = Fitting()
 
     def evaluate(self, formula: str, **grid: Array) -> Array:
         """One of the problem's formulas on a grid in x, t or both."""
-        coefficients = {"v": self.equation.v, "alpha": self.equation.alpha}
+        if formula in ("", UNKNOWN):
+            key = (
+                "initial: a formula in x" if formula else "left.value, right.value: a formula in t"
+            )
+            raise InputError(f"{key} is needed here; add it to the problem file")
+        coefficients = self.equation.given
         return Formula(formula, [*grid, *coefficients])(**grid, **coefficients)
+
+    @property
+    def ends(self) -> dict[str, Boundary]:
+        return {"left": self.left, "right": self.right}
+
+    @property
+    def initial_known(self) -> bool:
+        return self.initial != UNKNOWN
+
+    @property
+    def positions(self) -> Array:
+        """Where the sensors are."""
+        nodes = list(self.sensors.nodes)
+        return self.x[nodes] if nodes else np.array(self.sensors.positions)
 
     @property
     def x(self) -> Array:
@@ -84,6 +69,8 @@ class Problem(Section):
     @property
     def t(self) -> Array:
         """The times of steps 0..K."""
+        if self.sensors.every:
+            return self.domain.t[0] + self.dt * np.arange(self.steps + 1)
         return np.linspace(*self.domain.t, self.steps + 1)
 
     @property
@@ -92,11 +79,20 @@ class Problem(Section):
 
     @property
     def dt(self) -> float:
+        if self.sensors.every:
+            return self._duration("sensors.every", self.sensors.every)
         return (self.domain.t[1] - self.domain.t[0]) / self.steps
 
     @property
     def steps(self) -> int:
-        return self.scheme.steps or self._steps_within(self.dx * self.dx / 4 / self.equation.alpha)
+        if self.scheme.steps:
+            return self.scheme.steps
+        if self.scheme.kind == "explicit":
+            return self._steps_within(self.dx * self.dx / 4 / self.equation.alpha)
+        if self.sensors.every is None:
+            raise InputError("sensors.every: is needed here; give the time between readings")
+        ratio = (self.domain.t[1] - self.domain.t[0]) / self.dt
+        return int(min(ratio, 1e18) * (1 + 1e-12))
 
     @property
     def state_nodes(self) -> range:
@@ -108,14 +104,47 @@ class Problem(Section):
         ratio = (self.domain.t[1] - self.domain.t[0]) / max(dt, 1e-300)
         return max(1, int(np.ceil(min(ratio, 1e18) * (1 - 1e-12))))
 
+    def _duration(self, key: str, text: str) -> float:
+        try:
+            return parse_duration(text, self.units.time)
+        except InputError as error:
+            raise SettingError(key, str(error)) from None
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.left.kind != "first":
-            raise SettingError("left.kind", "the explicit scheme needs 'first' at the left end")
-        self._check_grid()
+        if self.scheme.kind == "explicit":
+            self._check_explicit()
+            self._check_grid()
+        elif self.sensors.every:
+            self._check_sampling()
         self._check_sensors()
         self._check_formulas()
         return self
+
+    def _check_explicit(self) -> None:
+        for key, wanted, holds in (
+            ("equation", "both v and alpha", not self.equation.missing),
+            ("equation.k", "k = 0", self.equation.k == 0),
+            ("domain", "both x and t", self.domain.given_x and self.domain.given_t),
+            ("initial", "a formula in x", self.initial_known),
+            ("left.kind", "'first' at the left end", self.left.kind == "first"),
+            ("right.kind", "'first' or 'third'", self.right.kind in ("first", "third")),
+            ("left.value", "a formula in t", self.left.value or not self.left.known),
+            ("right.value", "a formula in t", self.right.value or not self.right.known),
+            ("sensors.nodes", "its sensors as nodes", self.sensors.nodes),
+            ("sensors.variance", "the variance of the noise", self.sensors.variance),
+            ("sensors.every", "scheme.steps instead", not self.sensors.every),
+        ):
+            if not holds:
+                raise SettingError(key, f"the explicit scheme needs {wanted}")
+
+    def _check_sampling(self) -> None:
+        if self.scheme.steps:
+            raise SettingError("sensors.every", "give either this or scheme.steps, not both")
+        if self.domain.given_t and not 1 <= self.steps <= MAX_STEPS:
+            raise SettingError(
+                "sensors.every", f"makes {self.steps:,} steps; it must make 1 to {MAX_STEPS:,}"
+            )
 
     def _check_grid(self) -> None:
         if self.steps > MAX_STEPS or self.steps * self.scheme.intervals > MAX_GRID_POINTS:
@@ -135,24 +164,33 @@ class Problem(Section):
             )
 
     def _check_sensors(self) -> None:
-        nodes, allowed = self.sensors.nodes, self.state_nodes
-        for node in nodes:
+        explicit = self.scheme.kind == "explicit"
+        allowed = self.state_nodes if explicit else range(self.scheme.intervals + 1)
+        for node in self.sensors.nodes:
             if node not in allowed:
                 raise SettingError(
                     "sensors.nodes",
                     f"node {node} is off the grid; use nodes {allowed[0]} to {allowed[-1]}",
                 )
-        if len(self.sensors.variance) not in (1, len(nodes)):
-            raise SettingError(
-                "sensors.variance", f"give one variance, or one for each of {len(nodes)} sensors"
-            )
+        a, b = self.domain.given_x or (-np.inf, np.inf)
+        for position in self.sensors.positions:
+            if not a <= position <= b:
+                raise SettingError(
+                    "sensors.positions",
+                    f"{position:g} is outside domain.x, [{a:g}, {b:g}]; use one unit for both",
+                )
 
     def _check_formulas(self) -> None:
-        x, t = self.x, self.t
+        """Without a domain, only their spelling can be checked."""
+        x = self.x if self.domain.given_x else np.empty(0)
+        if self.scheme.kind == "explicit":
+            t = self.t
+        else:
+            t = np.linspace(*self.domain.t, 101) if self.domain.given_t else np.empty(0)
         for key, formula, grid in (
-            ("initial", self.initial, {"x": x}),
-            ("left.value", self.left.value, {"t": t}),
-            ("right.value", self.right.value, {"t": t}),
+            ("initial", self.initial if self.initial_known else None, {"x": x}),
+            ("left.value", self.left.value or None, {"t": t}),
+            ("right.value", self.right.value or None, {"t": t}),
             ("exact", self.exact, {"x": x, "t": t[:, None]}),
         ):
             try:

@@ -27,10 +27,10 @@ class SettingError(InputError):
         self.key = key
 
 
-def _as_list(value: object) -> object:
+def as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
 Positive = Annotated[float, Field(gt=0)]
 # One value for all sensors, or one for each.
-Variances = Annotated[tuple[Positive, ...], BeforeValidator(_as_list), Field(min_length=1)]
+Variances = Annotated[tuple[Positive, ...], BeforeValidator(as_list), Field(min_length=1)]

@@ -1,0 +1,58 @@
+"""Readings of several sensors through time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.statespace.arrays import Array
+
+MAX_MAGNITUDE = 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """`values` (K, m) at the rising times `t` (K,) and at `positions` (m,); NaN is missing.
+
+    A column that only drives a boundary has the position NaN. `origin` is the date at t = 0.
+    """
+
+    t: Array
+    positions: Array
+    values: Array
+    names: tuple[str, ...]
+    origin: np.datetime64 | None = None
+
+
+def make_record(
+    t: ArrayLike,
+    positions: ArrayLike,
+    values: ArrayLike,
+    names: Sequence[str] | None = None,
+    origin: np.datetime64 | None = None,
+) -> Record:
+    """Check a user's arrays. A masked value is missing."""
+    if np.asarray(t).dtype.kind in "mM":
+        raise InputError("t must be numbers; divide dates, less the first, by your unit of time")
+    try:
+        t, positions = np.asarray(t, float), np.atleast_1d(np.asarray(positions, float))
+        z: Array = np.ma.filled(np.ma.asarray(values, float), np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"t, positions and values must be arrays of numbers ({error})") from None
+    z = z[:, None] if z.ndim == 1 else z
+    if t.ndim != 1 or positions.ndim != 1 or z.shape != (t.size, positions.size):
+        raise InputError(
+            f"values must have a row for each time and a column for each position, "
+            f"({t.size}, {positions.size}), not the shape {z.shape}"
+        )
+    if not np.isfinite(t).all() or (np.diff(t) <= 0).any():
+        raise InputError("the times must be finite and rise strictly; sort them and merge repeats")
+    for name, array in (("t", t), ("positions", positions), ("values", z)):
+        if (np.abs(array) > MAX_MAGNITUDE).any():
+            raise InputError(f"{name} must stay below {MAX_MAGNITUDE:g}; mark missing ones as such")
+    labels = tuple(str(i + 1) for i in range(positions.size)) if names is None else tuple(names)
+    if len(labels) != positions.size:
+        raise InputError(f"give a name for each of the {positions.size} columns")
+    return Record(t, positions, z, labels, origin)

@@ -1,0 +1,131 @@
+"""A problem and a record put together: which columns are the ends, and which are to be fitted."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.field.record import Record
+from cdident.statespace.arrays import Array
+from cdident.transport.problem import UNKNOWN, Problem
+from cdident.transport.sections import Boundary
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """The inner sensors, by rising position, and the series (K,) of each `measured` end.
+
+    The initial profile belongs to the time `start`, which is at or before t[0].
+    """
+
+    problem: Problem
+    domain: tuple[float, float]
+    start: float
+    t: Array
+    positions: Array
+    values: Array
+    names: tuple[str, ...]
+    measured: tuple[Array | None, ...] = (None, None)
+    end_names: tuple[str | None, ...] = (None, None)
+    origin: np.datetime64 | None = None
+
+    @property
+    def length(self) -> float:
+        return self.domain[1] - self.domain[0]
+
+    @property
+    def usual_step(self) -> float:
+        return float(np.median(np.diff(self.t)))
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the inner readings, which sets the scale of c."""
+        return float(np.nanstd(self.values))
+
+    def rows(self, keep: Array) -> Self:
+        """A stretch of the record. Only one that begins with it keeps a known initial profile."""
+        t = self.t[keep]
+        measured = tuple(None if series is None else series[keep] for series in self.measured)
+        part = replace(self, t=t, values=self.values[keep], measured=measured)
+        if t[0] == self.t[0]:
+            return part
+        problem = self.problem.model_copy(update={"initial": UNKNOWN})
+        return replace(part, problem=problem, start=float(t[0]))
+
+
+def arrange(problem: Problem, record: Record) -> Setup:
+    columns = [_end_column(key, end, record) for key, end in problem.ends.items()]
+    inner = [int(i) for i in np.argsort(record.positions, kind="stable") if i not in columns]
+    if not inner:
+        raise InputError(
+            f"all {len(record.names)} columns serve as boundaries, and none is left to fit; "
+            "use three sensors or more, or describe an end in a problem file"
+        )
+    domain = _domain(problem, record, columns)
+    for i in inner:
+        if not domain[0] <= record.positions[i] <= domain[1]:
+            raise InputError(
+                f"the sensor {record.names[i]!r} at {record.positions[i]:g} is outside the domain, "
+                f"[{domain[0]:g}, {domain[1]:g}]; leave it out, or correct the positions"
+            )
+    first, last = problem.domain.given_t or (0.0 if problem.initial_known else -np.inf, np.inf)
+    slack = 1e-9 * (last - first) if problem.domain.given_t else 0.0
+    keep = (record.t >= first) & (record.t <= last + slack) & ~np.isnan(record.values).all(axis=1)
+    if keep.sum() < 2:
+        raise InputError(
+            f"fewer than two readings lie between t = {first:g} and {last:g}; "
+            "check domain.t, the unit of time and the dates"
+        )
+    t, values = record.t[keep], record.values[keep]
+    for i in range(len(record.names)):
+        if np.isnan(values[:, i]).all():
+            raise InputError(f"the column {record.names[i]!r} has no readings here; leave it out")
+    return Setup(
+        problem=problem,
+        domain=domain,
+        start=first if problem.initial_known else float(t[0]),
+        t=t,
+        positions=record.positions[inner],
+        values=values[:, inner],
+        names=tuple(record.names[i] for i in inner),
+        measured=tuple(None if i is None else values[:, i] for i in columns),
+        end_names=tuple(None if i is None else record.names[i] for i in columns),
+        origin=record.origin,
+    )
+
+
+def _end_column(key: str, end: Boundary, record: Record) -> int | None:
+    if end.column:
+        if end.column not in record.names:
+            known = ", ".join(record.names)
+            raise InputError(f"{key}.column: there is no column {end.column!r} among {known:.200}")
+        return record.names.index(end.column)
+    if end.value or not end.known or end.kind == "open" or np.isnan(record.positions).all():
+        return None
+    outermost = int((np.nanargmin if key == "left" else np.nanargmax)(record.positions))
+    if np.sum(record.positions == record.positions[outermost]) > 1:
+        raise InputError(
+            f"several sensors share the {key}most position, {record.positions[outermost]:g}; "
+            f"keep one of them, or name one in {key}.column"
+        )
+    return outermost
+
+
+def _domain(problem: Problem, record: Record, columns: list[int | None]) -> tuple[float, float]:
+    """An end of the first kind lies where its sensor does."""
+    places = []
+    for side, ((key, end), i) in enumerate(zip(problem.ends.items(), columns, strict=True)):
+        sensor = np.nan if i is None or end.kind != "first" else float(record.positions[i])
+        place = problem.domain.given_x[side] if problem.domain.given_x else sensor
+        if np.isnan(place):
+            raise InputError(f"domain.x: is needed, since no sensor marks the {key} end; add it")
+        if abs(place - sensor) > 1e-6 * np.ptp(problem.domain.given_x or 0):
+            raise InputError(
+                f"domain.x: puts the {key} end at {place:g}, and its sensor is at {sensor:g}; "
+                f"make them agree, or give {key}.value"
+            )
+        places.append(place)
+    if not places[1] - places[0] > 1e-30:
+        raise InputError("the left end must lie at a lower position than the right; swap them")
+    return places[0], places[1]

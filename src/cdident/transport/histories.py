@@ -1,0 +1,75 @@
+"""Boundary histories as piecewise cubics, on steps halved wherever a cubic does not follow them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyvander
+
+from cdident.errors import InputError
+from cdident.statespace.arrays import Array
+from cdident.transport.kernels.march import march
+from cdident.transport.stepping import driven_steps, step_lengths
+
+TERMS = 4
+TOLERANCE = 1e-6
+MAX_HALVINGS = 24
+MAX_PROBES = 7_000_000
+
+History = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Steps that cover the K given ones. `last` (K,) indexes the piece that ends each of those."""
+
+    lengths: Array
+    regime: Array
+    cubics: Array
+    last: Array
+
+    @property
+    def values(self) -> Array:
+        """The histories (K, r) at the given times, as approached from before."""
+        return np.asarray(self.cubics[self.last].sum(axis=1))
+
+    def states(self, A: Array, B: Array, x0: Array) -> Array:
+        """The solution (K, n) of x' = A x + B b(t) at the given times."""
+        F, G = driven_steps(A, B, self.lengths, TERMS)
+        G = np.ascontiguousarray(G.swapaxes(1, 2).reshape(len(F), len(A), -1))
+        u = self.cubics.reshape(len(self.regime), -1)
+        return np.asarray(march(np.ascontiguousarray(F), G, self.regime, u, x0.copy())[self.last])
+
+
+def cubic_pieces(histories: Sequence[History], t: Array, start: float) -> Pieces:
+    """Follow each history from `start` through the times `t`."""
+    # Probes stay just inside a piece, so that a jump at one of its ends needs no halving.
+    probes = np.linspace(1e-7, 1 - 1e-7, int(np.clip(20_000 // len(t), 7, 1025)))
+    powers = polyvander(probes, TERMS - 1)
+    fitting = np.linalg.pinv(powers)
+    steps = np.diff(t, prepend=start)
+    step, offset = np.arange(len(t)), np.zeros(len(t))
+    found, scale = [], np.zeros(len(histories))
+    for level in range(MAX_HALVINGS + 1):
+        fractions = offset[:, None] + probes / 2**level
+        times = t[step, None] + (fractions - 1) * steps[step, None]
+        values = np.stack([history(times) for history in histories], axis=-1)
+        scale = np.maximum(scale, np.ptp(values, axis=(0, 1)) + 1e-7 * np.abs(values).max((0, 1)))
+        cubics = fitting @ values
+        close = (np.abs(powers @ cubics - values) <= TOLERANCE * scale).all(axis=(1, 2))
+        close |= level == MAX_HALVINGS
+        found.append((step[close], offset[close], np.full(close.sum(), level), cubics[close]))
+        step, offset = np.tile(step[~close], 2), offset[~close]
+        offset = np.concatenate([offset, offset + 0.5 ** (level + 1)])
+        if not len(step):
+            break
+        if len(step) * len(probes) > MAX_PROBES:
+            raise InputError(
+                "a boundary formula changes far faster than the readings come; check its unit of "
+                "time, or shorten the record"
+            )
+    step, offset, levels, cubics = (np.concatenate(part) for part in zip(*found, strict=True))
+    order = np.lexsort((offset, step))
+    lengths, regime = step_lengths(t, start)
+    lengths, regime = np.unique((lengths[regime[step]] / 2.0**levels)[order], return_inverse=True)
+    return Pieces(lengths, regime, cubics[order], np.cumsum(np.bincount(step)) - 1)

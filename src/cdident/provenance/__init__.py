@@ -1,0 +1,1 @@
+"""What each result was made from: recipes, records and hashes."""

@@ -1,0 +1,59 @@
+"""What a job ran on: packages, machine and git state."""
+
+import os
+import platform
+import resource
+import subprocess
+import sys
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+_PACKAGES = (
+    "cdident numpy scipy numba llvmlite xarray pandas netCDF4 matplotlib schemdraw sympy mpmath "
+    "pydantic jinja2 papermill snakemake"
+)
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    """Python and the installed packages that can change a result."""
+    versions = {"python": platform.python_version()}
+    for name in _PACKAGES.split():
+        for distribution in metadata.distributions(name=name):
+            versions.setdefault(name, distribution.version)
+    return versions
+
+
+def machine() -> dict[str, str]:
+    return {
+        "host": platform.node(),
+        "system": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "processor": _processor(),
+        "cores": str(os.cpu_count()),
+    }
+
+
+def git_state() -> tuple[str | None, bool | None]:
+    """The working folder's commit, and whether the tree differs from it."""
+    command = ["git", "--no-optional-locks", "status", "--porcelain=v2", "--branch"]
+    try:
+        lines = subprocess.run(command, capture_output=True, check=True).stdout.splitlines()
+    except (OSError, subprocess.CalledProcessError):
+        return None, None
+    commit = lines[0].split()[-1].decode()
+    dirty = any(not line.startswith(b"#") for line in lines)
+    return (None if commit == "(initial)" else commit), dirty
+
+
+def peak_memory_mb() -> float:
+    """The most memory that this process has held."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return round(peak / (2**20 if sys.platform == "darwin" else 2**10), 1)
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, None) or platform.processor()

@@ -1,0 +1,52 @@
+"""Carrying out a recipe and recording it."""
+
+import time
+from datetime import UTC, datetime
+from importlib import import_module
+from pathlib import Path
+
+from cdident.errors import InputError
+from cdident.provenance import environment
+from cdident.provenance.call import Call
+from cdident.provenance.code import PACKAGE
+from cdident.provenance.hashing import file_hash
+from cdident.provenance.recipe import Recipe
+from cdident.provenance.record import Origin, Record, write_record
+
+_TASKS = "cdident.studies.tasks."
+
+
+def execute(recipe: Recipe, results: Path) -> Record:
+    """Make the outputs, then the record. Outputs without their record count as not made."""
+    if not recipe.task.startswith(_TASKS):
+        raise InputError(f"{results / recipe.record_path}: '{recipe.task}' is no task of cdident")
+    started, clock = datetime.now(UTC), time.perf_counter()
+    # The code may have been edited since the recipe was planned.
+    code = {name: file_hash(PACKAGE / name) or "" for name in recipe.code}
+    origin = Origin(
+        recipe=recipe.model_copy(update={"code": code}),
+        input_hashes={name: file_hash(results / name) for name in recipe.inputs},
+        packages=environment.package_versions(),
+    )
+    import_module(recipe.task).run(
+        Call(
+            settings=recipe.settings,
+            results=results,
+            inputs=[results / name for name in recipe.inputs],
+            outputs=[results / name for name in recipe.outputs],
+            origin=origin.model_dump_json(),
+        )
+    )
+    commit, dirty = environment.git_state()
+    record = Record(
+        **dict(origin),
+        output_hashes={name: file_hash(results / name) for name in recipe.outputs},
+        git_commit=commit,
+        git_dirty=dirty,
+        machine=environment.machine(),
+        started=started.isoformat(timespec="seconds"),
+        seconds=round(time.perf_counter() - clock, 3),
+        peak_memory_mb=environment.peak_memory_mb(),
+    )
+    write_record(record, results)
+    return record

@@ -1,0 +1,36 @@
+"""Regenerate the dissertation's tables and figures, and compare them with the print."""
+
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+from cdident.errors import InputError
+from cdident.studies.workflow import Jobs
+
+min_version("9.27")
+
+# Reads and checks all of config/. `config` holds only what --config overrides.
+try:
+    jobs = Jobs(Path("config"), config)
+except InputError as error:
+    sys.exit(f"error: {error}")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/prepare.smk"
+include: "workflow/rules/experiments.smk"
+include: "workflow/rules/render.smk"
+include: "workflow/rules/audit.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        jobs.targets(),
+    message:
+        f"The results are in {jobs.results}/"
+
+
+onstart:
+    jobs.claim_results()

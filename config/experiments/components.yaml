@@ -1,0 +1,2 @@
+kind: components
+description: The packages of cdident

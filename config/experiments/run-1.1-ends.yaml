@@ -1,0 +1,4 @@
+kind: run
+description: Example 1.1 with the first and the last state measured
+problem: example-1.1
+changes: {sensors: {nodes: [1, 4]}}

@@ -1,0 +1,8 @@
+# Jobs fork from one server that has the stack loaded, instead of each starting Snakemake again.
+force-use-threads: true
+scheduler: greedy
+# After a kill, the same command carries on. The Snakefile takes a lock that dies with its process.
+rerun-incomplete: true
+nolock: true
+# An input that was only touched reruns nothing, however large it is.
+max-checksum-file-size: 10GB

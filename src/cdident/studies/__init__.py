@@ -1,0 +1,1 @@
+"""The published experiments: their config, their jobs and their verdicts."""

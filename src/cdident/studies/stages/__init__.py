@@ -1,0 +1,1 @@
+"""The computations of the experiments, from datasets to datasets."""

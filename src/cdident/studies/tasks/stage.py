@@ -1,0 +1,27 @@
+"""One stage of an experiment, from netCDF to netCDF."""
+
+import xarray as xr
+
+from cdident.io.netcdf import read_dataset, write_dataset
+from cdident.io.settings import validate
+from cdident.provenance.call import Call
+from cdident.studies.experiment import run_stage, spec_class
+
+
+def run(call: Call) -> None:
+    settings, stage = call.settings["experiment"], call.settings["stage"]
+    spec = validate(settings, spec_class(settings["kind"]), call.outputs[0])
+    arguments: list[object]
+    if stage == "simulate":
+        arguments = [range(*call.settings["replicates"])]
+    elif stage == "analyse":
+        count = len(spec.data)
+        arguments = [*map(read_dataset, call.inputs[:count]), *call.inputs[count:]]
+    else:
+        parts = [read_dataset(path) for path in call.inputs]
+        arguments = [
+            xr.concat(parts, "replicate", "minimal", "minimal", compat="override", join="exact")
+        ]
+    dataset = run_stage(spec, stage, *arguments)
+    title = spec.description or spec.name
+    write_dataset(dataset.assign_attrs(title=title, provenance=call.origin), call.outputs[0])

@@ -19,6 +19,11 @@ def axis_label(own: Text | None, key: str, language: Language) -> str:
     return label(key, language) if own is None else own[language]
 
 
+def wrap(text: str, width: int) -> str:
+    """Break long lines, keeping the breaks that the text has."""
+    return "\n".join(fill(line, width) for line in text.splitlines())
+
+
 def panel_titles(own: Sequence[Text], found: Sequence[str], language: Language) -> list[str]:
     """The titles given, or else those found in the data, lettered when there are several."""
     if own and len(own) != len(found):
@@ -27,7 +32,7 @@ def panel_titles(own: Sequence[Text], found: Sequence[str], language: Language) 
     if len(titles) == 1:
         return titles
     width = 22 if len(titles) == 3 else 34
-    return [fill(f"({a}) {text}", width) for a, text in zip(ascii_lowercase, titles, strict=False)]
+    return [wrap(f"({a}) {text}", width) for a, text in zip(ascii_lowercase, titles, strict=False)]
 
 
 def legend_above(figure: Figure) -> None:
@@ -41,7 +46,7 @@ def legend_above(figure: Figure) -> None:
     if not entries or list(entries) == [figure.axes[0].get_ylabel()]:
         return
     room = int(figure.get_figwidth() * _CHARACTERS_PER_INCH)
-    texts = [fill(words, room - 8) for words in entries]
+    texts = [wrap(words, room - 8) for words in entries]
     columns = next((n for n in range(len(texts), 1, -1) if _legend_width(texts, n) <= room), 1)
     rows = -(-len(texts) // columns)
     figure.set_figheight(figure.get_figheight() + 0.2 * (rows - 1))

@@ -23,7 +23,6 @@ class _Plot(_Figure):
     data: tuple[str, ...] = Field(min_length=1, max_length=12)
     x: str
     select: Selection = Field(default_factory=dict)
-    titles: tuple[Text, ...] = ()
     xlabel: Text | None = None
     ylabel: Text | None = None
 
@@ -73,6 +72,7 @@ class Lines(_Plot):
     y: tuple[Curve, ...] = Field(min_length=1, max_length=12)
     hue: str | None = None
     panels: str | None = None
+    titles: tuple[Text, ...] = ()
     share_y: bool = True
     xscale: Scale = "linear"
     yscale: Scale = "linear"
@@ -99,6 +99,7 @@ class Surface(_Plot):
     y: str
     z: str
     zlabel: Text | None = None
+    titles: tuple[Text, ...] = ()
     elevation: float = 26
     azimuth: float = -128
 

@@ -5,6 +5,7 @@ import io
 import math
 import re
 
+from cdident.io.csv_text import as_text
 from cdident.language.text import Language
 from cdident.language.vocabulary import label
 from cdident.tables.table import Cell, Table
@@ -17,17 +18,11 @@ def to_csv(table: Table, language: Language) -> str:
     """One header row, numbers at full precision, and the caption atop a last column."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(spreadsheet_text, [*table.headings(), label("caption", language)]))
+    writer.writerow(map(as_text, [*table.headings(), label("caption", language)]))
     for index, row in enumerate(table.body):
-        caption = spreadsheet_text(table.caption) if index == 0 else ""
+        caption = as_text(table.caption) if index == 0 else ""
         writer.writerow([*map(_csv_field, row), caption])
     return buffer.getvalue()
-
-
-def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = " ".join(text.split())
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 
 
 def to_markdown(table: Table) -> str:
@@ -47,7 +42,7 @@ def to_markdown(table: Table) -> str:
 
 def _csv_field(cell: Cell) -> str:
     if cell.number is None:
-        return spreadsheet_text(cell.text)
+        return as_text(cell.text)
     return "" if math.isnan(cell.number) else repr(cell.number)
 
 

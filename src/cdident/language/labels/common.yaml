@@ -32,7 +32,7 @@ criterion: {en: Criterion J, ru: Критерий J}
 band: {en: 95% band, ru: 95%-я полоса}
 true_values: {en: True values, ru: Истинные значения}
 grid_minimum: {en: Minimum on the grid, ru: Минимум на сетке}
-above_minimum: {en: Excess over the minimum, ru: Превышение над минимумом}
+above_minimum: J − min J
 
 case: {en: Case, ru: Вариант}
 method: {en: Method, ru: Метод}

@@ -1,0 +1,65 @@
+figure-2.3:
+  <<: &solution
+    kind: surface
+    x: x
+    y: t
+    z: solution
+  data: [run-2.1]
+  azimuth: 142
+  caption:
+    en: Exact solution of example 2.1 for v = 0.5 and α = 0.2.
+    ru: Точное решение примера 2.1 при v = 0.5 и α = 0.2.
+
+figure-2.4:
+  kind: criterion
+  data: [surface-2.11]
+  caption:
+    en: >-
+      Identification criterion of example 2.1 for the discrete model (2.11), with 9 intervals,
+      averaged over noise draws with σ = 0.01. Its excess over its least value is on a log scale.
+    ru: >-
+      Критерий идентификации в примере 2.1 для дискретной модели (2.11) с 9 интервалами, усреднённый
+      по реализациям шума с σ = 0.01. Превышение над наименьшим значением дано в логарифмическом
+      масштабе.
+
+figure-2.5:
+  kind: criterion
+  data: [surface-2.12]
+  caption:
+    en: >-
+      Identification criterion of example 2.1 for the discrete model (2.12), with 14 intervals,
+      averaged over noise draws with σ = 0.01. Its excess over its least value is on a log scale.
+    ru: >-
+      Критерий идентификации в примере 2.1 для дискретной модели (2.12) с 14 интервалами,
+      усреднённый по реализациям шума с σ = 0.01. Превышение над наименьшим значением дано в
+      логарифмическом масштабе.
+
+figure-2.8:
+  <<: *solution
+  data: [run-2.2-first, run-2.2-mixed]
+  titles: &conditions
+    - {en: First-kind conditions (2.30), ru: Условия первого рода (2.30)}
+    - {en: Mixed conditions (2.31), ru: Смешанные условия (2.31)}
+  caption:
+    en: >-
+      Finite-difference solutions of example 2.2 for v = 2 and α = 1, with (a) first-kind and (b)
+      mixed conditions.
+    ru: >-
+      Конечно-разностные решения примера 2.2 при v = 2 и α = 1: (a) условия первого рода, (b)
+      смешанные условия.
+
+figure-2.9:
+  kind: lines
+  x: t
+  y: [{variable: measurement, style: marked}]
+  hue: sensor
+  data: [run-2.2-first, run-2.2-mixed]
+  panels: data
+  titles: *conditions
+  caption:
+    en: >-
+      Noisy measurements in example 2.2 with R₀ = 0.01·I, under (a) first-kind and (b) mixed
+      conditions.
+    ru: >-
+      Зашумлённые измерения в примере 2.2 при R₀ = 0.01·I: (a) условия первого рода, (b) смешанные
+      условия.

@@ -1,0 +1,15 @@
+# The fields of estimation/optimisers/settings.py.
+setting: {en: Setting, ru: Параметр}
+setting_value: {en: Value, ru: Значение}
+setting.kind: {en: Optimiser, ru: Метод минимизации}
+setting.evaluations: {en: Evaluations of the criterion, ru: Число вычислений критерия}
+setting.reanneal_interval: {en: Reannealing interval, ru: Интервал повторного отжига}
+setting.cooling: {en: Cooling factor, ru: Коэффициент охлаждения}
+setting.final_temperature: {en: Final temperature, ru: Конечная температура}
+setting.population: {en: Population size, ru: Размер популяции}
+setting.initial_mutation: {en: "First mutation, share of the range", ru: "Начальная мутация, доля диапазона"}
+setting.final_mutation: {en: "Last mutation, share of the range", ru: "Конечная мутация, доля диапазона"}
+setting.gradient: {en: Analytic gradient, ru: Аналитический градиент}
+kind.annealing: {en: Simulated annealing, ru: Имитация отжига}
+kind.genetic: {en: Genetic algorithm, ru: Генетический алгоритм}
+kind.local: {en: Local minimisation, ru: Локальная минимизация}

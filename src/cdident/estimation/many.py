@@ -1,0 +1,136 @@
+"""Maximum likelihood for many series at once."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.estimation.optimisers.search import Search, Status
+from cdident.estimation.optimisers.settings import Local, Optimiser
+from cdident.estimation.optimisers.solve import Seed, solve
+from cdident.filters.batch.criterion import Build, Criterion
+from cdident.filters.batch.parts import in_parts
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import check_finite, numbers
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_LOCAL = Local()
+
+
+@dataclass(frozen=True)
+class Fits:
+    """One fit for each of S series.
+
+    `estimate` (S, p) is where each search ended and `value` the negative log-likelihood there;
+    both are NaN where the status is "undefined". `failed_evaluations` counts those of the
+    `evaluations` at which the criterion was NaN.
+    """
+
+    estimate: Array
+    value: Array
+    status: Array
+    evaluations: Array
+    failed_evaluations: Array
+
+    @property
+    def converged(self) -> Array:
+        """Where a local search has shown its estimate to be a minimum, to full precision."""
+        return self.status == Status.CONVERGED  # type: ignore[no-any-return]
+
+    @property
+    def failed(self) -> Array:
+        """Where the estimate is of no use."""
+        return np.isin(self.status, [Status.UNFINISHED, Status.STALLED, Status.UNDEFINED])
+
+    def __str__(self) -> str:
+        counts = Counter(self.status.tolist()).most_common()
+        lines = [
+            f"{len(self.status)} fits: " + ", ".join(f"{n} {status}" for status, n in counts),
+            f"{self.evaluations.sum()} evaluations, {self.failed_evaluations.sum()} of them failed",
+        ]
+        if not self.failed.all():
+            for i, column in enumerate(self.estimate[~self.failed].T):
+                lines.append(f"theta[{i}]: mean {column.mean():.6g}, deviation {column.std():.3g}")
+        return "\n".join(lines)
+
+    def to_xarray(self) -> "xr.Dataset":
+        import xarray as xr
+
+        names = ("value", "status", "converged", "failed", "evaluations", "failed_evaluations")
+        each = {name: ("replicate", getattr(self, name)) for name in names}
+        return xr.Dataset({"estimate": (("replicate", "parameter"), self.estimate), **each})
+
+
+def fit_many(
+    build: Build,
+    z: ArrayLike,
+    u: ArrayLike | None = None,
+    *,
+    bounds: ArrayLike,
+    start: ArrayLike | None = None,
+    method: str = "sqrt",
+    optimiser: Optimiser = _LOCAL,
+    seeds: Sequence[Seed] | None = None,
+    threads: int = 1,
+) -> Fits:
+    """Fit the model build(theta) to each series of z (S, K, m), within bounds [(lo, hi), ...].
+
+    `start` is (p,) or (S, p), by default the centre of the box, and `method` is as for
+    `neg_log_likelihoods`. The random optimisers take one of `seeds` for each series; by default
+    all take seed 0. No fit depends on the other series or on `threads`, even in its last bit.
+    """
+    box = _checked_bounds(bounds)
+    starts = _checked_starts(box.mean(axis=1) if start is None else start, box)
+    criterion = Criterion(build, starts[0], z, u, method)
+    count = len(criterion)
+    if len(starts) not in (1, count):
+        raise InputError(f"start has {len(starts)} rows, but z has {count} series")
+    streams = _checked_seeds([0] * count if seeds is None else seeds, count)
+
+    def fit(part: Array) -> tuple[Array, ...]:
+        search = Search(criterion, part, box, starts[part % len(starts)])
+        x, value, status = solve(search, optimiser, [streams[i] for i in part])
+        theta, undefined = search.theta(x), status == Status.UNDEFINED
+        theta[undefined] = value[undefined] = np.nan
+        return theta, value, status, search.evaluations, search.failures
+
+    return Fits(*map(np.concatenate, zip(*in_parts(fit, count, threads), strict=True)))
+
+
+def _checked_bounds(bounds: ArrayLike) -> Array:
+    box = numbers("bounds", bounds).real.astype(float)
+    if box.ndim != 2 or box.shape[1] != 2 or not len(box):
+        raise InputError(
+            f"bounds must be one (lower, upper) a parameter, but has shape {box.shape}"
+        )
+    check_finite("bounds", box)
+    for i, (lower, upper) in enumerate(box):
+        if not lower < upper:
+            raise InputError(f"bounds[{i}] = ({lower:g}, {upper:g}) must have lower < upper")
+    return box
+
+
+def _checked_starts(start: ArrayLike, box: Array) -> Array:
+    starts = np.atleast_2d(numbers("start", start).real).astype(float)
+    if starts.ndim != 2 or starts.shape[1] != len(box) or not len(starts):
+        raise InputError(f"start must have shape ({len(box)},) or (S, {len(box)}), like the bounds")
+    for row, i in np.argwhere(~((starts >= box[:, 0]) & (starts <= box[:, 1]))):
+        raise InputError(f"start {starts[row, i]:g} lies outside bounds[{i}] = {box[i].tolist()}")
+    return starts
+
+
+def _checked_seeds(seeds: Sequence[Seed], count: int) -> list[Seed]:
+    listed = list(seeds) if np.iterable(seeds) else []
+    if len(listed) != count or not all(
+        isinstance(seed, np.random.SeedSequence)
+        or (isinstance(seed, int | np.integer) and seed >= 0)
+        for seed in listed
+    ):
+        raise InputError(f"seeds must be {count} natural numbers or SeedSequences, one a series")
+    return listed

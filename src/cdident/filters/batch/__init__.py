@@ -1,0 +1,1 @@
+"""Likelihoods of many replicates at once."""

@@ -1,0 +1,117 @@
+"""The criterion of many series as a function of the parameters, prepared once."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.filters.batch.blocks import KERNELS, run_kernel
+from cdident.filters.batch.singly import one_by_one
+from cdident.filters.batch.terms import compiled, unmixed
+from cdident.statespace.affine import AffineModel
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import numbers
+from cdident.statespace.model import COVARIANCES, StateSpace
+from cdident.statespace.series import checked_inputs
+
+Build = Callable[[Array], StateSpace]
+
+
+class Criterion:
+    """-ln p(z[row] | theta) for series z (S, K, m) that share their inputs u (K, r).
+
+    The kernels take what they can, and the single-series filter the rest. Which of them gets a
+    replicate depends on that replicate alone. `example` is any theta (p,) that gives a model.
+    """
+
+    def __init__(
+        self, build: Build, example: Array, z: ArrayLike, u: ArrayLike | None, method: str
+    ) -> None:
+        if method not in KERNELS:
+            raise InputError(f"method must be one of {', '.join(KERNELS)}, but is {method!r}")
+        model = _checked_model(build, example)
+        self.build, self.method = build, method
+        self.z = _checked_measurements(model, z)
+        self.u = checked_inputs(model, u, self.z.shape[1])
+        readings = _count_readings(self.z)
+        self._constant = 0.5 * np.log(2 * np.pi) * readings
+        self._compiled = compiled(build, len(example)) if isinstance(build, AffineModel) else None
+        self._varying = set(build.slopes) if isinstance(build, AffineModel) else set()
+        self._z, self._covered = self.z, np.ones(len(self.z), bool)
+        if self._compiled and self._compiled.mixing is not None:
+            self._z = unmixed(self.z, self._compiled.mixing)
+            self._covered = readings == self.z[0].size
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def __call__(self, theta: Array, rows: Array, gradient: bool = False) -> Array:
+        """For theta (N, p) and rows (N,): J (N, 1), or J and its gradient (N, 1 + p).
+
+        A failed evaluation is a row of NaN.
+        """
+        results = np.empty((len(theta), 1 + gradient * theta.shape[1]))
+        fast = self._for_kernels(theta, rows, gradient)
+        if self._compiled and fast.any():
+            # Singular vectors have no derivative where two singular values meet.
+            method = "sqrt" if gradient and self.method == "svd" else self.method
+            chosen = self._compiled.terms, theta[fast], self._z, rows[fast], self.u
+            results[fast] = run_kernel(method, *chosen, gradient)
+            results[fast, 0] += self._constant[rows[fast]]
+        for i in np.flatnonzero(~fast):
+            series = self.z[rows[i]], self.u
+            results[i] = one_by_one(self.build, theta[i], *series, self.method, gradient)
+        results[~np.isfinite(results).all(axis=1)] = np.nan
+        return results
+
+    def _for_kernels(self, theta: Array, rows: Array, gradient: bool) -> Array:
+        if self._compiled is None:
+            return np.zeros(len(theta), bool)
+        terms, varying = self._compiled.terms, self._varying.intersection(COVARIANCES)
+        # Nor has a triangular factor or a root a derivative where it is singular.
+        if gradient and self.method in ("sqrt", "svd") and (len(terms.q) or "P0" in varying):
+            return np.zeros(len(theta), bool)
+        if not varying:
+            return self._covered[rows] & (terms.r[:, 0] > 0).all()  # type: ignore[no-any-return]
+        r, p0, q = (_variances(terms, theta) for terms in (terms.r, terms.p0, terms.q))
+        valid = (r > 0).all(axis=1) & (p0 >= 0).all(axis=1) & (q >= 0).all(axis=1)
+        return self._covered[rows] & valid  # type: ignore[no-any-return]
+
+
+def _variances(terms: Array, theta: Array) -> Array:
+    values = terms[:, 0]
+    for i in range(theta.shape[1]):
+        values = values + theta[:, i, None] * terms[:, 1 + i]
+    return values
+
+
+def _checked_model(build: Build, theta: Array) -> StateSpace:
+    if not isinstance(build, AffineModel):
+        model = build(theta)
+        if not isinstance(model, StateSpace):
+            raise InputError(f"build must return a StateSpace, not {type(model).__name__}")
+        return model
+    for name, slopes in build.slopes.items():
+        if len(slopes) != len(theta):
+            raise InputError(f"{name} has {len(slopes)} slopes, but theta has {len(theta)} entries")
+    return build.base
+
+
+def _checked_measurements(model: StateSpace, z: ArrayLike) -> Array:
+    z = numbers("z", z)
+    if z.ndim not in (2, 3) or z.shape[-1] != model.m or not z.size or z.dtype.kind == "c":
+        raise InputError(
+            f"z must be real, of shape (S, K, {model.m}) or (K, {model.m}) and not empty, "
+            f"but is {z.dtype} {z.shape}"
+        )
+    return np.require(z.reshape(-1, *z.shape[-2:]), float, ["C", "W", "A"])
+
+
+def _count_readings(z: Array) -> Array:
+    if np.isfinite(z).all():
+        return np.full(len(z), z[0].size)
+    if np.isinf(z).any():
+        series, row, sensor = np.argwhere(np.isinf(z))[0]
+        raise InputError(f"z[{series}, {row}, {sensor}] is infinite; mark a missing value with NaN")
+    return np.isfinite(z).sum(axis=(1, 2))  # type: ignore[no-any-return]

@@ -1,0 +1,1 @@
+"""Compiled filters whose every number stands for a block of replicates."""

@@ -1,0 +1,85 @@
+"""The conventional filter at its fastest: one triangle of P, one sensor at a time."""
+
+from cdident.filters.batch.kernels.arithmetic import present, where
+from cdident.filters.batch.kernels.common import (
+    Sparse,
+    Terms,
+    covariance,
+    criterion,
+    dot,
+    dot_row,
+    empty_sums,
+    evaluate,
+    matrix,
+    predict_mean,
+    step,
+    times,
+)
+from cdident.filters.batch.kernels.memory import gather, load, store, zeros
+from cdident.statespace.arrays import Array
+from cdident.statespace.jit import kernel
+
+
+@kernel
+def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+    n, m = len(model.x0), len(model.r)
+    like = load(theta[0, 0])
+    FP, Ph = zeros((n, n), like), zeros((n,), like)
+    for block in range(len(theta)):
+        at, series = theta[block], rows[block]
+        F, B, H = matrix(model.F, at), matrix(model.B, at), matrix(model.H, at)
+        r, x = evaluate(model.r, at), evaluate(model.x0, at)
+        P = covariance(model.C0, evaluate(model.p0, at), like)
+        GQG = covariance(model.C, evaluate(model.q, at), like)
+        determinant, squares = empty_sums(like)
+        for k in range(len(u)):
+            predict_mean(F, B, u, k, x, Ph)
+            _predict_covariance(F, P, FP)
+            if len(model.q):
+                for i in range(n):
+                    for j in range(i + 1):
+                        P[i, j] += GQG[i, j]
+            for sensor in range(m):
+                reading = gather(z, series, k * m + sensor)
+                seen = present(reading)
+                _cross_covariance(H, sensor, P, Ph)
+                variance = where(seen, dot(H, sensor, Ph) + r[sensor], 1.0)
+                innovation = where(seen, reading - dot(H, sensor, x), 0.0)
+                weight = where(seen, 1.0 / variance, 0.0)
+                for i in range(n):
+                    gain = Ph[i] * weight
+                    x[i] += gain * innovation
+                    for j in range(i + 1):
+                        P[i, j] -= gain * Ph[j]
+                determinant = times(determinant, variance)
+                squares += innovation * innovation * weight
+        store(J[block], criterion(determinant, squares))
+
+
+@step
+def _predict_covariance(F: Sparse, P: Array, FP: Array) -> None:
+    """The lower triangle of P becomes that of F P F'."""
+    n, reach = len(P), 0
+    for i in range(n):
+        # Rows 0..i of F use only the first `reach` columns of F P.
+        if F.start[i + 1] > F.start[i]:
+            reach = max(reach, F.column[F.start[i + 1] - 1] + 1)
+        for j in range(reach):
+            total = 0.0
+            for e in range(F.start[i], F.start[i + 1]):
+                total += F.value[e] * P[max(F.column[e], j), min(F.column[e], j)]
+            FP[i, j] = total
+    for j in range(n):
+        for i in range(j, n):
+            P[i, j] = dot_row(F, j, FP, i)
+
+
+@step
+def _cross_covariance(H: Sparse, sensor: int, P: Array, Ph: Array) -> None:
+    """Ph becomes P h', for the sensor's row h of H."""
+    for i in range(len(P)):
+        total = 0.0
+        for e in range(H.start[sensor], H.start[sensor + 1]):
+            total += H.value[e] * P[max(H.column[e], i), min(H.column[e], i)]
+        Ph[i] = total

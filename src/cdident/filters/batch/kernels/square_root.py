@@ -1,0 +1,63 @@
+"""The square-root filter, P = S'S, with one Householder reflection for each sensor."""
+
+from cdident.filters.batch.kernels.arithmetic import present, sqrt, where
+from cdident.filters.batch.kernels.common import (
+    Terms,
+    criterion,
+    dot,
+    dot_row,
+    empty_sums,
+    evaluate,
+    matrix,
+    predict_mean,
+    predict_root,
+    root,
+    times,
+)
+from cdident.filters.batch.kernels.memory import gather, load, store, zeros
+from cdident.filters.batch.kernels.orthogonal import triangularise
+from cdident.statespace.arrays import Array
+from cdident.statespace.jit import kernel
+
+
+@kernel
+def square_root(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+    n, m, q = len(model.x0), len(model.r), len(model.q)
+    like = load(theta[0, 0])
+    Sh = zeros((n,), like)
+    for block in range(len(theta)):
+        at, series = theta[block], rows[block]
+        F, B, H = matrix(model.F, at), matrix(model.B, at), matrix(model.H, at)
+        r, x = evaluate(model.r, at), evaluate(model.x0, at)
+        S = root(model.C0, evaluate(model.p0, at), n + q, like)
+        noise = root(model.C, evaluate(model.q, at), q, like)
+        determinant, squares = empty_sums(like)
+        for k in range(len(u)):
+            predict_mean(F, B, u, k, x, Sh)
+            predict_root(F, noise, S, Sh)
+            if q:
+                triangularise(S, n + q)
+            for sensor in range(m):
+                reading = gather(z, series, k * m + sensor)
+                seen = present(reading)
+                variance = r[sensor]
+                for i in range(n):
+                    Sh[i] = dot_row(H, sensor, S, i)
+                    variance += Sh[i] * Sh[i]
+                variance = where(seen, variance, 1.0)
+                innovation = where(seen, reading - dot(H, sensor, x), 0.0)
+                pull = innovation / variance
+                # The reflection that clears the first column of [r^1/2, 0; S h', S].
+                weight = where(seen, 1.0 / (variance + sqrt(variance * r[sensor])), 0.0)
+                for j in range(n):
+                    Ph = 0.0
+                    for i in range(n):
+                        Ph += S[i, j] * Sh[i]
+                    x[j] += Ph * pull
+                    along = Ph * weight
+                    for i in range(n):
+                        S[i, j] -= along * Sh[i]
+                determinant = times(determinant, variance)
+                squares += innovation * pull
+        store(J[block], criterion(determinant, squares))

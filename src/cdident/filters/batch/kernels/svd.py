@@ -1,0 +1,115 @@
+"""The SVD filter's criterion, algorithm 2.4. S holds D^1/2 Theta' of P = Theta D Theta'."""
+
+import numpy as np
+
+from cdident.filters.batch.kernels.arithmetic import sqrt, where
+from cdident.filters.batch.kernels.common import (
+    Terms,
+    complement,
+    criterion,
+    dot_row,
+    empty_sums,
+    evaluate,
+    innovate,
+    matrix,
+    predict_mean,
+    predict_root,
+    root,
+    step,
+    times,
+)
+from cdident.filters.batch.kernels.memory import load, store, zeros
+from cdident.filters.batch.kernels.orthogonal import diagonalise
+from cdident.statespace.arrays import Array
+from cdident.statespace.jit import kernel
+
+# The rotations square the innovation's variances, so they fail outside this range.
+SMALLEST, LARGEST = 1e-135, 1e135
+
+
+@kernel
+def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+    n, m, q = len(model.x0), len(model.r), len(model.q)
+    like = load(theta[0, 0])
+    scratch, r_k, innovation = zeros((n,), like), zeros((m,), like), zeros((m,), like)
+    SH, Sigma, D = zeros((n, m), like), zeros((n + m, m), like), zeros((m,), like)
+    gain, A = zeros((n, m), like), zeros((n, n), like)
+    for block in range(len(theta)):
+        at, series = theta[block], rows[block]
+        F, B = matrix(model.F, at), matrix(model.B, at)
+        H, H_k = matrix(model.H, at), matrix(model.H, at)
+        r, x = evaluate(model.r, at), evaluate(model.x0, at)
+        S = root(model.C0, evaluate(model.p0, at), n + max(m, q), like)
+        noise = root(model.C, evaluate(model.q, at), q, like)
+        diagonalise(S, n, scratch)
+        determinant, squares = empty_sums(like)
+        for k in range(len(u)):
+            predict_root(F, noise, S, scratch)
+            diagonalise(S, n + q, scratch)
+            predict_mean(F, B, u, k, x, scratch)
+
+            innovate(H, r, z, series, k, x, (H_k, r_k, innovation))
+            for j in range(m):
+                r_k[j] = sqrt(r_k[j])
+                for i in range(n):
+                    SH[i, j] = Sigma[i, j] = dot_row(H_k, j, S, i)
+                for i in range(m):
+                    Sigma[n + i, j] = 0.0
+                Sigma[n + j, j] = r_k[j]
+            diagonalise(Sigma, n + m, D)
+
+            for i in range(n):
+                for j in range(m):
+                    gain[i, j] = 0.0
+            for e in range(m):
+                variance = where(D[e] > SMALLEST, where(D[e] > LARGEST, np.nan, D[e]), np.nan)
+                # Row e of Sigma is column e of Theta times the root of this variance.
+                weight = 1.0 / (variance * variance)
+                rotated = 0.0
+                for j in range(m):
+                    rotated += Sigma[e, j] * innovation[j]
+                _cross_covariance(S, SH, Sigma, e, scratch)
+                for i in range(n):
+                    column = scratch[i] * weight
+                    x[i] += column * rotated
+                    for j in range(m):
+                        gain[i, j] += column * Sigma[e, j]
+                determinant = times(determinant, variance)
+                squares += rotated * rotated * weight
+
+            complement(gain, H_k, A)
+            _joseph_array(A, gain, r_k, S, scratch)
+            diagonalise(S, n + m, scratch)
+        store(J[block], criterion(determinant, squares))
+
+
+@step
+def _cross_covariance(S: Array, SH: Array, Sigma: Array, e: int, result: Array) -> None:
+    """result becomes P H' times row e of Sigma."""
+    n, m = SH.shape
+    for j in range(n):
+        result[j] = 0.0
+    for i in range(n):
+        along = 0.0
+        for j in range(m):
+            along += SH[i, j] * Sigma[e, j]
+        for j in range(n):
+            result[j] += S[i, j] * along
+
+
+@step
+def _joseph_array(A: Array, gain: Array, deviations: Array, S: Array, scratch: Array) -> None:
+    """S becomes the pre-array [S A'; R^1/2 K'] of line 8, for A = I - K H."""
+    n, m = gain.shape
+    for row in range(n):
+        for j in range(n):
+            scratch[j] = S[row, j]
+        for i in range(n):
+            total = 0.0
+            for j in range(n):
+                total += A[i, j] * scratch[j]
+            S[row, i] = total
+    for row in range(m):
+        for i in range(n):
+            S[n + row, i] = deviations[row] * gain[i, row]

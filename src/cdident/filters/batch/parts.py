@@ -1,0 +1,31 @@
+"""Sharing replicates out among threads."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.filters.batch.kernels.lanes import WIDTH
+from cdident.statespace.arrays import Array
+
+Result = TypeVar("Result")
+MAX_THREADS = 1024
+# Working memory stays that of one part, however many replicates there are.
+LARGEST_PART = 4096
+
+
+def in_parts(work: Callable[[Array], Result], count: int, threads: int) -> list[Result]:
+    """work(indices) for consecutive parts of range(count), each of whole blocks."""
+    if not isinstance(threads, int | np.integer) or not 1 <= threads <= MAX_THREADS:
+        raise InputError(f"threads must be an integer from 1 to {MAX_THREADS}, but is {threads!r}")
+    size = min(-(-count // (threads * WIDTH)) * WIDTH, LARGEST_PART)
+    parts = [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
+    if threads == 1 or len(parts) == 1:
+        return [work(part) for part in parts]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(work, parts))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,45 @@
+"""The way for the replicates that the batched kernels do not cover."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cdident.errors import InputError, NumericalError
+from cdident.filters.batch.blocks import run_kernel
+from cdident.filters.batch.terms import compiled
+from cdident.filters.kalman import neg_log_likelihood
+from cdident.statespace.affine import AffineModel
+from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
+
+
+def one_by_one(
+    build: Callable[[Array], StateSpace],
+    theta: Array,
+    z: Array,
+    u: Array,
+    method: str,
+    gradient: bool,
+) -> Array | float:
+    """J, or J and its gradient; NaN if theta gives no valid model or the filter breaks down."""
+    try:
+        model = build(theta)
+    except (InputError, NumericalError):
+        return np.nan
+    try:
+        if gradient:
+            raise InputError("the gradient needs an AffineModel without process noise")
+        if method == "printed":
+            return _printed(model, z, u)
+        return neg_log_likelihood(model, z, u, method)
+    except NumericalError:
+        return np.nan
+
+
+def _printed(model: StateSpace, z: Array, u: Array) -> float:
+    """Algorithm 2.2 where the model is of its kind, and otherwise the conventional filter."""
+    form = compiled(AffineModel(model, {}), 1)
+    if form is None or form.mixing is not None or not model.R.diagonal().all():
+        return neg_log_likelihood(model, z, u, "conventional")
+    J = run_kernel("printed", form.terms, np.zeros((1, 1)), z[None], np.zeros(1, int), u, False)
+    return float(J[0, 0] + 0.5 * np.log(2 * np.pi) * np.isfinite(z).sum())

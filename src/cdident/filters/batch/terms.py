@@ -1,0 +1,80 @@
+"""An affine model in the form that the kernels take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cdident.filters.batch.kernels.common import Sparse, Terms
+from cdident.statespace.affine import AffineModel
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import is_diagonal
+from cdident.statespace.factors import factor
+from cdident.statespace.model import COVARIANCES, MATRICES
+
+
+class Compiled(NamedTuple):
+    """`mixing` is the L of a full R = L diag(r) L'. The terms then describe L^-1 z."""
+
+    terms: Terms
+    mixing: Array | None
+
+
+def compiled(model: AffineModel, p: int) -> Compiled | None:
+    """None for what the kernels do not cover.
+
+    That is: single precision, variation in time, a singular full R, and a G or a full covariance
+    that depends on the parameters.
+    """
+    if model.base.steps is not None or model.base.dtype != float or "G" in model.slopes:
+        return None
+    stacks = {name: _stack(model, name, p) for name in MATRICES}
+    if any(name in model.slopes and not is_diagonal(stacks[name]) for name in COVARIANCES):
+        return None
+    H, r, mixing = stacks["H"], _diagonal(stacks["R"]), None
+    if not is_diagonal(model.base.R):
+        try:
+            lower = np.linalg.cholesky(model.base.R)
+        except np.linalg.LinAlgError:
+            return None
+        r[:, 0], mixing = lower.diagonal() ** 2, lower / lower.diagonal()
+        H = unmixed(H.mT, mixing).mT
+    (C0, p0), (C, q) = _columns(stacks["P0"]), _columns(stacks["Q"])
+    F, B, x0 = _sparse(stacks["F"]), _sparse(stacks["B"]), stacks["x0"].T.copy()
+    return Compiled(Terms(F, B, _sparse(H), r, x0, p0, q, C0, model.base.G @ C), mixing)
+
+
+def unmixed(z: Array, mixing: Array) -> Array:
+    """L^-1 z along the last axis. Entry by entry, so that no series affects another's bits."""
+    z = z.copy()
+    for i, j in zip(*np.tril_indices(len(mixing), -1), strict=True):
+        z[..., i] -= mixing[i, j] * z[..., j]
+    return z
+
+
+def _stack(model: AffineModel, name: str, p: int) -> Array:
+    """The base and then the p slopes."""
+    base = getattr(model.base, name)
+    stack = np.zeros((1 + p, *base.shape))
+    stack[0], stack[1:] = base, model.slopes.get(name, 0.0)
+    return stack
+
+
+def _diagonal(stack: Array) -> Array:
+    return stack.diagonal(0, 1, 2).T.copy()
+
+
+def _sparse(stack: Array) -> Sparse:
+    row, column = stack.any(axis=0).nonzero()
+    start = row.searchsorted(np.arange(stack.shape[1] + 1))
+    # Unsigned indices spare the kernels a test for negative ones.
+    return Sparse(start.astype(np.uint32), column.astype(np.uint32), stack[:, row, column].T.copy())
+
+
+def _columns(stack: Array) -> tuple[Array, Array]:
+    """C and the terms of d in covariance = C diag(d) C', without the columns that add nothing."""
+    C, variances = np.eye(stack.shape[1]), _diagonal(stack)
+    if not is_diagonal(stack):
+        C = factor(stack[0]).T
+        variances[:, 0] = C.any(axis=0)
+    used = variances.any(axis=1)
+    return C[:, used].copy(), variances[used].copy()

@@ -22,16 +22,18 @@ class FilterResult:
 
 @dataclass(frozen=True)
 class Innovations:
-    """The filter's output without its covariances: the filtered mean (K, n) and three (K, m).
+    """The filter's output without its covariances: the filtered mean (K, n) and four (K, m).
 
-    `standardised` is each innovation given those of the sensors before it, over its standard
-    deviation. If the model is right, these are independent and N(0, 1). Missing is NaN.
+    `standardised` is each innovation, given those of the sensors before it, over its standard
+    deviation, whose logarithm is in `log_deviations`. If the model is right, the standardised
+    innovations are independent and N(0, 1). All four are NaN for a missing sensor.
     """
 
     mean: Array
     innovations: Array
     variances: Array
     standardised: Array
+    log_deviations: Array
     neg_log_likelihood: float
 
 

@@ -6,13 +6,29 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
-from cdident.statespace.model import StateSpace
+from cdident.statespace.factors import factor
+from cdident.statespace.model import COVARIANCES, StateSpace
 
 
 def checked_series(model: StateSpace, z: ArrayLike, u: ArrayLike | None) -> tuple[Array, Array]:
     """z (K, m) with NaN for what is missing, and u (K, r), in the model's precision."""
     z = checked_measurements(model, z)
     return z, checked_inputs(model, u, len(z))
+
+
+def checked_in_float64(
+    model: StateSpace, z: ArrayLike, u: ArrayLike | None
+) -> tuple[StateSpace, Array, Array]:
+    model = in_float64(model)
+    return model, *checked_series(model, z, u)
+
+
+def in_float64(model: StateSpace) -> StateSpace:
+    if model.dtype != np.float32:
+        return model
+    # Rebuilt from their factors, covariances stay semi-definite to the finer precision.
+    roots = {name: factor(getattr(model, name)).astype(float) for name in COVARIANCES}
+    return model.replace(**{name: root.mT @ root for name, root in roots.items()})
 
 
 def checked_measurements(model: StateSpace, z: ArrayLike) -> Array:

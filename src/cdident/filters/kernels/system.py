@@ -1,0 +1,94 @@
+"""A model and a pattern of gaps, laid out for the kernels.
+
+The kernels hold vectors as rows, so every matrix is stored transposed. A missing sensor becomes
+one that sees nothing, has unit noise and reads 0, which leaves the state and ln det S unchanged.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import is_diagonal
+from cdident.statespace.factors import factor
+from cdident.statespace.model import StateSpace
+
+
+class System(NamedTuple):
+    """Step k uses entry regime[k] of Ft, Bt and root_Q, and entry sensing[k] of the rest.
+
+    A stack of one matrix serves every step.
+    """
+
+    regime: Array
+    Ft: Array
+    Bt: Array
+    root_Q: Array  # of G Q G'
+    sensing: Array
+    Ht: Array
+    root_R: Array
+    noiseless: bool  # whether R is ever singular
+
+
+class Sensing(NamedTuple):
+    """The distinct pairs of a regime and a set of sensors, and the one that each step has."""
+
+    index: Array
+    regime: Array
+    seen: Array
+
+    def H(self, H: Array) -> Array:
+        """H for each pair, from a stack (..., regimes or 1, m, n)."""
+        return np.asarray(self._select(H) * self.seen[:, :, None])
+
+    def R(self, R: Array, missing: float) -> Array:
+        both = self.seen[:, :, None] & self.seen[:, None, :]
+        return np.where(both, self._select(R), missing * np.eye(R.shape[-1]))
+
+    def _select(self, matrices: Array) -> Array:
+        return matrices if matrices.shape[-3] == 1 else matrices[..., self.regime, :, :]
+
+
+def system_of(model: StateSpace, missing: Array) -> System:
+    regime = sensing = regimes(model, len(missing))
+    H, R = stack(model.H), stack(model.R)
+    if np.count_nonzero(missing):
+        pairs = sensing_of(model, missing)
+        sensing, H, R = pairs.index, pairs.H(H), pairs.R(R, missing=1)
+    root_R = factor(R)
+    if is_diagonal(root_R):
+        noiseless = np.count_nonzero(root_R) < len(R) * model.m
+    else:
+        noiseless, root_R = not root_R.any(axis=-1).all(), _triangular(root_R)
+    root_Q = np.empty((1, 0, model.n))
+    if np.count_nonzero(model.Q):
+        root_Q = factor(stack(model.Q)) @ stack(model.G).mT
+        root_Q = _triangular(root_Q[:, root_Q.any(axis=(0, 2))])
+    Ft, Bt, Ht = stack(model.F).mT.copy(), stack(model.B).mT.copy(), H.mT.copy()
+    return System(regime, Ft, Bt, root_Q, sensing, Ht, root_R, bool(noiseless))
+
+
+def regimes(model: StateSpace, K: int) -> Array:
+    if model.regime is not None:
+        return model.regime
+    return np.zeros(K, np.int64) if model.steps is None else np.arange(K, dtype=np.int64)
+
+
+def sensing_of(model: StateSpace, missing: Array) -> Sensing:
+    varies = model.H.ndim == 3 or model.R.ndim == 3
+    regime = regimes(model, len(missing)) * varies
+    changes = np.r_[True, (missing[1:] != missing[:-1]).any(axis=1) | (np.diff(regime) != 0)]
+    keys = np.column_stack([regime[changes], missing[changes]])
+    pairs, index = np.unique(keys, axis=0, return_inverse=True)
+    return Sensing(index.ravel()[changes.cumsum() - 1], pairs[:, 0], pairs[:, 1:] == 0)
+
+
+def stack(matrix: Array) -> Array:
+    return matrix if matrix.ndim == 3 else matrix[None]
+
+
+def _triangular(roots: Array) -> Array:
+    if np.tril(roots, -1).any() or roots.shape[1] > roots.shape[2]:
+        order = np.argsort(-abs(roots).max(axis=2), axis=1, kind="stable")
+        roots = np.linalg.qr(np.take_along_axis(roots, order[..., None], axis=1), mode="r")
+    return np.ascontiguousarray(roots)

@@ -1,0 +1,36 @@
+"""The fixed-interval smoother. Its time is linear in K, and Q, P0 and R may all be singular."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.filters.kernels.run import run_smoother
+from cdident.filters.results import SmoothedOutputs, SmootherResult
+from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.model import StateSpace
+from cdident.statespace.series import checked_in_float64
+
+
+def smooth(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> SmootherResult:
+    """The state at each step, given all the measurements."""
+    no_outputs = np.empty((0, model.n))
+    mean, _, cov, value = run_smoother(*checked_in_float64(model, z, u), no_outputs, with_cov=True)
+    return SmootherResult(
+        mean.astype(model.dtype, copy=False), cov.astype(model.dtype, copy=False), value
+    )
+
+
+def smooth_outputs(
+    model: StateSpace, z: ArrayLike, u: ArrayLike | None = None, outputs: ArrayLike | None = None
+) -> SmoothedOutputs:
+    """`smooth` for long records: only means and variances, of outputs @ x or else of x.
+
+    `outputs` is (c, n).
+    """
+    C = np.eye(model.n) if outputs is None else np.atleast_2d(numbers("outputs", outputs))
+    if C.ndim != 2 or C.shape[1] != model.n or C.dtype.kind == "c":
+        raise InputError(f"outputs must be real of shape (c, {model.n}), but has shape {C.shape}")
+    check_finite("outputs", C)
+    C = C.astype(float)
+    mean, variance, _, value = run_smoother(*checked_in_float64(model, z, u), C, with_cov=False)
+    return SmoothedOutputs(mean if outputs is None else mean @ C.T, variance, value)

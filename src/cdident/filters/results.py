@@ -53,3 +53,12 @@ class SmoothedOutputs:
     mean: Array
     variance: Array
     neg_log_likelihood: float
+
+
+@dataclass(frozen=True)
+class Score:
+    """The negative log-likelihood, its gradient (p,), and the information (p, p) in the data."""
+
+    value: float
+    gradient: Array
+    information: Array

@@ -1,0 +1,56 @@
+"""Fisher information, and the errors that follow from it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.filters.score import expected_information
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.series import checked_inputs
+from cdident.statespace.slopes import Build, linearise
+
+# An eigenvalue of the information, scaled to a unit diagonal, that counts as zero.
+FLAT = 1e-10
+
+
+def fisher_information(
+    build: Build,
+    theta: ArrayLike,
+    u: ArrayLike | None = None,
+    K: int | None = None,
+    *,
+    missing: ArrayLike | None = None,
+) -> Array:
+    """The expected information (p, p) in one series. Its inverse is the Cramer-Rao bound.
+
+    It needs no data: the average is over the prior and both noises. K is needed if neither u
+    nor the model gives it. `missing` (K, m) is True where a reading will be absent.
+    """
+    theta = np.atleast_1d(numbers("theta", theta))
+    if theta.ndim != 1 or not theta.size or theta.dtype.kind == "c":
+        raise InputError(f"theta must be real of shape (p,), but has shape {theta.shape}")
+    check_finite("theta", theta)
+    linearised = linearise(build, theta.astype(float))
+    u = checked_inputs(linearised.model, u, K)
+    shape = (len(u), linearised.model.m)
+    gaps = np.zeros(shape, bool) if missing is None else np.asarray(missing, bool)
+    if gaps.shape != shape:
+        raise InputError(f"missing must have shape {shape}, but has shape {gaps.shape}")
+    return expected_information(linearised, gaps, u)
+
+
+def pseudo_inverse(information: Array) -> tuple[Array, Array]:
+    """The inverse where there is one, and which parameters have a share in a flat direction."""
+    diagonal = information.diagonal()
+    scale = np.sqrt(np.where(diagonal > 0, diagonal, 1))
+    values, axes = np.linalg.eigh(information / scale / scale[:, None])
+    kept = values > FLAT
+    inverse = axes[:, kept] / values[kept] @ axes[:, kept].T / scale / scale[:, None]
+    return inverse, (axes[:, ~kept] ** 2).sum(axis=1) > 1e-6
+
+
+def standard_errors(information: Array) -> Array:
+    """Infinite for a parameter that is not identifiable."""
+    inverse, flat = pseudo_inverse(information)
+    return np.where(flat, np.inf, np.sqrt(inverse.diagonal()))

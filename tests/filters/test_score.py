@@ -1,0 +1,130 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.linalg import expm
+from support.example_2_2 import INPUTS, START, TRUTH, example, measurements
+from support.joint_gaussian import JointGaussian, random_case
+
+from cdident.errors import InputError, NumericalError
+from cdident.estimation.information import fisher_information, standard_errors
+from cdident.filters.precise import precise_criterion
+from cdident.filters.score import score
+from cdident.statespace.affine import AffineModel
+from cdident.statespace.model import COVARIANCES, MATRICES, StateSpace
+from cdident.statespace.slopes import linearise
+
+
+def precise_gradient(linearised, z, u):
+    step, model = 2.0**-130, linearised.model
+    centre = precise_criterion(model, z, u, 90)
+    moves = [
+        {name: step * slopes[i] for name, slopes in linearised.slopes.items()}
+        for i in range(len(linearised.slopes["F"]))
+    ]
+    return np.array([float((precise_criterion(model, z, u, 90, d) - centre) / step) for d in moves])
+
+
+def one_parameter_for_each_matrix(model):
+    rng, slopes = np.random.default_rng(5), {}
+    for i, name in enumerate(MATRICES):
+        slope = rng.normal(size=getattr(model, name).shape)
+        slopes[name] = np.zeros((8, *slope.shape))
+        slopes[name][i] = slope + slope.mT if name in COVARIANCES else slope
+    return AffineModel(model, slopes)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"Q": 0}, {"P0": 0}, {"R": 0}, {"Q": np.ones((2, 2)), "R": [0, 1], "P0": np.ones((3, 3))}],
+)
+@pytest.mark.parametrize("varying", [False, True])
+def test_gradient_is_exact_for_all_eight_matrices_even_singular_ones(changes, varying):
+    model, z, u = random_case(3, K=4, varying=varying, missing=0.3)
+    linearised = linearise(one_parameter_for_each_matrix(model.replace(**changes)), np.zeros(8))
+    expected = precise_gradient(linearised, z, u)
+    factored, conventional = (
+        score(linearised, z, u, method) for method in ("sqrt", "conventional")
+    )
+    for result in (factored, conventional):
+        np.testing.assert_allclose(result.gradient, expected, rtol=1e-8, atol=1e-9)
+    np.testing.assert_allclose(factored.information, conventional.information, rtol=1e-7, atol=1e-8)
+
+
+@pytest.mark.parametrize("theta", [TRUTH, START])
+def test_gradient_holds_at_tiny_R(theta):
+    z, linearised = measurements(1e-16)[:40], linearise(example(1e-16), theta)
+    expected = precise_gradient(linearised, z, INPUTS[:40])
+    np.testing.assert_allclose(score(linearised, z, INPUTS[:40]).gradient, expected, rtol=1e-5)
+
+
+def test_gradient_with_respect_to_a_tiny_R_and_to_P0_holds():
+    model = example(1)(TRUTH)
+    linearised = linearise(lambda t: model.replace(R=t[0], P0=t[1]), np.array([3e-16, 2.0]))
+    z, u = measurements(1e-16)[:20], INPUTS[:20]
+    np.testing.assert_allclose(
+        score(linearised, z, u).gradient, precise_gradient(linearised, z, u), rtol=1e-5
+    )
+
+
+def test_expected_information_is_that_of_the_dense_gaussian():
+    K = 30  # long enough for the root of the mean's covariance to be compressed
+    model, z, u = random_case(4, K=K, varying=True, missing=0.2)
+    build, seen = one_parameter_for_each_matrix(model), ~np.isnan(z.ravel())
+    dm, dC = [], []
+    for step in 1e-6 * np.eye(8):
+        up, down = JointGaussian(build(step), K, u), JointGaussian(build(-step), K, u)
+        dm.append((up.z_mean - down.z_mean)[seen] / 2e-6)
+        dC.append((up.z_cov - down.z_cov)[seen][:, seen] / 2e-6)
+    inverse = np.linalg.inv(JointGaussian(model, K, u).z_cov[seen][:, seen])
+    dm, relative = np.array(dm), inverse @ np.array(dC)
+    expected = dm @ inverse @ dm.T + np.einsum("aij,bji->ab", relative, relative) / 2
+    found = fisher_information(build, np.zeros(8), u, missing=np.isnan(z))
+    np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-6)
+
+
+def test_cramer_rao_bound_falls_as_the_root_of_R_down_to_1e_16():
+    coarse, fine = (
+        standard_errors(fisher_information(example(delta), TRUTH, INPUTS)) / np.sqrt(delta)
+        for delta in (1e-8, 1e-16)
+    )
+    np.testing.assert_allclose(fine, coarse, rtol=1e-6)
+
+
+def scalar(F=0.5, R=1.0):
+    return StateSpace(F=F, H=1, R=R, x0=1, P0=1)
+
+
+def test_information_names_the_step_of_a_singular_S():
+    with pytest.raises(NumericalError, match="step 2"):
+        fisher_information(lambda t: scalar(t[0], R=0), [0.5], K=5)
+
+
+@pytest.mark.parametrize(
+    ("function", "theta", "slope", "exact"),
+    [
+        (np.exp, 0.3, math.exp(0.3), True),
+        (lambda t: expm(np.array([[t, 1], [0, -1]]))[0, 0], 0.3, math.exp(0.3), True),
+        (math.exp, 0.3, math.exp(0.3), False),
+        (abs, -0.3, -1, False),
+        (lambda t: t * abs(t), 0.3, 0.6, False),
+        (lambda t: t * np.conj(t), 0.3, 0.6, False),
+        (lambda t: 1 + np.real(t), 1e-17, 1, False),
+    ],
+)
+def test_slopes_are_right_whether_or_not_the_code_takes_complex_numbers(
+    function, theta, slope, exact
+):
+    linearised = linearise(lambda t: scalar(function(t[0])), np.array([theta]))
+    assert linearised.exact == exact
+    assert linearised.slopes["F"].item() == pytest.approx(slope, rel=1e-14 if exact else 1e-8)
+
+
+def test_a_variance_at_zero_is_differentiated_from_one_side():
+    linearised = linearise(lambda t: scalar(R=2 * t[0]), np.zeros(1))
+    assert (linearised.slopes["R"].item(), linearised.exact) == (2, True)
+
+
+def test_build_must_return_a_model():
+    with pytest.raises(InputError, match="must return a StateSpace, but returned dict"):
+        linearise(lambda t: {}, np.zeros(1))

@@ -1,0 +1,40 @@
+"""`cdident read`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cdident.cli.options import AsJson, Columns, From, To, reads_measurements
+from cdident.errors import InputError
+
+if TYPE_CHECKING:
+    from cdident.transport.source import ReadOptions
+
+
+@reads_measurements
+def read(
+    file: Annotated[Path, typer.Argument(help="Measurements as text, xlsx or netCDF.")],
+    columns: Columns = None,
+    start: From = None,
+    end: To = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the readings as tidy CSV.")] = False,
+    as_json: AsJson = False,
+    *,
+    reading: "ReadOptions",
+) -> None:
+    """Say how a file of measurements is understood, and what is dropped from it."""
+    from cdident.io.measurements import show
+    from cdident.io.measurements.read import read_measurements
+
+    if as_csv and as_json:
+        raise InputError("give --csv or --json, not both")
+    data = read_measurements(file, reading, columns=columns, start=start, end=end)
+    if as_csv:
+        show.write_csv(data, sys.stdout)
+    else:
+        print(json.dumps(show.summary(data), indent=2) if as_json else show.describe(data))
+    for warning in data.warnings:
+        print(f"warning: {warning}", file=sys.stderr)

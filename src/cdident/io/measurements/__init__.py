@@ -1,0 +1,1 @@
+"""Files of measurements, read as loggers and spreadsheets write them."""

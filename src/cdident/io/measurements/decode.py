@@ -1,0 +1,86 @@
+"""From bytes in any usual encoding to UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from cdident.errors import InputError
+from cdident.io.measurements.log import Log, quoted
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ["cp1251", "cp1252", "cp1250", "cp1253", "cp866", "cp932", "gb18030", "cp949"]
+_CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
+
+
+def to_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
+    name = encoding or _evident_encoding(content)
+    if name is None:
+        name = _likely_code_page(content)
+        log.notes.append(f"text in {name}, it seems; if names look wrong, give --encoding")
+    else:
+        log.notes.append(f"text in {name}")
+    try:
+        content = content.decode(name).encode()
+    except UnicodeError as error:
+        place = f"byte {error.start + 1} is" if isinstance(error, UnicodeDecodeError) else "is"
+        raise InputError(
+            f"{place} not valid {name}; give the right --encoding, or export the file again"
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding {quoted(name)} is unknown; use a name such as utf-8 or cp1252"
+        ) from None
+    # Memory cards pad a file with zeros, DOS ends it with ^Z, and joined files keep their marks.
+    content = content.rstrip(b"\0\x1a").replace(codecs.BOM_UTF8, b"")
+    content = re.sub(rb"\r\r?\n?", b"\n", content) if b"\r\r\n" in content[:9999] else content
+    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    _refuse_binary(content)
+    return content
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, name in _MARKS.items():
+        if content.startswith(mark):
+            return name
+    head = content[:200]
+    for name, zeros, letters in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return name
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _likely_code_page(content: bytes) -> str:
+    """Code pages agree on digits and separators, so a wrong choice can spoil only names."""
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in content[:100_000].splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:50])
+    # A lone degree sign or accent is too little for a detector, and nearly always Western.
+    if re.search(rb"[\x80-\xff]{3}", sample):
+        match = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        if match:
+            return match.encoding
+    undefined_in_cp1252 = any(byte in content for byte in b"\x81\x8d\x8f\x90\x9d")
+    return "latin-1" if undefined_in_cp1252 else "cp1252"
+
+
+def _refuse_binary(content: bytes) -> None:
+    head = content[:4000]
+    if len(head) - len(head.translate(None, _CONTROL)) > len(head) / 20:
+        raise InputError("is not text, xlsx or netCDF; export it as CSV, or give --encoding")
+    if (zero := content.find(b"\0")) >= 0:
+        line = content.count(b"\n", 0, zero) + 1
+        raise InputError(f"line {line} is damaged: it holds zero bytes; delete that line")

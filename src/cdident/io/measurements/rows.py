@@ -1,0 +1,31 @@
+"""The rows of a file in its own order: what every format is turned into."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from cdident.io.measurements.cells import Indices
+from cdident.io.measurements.dates import Stamps
+from cdident.io.measurements.labels import Column
+from cdident.io.measurements.time_columns import Elapsed
+
+
+@dataclass
+class Rows:
+    """The dictionaries are keyed by the index into `columns`.
+
+    A column in `unused` is no measurement, for the reason given. One in `faults` is, but has a
+    cell that cannot be read, which matters only if the column is chosen.
+    """
+
+    times: Stamps | Elapsed
+    time_header: str
+    lines: Indices
+    columns: list[Column]
+    numbers: dict[int, NDArray[Any]] = field(default_factory=dict)
+    texts: dict[int, NDArray[Any]] = field(default_factory=dict)
+    unused: dict[int, str] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)
+    missing_words: dict[int, dict[str, int]] = field(default_factory=dict)
+    chosen_variable: bool = False

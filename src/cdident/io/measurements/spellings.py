@@ -1,0 +1,86 @@
+"""The spellings of dates, clock times and numbers.
+
+The patterns match a cell's shape, which is its text with every digit turned into 0. A column
+of a million cells has only a few shapes, so each is matched once.
+"""
+
+import re
+
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio janeiro januari январь января",
+    "february februar février febrero febbraio fevereiro februari февраль февраля",
+    "march märz mrz mars marzo março maart mrt март марта",
+    "april avril abril aprile апрель апреля",
+    "may mai mayo maggio maio mei май мая",
+    "june juni juin junio giugno junho июнь июня",
+    "july juli juillet julio luglio julho июль июля",
+    "august août agosto augustus август августа",
+    "september septembre septiembre settembre setembro сентябрь сентября",
+    "october oktober octobre octubre ottobre outubro октябрь октября",
+    "november novembre noviembre novembro ноябрь ноября",
+    "december dezember décembre diciembre dicembre dezembro декабрь декабря",
+)
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if name[:length] != "jui"  # Juin or juillet.
+}
+
+_MONTH = r"(?P<month_name>[^\W\d_]{3,10})\.?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+_DAY = r"(?P<day>00?)(?:st|nd|rd|th|\.)?"
+_FRACTION = r"(?:[.,](?P<fraction>0+))?"
+_HALF = r"(?: ?(?P<half>[ap])\.? ?m\.?)?"
+_CLOCK = rf"(?P<hour>00?)(?:[:.h](?P<minute>00?)(?:[:.](?P<second>00?){_FRACTION})?)?{_HALF}"
+_ZONE = (
+    r" ?(?P<zone>z|[a-z]{2,4}t|utc|msk)?"
+    r"(?: ?(?P<sign>[+-])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?"
+)
+_TIME = rf"(?:(?:t|_|,? +|, ?| - | at ){_CLOCK}{_ZONE})?"
+_DATES = [
+    re.compile(_WEEKDAY + pattern, re.IGNORECASE)
+    for pattern in (
+        rf"(?P<year>0000)(?P<gap>[-/.])(?P<month>00?)(?P=gap)(?P<day>00?){_TIME}",
+        rf"(?P<year>0000)年(?P<month>00?)月(?P<day>00?)日{_TIME}",
+        rf"(?P<a>00?)(?P<gap>[-/.]|\. )(?P<b>00?)(?P=gap)(?P<c>0000|00){_TIME}",
+        rf"(?P<year>0000)[-/ ]{_MONTH}[-/ ](?P<day>00?){_TIME}",
+        rf"{_DAY}[-/ ]?{_MONTH}[-/, ]*(?P<year>0000|00)(?: г\.)?{_TIME}",
+        rf"{_MONTH}[-/ ]+{_DAY}[-/, ]+(?P<year>0000|00){_TIME}",
+        rf"{_MONTH} +{_DAY} {_CLOCK}{_ZONE} (?P<year>0000)",
+        r"(?P<year>0000)(?P<month>00)(?P<day>00)"
+        rf"(?:[t_ ]?(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00){_FRACTION})?{_ZONE})?",
+    )
+]
+CLOCK = re.compile(
+    rf"(?P<hour>0{{1,6}}):(?P<minute>00)(?::(?P<second>00){_FRACTION})?{_HALF}{_ZONE}",
+    re.IGNORECASE,
+)
+
+_SIGN = r"[-+−]?"
+_EXPONENT = r"(?:[eEdD][-+−]?0{1,3})?"
+_SUFFIX = r"(?P<suffix> ?(?:[°º] ?[CF]|%))?"
+# Numbers for each decimal mark. The other mark, a space or an apostrophe may group thousands.
+NUMBERS = {
+    "point": re.compile(
+        rf"{_SIGN}(?:(?:0+|0{{1,3}}(?:[, '’]000)+)(?:\.0*)?|\.0+){_EXPONENT}{_SUFFIX}"
+    ),
+    "comma": re.compile(
+        rf"{_SIGN}(?:(?:0+|0{{1,3}}(?:[. '’]000)+)(?:,0+)?|,0+){_EXPONENT}{_SUFFIX}"
+    ),
+}
+MISSING = re.compile(
+    r"[-+]?(?:nan|inf|infinity|∞)|na|n/a|n\.a\.|nd|n\.d\.|null|none|nil|missing|no ?data|err|error"
+    r"|#n/a|#nv|#н/д|#[\w/]+[!?]|<na>|[-–—?*.#]+",
+    re.IGNORECASE,
+)
+
+
+def match_date(shape: str) -> re.Match[str] | None:
+    for pattern in _DATES:
+        if match := pattern.fullmatch(shape):
+            name = match.groupdict().get("month_name")
+            if name is None or name.lower() in MONTHS:
+                return match
+    return None

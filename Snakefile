@@ -13,6 +13,8 @@ min_version("9.27")
 # Reads and checks all of config/. `config` holds only what --config overrides.
 try:
     jobs = Jobs(Path("config"), config)
+    if workflow.is_main_process:
+        jobs.claim_results()
 except InputError as error:
     sys.exit(f"error: {error}")
 
@@ -22,6 +24,7 @@ include: "workflow/rules/prepare.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/render.smk"
 include: "workflow/rules/audit.smk"
+include: "workflow/rules/archive.smk"
 
 
 rule all:
@@ -30,7 +33,3 @@ rule all:
         jobs.targets(),
     message:
         f"The results are in {jobs.results}/"
-
-
-onstart:
-    jobs.claim_results()

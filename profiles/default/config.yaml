@@ -4,5 +4,5 @@ scheduler: greedy
 # After a kill, the same command carries on. The Snakefile takes a lock that dies with its process.
 rerun-incomplete: true
 nolock: true
-# An input that was only touched reruns nothing, however large it is.
-max-checksum-file-size: 10GB
+# The records decide what is stale, and say so through the stamps; see provenance/stamps.py.
+rerun-triggers: [mtime]

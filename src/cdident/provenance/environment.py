@@ -13,6 +13,12 @@ _PACKAGES = (
     "cdident numpy scipy numba llvmlite xarray pandas netCDF4 matplotlib schemdraw sympy mpmath "
     "pydantic jinja2 papermill snakemake"
 )
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def use_one_thread() -> None:
+    """Call this before NumPy loads: threaded linear algebra rounds differently on each machine."""
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
 
 
 @cache

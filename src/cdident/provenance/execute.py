@@ -1,9 +1,11 @@
 """Carrying out a recipe and recording it."""
 
 import time
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from cdident.errors import InputError
 from cdident.provenance import environment
@@ -16,7 +18,7 @@ from cdident.provenance.record import Origin, Record, write_record
 _TASKS = "cdident.studies.tasks."
 
 
-def execute(recipe: Recipe, results: Path) -> Record:
+def execute(recipe: Recipe, results: Path, overrides: Mapping[str, Any] | None = None) -> Record:
     """Make the outputs, then the record. Outputs without their record count as not made."""
     if not recipe.task.startswith(_TASKS):
         raise InputError(f"{results / recipe.record_path}: '{recipe.task}' is no task of cdident")
@@ -41,6 +43,7 @@ def execute(recipe: Recipe, results: Path) -> Record:
     record = Record(
         **dict(origin),
         output_hashes={name: file_hash(results / name) for name in recipe.outputs},
+        overrides=dict(overrides or {}),
         git_commit=commit,
         git_dirty=dirty,
         machine=environment.machine(),

@@ -1,8 +1,18 @@
 """Everything that decides a job's outputs, apart from the content of its inputs."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import AfterValidator, BaseModel, ConfigDict
+
+
+def _stays_inside(name: str) -> str:
+    if {"", ".", ".."} & set(name.split("/")) or "\0" in name:
+        raise ValueError(f"the path {name!r:.80} does not stay inside its folder")
+    return name
+
+
+# A record may come from anywhere, so its paths are checked as it is read.
+InnerPath = Annotated[str, AfterValidator(_stays_inside)]
 
 
 class Recipe(BaseModel):
@@ -14,15 +24,15 @@ class Recipe(BaseModel):
 
     model_config = ConfigDict(frozen=True)
 
-    rule: str
-    name: str
+    rule: InnerPath
+    name: InnerPath
     task: str
     settings: dict[str, Any]
     seeds: dict[str, Any] = {}
     config_files: tuple[str, ...] = ()
-    code: dict[str, str]
-    inputs: tuple[str, ...] = ()
-    outputs: tuple[str, ...]
+    code: dict[InnerPath, str]
+    inputs: tuple[InnerPath, ...] = ()
+    outputs: tuple[InnerPath, ...]
 
     @property
     def key(self) -> str:
@@ -31,3 +41,16 @@ class Recipe(BaseModel):
     @property
     def record_path(self) -> str:
         return f"provenance/{self.key}.json"
+
+    @property
+    def stamp_path(self) -> str:
+        return f"stamps/{self.key}.txt"
+
+    @property
+    def log_path(self) -> str:
+        return f"logs/{self.key}.log"
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        """The outputs and their record."""
+        return (*self.outputs, self.record_path)

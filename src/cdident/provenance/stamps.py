@@ -1,14 +1,15 @@
-"""The files through which Snakemake learns that a result is stale.
+"""How Snakemake learns that a result is stale.
 
-Snakemake does not see edits to the library, and forgets edits to the config along with
-.snakemake/. So each job has one more input, a stamp that holds its recipe. The stamp is
-rewritten only if the recipe has changed, or if the record does not vouch for the files at hand.
+Snakemake goes by the times of files. It does not see edits to the library, and takes a touched
+or copied file for a new one. So the records decide, by content, and each job has one more input,
+a stamp, which is renewed when the job must run again.
 """
 
-import json
+import os
+import time
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from cdident.errors import InputError
 from cdident.io.atomic import write_text
@@ -16,40 +17,52 @@ from cdident.provenance.hashing import file_hash
 from cdident.provenance.recipe import Recipe
 from cdident.provenance.record import read_record
 
-_hash_once = cache(file_hash)
 
+class Stamps:
+    """A job is judged once, as its files were when it was first asked about."""
 
-def stamp_path(recipe: Recipe, results: Path) -> Path:
-    return results / "recipes" / f"{recipe.key}.json"
+    def __init__(self, recipes: Mapping[str, Recipe], results: Path) -> None:
+        self.results = results
+        self._makers = {name: one for one in recipes.values() for name in one.products}
+        self._hash = cache(file_hash)
+        self._current: dict[str, bool] = {}
 
+    def is_current(self, recipe: Recipe) -> bool:
+        """Whether the records vouch for a job and all before it. Renews the stamp if not."""
+        if recipe.key not in self._current:
+            makers = (self._makers[name] for name in recipe.inputs if name in self._makers)
+            current = all(map(self.is_current, makers)) and self._is_vouched_for(recipe)
+            if not (current and (self.results / recipe.stamp_path).exists()):
+                self._renew(recipe, stale=not current)
+            self._current[recipe.key] = current
+        return self._current[recipe.key]
 
-def refresh_stamp(recipe: Recipe, results: Path) -> Path:
-    path = stamp_path(recipe, results)
-    old = _read_stamp(path)
-    planned = recipe.model_dump(mode="json")
-    # As text, because the order of cases and methods matters.
-    if json.dumps(old.get("recipe")) != json.dumps(planned) or _holds_stale_files(recipe, results):
-        # Snakemake ignores a newer input whose content is the same; the revision changes it.
-        stamp = {"revision": old.get("revision", 0) + 1, "recipe": planned}
-        write_text(path, json.dumps(stamp, indent=1) + "\n")
-    return path
+    def only_looks_new(self, name: str, recipe: Recipe) -> bool:
+        """Whether an input is younger than the outputs, although they were made from it."""
+        if not self.is_current(recipe):
+            return False
+        made = min(self._time(product) for product in recipe.products)
+        return self._time(name) >= made
 
+    def _is_vouched_for(self, recipe: Recipe) -> bool:
+        try:
+            record = read_record(self.results / recipe.record_path)
+        except InputError:
+            return False
+        hashes = record.input_hashes | record.output_hashes
+        # As text, because the order of cases and methods matters.
+        return record.recipe.model_dump_json() == recipe.model_dump_json() and all(
+            self._hash(self.results / name) == expected for name, expected in hashes.items()
+        )
 
-def _read_stamp(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return {}
+    def _renew(self, recipe: Recipe, *, stale: bool) -> None:
+        # Snakemake ignores a newer input whose content is the same.
+        write_text(self.results / recipe.stamp_path, f"{recipe.key} {time.time_ns()}\n")
+        renewed = self._time(recipe.stamp_path)
+        for name in recipe.products if stale else ():
+            # Another machine's clock must not keep a stale file alive.
+            if (self.results / name).exists() and self._time(name) >= renewed:
+                os.utime(self.results / name, (renewed - 2, renewed - 2))
 
-
-def _holds_stale_files(recipe: Recipe, results: Path) -> bool:
-    if not any((results / name).exists() for name in recipe.outputs):
-        return False
-    try:
-        record = read_record(results / recipe.record_path)
-    except InputError:
-        return True
-    hashes = record.input_hashes | record.output_hashes
-    return record.recipe != recipe or any(
-        _hash_once(results / name) != expected for name, expected in hashes.items()
-    )
+    def _time(self, name: str) -> float:
+        return (self.results / name).stat().st_mtime

@@ -5,24 +5,25 @@ import os
 import sys
 import threading
 import traceback
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
 from cdident.errors import CdidentError
+from cdident.provenance.environment import use_one_thread
 from cdident.provenance.execute import execute
 from cdident.provenance.recipe import Recipe
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _starting = threading.Lock()
 
 
-def run_job(recipe: Recipe, results: Path, log: Path) -> None:
-    # Threaded linear algebra rounds differently with the number of cores.
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+def run_job(recipe: Recipe, results: Path, log: Path, overrides: dict[str, Any]) -> None:
+    use_one_thread()
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([__name__, "cdident.studies.preload"])
     ours, theirs = context.Pipe()
-    process = context.Process(target=_work, args=(recipe, results, log, theirs))
+    process = context.Process(target=_work, args=(recipe, results, log, overrides, theirs))
     with _starting:
         process.start()
     with ours:
@@ -35,7 +36,9 @@ def run_job(recipe: Recipe, results: Path, log: Path) -> None:
         raise CdidentError(fault)
 
 
-def _work(recipe: Recipe, results: Path, log: Path, parent: Connection) -> None:
+def _work(
+    recipe: Recipe, results: Path, log: Path, overrides: dict[str, Any], parent: Connection
+) -> None:
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     fault = None
     try:
@@ -43,13 +46,16 @@ def _work(recipe: Recipe, results: Path, log: Path, parent: Connection) -> None:
         with log.open("w") as file:
             os.dup2(file.fileno(), sys.stdout.fileno())
             os.dup2(file.fileno(), sys.stderr.fileno())
-        record = execute(recipe, results)
+        record = execute(recipe, results, overrides)
         print(f"Made {', '.join(recipe.outputs)} in {record.seconds} s.", flush=True)
     except (CdidentError, OSError) as error:
         fault = f"{recipe.key}: {error}"
     except Exception as error:
         traceback.print_exc()
         fault = f"{recipe.key}: {error!r}; the details are in {log}"
+    if fault:
+        with suppress(OSError):  # The fault may be a full disk.
+            print(fault, flush=True)
     parent.send(fault)
 
 

@@ -2,16 +2,29 @@
 
 import fcntl
 import re
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cdident.errors import InputError
+from snakemake.io import ancient
+from snakemake_interface_common.exceptions import ApiError
+
+from cdident.errors import CdidentError, InputError
 from cdident.io.atomic import PARTIAL_SUFFIX
-from cdident.provenance.stamps import refresh_stamp
+from cdident.provenance.prune import prune
+from cdident.provenance.recipe import Recipe
+from cdident.provenance.roster import write_roster
+from cdident.provenance.stamps import Stamps
 from cdident.studies.plan import plan
 from cdident.studies.project import load_project
 from cdident.studies.worker import run_job
+
+
+class JobError(ApiError):
+    """Snakemake prints this kind plainly, unless it finds a rule in the traceback."""
+
+    __traceback__ = property(lambda self: None, lambda self, value: None)  # type: ignore[assignment]
 
 
 class Jobs:
@@ -21,7 +34,33 @@ class Jobs:
         self.project = load_project(folder, overrides)
         self.results = self.project.config.folder
         self.recipes = plan(self.project)
-        self._stamps: dict[str, Path] = {}
+        self._overrides = {key: value for key, value in overrides.items() if key != "results"}
+        self._stamps: Stamps | None = None
+
+    def claim_results(self) -> None:
+        """Keep other runs out until this process ends, and clear what a killed one left.
+
+        Snakemake's own lock outlives `kill -9` and then has to be removed by hand. A cluster job
+        reads the Snakefile again but claims nothing, and so leaves the stamps alone.
+        """
+        try:
+            self.results.mkdir(parents=True, exist_ok=True)
+            self._lock = (self.results / ".lock").open("w")
+        except OSError as error:
+            raise InputError(
+                f"{self.results}: cannot be written ({error.strerror}); "
+                "choose another folder with --config results=FOLDER"
+            ) from None
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{self.results}: another run is writing here; wait for it") from None
+        except OSError:
+            print(f"warning: {self.results} has no locks; start one run at a time", file=sys.stderr)
+        for leftover in self.results.rglob(f".*{PARTIAL_SUFFIX}"):
+            leftover.unlink(missing_ok=True)
+        write_roster(self.recipes, self.results)
+        self._stamps = Stamps(self.recipes, self.results)
 
     def pattern(self, rule: str) -> str:
         """A regular expression for the names of a rule's jobs."""
@@ -34,41 +73,44 @@ class Jobs:
             str(self.results / name)
             for recipe in self.recipes.values()
             if (recipe.rule in rules or not rules) and recipe.rule not in without
-            for name in (*recipe.outputs, recipe.record_path)
+            for name in recipe.products
         ]
 
     def inputs(self, key: str) -> dict[str, Any]:
+        # Snakemake would wrap an error in a traceback.
+        if key not in self.recipes:
+            sys.exit(f"error: the config calls for no job {key}; check the target's name")
         recipe = self.recipes[key]
-        if key not in self._stamps:
-            self._stamps[key] = refresh_stamp(recipe, self.results)
-        data = [str(self.results / name) for name in recipe.inputs]
-        return {"recipe": str(self._stamps[key]), "data": data, "kernels": self._kernels(key)}
+        try:
+            return {
+                "recipe": self._input(recipe.stamp_path, recipe),
+                "data": [self._input(name, recipe) for name in recipe.inputs],
+                "kernels": [ancient(str(self.results / name)) for name in self._kernels(recipe)],
+            }
+        except InputError as error:
+            sys.exit(f"error: {error}")
 
     def run(self, stamp: str, log: str) -> None:
-        key = Path(stamp).relative_to(self.results / "recipes").as_posix().removesuffix(".json")
-        run_job(self.recipes[key], self.results, Path(log))
-
-    def claim_results(self) -> None:
-        """Keep other runs out until this process ends, and clear what a killed one left.
-
-        Snakemake's own lock outlives `kill -9` and then has to be removed by hand.
-        """
-        self.results.mkdir(parents=True, exist_ok=True)
-        self._lock = (self.results / ".lock").open("w")
+        key = Path(stamp).relative_to(self.results / "stamps").with_suffix("").as_posix()
         try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{self.results}: another run is writing here; wait for it") from None
-        for leftover in self.results.rglob(f".*{PARTIAL_SUFFIX}"):
-            leftover.unlink()
+            run_job(self.recipes[key], self.results, Path(log), self._overrides)
+        except CdidentError as error:
+            raise JobError(str(error)) from None
 
-    def _kernels(self, key: str) -> list[str]:
+    def prune(self) -> None:
+        for path in prune(self.recipes.values(), self.results):
+            print(f"Deleted {path}")
+
+    def _input(self, name: str, recipe: Recipe) -> str:
+        path = str(self.results / name)
+        return ancient(path) if self._stamps and self._stamps.only_looks_new(name, recipe) else path
+
+    def _kernels(self, recipe: Recipe) -> list[str]:
         """The marks of the compiled kernels that a job calls."""
-        recipe = self.recipes[key]
         if recipe.rule not in ("identify", "analyse", "notebook"):
             return []
         return [
-            str(self.results / compiled.outputs[0])
+            compiled.outputs[0]
             for compiled in self.recipes.values()
             if compiled.rule == "compile"
             and any(name.startswith(compiled.settings["folder"] + "/") for name in recipe.code)

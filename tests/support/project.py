@@ -1,0 +1,123 @@
+"""A tiny project with the real workflow, for tests that run Snakemake."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from cdident.provenance.code import PACKAGE
+
+ROOT = Path(__file__).parents[2]
+CAPTION = "=1+1 <script>alert(1)</script> 5% a_b"
+
+CONFIG = {
+    "config.yaml": "seed: 1\nreplicates_per_job: 4\n",
+    "problems/rod.yaml": """
+equation: {v: 2, alpha: 1}
+domain: {x: [0, 1], t: [0, 0.2]}
+initial: 0
+left: {value: 2*abs(sin(10*t)), known: false}
+right: {value: 0, known: false}
+scheme: {kind: explicit, intervals: 5}
+sensors: {nodes: [1, 4], variance: 1.0e-4}
+""",
+    "experiments/errors.yaml": """
+kind: boundaries
+problem: rod
+replicates: 6
+cases: {loud: {variance: 0.09}, quiet: {variance: 0.0009}}
+methods: {GDM: mvu, root: sqrt}
+""",
+    "experiments/single.yaml": "kind: run\nproblem: rod\n",
+    "figures/all.yaml": """
+picture: {kind: lines, data: [single], x: t, y: [boundary], hue: side, caption: Both ends}
+""",
+    "tables/all.yaml": f"""
+errors:
+  kind: pivot
+  data: [errors]
+  rows: [case, method]
+  columns: [statistic, quantity]
+  caption: "{CAPTION}"
+  labels: {{loud: "{CAPTION}"}}
+""",
+    "published.csv": """item,case,method,statistic,quantity,printed,expect
+errors,loud,GDM,rmse,node1,0.3,statistical
+errors,quiet,GDM,rmse,node1,7.0,statistical
+""",
+}
+
+
+class Project:
+    def __init__(self, root):
+        self.root, self.results = root, root / "results"
+
+    @classmethod
+    def create(cls, root):
+        """The project gets its own copy of the library, which a test may edit."""
+        shutil.copytree(PACKAGE, root / "src/cdident")
+        # None of its experiments needs the kernels.
+        for warm in root.glob("src/cdident/*/*/warm.py"):
+            warm.unlink()
+        for folder in ("workflow", "profiles"):
+            shutil.copytree(ROOT / folder, root / folder)
+        shutil.copy(ROOT / "Snakefile", root)
+        for name, text in CONFIG.items():
+            (root / "config" / name).parent.mkdir(parents=True, exist_ok=True)
+            (root / "config" / name).write_text(text)
+        return cls(root)
+
+    def copy(self, root, *without):
+        shutil.copytree(self.root, root, ignore=lambda at, _: without * (at == str(self.root)))
+        return Project(root)
+
+    def edit(self, name, old, new):
+        text = (self.root / name).read_text()
+        assert old in text
+        (self.root / name).write_text(text.replace(old, new))
+
+    def start(self, program, *arguments, prefix=(), **options):
+        command = [*prefix, Path(sys.executable).with_name(program), *arguments]
+        return subprocess.Popen(
+            command,
+            cwd=self.root,
+            env=os.environ | {"PYTHONPATH": str(self.root / "src")},
+            text=True,
+            **{"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT} | options,
+        )
+
+    def run(self, program, *arguments, status=0, **options):
+        """What the program printed."""
+        with self.start(program, *arguments, **options) as process:
+            try:
+                output, _ = process.communicate(timeout=600)
+            finally:
+                process.kill()
+        assert process.returncode == status, output
+        return output
+
+    def snakemake(self, *arguments, cores=2, **options):
+        """Run the workflow, and return the keys of the jobs that it carried out."""
+        before = self._record_times()
+        self.run("snakemake", "--cores", str(cores), *arguments, **options)
+        return {key for key, time in self._record_times().items() if before.get(key) != time}
+
+    def contents(self):
+        """The bytes of every netCDF file, table and figure."""
+        folders = ("data", "tables", "figures", "audit")
+        files = (file for folder in folders for file in (self.results / folder).rglob("[!.]*"))
+        return {
+            file.relative_to(self.results): file.read_bytes() for file in files if file.is_file()
+        }
+
+    def record(self, key):
+        return json.loads((self.results / f"provenance/{key}.json").read_text())
+
+    def _record_times(self):
+        folder = self.results / "provenance"
+        return {
+            file.relative_to(folder).with_suffix("").as_posix(): file.stat().st_mtime_ns
+            for file in folder.rglob("*.json")
+        }

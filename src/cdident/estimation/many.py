@@ -12,10 +12,11 @@ from cdident.errors import InputError
 from cdident.estimation.optimisers.search import Search, Status
 from cdident.estimation.optimisers.settings import Local, Optimiser
 from cdident.estimation.optimisers.solve import Seed, solve
-from cdident.filters.batch.criterion import Build, Criterion
+from cdident.filters.batch.criterion import Criterion
 from cdident.filters.batch.parts import in_parts
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.slopes import Build
 
 if TYPE_CHECKING:
     import xarray as xr

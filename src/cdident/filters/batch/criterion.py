@@ -1,7 +1,5 @@
 """The criterion of many series as a function of the parameters, prepared once."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,8 +12,7 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.checks import numbers
 from cdident.statespace.model import COVARIANCES, StateSpace
 from cdident.statespace.series import checked_inputs
-
-Build = Callable[[Array], StateSpace]
+from cdident.statespace.slopes import Build
 
 
 class Criterion:

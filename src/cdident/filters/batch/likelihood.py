@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.filters.batch.criterion import Build, Criterion
+from cdident.filters.batch.criterion import Criterion
 from cdident.filters.batch.parts import in_parts
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.slopes import Build
 
 
 @overload

@@ -1,37 +1,36 @@
 """The way for the replicates that the batched kernels do not cover."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from cdident.errors import InputError, NumericalError
 from cdident.filters.batch.blocks import run_kernel
 from cdident.filters.batch.terms import compiled
 from cdident.filters.kalman import neg_log_likelihood
+from cdident.filters.score import score
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
+from cdident.statespace.slopes import Build, linearise
 
 
 def one_by_one(
-    build: Callable[[Array], StateSpace],
-    theta: Array,
-    z: Array,
-    u: Array,
-    method: str,
-    gradient: bool,
+    build: Build, theta: Array, z: Array, u: Array, method: str, gradient: bool
 ) -> Array | float:
     """J, or J and its gradient; NaN if theta gives no valid model or the filter breaks down."""
     try:
-        model = build(theta)
+        model = build(theta.copy())
     except (InputError, NumericalError):
         return np.nan
     try:
         if gradient:
-            raise InputError("the gradient needs an AffineModel without process noise")
-        if method == "printed":
-            return _printed(model, z, u)
-        return neg_log_likelihood(model, z, u, method)
+            form = "conventional" if method == "printed" else method
+            result = score(linearise(build, theta), z, u, form)
+            return np.append(result.value, result.gradient)
+        return (
+            _printed(model, z, u)
+            if method == "printed"
+            else neg_log_likelihood(model, z, u, method)
+        )
     except NumericalError:
         return np.nan
 

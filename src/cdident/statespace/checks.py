@@ -13,7 +13,7 @@ def numbers(name: str, value: ArrayLike) -> Array:
         array = np.asarray(value)
         if array.dtype.kind == "O":
             array = array.astype(float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a rectangular array of numbers") from None
     if array.dtype.kind not in "biufc":
         raise InputError(f"{name} must hold numbers, but its type is {array.dtype}")

@@ -81,11 +81,17 @@ class StateSpace:
             if name in COVARIANCES:
                 check_covariance(name, matrix.real, axis)
 
+    @property
+    def regimes(self) -> int:
+        """The length of the leading axis, or 1 if no matrix has one."""
+        return max(len(M) if M.ndim == 3 else 1 for M in self._varying())
+
     def at(self, row: int) -> Step:
         """The matrices for one row of z and u, that is, of step row + 1."""
-        i = row if self.regime is None else self.regime[row]
-        matrices = (self.F, self.B, self.G, self.H, self.Q, self.R)
-        return Step(*(matrix[i] if matrix.ndim == 3 else matrix for matrix in matrices))
+        return self.in_regime(row if self.regime is None else self.regime[row])
+
+    def in_regime(self, i: int) -> Step:
+        return Step(*(M[i] if M.ndim == 3 else M for M in self._varying()))
 
     def replace(self, **changes: ArrayLike | None) -> "StateSpace":
         """A copy with some matrices, or the regime, changed."""
@@ -95,6 +101,9 @@ class StateSpace:
     def __repr__(self) -> str:
         steps = "" if self.steps is None else f", K={self.steps}"
         return f"StateSpace(n={self.n}, m={self.m}, r={self.r}, q={self.q}{steps}, {self.dtype})"
+
+    def _varying(self) -> Step:
+        return Step(self.F, self.B, self.G, self.H, self.Q, self.R)
 
     def _schedule(self, regime: ArrayLike | None) -> tuple[Array | None, int | None]:
         lengths = {name: len(M) for name in Step._fields if (M := getattr(self, name)).ndim == 3}

@@ -1,0 +1,150 @@
+"""The outcome of a maximum-likelihood fit."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.estimation.diagnostics import InnovationTests
+from cdident.estimation.optimisers.search import Status
+from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SUSPICIOUS = 0.01  # the chance of a false alarm from each test, over all sensors
+
+
+@dataclass(frozen=True, repr=False)
+class FitResult:
+    """Estimates by name, in the order of `start`, and the model that they give.
+
+    `information` and `covariance` are over the parameters in `free`. A standard error is 0 for a
+    fixed parameter and infinite for one that is not identifiable. `exact_gradient` is False if
+    differences stood in for any derivative.
+    """
+
+    estimate: dict[str, float]
+    stderr: dict[str, float]
+    bounds: dict[str, tuple[float, float]]
+    free: tuple[str, ...]
+    information: Array
+    covariance: Array
+    neg_log_likelihood: float
+    measurements: int
+    tests: InnovationTests
+    model: StateSpace
+    status: Status
+    evaluations: int
+    exact_gradient: bool
+
+    @property
+    def converged(self) -> bool:
+        return self.status == Status.CONVERGED
+
+    @property
+    def theta(self) -> Array:
+        return np.array(list(self.estimate.values()))
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.neg_log_likelihood + 2 * len(self.free)
+
+    @property
+    def on_bound(self) -> tuple[str, ...]:
+        return tuple(name for name in self.free if self.estimate[name] in self.bounds[name])
+
+    @property
+    def unidentifiable(self) -> tuple[str, ...]:
+        return tuple(name for name in self.free if np.isinf(self.stderr[name]))
+
+    def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
+        """Wald intervals, cut off at the bounds."""
+        if not 0 < level < 1:
+            raise InputError(f"level must lie between 0 and 1, but is {level}")
+        width = NormalDist().inv_cdf((1 + level) / 2)
+        return {
+            name: (
+                max(value - width * self.stderr[name], self.bounds[name][0]),
+                min(value + width * self.stderr[name], self.bounds[name][1]),
+            )
+            for name, value in self.estimate.items()
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        found = (
+            [] if self.converged else [f"the search is {self.status}: try bounds or a new start"]
+        )
+        found += [f"{name} is on a bound, so its interval is rough" for name in self.on_bound]
+        found += [f"{name} is not identifiable from these data" for name in self.unidentifiable]
+        for fault, p in (("white", self.tests.whiteness), ("normal", self.tests.normality)):
+            for sensor in np.flatnonzero(p < SUSPICIOUS / len(p)):
+                found.append(
+                    f"the innovations of sensor {sensor + 1} are not {fault} "
+                    f"(p = {p[sensor]:.1g}), so the model or its errors may be wrong"
+                )
+        return found
+
+    def __repr__(self) -> str:
+        return f"FitResult({self.status}, {self.estimate})"
+
+    def __str__(self) -> str:
+        width = max(map(len, ["parameter", *self.estimate]))
+        lines = [
+            f"Maximum likelihood: {self.status} after {self.evaluations} evaluations",
+            f"{self.measurements} measurements, -ln L = {self.neg_log_likelihood:.4f}, "
+            f"AIC = {self.aic:.4f}",
+            "",
+            f"{'parameter':<{width}}  {'estimate':>15}  {'stderr':>9}  95% interval",
+        ]
+        for name, (lower, upper) in self.intervals().items():
+            value, error = self.estimate[name], self.stderr[name]
+            digits = 6
+            if value and 0 < error < np.inf:
+                digits = int(np.clip(np.log10(abs(value) / error) + 4, 6, 15))
+            spread = f"{error:>9.3g}  {lower:.{digits}g} to {upper:.{digits}g}"
+            lines.append(
+                f"{name:<{width}}  {value:>15.{digits}g}  "
+                + (spread if name in self.free else f"{'fixed':>9}")
+            )
+        lines += ["", "innovations  mean square  whiteness p  normality p"]
+        columns = (self.tests.mean_square, self.tests.whiteness, self.tests.normality)
+        for sensor, row in enumerate(zip(*columns, strict=True), start=1):
+            cells = ("-" if np.isnan(cell) else f"{cell:.3g}" for cell in row)
+            lines.append(f"sensor {sensor:<4}" + "".join(f"{cell:>13}" for cell in cells))
+        return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
+
+    def to_xarray(self) -> "xr.Dataset":
+        import xarray as xr
+
+        names, pairs = list(self.estimate), ("free_row", "free_column")
+        flags = {
+            "free": self.free,
+            "on_bound": self.on_bound,
+            "unidentifiable": self.unidentifiable,
+        }
+        tests = ("mean_square", "whiteness", "normality")
+        scalars = ("neg_log_likelihood", "aic", "measurements", "converged", "evaluations")
+        return xr.Dataset(
+            {
+                "estimate": ("parameter", self.theta),
+                "stderr": ("parameter", list(self.stderr.values())),
+                "ci95": (("parameter", "end"), np.array(list(self.intervals().values()))),
+                **{flag: ("parameter", np.isin(names, among)) for flag, among in flags.items()},
+                "information": (pairs, self.information),
+                "covariance": (pairs, self.covariance),
+                **{name: ("sensor", getattr(self.tests, name)) for name in tests},
+                **{name: getattr(self, name) for name in scalars},
+                "status": str(self.status),
+            },
+            coords={
+                "parameter": names,
+                "end": ["lower", "upper"],
+                "sensor": np.arange(1, self.model.m + 1),
+                **{dimension: list(self.free) for dimension in pairs},
+            },
+        )

@@ -1,0 +1,75 @@
+"""Maximum likelihood for any model that depends on parameters."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError, NumericalError
+from cdident.estimation.descent import descend
+from cdident.estimation.diagnostics import innovation_tests
+from cdident.estimation.fit_result import FitResult
+from cdident.estimation.information import pseudo_inverse, standard_errors
+from cdident.estimation.objective import Objective
+from cdident.estimation.parameters import Bounds, parameters_of, with_natural_bounds
+from cdident.estimation.trials import Trial, series_of
+from cdident.filters.kalman import innovations
+from cdident.statespace.slopes import Build, built, linearise
+
+
+def fit(
+    build: Build,
+    z: ArrayLike | Trial | Sequence[Trial],
+    u: ArrayLike | None = None,
+    *,
+    start: Mapping[str, float],
+    bounds: Bounds | None = None,
+    fixed: Collection[str] = (),
+    method: str = "sqrt",
+    gradient: bool = True,
+    max_evaluations: int = 5000,
+) -> FitResult:
+    """The local maximum of the likelihood of build(theta) that is reached from `start`.
+
+    theta is an array of the values named in `start`, in that order. z is one series (K, m),
+    repeats (repeats, K, m) under the same input u (K, r), or a list of `Trial(z, u)`. Each series
+    begins afresh from the prior. `bounds` maps names to (lower, upper), with None for no limit;
+    a variance with no lower bound is given 0.
+    `fixed` lists the names to hold at their start, or maps them to values. With `gradient` the
+    search follows exact derivatives; without, differences of the likelihood. It stops soon after
+    `max_evaluations`. Look at `converged` and `warnings`, or print the result.
+    """
+    parameters = parameters_of(start, bounds, fixed)
+    if not isinstance(max_evaluations, int) or max_evaluations < 1:
+        raise InputError(f"max_evaluations must be a positive integer, but is {max_evaluations!r}")
+    series = series_of(built(build, parameters.start), z, u)
+    parameters = with_natural_bounds(parameters, build)
+    objective = Objective(build, parameters, series, method, gradient)
+    try:
+        point, status = descend(objective, parameters.start[parameters.free], max_evaluations)
+    except NumericalError as error:
+        raise NumericalError(f"at the start {dict(start)}, {error}") from None
+
+    theta, information = parameters.theta(point.x), point.score.information
+    linearised = linearise(build, theta, parameters.free, parameters.bounds)
+    model, names = linearised.model, parameters.names
+    errors = np.zeros(len(theta))
+    errors[parameters.free] = standard_errors(information)
+    covariance, flat = pseudo_inverse(information)
+    covariance[flat] = covariance[:, flat] = np.nan
+    covariance[flat, flat] = np.inf
+    return FitResult(
+        estimate=dict(zip(names, theta.tolist(), strict=True)),
+        stderr=dict(zip(names, errors.tolist(), strict=True)),
+        bounds=dict(zip(names, map(tuple, parameters.bounds.tolist()), strict=True)),
+        free=tuple(names[i] for i in parameters.free),
+        information=information,
+        covariance=covariance,
+        neg_log_likelihood=point.score.value,
+        measurements=sum(int(np.isfinite(each).sum()) for each, _ in series),
+        tests=innovation_tests([innovations(model, *pair).standardised for pair in series]),
+        model=model,
+        status=status,
+        evaluations=objective.evaluations,
+        exact_gradient=gradient and linearised.exact,
+    )

@@ -1,0 +1,51 @@
+"""Models and arrays as plain data, for the saved state of an online filter."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.model import MATRICES, StateSpace
+
+
+def model_state(model: StateSpace) -> dict[str, Any]:
+    regime = None if model.regime is None else model.regime.tolist()
+    matrices = {name: getattr(model, name).tolist() for name in MATRICES}
+    if model.q == 0:
+        matrices |= {"G": np.eye(model.n, 1).tolist(), "Q": [[0.0]]}
+    return {"dtype": model.dtype.name, "regime": regime, **matrices}
+
+
+def stored_model(state: Any) -> StateSpace:
+    dtype = entry(state, "dtype")
+    if dtype not in ("float32", "float64"):
+        raise InputError(f"the saved dtype must be float32 or float64, but is {dtype!r}")
+    matrices = {name: numbers(name, entry(state, name)).astype(dtype) for name in MATRICES}
+    return StateSpace(**matrices, regime=entry(state, "regime"))
+
+
+def stored_array(state: Any, name: str, shape: tuple[int, ...]) -> Array:
+    array = numbers(name, entry(state, name))
+    if array.shape != shape:
+        raise InputError(f"the saved {name} must have shape {shape}, but has shape {array.shape}")
+    check_finite(name, np.atleast_1d(array))
+    return array
+
+
+def check_format(state: Any, kind: str, version: int) -> None:
+    if entry(state, "kind") != kind:
+        raise InputError(f"the saved filter is of kind {state['kind']!r}, not {kind!r}")
+    if entry(state, "format") != version:
+        raise InputError(
+            f"the saved filter has format {state['format']!r}, but this cdident reads format "
+            f"{version}; upgrade cdident"
+        )
+
+
+def entry(state: Any, name: str) -> Any:
+    if not isinstance(state, Mapping) or name not in state:
+        raise InputError(f"this is not the whole state of a saved filter: {name!r} is missing")
+    return state[name]

@@ -1,23 +1,33 @@
 """Reading YAML into a schema, with one message that names the file, the key and the fix."""
 
 import difflib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, RootModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from cdident.errors import InputError
+from cdident.io.plain_yaml import parse_yaml
 from cdident.transport.schema import SettingError
 
 MAX_BYTES = 200_000
-MAX_DEPTH = 30
-MAX_VALUES = 100_000
 
 Schema = TypeVar("Schema", bound=BaseModel)
-_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_EXPECTED = {
+    "model_type": "must hold 'key: value' pairs",
+    "dict_type": "must hold 'key: value' pairs",
+    "tuple_type": "must be a list in square brackets",
+    "list_type": "must be a list in square brackets",
+    "string_type": "must be text or a number",
+    "float_parsing": "must be a plain number",
+    "float_type": "must be a plain number",
+    "int_parsing": "must be a whole number",
+    "int_from_float": "must be a whole number",
+    "bool_parsing": "must be true or false",
+}
 
 
 def load_settings(path: Path, schema: type[Schema]) -> Schema:
@@ -29,23 +39,15 @@ def read_yaml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes")
+        mapping = parse_yaml(content)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {MAX_BYTES:,} bytes")
-    try:
-        _check_shape(content, path)
-        mapping = yaml.load(content, _Loader)
-    except yaml.reader.ReaderError:
-        raise InputError(f"{path}: is not UTF-8 text; save it as UTF-8") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(
-            f"{path}: line {line}: not valid YAML ({error.problem}); "
-            "indent with spaces, and quote text that holds a colon or starts with a symbol"
-        ) from None
-    except (ValueError, KeyError, AttributeError, IndexError, TypeError, OverflowError) as error:
-        raise InputError(f"{path}: holds a value that cannot be read ({error}); quote it") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if mapping is None:
+        raise InputError(f"{path}: is empty; it must hold 'key: value' lines")
     if not isinstance(mapping, dict):
         raise InputError(f"{path}: must hold 'key: value' lines")
     return mapping
@@ -53,31 +55,73 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 def validate(mapping: object, schema: type[Schema], source: Path | str) -> Schema:
     try:
-        return schema.model_validate(mapping)
+        settings = schema.model_validate(mapping)
     except ValidationError as error:
-        # A misspelt key also leaves a required one missing; the misspelling is the cause.
-        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        key, fault = _explain(first, schema)
+        key, fault = _explain(min(error.errors(), key=_priority), schema)
         raise InputError(": ".join(filter(None, (str(source), key, fault)))) from None
+    for key in _truths_taken_as_numbers(mapping, settings):
+        raise InputError(f"{source}: {key.lstrip('.')}: must be a number, not true or false")
+    return settings
+
+
+def _priority(error: ErrorDetails) -> int:
+    """A newer format explains unknown keys, and a misspelt key explains a missing one."""
+    if error["loc"] == ("format",):
+        return 0
+    return 1 if error["type"] in ("extra_forbidden", "invalid_key") else 2
 
 
 def _explain(error: ErrorDetails, schema: type[BaseModel]) -> tuple[str, str]:
-    keys = [str(part) for part in error["loc"]]
+    keys = [str(part)[:60] for part in error["loc"]]
+    kind, given = error["type"], error["input"]
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, SettingError):
         keys.append(cause.key)
     if cause is not None:
         fault = str(cause)
-    elif error["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(keys[-1], set(_keys(schema)) - {keys[-1]}, n=1)
-        fault = f"unknown key; did you mean '{close[0]}'?" if close else "unknown key; remove it"
-    elif error["type"] == "missing":
+    elif kind in ("extra_forbidden", "invalid_key"):
+        fault = _unknown_key(keys[-1], given, set(_keys(schema)))
+    elif kind == "missing":
         fault = "is missing; add it"
-    elif keys == ["format"]:
-        fault = f"this cdident cannot read format {error['input']!r:.20}; upgrade cdident"
+    elif given is None:
+        fault = "has no value; give one, or remove the key"
+    elif keys == ["format"] and type(given) is int and given > 1:
+        fault = f"this cdident cannot read format {given}; upgrade cdident"
     else:
-        fault = f"{error['msg'][0].lower()}{error['msg'][1:]}, not {error['input']!r:.60}"
-    return ".".join(keys), fault
+        expected = _EXPECTED.get(kind) or error["msg"][0].lower() + error["msg"][1:]
+        fault = f"{expected}, not {given!r:.60}"
+        if isinstance(given, str) and re.fullmatch(r"-?\d+,\d+(e-?\d+)?", given):
+            fault += "; write a decimal point"
+    return ".".join(key if key.isprintable() else repr(key) for key in keys), fault
+
+
+def _unknown_key(key: str, value: object, known: set[str]) -> str:
+    if value is None and ":" in key:
+        return "unknown key; put a space after the colon"
+    if value is None and key not in known and not key.isidentifier():
+        return "unknown key; inside { }, write a decimal point and quote a formula that has commas"
+    if key in known:
+        return "does not belong here; check its indent, and the section that it is in"
+    close = difflib.get_close_matches(key.lower(), known, n=1)
+    return f"unknown key; did you mean '{close[0]}'?" if close else "unknown key; remove it"
+
+
+def _truths_taken_as_numbers(given: object, read: object, key: str = "") -> Iterator[str]:
+    """pydantic turns true into 1 without a word."""
+    if isinstance(read, RootModel):
+        read = read.root
+    if isinstance(read, BaseModel):
+        fields = type(read).model_fields
+        read = {field.alias or name: getattr(read, name) for name, field in fields.items()}
+    if isinstance(given, dict) and isinstance(read, dict):
+        for name in (name for name in given if name in read):
+            yield from _truths_taken_as_numbers(given[name], read[name], f"{key}.{name}")
+    elif isinstance(read, list | tuple):
+        items = given if isinstance(given, list | tuple) else [given]
+        for item, found in zip(items, read, strict=False):
+            yield from _truths_taken_as_numbers(item, found, key)
+    elif isinstance(given, bool) and type(read) in (int, float):
+        yield key
 
 
 def _keys(annotation: object) -> Iterator[str]:
@@ -88,34 +132,3 @@ def _keys(annotation: object) -> Iterator[str]:
             yield from _keys(field.annotation)
     for argument in get_args(annotation):
         yield from _keys(argument)
-
-
-def _check_shape(content: bytes, path: Path) -> None:
-    """Refuse deep nesting, alias bombs and repeated keys before anything is built."""
-    total, sizes = 0, dict[str | None, int]()
-    open_collections: list[tuple[yaml.CollectionStartEvent, int, list[str | None]]] = []
-    for event in yaml.parse(content, _Loader):
-        place = f"{path}: line {event.start_mark.line + 1 if event.start_mark else 1}"
-        if isinstance(event, yaml.NodeEvent) and open_collections:
-            parent, _, children = open_collections[-1]
-            text = getattr(event, "value", None)
-            is_key = isinstance(parent, yaml.MappingStartEvent) and len(children) % 2 == 0
-            if is_key and text is not None and text in children[::2]:
-                raise InputError(f"{place}: the key '{text}' is given twice; keep one")
-            children.append(text)
-        if isinstance(event, yaml.CollectionStartEvent):
-            open_collections.append((event, total, []))
-            total += 1
-        elif isinstance(event, yaml.CollectionEndEvent):
-            start, total_before, _ = open_collections.pop()
-            sizes[start.anchor] = total - total_before
-        elif isinstance(event, yaml.AliasEvent):
-            # An alias inside its own anchor has no end.
-            endless = any(start.anchor == event.anchor for start, _, _ in open_collections)
-            total += MAX_VALUES if endless else sizes.get(event.anchor, 1)
-        elif isinstance(event, yaml.ScalarEvent):
-            total += 1
-        if len(open_collections) > MAX_DEPTH:
-            raise InputError(f"{place}: is nested deeper than the limit of {MAX_DEPTH} levels")
-        if total > MAX_VALUES:
-            raise InputError(f"{place}: expands to more than the limit of {MAX_VALUES:,} values")

@@ -15,6 +15,12 @@ from cdident.statespace.arrays import Array
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
+# Large grids are evaluated in blocks, so that a long formula's partial results stay small.
+_BLOCK = 50_000
+# What word processors and papers put in place of the keyboard's signs.
+_TYPOGRAPHY = str.maketrans(
+    {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "π": "pi"}
+)
 
 Term = Callable[[Mapping[str, Array]], Any]
 
@@ -27,6 +33,7 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "atan": (1, np.arctan),
     "erf": (1, np.vectorize(math.erf, otypes=[float])),
     "erfc": (1, np.vectorize(math.erfc, otypes=[float])),
+    "ln": (1, np.log),
     "min": (2, np.minimum),
     "max": (2, np.maximum),
 }
@@ -39,9 +46,10 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Mod: np.mod,
     ast.USub: np.negative,
     ast.UAdd: np.positive,
-    ast.Not: np.logical_not,
-    ast.And: np.logical_and,
-    ast.Or: np.logical_or,
+    ast.Not: lambda a: 1 - _truth(a),
+    # As in Python, the second side counts only where the first does not decide.
+    ast.And: lambda a, b: np.where(a == 0, 0, _truth(a) * _truth(b)),
+    ast.Or: lambda a, b: np.where(a == 0, _truth(b), _truth(a)),
     ast.Lt: np.less,
     ast.LtE: np.less_equal,
     ast.Gt: np.greater,
@@ -61,9 +69,11 @@ class Formula:
             raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
         self.text = " ".join(text.split())
         self._variables = variables
+        if "#" in self.text:  # Python's parser would drop the rest as a comment.
+            raise self._error("holds '#'; remove it")
         try:
             with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(self.text.replace("^", "**"), mode="eval")
+                tree = ast.parse(self.text.translate(_TYPOGRAPHY), mode="eval")
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             raise self._error("cannot be read; check its brackets, and write 2*t for 2t") from None
         self._term = self._compile(tree.body, depth=0)
@@ -72,9 +82,12 @@ class Formula:
         """The values on the broadcast grid of the variables. They are always finite."""
         arrays = dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
         shape = next(iter(arrays.values())).shape if arrays else ()
-        with np.errstate(all="ignore"):
-            term = self._term({name: array.astype(float) for name, array in arrays.items()})
-        result = np.broadcast_to(term, shape).astype(float)
+        result = np.empty(shape)
+        for start in range(0, result.size, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            scope = {name: array.flat[block].astype(float) for name, array in arrays.items()}
+            with np.errstate(all="ignore"):
+                result.reshape(-1)[block] = self._term(scope)
         if not np.isfinite(result).all():
             first = np.argmin(np.isfinite(result))
             place = ", ".join(f"{name} = {array.flat[first]:g}" for name, array in arrays.items())
@@ -91,6 +104,10 @@ class Formula:
             return lambda scope: np.asarray(function(*(term(scope) for term in terms)), float)
 
         match node:
+            case ast.Constant(value=bool()):
+                pass
+            case ast.Tuple():
+                raise self._error("has a comma outside a call; write a decimal point, as in 0.5")
             case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e308:
                 return lambda _: float(number)
             case ast.Name(id=name) if name in self._variables:
@@ -130,15 +147,25 @@ class Formula:
         return InputError(f"the formula {shown!r} {fault}")
 
 
+def _truth(value: Any) -> Any:
+    """1 or 0, and NaN where the value is undefined."""
+    return np.sign(np.abs(value))
+
+
 def _chain(tests: list[Callable[..., Any]]) -> Callable[..., Any]:
     """a < b <= c, read as in mathematics."""
-    return lambda *sides: reduce(
-        np.logical_and, (test(sides[i], sides[i + 1]) for i, test in enumerate(tests))
-    )
+
+    def holds(*sides: Any) -> Any:
+        truths = (test(sides[i], sides[i + 1]) for i, test in enumerate(tests))
+        undefined = reduce(np.logical_or, map(np.isnan, sides))
+        return np.where(undefined, np.nan, reduce(np.logical_and, truths))
+
+    return holds
 
 
 def _piecewise(*arguments: Any) -> Any:
     result = arguments[-1]
     for i in range(len(arguments) - 3, -1, -2):
         result = np.where(arguments[i] != 0, arguments[i + 1], result)
+        result = np.where(np.isnan(arguments[i]), np.nan, result)
     return result

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.field.boundary.histories import Histories, on_grid, unknown_ends
+from cdident.field.boundary.histories import Histories, known_inputs, on_grid, unknown_ends
 from cdident.filters.unknown_input.conditions import missing_sensors
 from cdident.filters.unknown_input.estimate import estimate_inputs
 from cdident.statespace.arrays import Array
-from cdident.transport.explicit import boundary_inputs, explicit_model
+from cdident.transport.explicit import explicit_model, input_steps
 from cdident.transport.problem import Problem
 
 
@@ -35,13 +35,14 @@ def filter_boundaries(
         raise InputError(
             f"z: expected {problem.steps} steps of {model.m} sensors, received shape {np.shape(z)}"
         )
-    known = {i: boundary_inputs(problem)[:, i] for i in range(2) if i not in unknown}
-    estimate = estimate_inputs(model, z, method, known=known)
-    field, boundaries = on_grid(problem, _after(model.x0, estimate.mean), estimate.inputs, True)
-    state_variance = _after(np.diag(model.P0), estimate.cov.diagonal(axis1=1, axis2=2))
-    input_variance = estimate.input_cov.diagonal(axis1=1, axis2=2)
-    field_variance, boundary_variance = on_grid(problem, state_variance, input_variance, False)
-    return Histories(field, field_variance, boundaries, boundary_variance)
+    known = {i: known_inputs(problem)[:, i] for i in range(2) if i not in unknown}
+    found = estimate_inputs(model, z, method, known=known)
+    variances = (cov.diagonal(axis1=1, axis2=2) for cov in (found.cov, found.input_cov))
+    return on_grid(
+        problem,
+        _by_time(problem, model.x0, found.mean, found.inputs),
+        _by_time(problem, np.diag(model.P0), *variances),
+    )
 
 
 def missing_nodes(problem: Problem) -> list[int]:
@@ -51,5 +52,10 @@ def missing_nodes(problem: Problem) -> list[int]:
     return [problem.state_nodes[state] for state in states]
 
 
-def _after(first: Array, rows: Array) -> Array:
-    return np.insert(rows, 0, first, axis=-2)
+def _by_time(problem: Problem, prior: Array, states: Array, inputs: Array) -> Array:
+    """The states and the unknown inputs of steps 1..K, each moved to its own time."""
+    ends = np.full((*states.shape[:-2], problem.steps + 1, 2), np.nan)
+    for i, steps in enumerate(input_steps(problem)):
+        ends[..., steps, i] = inputs[..., i]
+    states = np.insert(states, 0, prior, axis=-2)
+    return np.concatenate([states, ends[..., unknown_ends(problem)]], axis=-1)

@@ -1,20 +1,20 @@
-"""The explicit scheme's states and inputs, laid out on its grid of times and nodes."""
+"""What every method estimates, and its layout on the explicit scheme's grid."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from cdident.statespace.arrays import Array
-from cdident.transport.explicit import boundary_values, input_steps
+from cdident.transport.explicit import input_steps
 from cdident.transport.problem import Problem
 
 
 @dataclass(frozen=True)
 class Histories:
-    """Estimates at the times 0..K, with NaN where the method gives none.
+    """The `field` (..., times, places) and the `boundaries` f and g (..., times, 2).
 
-    `field` is (..., K + 1, N + 1) and `boundaries`, f and g, is (..., K + 1, 2); the leading axes
-    are those of the data. A known boundary is given at every time, with no variance.
+    The leading axes are those of the data. NaN is where the method gives no estimate. A boundary
+    that is a formula has no variance.
     """
 
     field: Array
@@ -25,19 +25,30 @@ class Histories:
 
 def unknown_ends(problem: Problem) -> list[int]:
     """0 for the left end and 1 for the right."""
-    return [i for i, end in enumerate((problem.left, problem.right)) if not end.known]
+    return [i for i, end in enumerate(problem.ends.values()) if not end.known]
 
 
-def on_grid(problem: Problem, states: Array, inputs: Array, known: bool) -> tuple[Array, Array]:
-    """The field and the boundaries from states (..., K + 1, n) and inputs (..., K, 2).
+def known_boundaries(problem: Problem) -> Array:
+    """f and g (K + 1, 2) at the times 0..K, with zeros for an unknown end."""
+    t = problem.t
+    return np.column_stack(
+        [problem.evaluate(end.value if end.known else "0", t=t) for end in problem.ends.values()]
+    )
 
-    With `known`, a known boundary takes its values; without, zeros, as its variance does.
-    """
-    boundaries = np.full((*states.shape[:-1], 2), np.nan)
-    for i, steps in enumerate(input_steps(problem)):
-        if i in unknown_ends(problem):
-            boundaries[..., steps, i] = inputs[..., i]
-        else:
-            boundaries[..., i] = boundary_values(problem)[:, i] if known else 0.0
-    right = [boundaries[..., 1:]] if problem.right.kind == "first" else []
-    return np.concatenate([boundaries[..., :1], states, *right], axis=-1), boundaries
+
+def known_inputs(problem: Problem) -> Array:
+    """The same as the explicit scheme's input sequence (K, 2)."""
+    values = known_boundaries(problem)
+    return np.column_stack([values[steps, i] for i, steps in enumerate(input_steps(problem))])
+
+
+def on_grid(problem: Problem, mean: Array, variance: Array) -> Histories:
+    """From the state and then the unknown ends, (..., K + 1, n + r), and their variances."""
+    n, parts = len(problem.state_nodes), []
+    for estimates, known in ((mean, known_boundaries(problem)), (variance, 0.0)):
+        ends = np.zeros((*estimates.shape[:-1], 2)) + known
+        ends[..., unknown_ends(problem)] = estimates[..., n:]
+        right = [ends[..., 1:]] if problem.right.kind == "first" else []
+        parts.append((np.concatenate([ends[..., :1], estimates[..., :n], *right], axis=-1), ends))
+    (field, boundaries), (field_variance, boundary_variance) = parts
+    return Histories(field, field_variance, boundaries, boundary_variance)

@@ -59,7 +59,7 @@ def estimate_inputs(
     input_cov, cov = np.empty((K, r, r)), np.empty((K, n, n))
     x, carried = np.broadcast_to(np.asarray(model.x0, float), (*leading, n)), recursion.start
     for k in range(K):
-        step = recursion.advance(k + 1, x, carried, z[..., k, :], u[k])
+        step = recursion.advance(k + 1, model.at(k), x, carried, z[..., k, :], u[k])
         inputs[..., k, :], input_cov[k], x, cov[k], carried = step
         mean[..., k, :] = x
     return InputEstimate(inputs, input_cov, mean, cov)

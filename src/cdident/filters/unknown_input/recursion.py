@@ -58,9 +58,11 @@ class Recursion:
             float(np.abs(cov).max(initial=0)) for cov in (P0, model.Q, model.R)
         )
 
-    def advance(self, k: int, x: Array, carried: Array, z: Array, known_inputs: Array) -> Advance:
+    def advance(
+        self, k: int, matrices: Step, x: Array, carried: Array, z: Array, known_inputs: Array
+    ) -> Advance:
         """Step k, counted from 1. x and z may have leading axes; their gaps must coincide."""
-        F, B, G, H, Q, R = (np.asarray(matrix, float) for matrix in self.model.at(k - 1))
+        F, B, G, H, Q, R = (np.asarray(matrix, float) for matrix in matrices)
         seen = ~np.isnan(z.reshape(-1, len(H))[0])
         step = Step(F, B[:, self.unknown], G, H[seen], Q, R[np.ix_(seen, seen)])
         if not (self._constant and seen.all()):
@@ -84,7 +86,8 @@ class Recursion:
     def _gains(self, k: int, carried: Array, step: Step) -> Gains:
         try:
             np.linalg.cholesky(step.R)
-            return METHODS[self.method](carried, step)
+            # One memory layout, so that a restored filter rounds as the saved one would have.
+            return METHODS[self.method](np.ascontiguousarray(carried), step)
         except np.linalg.LinAlgError:
             raise NumericalError(
                 f"R or the innovation covariance H P H^T + R is singular at step {k}; "

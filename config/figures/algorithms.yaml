@@ -16,19 +16,19 @@ figure-2.1:
       name: step
       text: &predict {en: Time update, ru: Обновление по времени}
       formulas:
-        - &predicted-state '\hat{c}_{k\vert k-1} = F \hat{c}_{k-1} + B u_{k-1}'
-        - &predicted-covariance 'P_{k\vert k-1} = F P_{k-1} F^T + G Q G^T'
+        - &predicted-state '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1} + B u_{k-1}'
+        - &predicted-covariance 'P_{k\,|\,k-1} = F P_{k-1} F^T + G Q G^T'
     - &innovation
       text: &innovate {en: Innovation, ru: Невязка измерений}
       formulas:
-        - '\nu_k = z_k - H \hat{c}_{k\vert k-1}'
-        - '\Sigma_k = H P_{k\vert k-1} H^T + R'
+        - '\nu_k = z_k - H \hat{c}_{k\,|\,k-1}'
+        - '\Sigma_k = H P_{k\,|\,k-1} H^T + R'
     - &measurement-update
       text: &correct {en: Measurement update, ru: Обновление по измерениям}
       formulas:
-        - 'K_k = P_{k\vert k-1} H^T \Sigma_k^{-1}'
-        - '\hat{c}_k = \hat{c}_{k\vert k-1} + K_k \nu_k'
-        - 'P_k = (I - K_k H)\, P_{k\vert k-1}'
+        - 'K_k = P_{k\,|\,k-1} H^T \Sigma_k^{-1}'
+        - '\hat{c}_k = \hat{c}_{k\,|\,k-1} + K_k \nu_k'
+        - 'P_k = (I - K_k H)\, P_{k\,|\,k-1}'
     - &next-step {shape: decision, formulas: ['k < K'], back_to: step, via: k ← k + 1}
     - shape: data
       text: &output {en: Output, ru: Выход}
@@ -82,18 +82,18 @@ figure-2.6:
       text: *predict
       formulas:
         - *predicted-state
-        - '(D_{k\vert k-1},\ \Theta_{k\vert k-1}) = \mathrm{svd}\left[\genfrac{}{}{0}{0}{D_{k-1}^{1/2} \Theta_{k-1}^T F^T}{D_Q^{1/2} \Theta_Q^T G^T}\right]'
+        - '(D_{k\,|\,k-1},\ \Theta_{k\,|\,k-1}) = \mathrm{svd}\left[\genfrac{}{}{0}{0}{D_{k-1}^{1/2} \Theta_{k-1}^T F^T}{D_Q^{1/2} \Theta_Q^T G^T}\right]'
     - &svd-innovation
       text: *innovate
       formulas:
-        - '(D_\Sigma,\ \Theta_\Sigma) = \mathrm{svd}\left[\genfrac{}{}{0}{0}{D_R^{1/2} \Theta_R^T}{D_{k\vert k-1}^{1/2} \Theta_{k\vert k-1}^T H^T}\right]'
-        - '\bar{\nu}_k = \Theta_\Sigma^T (z_k - H \hat{c}_{k\vert k-1})'
+        - '(D_\Sigma,\ \Theta_\Sigma) = \mathrm{svd}\left[\genfrac{}{}{0}{0}{D_R^{1/2} \Theta_R^T}{D_{k\,|\,k-1}^{1/2} \Theta_{k\,|\,k-1}^T H^T}\right]'
+        - '\bar{\nu}_k = \Theta_\Sigma^T (z_k - H \hat{c}_{k\,|\,k-1})'
     - &svd-measurement-update
       text: *correct
       formulas:
-        - '\bar{K}_k = P_{k\vert k-1} H^T \Theta_\Sigma,\quad K_k = \bar{K}_k D_\Sigma^{-1} \Theta_\Sigma^T'
-        - '(D_k,\ \Theta_k) = \mathrm{svd}\left[\genfrac{}{}{0}{0}{D_{k\vert k-1}^{1/2} \Theta_{k\vert k-1}^T (I - K_k H)^T}{D_R^{1/2} \Theta_R^T K_k^T}\right]'
-        - '\hat{c}_k = \hat{c}_{k\vert k-1} + \bar{K}_k D_\Sigma^{-1} \bar{\nu}_k'
+        - '\bar{K}_k = P_{k\,|\,k-1} H^T \Theta_\Sigma,\quad K_k = \bar{K}_k D_\Sigma^{-1} \Theta_\Sigma^T'
+        - '(D_k,\ \Theta_k) = \mathrm{svd}\left[\genfrac{}{}{0}{0}{D_{k\,|\,k-1}^{1/2} \Theta_{k\,|\,k-1}^T (I - K_k H)^T}{D_R^{1/2} \Theta_R^T K_k^T}\right]'
+        - '\hat{c}_k = \hat{c}_{k\,|\,k-1} + \bar{K}_k D_\Sigma^{-1} \bar{\nu}_k'
     - *next-step
     - {shape: data, text: *output, formulas: ['\hat{c}_k,\ D_k,\ \Theta_k,\quad k = 1, \ldots, K']}
     - *end
@@ -132,18 +132,18 @@ figure-3.1:
     - &prediction
       name: step
       text: &forecast {en: Prediction of the state, ru: Прогноз состояния}
-      formulas: [&free-state '\hat{c}_{k\vert k-1} = F \hat{c}_{k-1}', *predicted-covariance]
+      formulas: [&free-state '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1}', *predicted-covariance]
     - &input-estimate
       text: &estimate {en: Estimate of the input, ru: Оценка входных воздействий}
       formulas:
-        - '\tilde{R}_k = H P_{k\vert k-1} H^T + R'
+        - '\tilde{R}_k = H P_{k\,|\,k-1} H^T + R'
         - 'D_{k-1} = (B^T H^T \tilde{R}_k^{-1} H B)^{-1}'
         - 'M_k = D_{k-1} B^T H^T \tilde{R}_k^{-1}'
-        - &estimated-input '\hat{u}_{k-1} = M_k (z_k - H \hat{c}_{k\vert k-1})'
+        - &estimated-input '\hat{u}_{k-1} = M_k (z_k - H \hat{c}_{k\,|\,k-1})'
     - text: &correction {en: Correction of the state, ru: Коррекция состояния}
       formulas:
-        - 'K_k = P_{k\vert k-1} H^T \tilde{R}_k^{-1},\quad P_k^* = (I - K_k H)\, P_{k\vert k-1}'
-        - &driven-state '\hat{c}_k^* = \hat{c}_{k\vert k-1} + B \hat{u}_{k-1}'
+        - 'K_k = P_{k\,|\,k-1} H^T \tilde{R}_k^{-1},\quad P_k^* = (I - K_k H)\, P_{k\,|\,k-1}'
+        - &driven-state '\hat{c}_k^* = \hat{c}_{k\,|\,k-1} + B \hat{u}_{k-1}'
         - &corrected-state '\hat{c}_k = \hat{c}_k^* + K_k (z_k - H \hat{c}_k^*)'
         - 'P_k = P_k^* + (I - K_k H)\, B D_{k-1} B^T (I - K_k H)^T'
     - *next-step
@@ -171,8 +171,8 @@ figure-3.2:
     - *input-estimate
     - text: {en: State with the estimated input, ru: Состояние с учётом оценки входа}
       formulas:
-        - '\hat{c}_k^* = \hat{c}_{k\vert k-1} + B \hat{u}_{k-1},\quad S_k^* = -B M_k R'
-        - 'P_k^* = (I - B M_k H)\, P_{k\vert k-1} (I - B M_k H)^T + B M_k R M_k^T B^T'
+        - '\hat{c}_k^* = \hat{c}_{k\,|\,k-1} + B \hat{u}_{k-1},\quad S_k^* = -B M_k R'
+        - 'P_k^* = (I - B M_k H)\, P_{k\,|\,k-1} (I - B M_k H)^T + B M_k R M_k^T B^T'
         - '\tilde{R}_k^* = (I - H B M_k)\, \tilde{R}_k (I - H B M_k)^T'
     - text: *correction
       formulas:
@@ -203,16 +203,16 @@ figure-3.18:
     - name: step
       text: *forecast
       formulas:
-        - '\hat{c}_{k\vert k-1} = F \hat{c}_{k-1},\quad S_{k\vert k-1}^T = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_{k-1}^T F^T}{S_Q^T G^T}\right]'
+        - '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1},\quad S_{k\,|\,k-1}^T = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_{k-1}^T F^T}{S_Q^T G^T}\right]'
     - text: *estimate
       formulas:
-        - '\left[\genfrac{}{}{0}{0}{\tilde{S}_k^T}{0}\ \ \genfrac{}{}{0}{0}{\bar{K}_k^T}{S_k^{*T}}\right] = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_R^T}{S_{k\vert k-1}^T H^T}\ \ \genfrac{}{}{0}{0}{0}{S_{k\vert k-1}^T}\right]'
+        - '\left[\genfrac{}{}{0}{0}{\tilde{S}_k^T}{0}\ \ \genfrac{}{}{0}{0}{\bar{K}_k^T}{S_k^{*T}}\right] = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_R^T}{S_{k\,|\,k-1}^T H^T}\ \ \genfrac{}{}{0}{0}{0}{S_{k\,|\,k-1}^T}\right]'
         - 'S_D^{-1} = \mathrm{qr}\,(\tilde{S}_k^{-1} H B)'
         - 'M_k = S_D S_D^T B^T H^T \tilde{S}_k^{-T} \tilde{S}_k^{-1}'
         - *estimated-input
     - text: *correction
       formulas:
-        - 'K_k = \bar{K}_k \tilde{S}_k^{-1},\quad \hat{c}_k^* = \hat{c}_{k\vert k-1} + B \hat{u}_{k-1}'
+        - 'K_k = \bar{K}_k \tilde{S}_k^{-1},\quad \hat{c}_k^* = \hat{c}_{k\,|\,k-1} + B \hat{u}_{k-1}'
         - *corrected-state
         - 'S_k^T = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_k^{*T}}{S_D^T B^T (I - K_k H)^T}\right]'
     - *next-step

@@ -11,7 +11,10 @@ figure-2.3:
     ru: Точное решение примера 2.1 при v = 0.5 и α = 0.2.
 
 figure-2.4:
-  kind: criterion
+  <<: &criterion
+    kind: criterion
+    xlabel: {en: Velocity v, ru: Скорость v}
+    ylabel: {en: Diffusivity α, ru: Диффузия α}
   data: [surface-2.11]
   caption:
     en: >-
@@ -23,7 +26,7 @@ figure-2.4:
       масштабе.
 
 figure-2.5:
-  kind: criterion
+  <<: *criterion
   data: [surface-2.12]
   caption:
     en: >-

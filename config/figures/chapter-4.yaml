@@ -208,6 +208,8 @@ figure-4.21:
 figure-4.22:
   kind: criterion
   data: [surface-4.2]
+  xlabel: {en: Velocity v, ru: Скорость v}
+  ylabel: {en: Diffusivity α, ru: Диффузия α}
   caption:
     en: >-
       Identification criterion of example 4.2 from the conventional Kalman filter. Its excess over

@@ -28,7 +28,7 @@ _SPACE = 0.2
 def draw_components(figure: Figure, dataset: "xr.Dataset", language: Language) -> None:
     """An import that follows from two others gets no arrow of its own."""
     imports, layer = _essential_imports(_imports(dataset))
-    routes = [
+    routes: list[list[Slot]] = [
         [name, *[(name, used)] * (layer[name] - layer[used] - 1), used]
         for name in imports
         for used in imports[name]

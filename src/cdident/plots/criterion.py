@@ -46,7 +46,7 @@ def draw_criterion(
     relief.set_zlabel(label("above_minimum", language))
 
     plan = figure.add_axes((0.56, 0.15, 0.31, 0.72))
-    levels = np.linspace(low, high, (high - low) * (2 if high - low > 3 else 5) + 1)
+    levels = np.linspace(low, high, (high - low) * (3 if high - low > 3 else 6) + 1)
     filled = plan.contourf(x, y, decades, levels, extend="max" if top > high else "neither")
     plan.grid(visible=False)
     bar = figure.colorbar(filled, cax=figure.add_axes((0.885, 0.15, 0.018, 0.72)))
@@ -58,13 +58,11 @@ def draw_criterion(
         axes.set_xlabel(axis_label(spec.xlabel, spec.x, language))
         axes.set_ylabel(axis_label(spec.ylabel, spec.y, language))
 
-    row, column = np.unravel_index(np.nanargmin(z), z.shape)
-    marks = {"grid_minimum": (x[column], y[row], "o", "white", 9)}
     if f"true_{spec.x}" in dataset and f"true_{spec.y}" in dataset:
         truth = (float(dataset[f"true_{name}"]) for name in (spec.x, spec.y))
-        marks["true_values"] = (next(truth), next(truth), "*", COLOURS[1], 8)
-    for key, (across, up, marker, colour, size) in marks.items():
-        words = label(key, language)
-        plan.plot(across, up, marker, mfc=colour, mec=INK, mew=0.5, ms=size, label=words)
-        plan.lines[-1].set_clip_on(False)
+        words = label("true_values", language)
+        plan.plot(*truth, "+", color=COLOURS[1], ms=12, mew=1.5, label=words)
+    row, column = np.unravel_index(np.nanargmin(z), z.shape)
+    words = label("grid_minimum", language)
+    plan.plot(x[column], y[row], "o", mfc="white", mec=INK, mew=0.6, label=words, clip_on=False)
     figure.legend(handles=list(plan.lines), loc="upper right", ncols=2, handletextpad=0.1)

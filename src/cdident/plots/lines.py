@@ -15,7 +15,7 @@ from cdident.language.text import Language
 from cdident.language.vocabulary import label, value_label
 from cdident.plots.layout import axis_label, legend_above, panel_titles
 from cdident.plots.spec import Band, Curve, Lines, Reference
-from cdident.plots.style import COLOURS, INK, MARKERS, WIDTH
+from cdident.plots.style import COLOURS, DASHES, INK, MARKERS, WIDTH
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -108,17 +108,20 @@ def _draw_family(
         colour = INK if spec.hue and not by_hue else COLOURS[index % len(COLOURS)]
         if curve.colour is not None:
             colour = INK if curve.colour == "black" else COLOURS[curve.colour % len(COLOURS)]
-        if by_hue and name:
-            words = f"{words}: {name}" if number else words
-        style = dict(_STYLES[curve.style], color=colour, label=words if by_hue and name else name)
+        # The first family names the hues; later ones add their own name.
+        entry = name if not (by_hue and name) else f"{words}: {name}" if number else words
+        style: dict[str, Any] = _STYLES[curve.style] | {"color": colour, "label": entry}
         if curve.style in ("points", "marked"):
             style["marker"] = MARKERS[index % len(MARKERS)]
             style["markersize"] = 2.6 if len(x) > 40 else 4.5
+        elif by_hue and len(spec.y) == 1 and curve.style == "line":
+            # Curves that coincide stay visible, and all can be told apart in grey print.
+            style["linestyle"] = DASHES[index % len(DASHES)]
         axes.plot(x, y, **style)
         if curve.band:
             words = axis_label(curve.band.label, "band", language)
-            edges = _edges(dataset, curve.band, y, spec.x)
-            axes.fill_between(x, *edges, color=colour, alpha=0.18, linewidth=0, label=words)
+            low, high = _edges(dataset, curve.band, y, spec.x)
+            axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, label=words)
 
 
 def _abscissa(dataset: "xr.Dataset", name: str, language: Language) -> NDArray[Any]:

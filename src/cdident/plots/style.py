@@ -3,7 +3,7 @@
 import base64
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from cdident.language.numbers import format_number
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+DASHES = ("solid", "dashed", "dashdot", "dotted")
 INK = "#222222"
 WIDTH = 6.3  # Inches: the text width of an A4 page.
 DPI = 150
@@ -74,13 +75,9 @@ def data_uri(figure: Figure) -> str:
     return "data:image/png;base64," + base64.b64encode(_encode(figure, "png")).decode()
 
 
-@contextmanager
-def _styled() -> Iterator[None]:
+def _styled() -> AbstractContextManager[None]:
     """Start from matplotlib's defaults, so that a user's matplotlibrc changes no result."""
-    with mpl.rc_context():
-        mpl.rcdefaults()
-        mpl.rcParams.update(_SETTINGS)
-        yield
+    return mpl.rc_context({**mpl.rcParamsDefault, **_SETTINGS})
 
 
 def _encode(figure: Figure, kind: str, title: str | None = None) -> bytes:

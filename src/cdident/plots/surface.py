@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
 from cdident.io.selection import select, variable
+from cdident.language.numbers import format_number
 from cdident.language.text import Language
 from cdident.language.vocabulary import label
 from cdident.plots.layout import axis_label, panel_titles
@@ -29,7 +30,7 @@ def draw_surfaces(
 ) -> None:
     columns = min(len(datasets), 2)
     rows = math.ceil(len(datasets) / columns)
-    figure.set_size_inches(*((5.4, 4.2) if columns == 1 else (WIDTH + 0.5, 3.2 * rows)))
+    figure.set_size_inches(*((5.0, 4.1) if columns == 1 else (WIDTH + 0.5, 3.3 * rows)))
     figure.set_layout_engine(None)
     found = [label(name, language) if columns > 1 else "" for name in spec.data]
     titles = panel_titles(spec.titles, found, language)
@@ -71,7 +72,7 @@ def perspective(
 ) -> Any:
     """Axes with the surface, inset in `cell` by hand: layout engines clip 3D axes' labels."""
     left, bottom, width, height = cell
-    inset = (left + 0.15 * width, bottom + 0.09 * height, 0.83 * width, 0.89 * height)
+    inset = (left + 0.155 * width, bottom + 0.06 * height, 0.8 * width, 0.95 * height)
     axes: Any = figure.add_axes(inset, projection="3d")
     x, y, z = grid
     axes.plot_surface(
@@ -84,14 +85,25 @@ def perspective(
         **({"cmap": "viridis"} | colours),
     )
     axes.view_init(spec.elevation, spec.azimuth)
-    axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
+    # A margin keeps apart the two labels that meet at the near corner.
+    axes.set(xlim=_widened(x), ylim=_widened(y))
+    if spec.azimuth % 180 > 90:  # From here matplotlib would put the z axis on the right.
+        edge = "upper" if spec.azimuth % 360 < 180 else "lower"
+        axes.zaxis.set_ticks_position(edge)
+        axes.zaxis.set_label_position(edge)
     small = width * figure.get_figwidth() < 4
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.set_pane_color((0.98, 0.98, 0.98))
-        axis.set_major_locator(MaxNLocator(4 if small else 5, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_locator(MaxNLocator(4 if small else 6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: format_number(value, ".6g")))
         axis.labelpad = 0 if small else 4
     axes.tick_params(labelsize=8 if small else 9, pad=0 if small else 1)
     axes.zaxis.set_rotate_label(False)
     axes.zaxis.label.set_rotation(90)
     axes.zaxis.labelpad += 2
     return axes
+
+
+def _widened(values: NDArray[Any]) -> tuple[float, float]:
+    margin = 0.03 * np.ptp(values)
+    return values.min() - margin, values.max() + margin

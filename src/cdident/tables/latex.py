@@ -8,6 +8,8 @@ from cdident.tables.table import Table
 
 # Columns with longer text than this wrap.
 _LONG = 48
+# A table with more lines than this runs over pages instead of floating.
+_PAGE = 46
 
 # LaTeX sets \@nodocument to \relax at \begin{document}, which tells the two uses apart.
 _FILE = Template(r"""% Compile this alone, or \input it where the packages below are loaded.
@@ -16,18 +18,23 @@ _FILE = Template(r"""% Compile this alone, or \input it where the packages below
 \else
   \documentclass{article}
   \usepackage[a4paper,margin=2cm]{geometry}
+  \usepackage{cmap}
   \usepackage[$encoding]{fontenc}
-  \usepackage{array,booktabs,graphicx}
+  \usepackage{array,booktabs,graphicx,longtable}
   \pagestyle{empty}
   \def\cdidentend{\end{document}}
   \begin{document}
 \fi
-\begin{table}[htbp]
-\centering
+\begingroup
 \expandafter\def\csname fnum@table\endcsname{$title}
-\caption{$caption}
-\label{$label}
-\smallskip
+$table
+\endgroup
+\cdidentend
+""")
+_FLOAT = Template(r"""\begin{table}[htbp]
+\centering
+\caption{$caption}\label{$label}
+\smallskip\small
 \resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%
 \begin{tabular}{$columns}
 \toprule
@@ -36,9 +43,21 @@ $header
 $body
 \bottomrule
 \end{tabular}}
-\end{table}
-\cdidentend
-""")
+\end{table}""")
+_PAGED = Template(r"""\small
+\begin{longtable}{$columns}
+\caption{$caption}\label{$label} \\
+\toprule
+$header
+\midrule
+\endfirsthead
+\toprule
+$header
+\midrule
+\endhead
+$body
+\bottomrule
+\end{longtable}""")
 
 
 def to_latex(table: Table) -> str:
@@ -51,7 +70,9 @@ def to_latex(table: Table) -> str:
         "body": "\n".join(_row(table, index) for index in range(len(table.body))),
     }
     encoding = "T2A" if has_cyrillic("".join(parts.values())) else "T1"
-    return _FILE.substitute(parts, encoding=encoding)
+    lines = sum(1 + max(len(cell.text) for cell in row) // (_LONG // 2) for row in table.body)
+    form = _PAGED if lines > _PAGE else _FLOAT
+    return _FILE.substitute(parts, encoding=encoding, table=form.substitute(parts))
 
 
 def _wrapping(table: Table) -> list[bool]:

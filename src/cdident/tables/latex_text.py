@@ -56,7 +56,7 @@ def _token(token: str) -> str:
         return _ESCAPES[token]
     if (token.isascii() and token.isprintable()) or _CYRILLIC.fullmatch(token):
         return token
-    base, *marks = unicodedata.normalize("NFD", token)
+    base, *marks = list(unicodedata.normalize("NFD", token))
     if base in _GREEK and marks == ["\u0302"]:
         return f"\0\\hat{_GREEK[base]}\0"
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:

@@ -82,7 +82,7 @@ class _Layout:
             raise InputError(
                 f"'{name}' also varies along '{found.dims[0]}'; add that to rows, columns or select"
             )
-        value = math.nan if found is None else found.item()
+        value = math.nan if found is None else found.values.item()
         key = self.fixed | key
         if isinstance(value, bool):
             return Cell(label("yes" if value else "no", self.language), None, key)

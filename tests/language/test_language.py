@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from cdident.language.numbers import format_number
+from cdident.language.numbers import format_number, symbolic
 from cdident.language.text import Text
 from cdident.language.vocabulary import LABELS, label, read_labels, title, value_label
 
@@ -38,6 +38,7 @@ def test_an_unknown_key_shows_as_itself():
     [
         ("case", "delta=1e-10", "δ = 10⁻¹⁰"),
         ("case", "sigma=0.003", "σ = 0.003"),
+        ("case", "experiment=3", "Experiment 3"),
         ("case", "R0", "R₀"),
         ("case", "a=b", "a=b"),
         ("sensor", 0.6000000000000001, "Sensor at x = 0.6"),
@@ -75,3 +76,7 @@ def test_numbers_are_typeset(number, pattern, text):
 def test_a_typeset_number_reads_back_as_itself(number):
     plain = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
     assert float(format_number(number, ".17e").replace("·10", "e").translate(plain)) == number
+
+
+def test_products_of_symbols_are_typeset():
+    assert symbolic("-2*a1**10*a3") == "−2·a₁¹⁰·a₃"

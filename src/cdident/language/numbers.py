@@ -1,10 +1,12 @@
 """Numbers as a typesetter writes them, in plain Unicode."""
 
 import math
+import re
 
 DASH = "—"
 MINUS = "−"
 SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def format_number(number: float, pattern: str = "g") -> str:
@@ -30,3 +32,10 @@ def split_setting(value: object) -> tuple[str, float] | None:
         return (name, float(number)) if name and equals else None
     except ValueError:
         return None
+
+
+def symbolic(expression: str) -> str:
+    """A product as sympy prints it, typeset: a₁²·a₃ for a1**2*a3."""
+    text = re.sub(r"\*\*(\d+)", lambda power: power[1].translate(SUPERSCRIPTS), expression)
+    text = re.sub(r"(?<=[a-z])[0-9]+", lambda index: index[0].translate(SUBSCRIPTS), text)
+    return text.replace("*", "·").replace("-", MINUS)

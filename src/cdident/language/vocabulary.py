@@ -26,7 +26,8 @@ def lookup(key: str, language: Language) -> str | None:
 def value_label(dimension: str, value: object, language: Language) -> str:
     """One value along a dimension: "δ = 10⁻¹⁰" for "delta=1e-10", or the words for its key."""
     if isinstance(value, int | float):
-        return f"{label(dimension, language)} = {format_number(value)}"
+        before = lookup(f"{dimension}.#", language) or f"{label(dimension, language)} ="
+        return f"{before} {format_number(value)}"
     if words := lookup(f"{dimension}.{value}", language):
         return words
     if setting := split_setting(value):

@@ -40,7 +40,8 @@ def draw_components(figure: Figure, dataset: "xr.Dataset", language: Language) -
     across = max(block.width for block in blocks.values()) + 0.16
     down = max(block.height for block in blocks.values()) + 0.12
     x = _positions(layer, routes, across)
-    pitch = down + _GAP
+    # Arrows that run far sideways need more room, or they would graze the boxes.
+    pitch = down + max(_GAP, 0.09 * (max(x.values()) - min(x.values())))
     for name, level in layer.items():
         sheet.box("process", blocks[name], (x[level, name], level * pitch), across, down)
     for route in routes:

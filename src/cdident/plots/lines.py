@@ -13,7 +13,7 @@ from cdident.io.selection import labels_along, select, variable
 from cdident.language.numbers import split_setting
 from cdident.language.text import Language
 from cdident.language.vocabulary import label, value_label
-from cdident.plots.layout import axis_label, legend_above, panel_titles
+from cdident.plots.layout import axis_label, legend_above, panel_titles, wrap
 from cdident.plots.spec import Band, Curve, Lines, Reference
 from cdident.plots.style import COLOURS, DASHES, INK, MARKERS, WIDTH
 
@@ -59,7 +59,7 @@ def draw_lines(
             axes.set_ylim(spec.ylim)
         axes.set_xlabel(axis_label(spec.xlabel, spec.x, language))
         if index % columns == 0:
-            axes.set_ylabel(axis_label(spec.ylabel, spec.y[0].variable, language))
+            axes.set_ylabel(wrap(axis_label(spec.ylabel, spec.y[0].variable, language), 32))
         elif spec.share_y:
             axes.tick_params(axis="y", which="both", labelleft=False)
     legend_above(figure)

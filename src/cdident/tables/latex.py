@@ -34,7 +34,7 @@ $table
 _FLOAT = Template(r"""\begin{table}[htbp]
 \centering
 \caption{$caption}\label{$label}
-\smallskip\small
+\smallskip
 \resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%
 \begin{tabular}{$columns}
 \toprule
@@ -44,8 +44,7 @@ $body
 \bottomrule
 \end{tabular}}
 \end{table}""")
-_PAGED = Template(r"""\small
-\begin{longtable}{$columns}
+_PAGED = Template(r"""\begin{longtable}{$columns}
 \caption{$caption}\label{$label} \\
 \toprule
 $header

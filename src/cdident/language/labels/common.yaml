@@ -1,4 +1,5 @@
-# key: {en, ru}, or one string for both. `dimension.value` names a value along one dimension.
+# key: {en, ru}, or one string for both. `dimension.value` names a value along one dimension,
+# and `dimension.#` is what stands before a number there, in place of "dimension =".
 figure: {en: Figure, ru: Рисунок}
 table: {en: Table, ru: Таблица}
 caption: {en: Caption, ru: Подпись}
@@ -45,6 +46,12 @@ mean: {en: Mean, ru: Среднее}
 rmse: RMSE
 mape: "MAPE, %"
 case.R0: R₀
+experiment.#: {en: Experiment, ru: Эксперимент}
+iteration.#: {en: Iteration, ru: Итерация}
+early.#: {en: Iteration, ru: Итерация}
+method.conventional: {en: Conventional, ru: Стандартный}
+method.sqrt: {en: Square-root, ru: Квадратно-корневой}
+method.svd: SVD
 method.gradient: {en: Gradient, ru: Градиентный}
 method.GDM: {en: Gillijns–De Moor, ru: Гиллейнс — Де Мор}
 method.GDM-sqrt: {en: Square-root form, ru: Квадратно-корневой}

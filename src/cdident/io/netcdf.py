@@ -1,6 +1,9 @@
 """Results as netCDF files with a format version."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -24,19 +27,39 @@ def write_dataset(dataset: xr.Dataset, path: Path) -> None:
 
 def read_dataset(path: Path | str) -> xr.Dataset:
     """Load a result of cdident into memory."""
+    with _reading(path):
+        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    _check_format(dataset.attrs, path)
+    return dataset
+
+
+def read_attributes(path: Path) -> dict[str, Any]:
+    """The global attributes of a result, without its data."""
+    import netCDF4
+
+    with _reading(path), netCDF4.Dataset(path) as file:
+        attributes = {name: file.getncattr(name) for name in file.ncattrs()}
+    _check_format(attributes, path)
+    return attributes
+
+
+@contextmanager
+def _reading(path: Path | str) -> Iterator[None]:
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file")
     try:
-        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+        yield
     except (OSError, RuntimeError, ValueError, AttributeError):
         raise InputError(
             f"{path}: is truncated, damaged or not netCDF; delete it and make it again"
         ) from None
-    version = str(dataset.attrs.get("cdident_format", ""))
+
+
+def _check_format(attributes: dict[Any, Any], path: Path | str) -> None:
+    version = str(attributes.get("cdident_format", ""))
     if not version.isdecimal():
         raise InputError(f"{path}: is netCDF, but cdident did not write it; check the path")
     if int(version) > FORMAT:
         raise InputError(
             f"{path}: has format {version}, and this cdident reads up to {FORMAT}; upgrade cdident"
         )
-    return dataset

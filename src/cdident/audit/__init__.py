@@ -1,0 +1,1 @@
+"""Checking results against their records, the config, a recomputation and the print."""

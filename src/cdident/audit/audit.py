@@ -1,0 +1,139 @@
+"""One audit, from the question to everything that was found."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cdident.audit.against import Change, against
+from cdident.audit.cell import Cell, find_cell
+from cdident.audit.changes import counted, listed
+from cdident.audit.checks import code_faults, find_faults, unmade_jobs
+from cdident.audit.config import Config, config_beside
+from cdident.audit.folder import Fault, Folder
+from cdident.audit.origin import read_origin
+from cdident.audit.printed import COMPARISON_FILE, LABELS, printed_cells
+from cdident.audit.replay import Replay, replay
+from cdident.audit.rerun import Rerun, rerun
+from cdident.audit.target import Target, find_target
+from cdident.errors import InputError
+from cdident.provenance.record import Origin
+
+
+@dataclass(frozen=True)
+class Question:
+    """The arguments of `cdident audit`."""
+
+    path: Path | None = None
+    results: Path = Path("results")
+    config: Path | None = None
+    cell: str | None = None
+    replicate: int | None = None
+    rerun: bool = False
+    notebooks: bool = False
+    against: Path | None = None
+
+
+@dataclass
+class Audit:
+    """`chain` lists each job after its inputs. What was not asked, or is not known, is None."""
+
+    folder: Path
+    target: str
+    chain: list[Origin]
+    faults: list[Fault]
+    notes: list[str] = field(default_factory=list)
+    printed: list[dict[str, str]] | None = None
+    cell: Cell | None = None
+    replay: Replay | None = None
+    rerun: Rerun | None = None
+    changes: list[Change] | None = None
+
+    @property
+    def passed(self) -> bool:
+        """Agreement with the print is a finding about the print, and so has no part in this."""
+        reruns = filter(None, (self.rerun, self.replay and self.replay.outcome))
+        return not (self.faults or self.changes) and all(one.agrees for one in reruns)
+
+    def to_json(self) -> dict[str, Any]:
+        chain = [record.model_dump(mode="json") for record in self.chain]
+        found = asdict(self, dict_factory=lambda pairs: {k: _finite(v) for k, v in pairs})
+        return {"format": 1, "passed": self.passed, **found, "chain": chain}
+
+
+def run_audit(question: Question, progress: Callable[[str], None]) -> Audit:
+    if question.replicate is not None and question.cell is None:
+        raise InputError("--replicate: name its cell too, with --cell")
+    target = find_target(question.path, question.results)
+    if target is None:
+        return _lone_file(question)
+    folder, other = target.folder, question.against and Folder(question.against)
+    chain = folder.chain(target.jobs())
+    config = question.config or config_beside(folder.root)
+    faults = find_faults(target, chain, Config(config) if config else None)
+    audit = Audit(folder.root, target.name, list(chain), faults, _notes(target, config))
+    audit.printed = printed_cells(folder, chain)
+    if question.cell is not None:
+        _add_cell(audit, target, question.cell, question.replicate)
+    if question.rerun:
+        current = list(filter(folder.is_listed, chain))
+        audit.rerun = rerun(folder, current, progress, notebooks=question.notebooks)
+    if other:
+        audit.changes = against(target, other)
+    return audit
+
+
+def _add_cell(audit: Audit, target: Target, text: str, replicate: int | None) -> None:
+    folder = target.folder
+    try:
+        cell = audit.cell = find_cell(target, text)
+        if replicate is not None:
+            audit.replay = replay(folder, cell, replicate)
+    except InputError as error:
+        # A damaged file is the audit's finding, and no mistake of the user's.
+        if not any(fault.kind != "out of date" for fault in audit.faults):
+            raise
+        audit.notes.append(str(error))
+        return
+    rows = printed_cells(folder, [folder.makers[cell.file]] if cell.file in folder.makers else [])
+    labels = {dim: str(label) for dim, label in cell.labels.items() if dim in LABELS}
+    audit.printed = rows and [
+        row for row in rows if "value" in cell.values and labels.items() <= row.items()
+    ]
+
+
+def _notes(target: Target, config: Path | None) -> list[str]:
+    folder, notes = target.folder, []
+    if config is None:
+        notes.append("No config lies beside the results, so none was checked; see --config.")
+    if config is None and folder.roster is None:
+        notes.append("The folder has no list of its jobs, so left-over results cannot be told.")
+    if not target.name and (unmade := unmade_jobs(folder)):
+        notes.append(f"Not made yet: {counted(len(unmade), 'job')} ({listed(unmade)}).")
+    if folder.hash(COMPARISON_FILE) and not folder.is_intact(COMPARISON_FILE):
+        notes.append(f"{COMPARISON_FILE} is not as recorded, so its verdicts were not used.")
+    return notes
+
+
+def _lone_file(question: Question) -> Audit:
+    path = question.path or Path()
+    if path.suffix != ".nc":
+        raise InputError(f"{path}: lies in no results folder, and only netCDF speaks for itself")
+    if question.rerun or question.against or question.cell is not None:
+        raise InputError(f"{path}: lies in no results folder; leave out --rerun, --against, --cell")
+    origin = read_origin(path)
+    faults = [Fault(path.name, fault.kind, fault.detail) for fault in code_faults(origin)]
+    note = "This is the file's own account. Without its record nothing shows that it is intact."
+    return Audit(path.parent, path.name, [origin], faults[:1], [note])
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN, and no paths."""
+    if isinstance(value, dict):
+        return {key: _finite(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_finite(inner) for inner in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,77 @@
+"""Which numbers differ between two datasets, and whether another machine can account for it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+RELATIVE = 1e-6
+# Of the variable's largest magnitude, for entries that are zero but for round-off.
+FLOOR = 1e-12
+# Of the difference of two Monte Carlo estimates, as in the comparison with the print.
+STANDARD_ERRORS = 4 * math.sqrt(2)
+
+
+def dataset_differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[tuple[str, bool]]:
+    """Each difference in words, and whether it is within the tolerance across machines."""
+    # Round-off can send a search down another path, so only its statistics can be held to.
+    searched = "evaluations" in old
+    for name in map(str, {**old.variables, **new.variables}):
+        if name not in old.variables or name not in new.variables:
+            yield f"{name}: is in one of them only", False
+        elif old[name].sizes != new[name].sizes or old[name].dims != new[name].dims:
+            yield f"{name}: {dict(old[name].sizes)} -> {dict(new[name].sizes)}", False
+        elif (unequal := _unequal(old[name].values, new[name].values)).any():
+            close = bool(agree(old[name].values, new[name].values).all())
+            if searched and name in old.data_vars:
+                close = close or _same_statistics(name, old, new)
+            yield _described(old[name], new[name], unequal), close
+    for key in {**old.attrs, **new.attrs}.keys() - {"provenance"}:
+        if str(old.attrs.get(key)) != str(new.attrs.get(key)):
+            yield f"the attribute {key} differs", False
+
+
+def agree(old: NDArray[Any], new: NDArray[Any], slack: Any = 0.0) -> NDArray[np.bool_]:
+    equal = ~_unequal(old, new)
+    if not (old.dtype.kind == new.dtype.kind == "f"):
+        return equal
+    size = np.where(np.isfinite(old), abs(old), 0)
+    with np.errstate(invalid="ignore"):
+        close = abs(new - old) <= RELATIVE * size + FLOOR * size.max(initial=0) + slack
+    return np.asarray(equal | close)
+
+
+def _same_statistics(name: str, old: xr.Dataset, new: xr.Dataset) -> bool:
+    if name == "value" and "stderr" in old:
+        slack = STANDARD_ERRORS * old["stderr"].fillna(0).broadcast_like(old[name]).values
+        return bool(agree(old[name].values, new[name].values, slack).all())
+    if name == "estimate" and "replicate" in old[name].dims:
+        (before, variance), (after, _) = _mean(old[name]), _mean(new[name])
+        return bool(agree(before, after, STANDARD_ERRORS * np.sqrt(variance)).all())
+    return name not in ("value", "estimate")
+
+
+def _mean(samples: xr.DataArray) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Over the replicates that are not NaN, with the variance of that mean."""
+    count = samples.count("replicate").clip(min=1)
+    mean = samples.sum("replicate") / count
+    return mean.values, (((samples - mean) ** 2).sum("replicate") / count**2).values
+
+
+def _unequal(old: NDArray[Any], new: NDArray[Any]) -> NDArray[np.bool_]:
+    """NaN equals NaN here."""
+    return np.asarray((old != new) & ((old == old) | (new == new)))
+
+
+def _described(old: xr.DataArray, new: xr.DataArray, unequal: NDArray[np.bool_]) -> str:
+    gap = unequal.astype(float)
+    if old.dtype.kind == new.dtype.kind == "f":
+        with np.errstate(invalid="ignore"):
+            gap = np.where(unequal, np.nan_to_num(abs(new.values - old.values), nan=np.inf), -1)
+    worst = np.unravel_index(gap.argmax(), gap.shape)
+    labels = ",".join(str(old[dim].values[i]) for dim, i in zip(old.dims, worst, strict=True))
+    count = f"{unequal.sum():,} of {unequal.size:,} differ, most at {labels}: " if labels else ""
+    return f"{old.name}: {count}{old.values[worst]} -> {new.values[worst]}"

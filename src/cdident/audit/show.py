@@ -1,0 +1,137 @@
+"""An audit as text."""
+
+import textwrap
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from cdident.audit.against import Change
+from cdident.audit.audit import Audit
+from cdident.audit.changes import counted, listed
+from cdident.audit.files import Difference
+from cdident.audit.history import Section, history
+from cdident.audit.printed import LABELS
+from cdident.audit.rerun import Rerun
+
+_MOST_LINES = 12
+_RUN_AGAIN = "Run the workflow again; it remakes only what is needed."
+_FIXES = {
+    "left over": "`snakemake --cores 1 prune` deletes what is left over.",
+    "unrecorded": "Move unrecorded files out of the results, unless the workflow remakes them.",
+}
+
+
+def describe(audit: Audit) -> str:
+    lines = [str(audit.folder / audit.target), ""]
+    for heading, texts in (*(history(audit) if audit.chain else ()), *_findings(audit)):
+        for number, text in enumerate(filter(None, texts)):
+            # A record from elsewhere must not write escape codes to the terminal.
+            safe = "".join(char if char.isprintable() else "?" for char in text)
+            lines += textwrap.wrap(
+                safe,
+                100,
+                initial_indent=f"{'' if number else heading:<10}",
+                subsequent_indent=" " * 12,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+    return "\n".join([*lines, "", _conclusion(audit)])
+
+
+def _findings(audit: Audit) -> Iterator[Section]:
+    if cell := audit.cell:
+        yield "Cell", [f"{_values(cell.labels)} in {cell.file}", _values(cell.values)]
+    yield "Print", list(_printed(audit))
+    if replay := audit.replay:
+        alone = f"replicate {replay.replicate} alone: {_values(replay.values)}"
+        yield "Replay", [alone, *_rerun(replay.outcome, replay.file)]
+    if audit.rerun:
+        yield "Rerun", list(_rerun(audit.rerun, counted(audit.rerun.jobs, "job")))
+    if audit.changes is not None:
+        yield from _changes(audit.changes)
+    yield "Note", audit.notes
+    yield from _faults(audit)
+
+
+def _printed(audit: Audit) -> Iterator[str]:
+    rows = audit.printed
+    if not rows:
+        yield "no current comparison is at hand" if rows is None else "no printed number to compare"
+        return
+    verdicts = Counter(row["verdict"] or "not judged" for row in rows).most_common()
+    if not audit.cell:
+        yield f"{counted(len(rows), 'cell')}: {', '.join(f'{n} {word}' for word, n in verdicts)}"
+    yield from _first([_row(row) for row in rows if audit.cell or row["verdict"] == "miss"])
+
+
+def _row(row: dict[str, str]) -> str:
+    numbers = (
+        f"{word} {_number(row[word])}"
+        for word in ("regenerated", "explained", "reference", "tolerance")
+        if row.get(word)
+    )
+    return (
+        f"{row['verdict'] or 'not judged'}: {row['item']} {','.join(row[one] for one in LABELS)} "
+        f"({row['expect']}): printed {row['printed'] or 'a dash'}, {', '.join(numbers)}"
+    )
+
+
+def _rerun(rerun: Rerun, what: str) -> Iterator[str]:
+    where = "on the recorded machine" if rerun.exact else "on another machine or other packages"
+    if not rerun.agrees:
+        yield f"{what}: DIFFERS, {where}"
+    else:
+        yield f"{what}: {'within tolerance' if rerun.differences else 'identical'}, {where}"
+    large_first = sorted(rerun.differences, key=lambda found: found.small)
+    yield from _first([_difference(found) for found in large_first])
+    if rerun.skipped:
+        yield f"not run without --notebooks: {listed(rerun.skipped)}"
+
+
+def _changes(changes: list[Change]) -> Iterator[Section]:
+    if not changes:
+        yield "Against", ["nothing differs"]
+    by_cause: dict[tuple[str, ...], list[Difference]] = defaultdict(list)
+    for change in reversed(changes):
+        by_cause[tuple(change.causes)] += change.differences
+    for causes, differences in by_cause.items():
+        data_first = sorted(differences, key=lambda found: not found.file.endswith(".nc"))
+        yield "Differs", _first([_difference(found) for found in data_first])
+        yield "Because", _first(list(causes))
+
+
+def _faults(audit: Audit) -> Iterator[Section]:
+    files = defaultdict(list)
+    for fault in audit.faults:
+        files[fault.kind, fault.detail].append(str(audit.folder / fault.file))
+    for (kind, detail), names in files.items():
+        yield "Fault", [f"{kind}: {detail}", *_first(names)]
+    yield "Fix", list(dict.fromkeys(_FIXES.get(kind, _RUN_AGAIN) for kind, _ in files))
+
+
+def _conclusion(audit: Audit) -> str:
+    if audit.faults:
+        return f"FAILED: {counted(len({fault.file for fault in audit.faults}), 'file')} at fault."
+    if not audit.passed:
+        return "FAILED: the files are intact, but the results differ."
+    return "PASSED: no fault was found."
+
+
+def _difference(found: Difference) -> str:
+    return f"{found.file}: {found.detail}"
+
+
+def _first(lines: list[str]) -> list[str]:
+    rest = len(lines) - _MOST_LINES
+    return lines if rest <= 1 else [*lines[:_MOST_LINES], f"and {rest} more; --json lists all"]
+
+
+def _values(values: dict[str, Any]) -> str:
+    return ", ".join(f"{name} {value}" for name, value in values.items())
+
+
+def _number(text: str) -> str:
+    try:
+        return f"{float(text):.6g}"
+    except ValueError:
+        return text

@@ -1,4 +1,4 @@
-"""Judging a regenerated value against the print, by the class that the cell was given in advance."""
+"""Judging a regenerated value against the print, by the class given to the cell in advance."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Monte Carlo statistics with their standard errors, in the layout that tables and verdicts read."""
+"""Monte Carlo statistics with their standard errors, laid out for tables and verdicts."""
 
 from collections.abc import Mapping
 

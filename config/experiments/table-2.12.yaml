@@ -1,0 +1,16 @@
+kind: coefficients
+description: Example 2.2 with mixed conditions and R3
+problem: example-2.2-mixed
+replicates: 200
+bounds: {v: [0, 5], alpha: [0, 5]}
+cases:
+  delta=1e-10: {variance: [1e-4, 1e-10]}
+  delta=1e-11: {variance: [1e-4, 1e-11]}
+  delta=1e-12: {variance: [1e-4, 1e-12]}
+  delta=1e-13: {variance: [1e-4, 1e-13]}
+  delta=1e-14: {variance: [1e-4, 1e-14]}
+  delta=1e-15: {variance: [1e-4, 1e-15]}
+  delta=1e-16: {variance: [1e-4, 1e-16]}
+methods:
+  CKF: {criterion: printed}
+  SVD: {criterion: svd}

@@ -1,0 +1,15 @@
+kind: coefficients
+description: Simulated annealing and the genetic algorithm on model (2.12)
+problem: example-2.1-fine
+replicates: 100
+bounds: {v: [0, 1], alpha: [0, 1]}
+cases:
+  sigma=5: {variance: 25}
+  sigma=1: {variance: 1}
+  sigma=0.1: {variance: 0.01}
+  sigma=0.01: {variance: 0.0001}
+# The published runs stopped after 5 s. A clock is not reproducible, so these have a budget.
+methods:
+  SA: {criterion: conventional, optimiser: {kind: annealing}}
+  GA: {criterion: conventional, optimiser: {kind: genetic}}
+reference: {criterion: conventional, optimiser: {kind: local, gradient: true}}

@@ -1,0 +1,10 @@
+kind: coefficients
+description: Example 2.2 with mixed conditions and R0
+problem: example-2.2-mixed
+replicates: 200
+bounds: {v: [0, 5], alpha: [0, 5]}
+cases:
+  R0: {variance: 1e-2}
+methods:
+  CKF: {criterion: printed}
+  SVD: {criterion: svd}

@@ -1,0 +1,68 @@
+"""The model with its parameters appended to the state, linearised for many series at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.statespace.affine import AffineModel
+from cdident.statespace.arrays import Array
+from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.series import checked_inputs, checked_measurements
+from cdident.statespace.slopes import Build, built, linearise
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """The matrices at theta (S, p), and their slopes with an axis p before their own two."""
+
+    matrices: dict[str, Array]
+    slopes: dict[str, Array]
+
+    def advance(self, x: Array, u: Array) -> Array:
+        """F x + B u, for x (S, n)."""
+        return times(self.matrices["F"], x) + times(self.matrices["B"], u)
+
+    def advance_slopes(self, x: Array, u: Array) -> Array:
+        """The derivative of that with respect to theta, (S, n, p)."""
+        return (times(self.slopes["F"], x[:, None]) + times(self.slopes["B"], u)).mT
+
+    def output_slopes(self, x: Array) -> Array:
+        """The derivative of H x with respect to theta, (S, m, p)."""
+        return times(self.slopes["H"], x[:, None]).mT
+
+
+def linearise_each(build: Build, theta: Array) -> Tangent:
+    if isinstance(build, AffineModel):
+        none = {
+            name: np.zeros((theta.shape[1], *getattr(build.base, name).shape)) for name in "FBH"
+        }
+        return Tangent(build.matrices(theta), none | dict(build.slopes))
+    each = [linearise(build, one) for one in theta]
+    return Tangent(
+        {name: np.array([getattr(one.model, name) for one in each]) for name in MATRICES},
+        {name: np.array([one.slopes[name] for one in each]) for name in "FBH"},
+    )
+
+
+def times(matrix: Array, vector: Array) -> Array:
+    """Matrix times vector, over any leading axes."""
+    product: Array = (matrix * vector[..., None, :]).sum(axis=-1)
+    return product
+
+
+def checked_records(
+    build: Build, z: ArrayLike, u: ArrayLike | None, start: ArrayLike
+) -> tuple[StateSpace, Array, Array, Array]:
+    """The model at the start, z (S, K, m), u (K, r) and theta (S, p)."""
+    theta = np.atleast_1d(numbers("start", start)).astype(float)
+    check_finite("start", theta, None)
+    model = built(build, theta)
+    if model.steps is not None:
+        raise InputError("this method needs matrices that do not vary in time; use fit instead")
+    z = numbers("z", z)
+    records = np.array([checked_measurements(model, one) for one in (z if z.ndim == 3 else [z])])
+    u = checked_inputs(model, u, records.shape[1])
+    return model, records, u, np.tile(theta, (len(records), 1))

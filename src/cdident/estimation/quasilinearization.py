@@ -1,0 +1,162 @@
+"""Quasilinearization: least squares for the initial state and the parameters together.
+
+Each iteration linearises the model about the last trajectory and solves the linear recursions
+twice, once for the normal equations and once for the new trajectory, so that no sequence of
+matrices is stored. Process noise is taken to be negligible.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cdident.errors import InputError
+from cdident.estimation.augmented import checked_records, linearise_each, times
+from cdident.statespace.arrays import Array
+from cdident.statespace.slopes import Build
+
+_HALVINGS = 30
+_SINGULAR = 1e-12
+
+
+@dataclass(frozen=True)
+class Quasilinearization:
+    """Row i of `history` (., p), `outputs` (., K, m) and `misfit` belongs to iteration i.
+
+    `misfit` is the mean square residual. `status` is "converged", "iteration limit",
+    "no descent" or "not identifiable".
+    """
+
+    history: Array
+    outputs: Array
+    misfit: Array
+    x0: Array
+    iterations: Array
+    status: Array
+
+    @property
+    def estimate(self) -> Array:
+        return self.history[..., -1, :]
+
+    @property
+    def converged(self) -> Array:
+        return np.asarray(self.status == "converged")
+
+
+def quasilinearization(
+    build: Build,
+    z: ArrayLike,
+    u: ArrayLike | None = None,
+    *,
+    start: ArrayLike,
+    tolerance: float = 1e-6,
+    max_iterations: int = 50,
+) -> Quasilinearization:
+    """Estimate theta of the model `build(theta)`, until a step changes it by `tolerance` of itself.
+
+    z is (K, m), or (S, K, m) for S records, which gives every result a leading axis. Each sensor
+    is weighted by its variance at the start.
+    """
+    model, records, u, theta = checked_records(build, z, u, start)
+    if not (np.diag(model.R) > 0).all():
+        raise InputError("R has a zero variance, so the sensors cannot be weighted by it")
+    fit, n = _Fit(build, records, u, np.diag(model.R), model.n), model.n
+    point = np.column_stack([np.tile(model.x0, (len(theta), 1)), theta])
+    status = np.full(len(point), "iteration limit", dtype="U20")
+    iterations = np.zeros(len(point), dtype=int)
+    with np.errstate(all="ignore"):
+        trajectory, outputs = fit.response(point)
+        log = [(theta, outputs)]
+        for _ in range(max_iterations):
+            active = status == "iteration limit"
+            if not active.any():
+                break
+            step, trajectory, fault = fit.iterate(point, trajectory)
+            status = np.where(active & (fault != ""), fault, status)
+            active &= fault == ""
+            point = np.where(active[:, None], point + step, point)
+            iterations += active
+            change, size = (np.linalg.norm(part[:, n:], axis=1) for part in (step, point))
+            status[active & (change <= tolerance * size)] = "converged"
+            log.append((point[:, n:], fit.response(point)[1]))
+        history, outputs = (np.stack(column, axis=1) for column in zip(*log, strict=True))
+        squares = np.where(fit.weights[:, None] > 0, (outputs - fit.z[:, None]) ** 2, 0)
+        misfit = squares.sum(axis=(2, 3)) / (fit.weights > 0).sum(axis=(1, 2))[:, None]
+    results = history, outputs, misfit, point[:, :n], iterations, status
+    return Quasilinearization(*(result if np.ndim(z) == 3 else result[0] for result in results))
+
+
+class _Fit:
+    """A point (S, n + p) is the initial state followed by theta; a trajectory is (S, K + 1, n)."""
+
+    def __init__(self, build: Build, z: Array, u: Array, variances: Array, n: int) -> None:
+        self.build, self.u, self.n = build, u, n
+        self.z, self.weights = np.nan_to_num(z), ~np.isnan(z) / variances
+
+    def iterate(self, point: Array, trajectory: Array) -> tuple[Array, Array, Array]:
+        """The step, the next trajectory, and what went wrong, if anything."""
+        own, outputs = self.response(point)
+        # The allowance lets a last step through that round-off alone makes look worse.
+        ceiling = self._cost(outputs) * (1 + 1e-12) + 1e-24 * self._cost(0 * outputs)
+        step, singular = self._solve(point, trajectory)
+        linear = [x + times(slopes, step) for x, slopes, _, _ in self._sweep(point, trajectory)]
+        trajectory = np.stack([(point + step)[:, : self.n], *linear], axis=1)
+        worse = singular | ~(self._cost(self.response(point + step)[1]) <= ceiling)
+        if worse.any():
+            # About the model's own response the step leads downhill, so halving it must help.
+            retry = worse[:, None]
+            safe, singular = self._solve(point, own)
+            step, singular = np.where(retry, safe, step), singular & worse
+            for _ in range(_HALVINGS):
+                states, outputs = self.response(point + step)
+                worse &= ~(self._cost(outputs) <= ceiling)
+                if not worse.any():
+                    break
+                step[worse] /= 2
+            trajectory = np.where(retry[..., None], states, trajectory)
+        return (
+            step,
+            trajectory,
+            np.select([worse, singular], ["no descent", "not identifiable"], ""),
+        )
+
+    def response(self, point: Array) -> tuple[Array, Array]:
+        """The model's own trajectory and outputs."""
+        here, states = linearise_each(self.build, point[:, self.n :]), [point[:, : self.n]]
+        for u in self.u:
+            states.append(here.advance(states[-1], u))
+        outputs = [times(here.matrices["H"], x) for x in states[1:]]
+        return np.stack(states, axis=1), np.stack(outputs, axis=1)
+
+    def _cost(self, outputs: Array) -> Array:
+        cost: Array = (self.weights * (outputs - self.z) ** 2).sum(axis=(1, 2))
+        return cost
+
+    def _sweep(self, point: Array, about: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """For each step, the linearised state and output, each with its slopes in the point."""
+        n, here = self.n, linearise_each(self.build, point[:, self.n :])
+        F, H = here.matrices["F"], here.matrices["H"]
+        x, slopes = point[:, :n], np.tile(np.eye(n, point.shape[1]), (len(point), 1, 1))
+        for k, u in enumerate(self.u):
+            x, slopes = here.advance(x, u), F @ slopes
+            slopes[..., n:] += here.advance_slopes(about[:, k], u)
+            output_slopes = H @ slopes
+            output_slopes[..., n:] += here.output_slopes(about[:, k + 1])
+            yield x, slopes, times(H, x), output_slopes
+
+    def _solve(self, point: Array, about: Array) -> tuple[Array, Array]:
+        """The least-squares step, and whether its normal equations are singular."""
+        size = point.shape[1]
+        normal, right = np.zeros((len(point), size, size)), np.zeros_like(point)
+        for k, (_, _, output, slopes) in enumerate(self._sweep(point, about)):
+            weighted = (slopes * self.weights[:, k, :, None]).mT
+            normal += weighted @ slopes
+            right += times(weighted, self.z[:, k] - output)
+        scale = np.diagonal(normal, axis1=1, axis2=2) ** -0.5
+        normal = normal * scale[..., None] * scale[:, None]
+        normal[~np.isfinite(normal).all(axis=(1, 2))] = 0
+        singular = np.linalg.eigvalsh(normal)[:, 0] < _SINGULAR
+        normal[singular] = np.eye(size)
+        step = scale * np.linalg.solve(normal, (scale * right)[..., None])[..., 0]
+        return np.where(singular[:, None], 0, step), singular

@@ -1,0 +1,60 @@
+"""Each form of the criterion against the same criterion in 60 digits."""
+
+from itertools import product
+
+import numpy as np
+import xarray as xr
+
+from cdident.errors import NumericalError
+from cdident.filters.batch.likelihood import neg_log_likelihoods
+from cdident.filters.kalman import neg_log_likelihood
+from cdident.filters.precise import precise_neg_log_likelihood
+from cdident.statespace.arrays import Array
+from cdident.statespace.model import MATRICES, StateSpace
+from cdident.studies.kinds.precision import Spec
+from cdident.studies.stages.measure import described, measurements, simulate
+from cdident.transport.explicit import boundary_inputs, explicit_model
+
+PRECISIONS = ("float64", "float32")
+
+
+def analyse(spec: Spec) -> xr.Dataset:
+    """`criterion` is NaN where a filter broke down, and for "printed" in float32."""
+    problem, simulated = spec.problem, simulate(spec, range(1))
+    points = {"truth": (problem.equation.v, problem.equation.alpha), "start": spec.start}
+    u, references, values = boundary_inputs(problem), [], []
+    for case, theta in product(spec.cases, points.values()):
+        model = explicit_model(problem, spec.variance(case))(theta)
+        z = measurements(simulated, case)[0]
+        references.append(float(precise_neg_log_likelihood(model, z, u)))
+        values += [_criterion(model, z, u, *how) for how in product(PRECISIONS, spec.criteria)]
+    coords = {
+        "case": list(spec.cases),
+        "point": list(points),
+        "precision": list(PRECISIONS),
+        "method": list(spec.criteria),
+    }
+    shape = [len(labels) for labels in coords.values()]
+    criterion = xr.DataArray(np.reshape(values, shape), coords)
+    reference = xr.DataArray(np.reshape(references, shape[:2]), dims=("case", "point"))
+    error = abs(criterion - reference)
+    return xr.Dataset(
+        {
+            "criterion": criterion.assign_attrs(described("negative log-likelihood")),
+            "reference": reference.assign_attrs(described("the same in 60 digits, rounded")),
+            "error": error.assign_attrs(described("absolute error")),
+            "relative_error": (error / abs(reference)).assign_attrs(described("relative error")),
+        }
+    )
+
+
+def _criterion(model: StateSpace, z: Array, u: Array, precision: str, method: str) -> float:
+    rounded = StateSpace(**{name: getattr(model, name).astype(precision) for name in MATRICES})
+    if method == "printed":
+        if precision != "float64":
+            return np.nan
+        return float(neg_log_likelihoods(lambda _: model, [0.0], z, u, method)[0])
+    try:
+        return neg_log_likelihood(rounded, z, u, method)
+    except NumericalError:
+        return np.nan

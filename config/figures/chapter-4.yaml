@@ -190,9 +190,10 @@ figure-4.20:
   caption:
     en: >-
       Error variances of the state estimate (the diagonal of P) in example 4.2, by algorithm 3.1
-      with σ = 0.01.
+      with σ = 0.01. At both sensors the variance equals that of the noise, so two curves coincide.
     ru: >-
-      Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.2: алгоритм 3.1, σ = 0.01.
+      Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.2: алгоритм 3.1, σ = 0.01. В
+      узлах с датчиками дисперсия равна дисперсии шума, поэтому две кривые совпадают.
 
 figure-4.21:
   <<: *input-variance
@@ -212,11 +213,11 @@ figure-4.22:
   ylabel: {en: Diffusivity α, ru: Диффузия α}
   caption:
     en: >-
-      Identification criterion of example 4.2 from the conventional Kalman filter. Its excess over
-      its least value is on a log scale.
+      Identification criterion of example 4.2 from the conventional Kalman filter, with σ² = 0.0002.
+      Its excess over its least value is on a log scale.
     ru: >-
-      Критерий идентификации в примере 4.2 на основе стандартного фильтра Калмана. Превышение над
-      наименьшим значением дано в логарифмическом масштабе.
+      Критерий идентификации в примере 4.2 на основе стандартного фильтра Калмана при σ² = 0.0002.
+      Превышение над наименьшим значением дано в логарифмическом масштабе.
 
 figure-4.23:
   <<: *solution

@@ -13,6 +13,7 @@ from cdident.io.netcdf import read_dataset
 from cdident.io.settings import load_settings
 from cdident.plots.render import draw_figure
 from cdident.plots.spec import FigureFile
+from cdident.studies.project import load_project
 from cdident.tables.spec import TableFile
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -44,6 +45,22 @@ def test_every_caption_is_in_both_languages():
     for name, spec in (FIGURES | TABLES).items():
         assert re.search("[а-я]", spec.caption.ru), name
         assert not re.search("[а-я]", spec.caption.en), name
+
+
+def test_captions_state_the_noise_and_the_algorithm_of_their_experiment():
+    experiments, checked = load_project(CONFIG, {}).experiments, 0
+    algorithms = {"3.1": "unbiased", "3.2": "mvu", "3.3": "sqrt"}
+    for name, spec in FIGURES.items():
+        if not (name.startswith("figure-") and spec.data):
+            continue
+        experiment, captions = experiments[spec.data[0]], f"{spec.caption.en} {spec.caption.ru}"
+        for squared, number in re.findall(r"σ(²?) = (\d+\.\d+)", captions):
+            variance = float(number) ** (1 if squared else 2)
+            assert experiment.problem.sensors.variance == pytest.approx([variance]), name
+            checked += 1
+        for number in re.findall(r"(?:algorithm|алгоритм\w*) (3\.\d)", captions):
+            assert experiment.method == algorithms[number], name
+    assert checked > 60
 
 
 @pytest.mark.parametrize("name", [name for name in FIGURES if FIGURES[name].kind == "flowchart"])

@@ -44,12 +44,13 @@ data: {en: Experiment, ru: Эксперимент}
 failed: {en: Failed fits, ru: Отказы}
 mean: {en: Mean, ru: Среднее}
 rmse: RMSE
-mape: "MAPE, %"
+mape: MAPE (%)
 case.R0: R₀
 experiment.#: {en: Experiment, ru: Эксперимент}
 iteration.#: {en: Iteration, ru: Итерация}
 early.#: {en: Iteration, ru: Итерация}
 method.conventional: {en: Conventional, ru: Стандартный}
+method.printed: {en: Algorithm 2.2, ru: Алгоритм 2.2}
 method.sqrt: {en: Square-root, ru: Квадратно-корневой}
 method.svd: SVD
 method.gradient: {en: Gradient, ru: Градиентный}

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.statespace.arrays import Array
+from cdident.transport.durations import SECONDS, TimeUnit
 
 MAX_MAGNITUDE = 1e30
 
@@ -17,6 +18,7 @@ class Record:
     """`values` (K, m) at the rising times `t` (K,) and at `positions` (m,); NaN is missing.
 
     A column that only drives a boundary has the position NaN. `origin` is the date at t = 0.
+    `warnings` are the reader's.
     """
 
     t: Array
@@ -24,6 +26,7 @@ class Record:
     values: Array
     names: tuple[str, ...]
     origin: np.datetime64 | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def make_record(
@@ -56,3 +59,9 @@ def make_record(
     if len(labels) != positions.size:
         raise InputError(f"give a name for each of the {positions.size} columns")
     return Record(t, positions, z, labels, origin)
+
+
+def dates_of(t: Array, origin: np.datetime64 | None, unit: TimeUnit | None) -> Array:
+    """The dates at the times `t`, which count days unless a unit is named."""
+    microseconds = np.round(t * SECONDS[unit or "day"] * 1e6).astype("timedelta64[us]")
+    return np.asarray(np.array(origin, "datetime64[us]") + microseconds)

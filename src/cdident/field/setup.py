@@ -1,12 +1,13 @@
 """A problem and a record put together: which columns are the ends, and which are to be fitted."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.field.record import Record
+from cdident.field.record import Record, dates_of
 from cdident.statespace.arrays import Array
 from cdident.transport.problem import UNKNOWN, Problem
 from cdident.transport.sections import Boundary
@@ -34,14 +35,24 @@ class Setup:
     def length(self) -> float:
         return self.domain[1] - self.domain[0]
 
-    @property
+    @cached_property
     def usual_step(self) -> float:
         return float(np.median(np.diff(self.t)))
 
-    @property
+    @cached_property
     def spread(self) -> float:
         """The standard deviation of the inner readings, which sets the scale of c."""
         return float(np.nanstd(self.values))
+
+    def dates(self, t: Array) -> Array:
+        """Those of the times `t`, in a record that has an `origin`."""
+        return dates_of(t, self.origin, self.problem.units.time)
+
+    def moment(self, t: float) -> str | float:
+        """A time as the file has it: an ISO date, to the second, or a number."""
+        if self.origin is None:
+            return float(t)
+        return str((self.dates(np.array(t)) + np.timedelta64(500, "ms")).astype("datetime64[s]"))
 
     def rows(self, keep: Array) -> Self:
         """A stretch of the record. Only one that begins with it keeps a known initial profile."""

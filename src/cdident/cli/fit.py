@@ -1,0 +1,115 @@
+"""`cdident fit`."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from cdident.cli.options import AsJson, Columns, From, TimeUnitFlag, To, reads_measurements
+from cdident.cli.progress import progress
+
+if TYPE_CHECKING:
+    from cdident.transport.source import ReadOptions
+
+Positions = Annotated[
+    str | None, typer.Option(help="Where each column's sensor is, unless the headers say.")
+]
+LengthUnitFlag = Annotated[
+    Literal["m", "cm", "mm", "km", "ft", "in"] | None,
+    typer.Option("--length-unit", help="The unit of the positions and of the results."),
+]
+ProblemFile = Annotated[
+    Path | None, typer.Option("--problem", help="A problem file, for anything beyond these flags.")
+]
+
+
+@reads_measurements
+def fit(
+    file: Annotated[
+        Path | None, typer.Argument(help="Measurements as text, xlsx or netCDF.")
+    ] = None,
+    columns: Columns = None,
+    positions: Positions = None,
+    start: From = None,
+    end: To = None,
+    time_unit: TimeUnitFlag = None,
+    length_unit: LengthUnitFlag = None,
+    problem_file: ProblemFile = None,
+    method: Annotated[
+        Literal["ml", "least-squares"] | None,
+        typer.Option(help="Kalman maximum likelihood, the default, or least squares."),
+    ] = None,
+    offsets: Annotated[
+        bool | None,
+        typer.Option("--offsets/--no-offsets", help="Estimate a constant for each inner sensor."),
+    ] = None,
+    window: Annotated[
+        str | None, typer.Option(help="Also fit each stretch of this length, such as 3d.")
+    ] = None,
+    keep_spikes: Annotated[
+        bool, typer.Option("--keep-spikes", help="Do not leave out spikes and probe handling.")
+    ] = False,
+    heat_capacity: Annotated[
+        float | None,
+        typer.Option(help="Of the wet medium, in J/(m^3 K). Adds Darcy flux and conductivity."),
+    ] = None,
+    water_heat_capacity: Annotated[
+        float | None, typer.Option(help="Of the water, if not 4.18e6 J/(m^3 K).")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write netCDF, CSV and report.html here.")
+    ] = None,
+    as_json: AsJson = False,
+    *,
+    reading: "ReadOptions",
+) -> None:
+    """Estimate velocity v and diffusivity alpha, with 95% intervals, from a file of readings.
+
+    By default the outermost sensors are the boundaries. v > 0 is flow towards larger positions.
+    """
+    from cdident.field.fit.fit import fit_record
+    from cdident.io.measurements.record import naming
+    from cdident.io.record import load_record, problem_and_file, with_flags
+
+    problem, path = problem_and_file(problem_file, file)
+    problem = with_flags(
+        problem,
+        fit={
+            "method": method,
+            "offsets": offsets,
+            "window": window,
+            "keep_spikes": keep_spikes or None,
+        },
+        heat={"bulk": heat_capacity, "water": water_heat_capacity},
+    )
+    with progress() as show:
+        problem, record = load_record(
+            path,
+            problem,
+            columns=columns,
+            positions=positions,
+            start=start,
+            end=end,
+            time_unit=time_unit,
+            length_unit=length_unit,
+            reading=reading,
+        )
+        with naming(path):
+            result = fit_record(problem, record, show, with_detail=out is not None)
+        if out:
+            from cdident.reports.fit import write_fit
+
+            show("writing the report")
+            write_fit(result, out, path)
+    print(json.dumps(result.to_dict(), indent=2) if as_json else replace(result, warnings=()))
+    for warning in result.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if out:
+        print(
+            f"wrote {out / 'report.html'}, and the netCDF and CSV files beside it", file=sys.stderr
+        )
+    if not result.converged:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Estimating v, alpha and k from a measured record."""

@@ -1,0 +1,101 @@
+"""What a user must be told before trusting a fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cdident.errors import NumericalError
+from cdident.field.fit.quantities import parameters, sensor_offsets
+from cdident.field.fit.solution import GRID_CHANGE, GRID_SHIFT, Solution
+from cdident.field.fit.uncertainty import lag_one
+
+POOR_SHARE = 0.3
+HIGHEST_PECLET = 1000
+
+
+def fit_warnings(solution: Solution, squares: Solution) -> Iterator[str]:
+    """`squares` is the least-squares solution, which may be `solution` itself."""
+    if not solution.optimum.converged:
+        yield f"the fit failed: {solution.optimum.status}; do not use its numbers"
+    found, names = parameters(solution), solution.setup.problem.equation.estimated
+    unknown = [name for name in names if not found[name].identifiable]
+    for name in unknown:
+        yield (
+            f"{name} is not identifiable: the record leaves it open; use a stretch in which the "
+            "readings change more, add a sensor, or give a coefficient in a problem file"
+        )
+    yield from _poor_fit(solution)
+    if unknown or not solution.optimum.converged:
+        return
+    if not solution.setup.problem.fit.offsets:
+        yield from _offsets_matter(solution, squares)
+    yield from _coarse_grid(solution)
+
+
+def peclet(solution: Solution) -> float:
+    return abs(solution.values["v"]) * solution.setup.length / solution.values["alpha"]
+
+
+def _poor_fit(solution: Solution) -> Iterator[str]:
+    """Much of the variation is left over, and what is left is not white noise."""
+    setup, residuals = solution.setup, solution.residuals
+    read = ~np.isnan(residuals)
+    left = residuals.T[read.T]
+    means = np.where(read, setup.values, 0).sum(axis=0) / np.maximum(read.sum(axis=0), 1)
+    variation = np.sqrt(np.mean((setup.values - means)[read] ** 2))
+    rms = np.sqrt(np.mean(left**2))
+    if rms > POOR_SHARE * variation + 1e-4 * setup.spread and lag_one(left) > 0.5:
+        worst = setup.names[int(np.nansum(residuals**2, axis=0).argmax())]
+        yield (
+            f"the model fits badly: the residuals are systematic, with an RMS of {rms:.2g} where "
+            f"the readings vary by {variation:.2g}, and largest at {worst!r}; check the order of "
+            "columns and positions, and try --offsets or --window"
+        )
+
+
+def _offsets_matter(solution: Solution, squares: Solution) -> Iterator[str]:
+    """The likelihood takes much of an offset for drift, so least squares is asked too."""
+    for plain in dict.fromkeys((solution, squares)):
+        try:
+            freed = plain.again(with_offsets=True)
+        except NumericalError:
+            return
+        if not _moved(plain, freed):
+            continue
+        sensor, offset = max(sensor_offsets(freed).items(), key=lambda x: abs(x[1].estimate))
+        names = solution.setup.problem.equation.estimated
+        changes = " and ".join(
+            f"{name} from {plain.values[name]:.3g} to {freed.values[name]:.3g}" for name in names
+        )
+        cause = f"{sensor!r} seems to read {offset.estimate:+.2g} off"
+        if plain is solution:
+            yield f"sensor offsets would change the answer, {changes}: {cause}; use --offsets"
+        else:
+            yield (
+                f"sensor offsets matter here: {cause}. This fit takes that for slow drift, but by "
+                f"least squares they change {changes}; use --offsets"
+            )
+        return
+
+
+def _moved(plain: Solution, freed: Solution) -> bool:
+    """Out of the interval, and by more than freeing the offsets would by chance (Hausman 1978)."""
+    for name in plain.setup.problem.equation.estimated:
+        before, after = plain.estimates[name], freed.estimates[name]
+        chance = np.sqrt(max(after.stderr**2 - before.stderr**2, 0.0))
+        if abs(after.estimate - before.estimate) > max(before.half_width, 3 * chance):
+            return True
+    return False
+
+
+def _coarse_grid(solution: Solution) -> Iterator[str]:
+    if solution.grid_shift > 5 * GRID_SHIFT and solution.grid_change > GRID_CHANGE:
+        yield (
+            f"the grid is too coarse: a finer one than degree {solution.degree} moves a "
+            f"coefficient by {solution.grid_shift:.1f} standard errors; raise scheme.degree"
+        )
+    if peclet(solution) > 1.1 * HIGHEST_PECLET:
+        yield (
+            f"the Peclet number is {peclet(solution):,.0f}, and the scheme is checked up to "
+            f"{HIGHEST_PECLET:,}; shorten the domain if you can"
+        )

@@ -1,0 +1,76 @@
+"""What a report shows beyond the estimates: the field, and the likelihood around its maximum."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from cdident.errors import NumericalError
+from cdident.field.fit.solution import Progress, Solution
+from cdident.field.fit.squares import Squares
+from cdident.field.fit.uncertainty import covariance
+from cdident.statespace.arrays import Array
+
+MAX_FIELD_VALUES = 5_000_000
+POINTS = 11
+REACH = 1.6  # Half-widths of the 95% interval.
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """c (K, len(x)), and the `excess` (len(alpha), len(v)) of -ln L over its minimum."""
+
+    x: Array
+    field: Array
+    v: Array
+    alpha: Array
+    excess: Array
+
+
+def detail_of(solution: Solution, progress: Progress) -> Detail:
+    setup = solution.setup
+    count = min(setup.problem.scheme.intervals + 1, max(MAX_FIELD_VALUES // len(setup.t), 5))
+    x, squares = np.linspace(*setup.domain, count), Squares(setup, solution.degree)
+    field = squares.forward.read(squares.states(solution.values), x)
+    field[~squares.driven] = np.nan
+    return Detail(x, field, *_surface(solution, progress))
+
+
+def _surface(solution: Solution, progress: Progress) -> tuple[Array, Array, Array]:
+    """Offsets, waves and k follow their best values, to first order. Noise levels stay.
+
+    A coefficient that was given, not estimated, has one point on its axis.
+    """
+    optimum, names = solution.optimum, list(solution.optimum.unknowns)
+    axes = [_axis(solution, name) for name in ("v", "alpha")]
+    varied = [names.index(name) for name in ("v", "alpha") if name in names]
+    centre = np.array(
+        [unknown.encode(optimum.values[x]) for x, unknown in optimum.unknowns.items()]
+    )
+    spread = covariance(optimum)
+    follow = spread[:, varied] @ np.linalg.pinv(spread[np.ix_(varied, varied)])
+    excess = np.full((len(axes[1]), len(axes[0])), np.nan)
+    for i, j in np.ndindex(*excess.shape):
+        progress(f"likelihood contour, row {i + 1} of {len(excess)}")
+        point = {"v": float(axes[0][j]), "alpha": float(axes[1][i])}
+        codes = [optimum.unknowns[names[k]].encode(point[names[k]]) for k in varied]
+        moved = centre + follow @ (codes - centre[varied])
+        others = {
+            name: max(unknown.decode(code), unknown.lower)
+            for (name, unknown), code in zip(optimum.unknowns.items(), moved, strict=True)
+            if unknown.scale
+        }
+        with suppress(NumericalError):
+            terms = solution.criterion({**optimum.values, **others, **point})
+            excess[i, j] = terms.total - optimum.terms.total
+    return axes[0], axes[1], excess
+
+
+def _axis(solution: Solution, name: str) -> Array:
+    if name not in solution.estimates:
+        return np.array([solution.values[name]])
+    unknown = solution.optimum.unknowns[name]
+    centre = unknown.encode(solution.values[name])
+    half = max(abs(unknown.encode(end) - centre) for end in solution.estimates[name].ci95)
+    reach = float(np.clip(REACH * half, 1e-9, 5))
+    return np.array([unknown.decode(x) for x in centre + np.linspace(-reach, reach, POINTS)])

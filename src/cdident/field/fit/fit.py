@@ -1,0 +1,121 @@
+"""Fitting the coefficients of the equation to a measured record."""
+
+from collections.abc import Iterator
+
+from numpy.typing import ArrayLike
+from pydantic import ValidationError
+
+from cdident.errors import InputError
+from cdident.field.fit.checks import fit_warnings, peclet
+from cdident.field.fit.detail import detail_of
+from cdident.field.fit.quantities import noise_levels, parameters, sensor_offsets
+from cdident.field.fit.result import TransportFit
+from cdident.field.fit.solution import Progress, solve_record
+from cdident.field.fit.spikes import without_spikes
+from cdident.field.fit.windows import Window, fit_windows, window_edges
+from cdident.field.record import Record, make_record
+from cdident.field.setup import Setup, arrange
+from cdident.transport.measuring import Fitting, Method
+from cdident.transport.problem import Problem
+
+MAX_SENSORS = 64
+MAX_READINGS = 4_000_000
+
+
+def fit_transport(
+    t: ArrayLike,
+    positions: ArrayLike,
+    values: ArrayLike,
+    problem: Problem | None = None,
+    *,
+    method: Method | None = None,
+    offsets: bool | None = None,
+    window: float | str | None = None,
+) -> TransportFit:
+    """Estimate v and alpha in c_t + v c_x = alpha c_xx - k c, with no starting values.
+
+    `values` (K, m) were read at the times `t` (K,) and at `positions` (m,); NaN is missing. The
+    outermost sensors are the boundaries, unless a `problem` says otherwise. The keywords override
+    its `fit` section: `method` is "ml" or "least-squares", `offsets` estimates a constant for each
+    inner sensor, and `window` also fits each stretch of that length.
+    """
+    problem = problem or Problem()
+    given = {"method": method, "offsets": offsets, "window": window}
+    settings = problem.fit.model_dump() | {key: x for key, x in given.items() if x is not None}
+    try:
+        problem = problem.model_copy(update={"fit": Fitting.model_validate(settings)})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"{fault['loc'][0]}: {fault['msg']}, not {fault['input']!r}") from None
+    return fit_record(problem, make_record(t, positions, values))
+
+
+def fit_record(
+    problem: Problem, record: Record, progress: Progress = lambda _: None, with_detail: bool = False
+) -> TransportFit:
+    """`with_detail` adds the field and the likelihood surface, which take as long again."""
+    _check(problem, record)
+    setup, notices = _screened(arrange(problem, record), record.warnings)
+    edges = window_edges(setup, problem.fit.window) if problem.fit.window else None
+    solution, squares = solve_record(setup, progress)
+    progress("checking the fit")
+    warnings = [*fit_warnings(solution, squares), *notices]
+    windows = () if edges is None else fit_windows(setup, edges, progress)
+    return TransportFit(
+        parameters=parameters(solution),
+        offsets=sensor_offsets(solution),
+        noise=noise_levels(solution),
+        converged=solution.optimum.converged,
+        status=solution.optimum.status,
+        evaluations=solution.evaluations,
+        warnings=(*warnings, *_other_warnings(problem, windows)),
+        neg_log_likelihood=solution.neg_log_likelihood,
+        peclet=peclet(solution),
+        degree=solution.degree,
+        grid_shift=solution.grid_shift,
+        windows=windows,
+        setup=setup,
+        fitted=solution.fitted,
+        detail=detail_of(solution, progress) if with_detail else None,
+    )
+
+
+def _check(problem: Problem, record: Record) -> None:
+    for key, end in problem.ends.items():
+        if not end.known:
+            raise InputError(f"{key}.known: a fit needs both ends; use `cdident boundary` for this")
+    if problem.heat and not (problem.units.length and problem.units.time):
+        raise InputError(
+            "heat capacities need the units of length and time; give --length-unit and --time-unit"
+        )
+    if len(record.names) > MAX_SENSORS or record.values.size > MAX_READINGS:
+        raise InputError(
+            f"the record has {len(record.names)} columns and {record.values.size:,} readings, and "
+            f"the limits are {MAX_SENSORS} and {MAX_READINGS:,}; use --columns, --from and --to"
+        )
+
+
+def _screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, list[str]]:
+    """The reader's `warnings` about readings that are now left out are dropped with them."""
+    if setup.problem.fit.keep_spikes:
+        return setup, list(warnings)
+    clean, rows = without_spikes(setup)
+    if not len(rows):
+        return setup, list(warnings)
+    first, last = (setup.moment(setup.t[row]) for row in rows[[0, -1]])
+    notice = (
+        f"left out readings at {len(rows)} of {len(setup.t):,} times, the first at {first}, as "
+        "spikes or as handling of the probe; --keep-spikes keeps them"
+    )
+    settled = (f", {first};", f", {last};")
+    return clean, [notice, *(text for text in warnings if not any(x in text for x in settled))]
+
+
+def _other_warnings(problem: Problem, windows: tuple[Window, ...]) -> Iterator[str]:
+    if failed := sum(not window.trusted for window in windows):
+        yield f"{failed} of {len(windows)} windows give no full estimate; longer ones may"
+    if problem.scheme.kind == "explicit":
+        yield (
+            "the problem names the explicit scheme, and a fit uses the spectral one; readings "
+            "simulated with the explicit scheme carry its discretisation error"
+        )

@@ -1,0 +1,50 @@
+"""Readings that are not transport: lone spikes, and the probe being put in or taken out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cdident.field.setup import Setup
+from cdident.statespace.arrays import Array
+
+FEWEST_READINGS = 200
+# A bend is abrupt when it is this many times what 99% of the sensor's bends stay below.
+ABRUPT = 5
+HANDLING = 0.01
+
+
+def without_spikes(setup: Setup) -> tuple[Setup, Array]:
+    """The record with such readings missing, and the rows that held any."""
+    columns = [*setup.values.T, *setup.measured]
+    cleaned = [None if series is None else series.copy() for series in columns]
+    K = len(setup.t)
+    first, last, touched = 0, K, np.zeros(K, bool)
+    for series in cleaned:
+        if series is None:
+            continue
+        abrupt, lone = _abrupt_rows(setup.t, series)
+        series[lone], touched[lone] = np.nan, True
+        abrupt = _abrupt_rows(setup.t, series)[0] if len(lone) else abrupt
+        last = min([last, *abrupt[abrupt >= (1 - HANDLING) * K - 1]])
+        if not setup.problem.initial_known:
+            first = max([first, *(abrupt[abrupt <= HANDLING * K] + 1)])
+    touched[:first] = touched[last:] = True
+    values = np.column_stack([series for series in cleaned[:-2] if series is not None])
+    clean = replace(setup, values=values, measured=tuple(cleaned[-2:]))
+    return clean.rows(np.arange(first, last)), np.flatnonzero(touched)
+
+
+def _abrupt_rows(t: Array, series: Array) -> tuple[Array, Array]:
+    """Those with an abrupt bend, and among them those that leave both neighbours and come back."""
+    rows = np.flatnonzero(~np.isnan(series))
+    if len(rows) < FEWEST_READINGS:
+        return rows[:0], rows[:0]
+    rises, steps = np.diff(series[rows]), np.diff(t[rows])
+    bends = np.abs(np.diff(rises))
+    even = np.maximum(steps[1:], steps[:-1]) < 2.5 * np.median(steps)
+    # A quiet sensor mostly repeats itself, and then one step of its resolution is no spike.
+    resolution = np.abs(rises[rises != 0]).min(initial=np.inf)
+    usual = np.quantile(bends, 0.99 if len(rows) > 1000 else 0.97)
+    abrupt = even & (bends > ABRUPT * max(usual, resolution))
+    lone = abrupt & (np.abs(rises[1:] + rises[:-1]) < bends / 4)
+    return rows[1:-1][abrupt], rows[1:-1][lone]

@@ -1,0 +1,69 @@
+"""Separate fits to successive stretches of a record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cdident.errors import CdidentError, InputError
+from cdident.field.fit.quantities import parameters
+from cdident.field.fit.solution import Progress, solve_record
+from cdident.field.fit.uncertainty import Estimate
+from cdident.field.setup import Setup
+from cdident.statespace.arrays import Array
+from cdident.transport.durations import parse_duration
+
+MAX_WINDOWS = 2000
+FEWEST_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Window:
+    """From the time `start` up to `end`. One that could not be fitted has no `parameters`."""
+
+    start: float
+    end: float
+    parameters: dict[str, Estimate]
+    converged: bool
+    status: str
+
+    @property
+    def trusted(self) -> bool:
+        return self.converged and all(found.identifiable for found in self.parameters.values())
+
+
+def window_edges(setup: Setup, text: str) -> Array:
+    """A remainder shorter than half a window joins the last one."""
+    length, duration = parse_duration(text, setup.problem.units.time), setup.t[-1] - setup.t[0]
+    if length < FEWEST_ROWS * setup.usual_step:
+        raise InputError(f"a window of {text} holds under {FEWEST_ROWS} readings; lengthen it")
+    if length > duration + 1.5 * setup.usual_step:
+        raise InputError(f"a window of {text} is longer than the record; shorten it")
+    if duration / length > MAX_WINDOWS:
+        raise InputError(
+            f"{text} makes more than the limit of {MAX_WINDOWS:,} windows; lengthen it"
+        )
+    return np.append(setup.t[0] + length * np.arange(round(duration / length)), setup.t[-1])
+
+
+def fit_windows(setup: Setup, edges: Array, progress: Progress) -> tuple[Window, ...]:
+    """Each window has its own initial profile, noise levels and offsets."""
+    which = np.searchsorted(edges[1:-1], setup.t + 1e-6 * setup.usual_step)
+    windows = []
+    for i, (start, end) in enumerate(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)):
+        progress(f"window {i + 1} of {len(edges) - 1}")
+        try:
+            solution = solve_record(_stretch(setup, which == i), lambda _: None)[0]
+        except CdidentError as error:
+            windows.append(Window(start, end, {}, False, str(error).partition(";")[0]))
+        else:
+            optimum = solution.optimum
+            windows.append(
+                Window(start, end, parameters(solution), optimum.converged, optimum.status)
+            )
+    return tuple(windows)
+
+
+def _stretch(setup: Setup, keep: Array) -> Setup:
+    if keep.sum() < 3 or np.isnan(setup.values[keep]).all():
+        raise InputError("too few readings")
+    return setup.rows(keep)

@@ -111,12 +111,13 @@ def _draw_family(
         # The first family names the hues; later ones add their own name.
         entry = name if not (by_hue and name) else f"{words}: {name}" if number else words
         style: dict[str, Any] = _STYLES[curve.style] | {"color": colour, "label": entry}
+        pattern = index + index // len(COLOURS)  # When a colour returns, its pattern differs.
         if curve.style in ("points", "marked"):
-            style["marker"] = MARKERS[index % len(MARKERS)]
+            style["marker"] = MARKERS[pattern % len(MARKERS)]
             style["markersize"] = 2.6 if len(x) > 40 else 4.5
         elif by_hue and len(spec.y) == 1 and curve.style == "line":
             # Curves that coincide stay visible, and all can be told apart in grey print.
-            style["linestyle"] = DASHES[index % len(DASHES)]
+            style["linestyle"] = DASHES[pattern % len(DASHES)]
         axes.plot(x, y, **style)
         if curve.band:
             words = axis_label(curve.band.label, "band", language)
@@ -132,7 +133,8 @@ def _abscissa(dataset: "xr.Dataset", name: str, language: Language) -> NDArray[A
     settings = [split_setting(value) for value in values]
     if all(settings):
         return np.array([setting[1] for setting in settings if setting])
-    return np.array([value_label(name, str(value), language) for value in values])
+    width = max(8, 60 // len(values))
+    return np.array([wrap(value_label(name, str(one), language), width) for one in values])
 
 
 def _along(dataset: "xr.Dataset", name: str, x: str) -> NDArray[Any]:

@@ -9,16 +9,15 @@ role.audit: {en: Checking results, ru: Проверка результатов}
 role.studies: {en: Experiments, ru: Эксперименты}
 role.reports: {en: HTML reports, ru: Отчёты HTML}
 role.provenance: {en: Records of runs, ru: Протоколы запусков}
-role.plots: {en: Figures, ru: Рисунки}
-role.tables: {en: Tables, ru: Таблицы}
-role.io: {en: Files, ru: Файлы}
-role.language: {en: Labels, ru: Подписи}
+role.plots: {en: Figures and diagrams, ru: Графики и схемы}
+role.tables: {en: "CSV, Markdown, LaTeX", ru: Таблицы}
+role.io: {en: Reading and writing, ru: Чтение и запись}
+role.language: {en: English and Russian, ru: Язык подписей}
 role.field: {en: Measured records, ru: Натурные измерения}
 role.estimation: {en: Identification, ru: Идентификация}
 role.filters: {en: Kalman filters, ru: Фильтры Калмана}
 role.transport: {en: Equation and schemes, ru: Уравнение и схемы}
 role.statespace: {en: State-space model, ru: Дискретная модель}
-role.errors: {en: Errors, ru: Ошибки}
 
 purpose.cli:
   en: The commands of the program
@@ -62,6 +61,3 @@ purpose.transport:
 purpose.statespace:
   en: The linear Gaussian model, its simulation, observability and controllability
   ru: Линейная гауссовская модель, моделирование, наблюдаемость и управляемость
-purpose.errors:
-  en: The errors that the program reports
-  ru: Ошибки, о которых сообщает программа

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from cdident.errors import InputError
+
 Columns = Annotated[
     str | None,
     typer.Option(help="The columns to use: names, or numbers from 1 as in the file, with commas."),
@@ -47,8 +49,9 @@ def reads_measurements(command: Callable[..., None]) -> Callable[..., None]:
     own = inspect.signature(command).parameters.values()
     parameters = [parameter for parameter in own if parameter.name != "reading"]
     for name, (metavar, text) in READING_FLAGS.items():
-        flag = f"--{name.replace('_', '-')}"
-        option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Reading the file")
+        option = typer.Option(
+            _flag(name), metavar=metavar, help=text, rich_help_panel="Reading the file"
+        )
         parameters.append(
             inspect.Parameter(
                 name,
@@ -60,13 +63,24 @@ def reads_measurements(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
-        from cdident.io.settings import validate
+        from pydantic import ValidationError
+
         from cdident.transport.source import ReadOptions
 
         flags = {name: arguments.pop(name, None) for name in READING_FLAGS}
         given = {name: value for name, value in flags.items() if value is not None}
-        command(**arguments, reading=validate(given, ReadOptions, "the command line"))
+        try:
+            reading = ReadOptions.model_validate(given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            flag = _flag(str(fault["loc"][0]))
+            raise InputError(f"{flag}: {fault['msg']}, not {fault['input']!r:.60}") from None
+        command(**arguments, reading=reading)
 
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_flags
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -28,6 +28,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
 _UNDECODED = "\ufffd"
 
 
@@ -74,6 +75,8 @@ def _decode(content: bytes) -> str:
 def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     line = error.problem_mark.line if error.problem_mark else 0
     written = "".join(text.split("\n")[line : line + 1])
+    if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead.
+        return f"line {line + 1}: {_TOO_DEEP}"
     if written.startswith("```"):
         advice = "remove the lines of backticks"
     elif "single document" in str(error.context):
@@ -116,7 +119,7 @@ def _check_shape(text: str) -> None:
             sizes[event.anchor] = 1 + len(event.value) // 100, 0
             total += sizes[event.anchor][0]
         if deepest[-1] > MAX_DEPTH:
-            raise InputError(f"{place}: is nested deeper than the limit of {MAX_DEPTH} levels")
+            raise InputError(f"{place}: {_TOO_DEEP}")
         if total > MAX_VALUES:
             raise InputError(f"{place}: expands to more than the limit of {MAX_VALUES:,} values")
 

@@ -98,7 +98,7 @@ def _explain(error: ErrorDetails, schema: type[BaseModel]) -> tuple[str, str]:
 def _unknown_key(key: str, value: object, known: set[str]) -> str:
     if value is None and ":" in key:
         return "unknown key; put a space after the colon"
-    if value is None and key not in known and not key.isidentifier():
+    if (value is None and not key.isidentifier()) or key[:1].isdigit():
         return "unknown key; inside { }, write a decimal point and quote a formula that has commas"
     if key in known:
         return "does not belong here; check its indent, and the section that it is in"

@@ -4,17 +4,17 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from cdident.transport.schema import Section
+from cdident.transport.schema import Section, as_list
 
 
-def _as_list(value: object) -> object:
+def _split(value: object) -> object:
     if isinstance(value, str):
         return [part.strip() for part in value.split(",")]
-    return value if isinstance(value, list | tuple) else [value]
+    return as_list(value)
 
 
 # A list, one value, or text with commas between the values.
-Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(max_length=1000)]
+Texts = Annotated[tuple[str, ...], BeforeValidator(_split), Field(max_length=1000)]
 
 
 class ReadOptions(Section):

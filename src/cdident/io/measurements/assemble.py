@@ -77,8 +77,8 @@ def _from_wide(
         _measured(rows, log) if wanted is None else find_columns(rows.columns, wanted, "--columns")
     )
     for j in chosen:
-        if j in rows.faults:
-            raise InputError(rows.faults[j])
+        if fault := rows.faults.get(j) or rows.doubts.get(j):
+            raise InputError(fault)
         if j in rows.unused:
             choices = listed(rows.columns[k].number for k in _measured(rows, Log()))
             raise InputError(f"{rows.columns[j]} {rows.unused[j]}; choose --columns from {choices}")
@@ -125,7 +125,9 @@ def _measured(rows: Rows, log: Log) -> list[int]:
     counters = counters if len(counters) < len(rows.numbers) else []
     reasons = rows.unused | dict.fromkeys(counters, "counts the rows")
     for j, reason in sorted(reasons.items()):
-        if reason != "is the time" and (rows.columns[j].header or reason != "is empty"):
+        if j in rows.doubts:
+            log.warnings.append(rows.doubts[j])
+        elif reason != "is the time" and (rows.columns[j].header or reason != "is empty"):
             log.notes.append(f"dropped {rows.columns[j]}: it {reason}")
     if not rows.numbers:
         raise InputError("has times but no column of numbers; check the export")

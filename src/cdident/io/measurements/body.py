@@ -10,7 +10,7 @@ from cdident.io.measurements.table import Table
 
 
 def reading_rows(table: Table, header: Header, log: Log) -> Indices:
-    rows = np.arange(header.first_row, len(table.lines))
+    rows: Indices = np.arange(header.first_row, len(table.lines))
     measured = [j for j, kind in enumerate(header.kinds) if kind == Kind.NUMBER]
     measured = [j for j in measured if j not in header.time_columns]
     if not measured:
@@ -95,8 +95,8 @@ def _check_widths(
     short = rows[widths < min(usual, max(measured) + 1)]
     if len(short) and table.separator == " ":
         raise InputError(
-            f"{log.place(table.lines[short[0]])} has {table.widths[short[0]]} cells where most have "
-            f"{usual}, and spaces do not show which is missing; write NaN in its place"
+            f"{log.place(table.lines[short[0]])} has {table.widths[short[0]]} cells where most "
+            f"have {usual}, and spaces do not show which is missing; write NaN in its place"
         )
     if len(short):
         log.warnings.append(

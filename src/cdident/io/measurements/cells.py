@@ -1,5 +1,6 @@
 """A column of text cells, each sorted by what it holds."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -20,6 +21,8 @@ Mask = NDArray[np.bool_]
 
 LONGEST_VALUE = 80
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
+_TO_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _BLOCK = 200_000
 
 
@@ -30,6 +33,9 @@ class Kind(IntEnum):
     DATE = 3
     CLOCK = 4
     TEXT = 5
+
+
+VALUES = (Kind.NUMBER, Kind.DATE, Kind.CLOCK)
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,11 @@ class Cells:
         shape_of = np.empty(len(text), np.int32)
         for start in range(0, len(text), _BLOCK):
             block = slice(start, start + _BLOCK)
-            shapes = shape("\0".join(text[block].tolist())).split("\0")
+            joined = "\0".join(text[block].tolist())
+            if not joined.isascii() and _FULL_WIDTH.search(joined):
+                joined = joined.translate(_TO_NARROW)
+                text[block] = joined.split("\0")
+            shapes = shape(joined).split("\0")
             codes, distinct = pd.factorize(np.array(shapes, object))
             numbers = [known.setdefault(found, len(known)) for found in distinct]
             shape_of[block] = np.array(numbers)[codes]

@@ -14,7 +14,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = ["cp1251", "cp1252", "cp1250", "cp1253", "cp866", "cp932", "gb18030", "cp949"]
+_CODE_PAGES = ["cp1251", "cp1253", "cp866", "cp932", "gb18030", "cp949"]
 _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
 
@@ -26,7 +26,9 @@ def to_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
     else:
         log.notes.append(f"text in {name}")
     try:
-        content = content.decode(name).encode()
+        # A stray byte becomes a sign that no number holds, so it cannot change a reading.
+        lenient = encoding is None and name.startswith("utf")
+        content = content.decode(name, "replace" if lenient else "strict").encode()
     except UnicodeError as error:
         place = f"byte {error.start + 1} is" if isinstance(error, UnicodeDecodeError) else "is"
         raise InputError(
@@ -38,8 +40,8 @@ def to_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
         ) from None
     # Memory cards pad a file with zeros, DOS ends it with ^Z, and joined files keep their marks.
     content = content.rstrip(b"\0\x1a").replace(codecs.BOM_UTF8, b"")
-    content = re.sub(rb"\r\r?\n?", b"\n", content) if b"\r\r\n" in content[:9999] else content
-    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    for line_end in (b"\r\r\n", b"\r\n", b"\r"):
+        content = content.replace(line_end, b"\n")
     _refuse_binary(content)
     return content
 
@@ -55,11 +57,11 @@ def _evident_encoding(content: bytes) -> str | None:
     ):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
             return name
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    if content.isascii():
+        return "utf-8"
+    text = content.decode(errors="replace")
+    strays, beyond_ascii = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if 2 * strays <= beyond_ascii else None
 
 
 def _likely_code_page(content: bytes) -> str:
@@ -68,8 +70,8 @@ def _likely_code_page(content: bytes) -> str:
 
     lines = [line for line in content[:100_000].splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:50])
-    # A lone degree sign or accent is too little for a detector, and nearly always Western.
-    if re.search(rb"[\x80-\xff]{3}", sample):
+    # Whole words beyond ASCII mean another script. A lone accent is too little for a detector.
+    if re.search(rb"[\x80-\xff]{4}", sample):
         match = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
         if match:
             return match.encoding

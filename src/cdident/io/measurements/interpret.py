@@ -1,8 +1,10 @@
 """From a table of text to rows of times and numbers."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cdident.errors import InputError
 from cdident.io.measurements import labels
@@ -13,26 +15,26 @@ from cdident.io.measurements.log import Log, listed, quoted
 from cdident.io.measurements.numbers import decimal_mark, parse_numbers
 from cdident.io.measurements.rows import Rows
 from cdident.io.measurements.table import Table
-from cdident.io.measurements.time_columns import Elapsed, read_times
+from cdident.io.measurements.times import Elapsed, read_times
 from cdident.transport.source import ReadOptions
 
 
 def interpret(table: Table, options: ReadOptions, log: Log) -> Rows:
     header = find_header(table, options, log)
     kept = reading_rows(table, header, log)
-    lines, in_sheet = table.lines[kept], table.separator is None
+    lines = table.lines[kept]
     numeric = [j for j, kind in enumerate(header.kinds) if kind == Kind.NUMBER]
-    mark = options.decimal or decimal_mark(
+    mark: str = options.decimal or decimal_mark(
         (table.columns[j][kept] for j in numeric), lines, table.separator, log
     )
     if mark == "comma":
         log.notes.append("decimal commas")
+        mark = "either" if table.separator is None else mark
     clocks = _with_half_days(table, header, kept)
     time_columns = [header.columns[j] for j in clocks]
     log.notes.append(f"time from {listed(time_columns)}")
     time_cells = [table.columns[j][kept] for j in clocks]
-    time_mark = "point" if in_sheet and "," not in "".join(time_cells[0].shapes[1:]) else mark
-    times = read_times(time_cells, time_columns, lines, time_mark, options, log)
+    times = read_times(time_cells, time_columns, lines, mark, options.date_order, log)
     if isinstance(times, Elapsed) and not options.time_column:
         _check_assumed_time(times, header, log)
     time_header = " ".join(f"{column.header} {column.unit}" for column in time_columns)
@@ -45,30 +47,34 @@ def interpret(table: Table, options: ReadOptions, log: Log) -> Rows:
         if not kinds.any():
             rows.unused[j] = "is empty"
         elif j in numeric:
-            rows.numbers[j], read, unit = parse_numbers(cells, mark, in_sheet)
+            rows.numbers[j], read, unit = parse_numbers(cells, mark)
             rows.columns[j] = replace(rows.columns[j], unit=rows.columns[j].unit or unit)
             _note_unread(rows, j, cells, ~read & (kinds > Kind.MISSING), is_event, log)
             _note_missing_words(rows, j, cells.text[kinds == Kind.MISSING])
         else:
-            rows.texts[j] = cells.text
-            rows.unused[j] = (
-                "holds other times" if header.kinds[j] in (Kind.DATE, Kind.CLOCK) else "holds text"
-            )
-            if (kinds == Kind.NUMBER).any():
-                example = quoted(cells.text[(kinds > Kind.NUMBER).argmax()])
-                rows.unused[j] = f"holds more text, such as {example}, than numbers (see --missing)"
-                log.warnings.append(f"{rows.columns[j]} {rows.unused[j]}")
+            _keep_as_text(rows, j, cells, kinds, header.kinds[j])
     _take_unit_column(rows)
     return rows
+
+
+def _keep_as_text(rows: Rows, j: int, cells: Cells, kinds: NDArray[np.int8], usual: Kind) -> None:
+    rows.texts[j] = cells.text
+    rows.unused[j] = "holds text" if usual == Kind.TEXT else "holds other times"
+    like_numbers = np.array([bool(re.match(r"\W{0,2}0", shape)) for shape in cells.shapes])
+    if usual == Kind.TEXT and like_numbers[cells.shape_of].any():
+        example = quoted(cells.text[(kinds == Kind.TEXT).argmax()])
+        rows.doubts[j] = (
+            f"{rows.columns[j]} is dropped, since most of it is text such as {example}; "
+            "if it holds readings, mend that text or name it with --missing"
+        )
 
 
 def _with_half_days(table: Table, header: Header, kept: Indices) -> list[int]:
     """The time's columns, and the next one if it holds AM and PM."""
     after = header.time_columns[-1] + 1
-    if after < len(table.columns) and after not in header.time_columns:
-        if table.columns[after].text[kept[0]].upper() in ("AM", "PM"):
-            return [*header.time_columns, after]
-    return header.time_columns
+    following = "".join(table.row(kept[0])[after : after + 1])
+    is_half = following.upper() in ("AM", "PM") and after not in header.time_columns
+    return header.time_columns + [after] * is_half
 
 
 def _check_assumed_time(times: Elapsed, header: Header, log: Log) -> None:

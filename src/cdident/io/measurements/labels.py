@@ -13,21 +13,23 @@ _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
 
 _UNIT = re.compile(
     rf"[(\[].*[)\]]|[°ºµμ%‰].{{0,12}}|[\w^.-]{{1,8}}(?:/[\w^.-]{{1,8}})+|deg(?:rees?)?[ _]?\w*"
-    rf"|[CFKVsh1-]|{_LENGTH}|mV|volts?|[khm]?Pa|m?bar|psi|pp[mbt]|celsius|kelvin|units?|min|days?",
+    rf"|[CFKVsh1-]|{_LENGTH}|mV|volts?|[khm]?Pa|m?bar|psi|pp[mbt]|celsius|kelvin|units?|min|d|sec",
     re.IGNORECASE,
 )
 _PLAIN_POSITION = re.compile(rf"([-+−]?{_NUMBER}(?:e[-+]?[0-9]{{1,2}})?) ?({_LENGTH})?")
 _POSITIONS_IN_NAME = (
     re.compile(rf"\b(?:x|z|depth) ?= ?(-?{_NUMBER}) ?({_LENGTH})?(?![\w.,])", re.IGNORECASE),
-    # The name may hold no other digit before it: T_0_5cm could be a range, a half or sensor 0.
+    # No other digit may come just before it: T_0_5cm could be a range, a half or sensor 0.
     re.compile(
-        rf"^(?:\D*?|\D*\d+ [(\[]|\D*\d+ (?:at|@) )((?<![^ _(\[=])-{_NUMBER}|(?<![.,]){_NUMBER})[ _]?({_LENGTH})(?![^\W_]|/)"
+        rf"^(?:\D*?|\D*\d+ (?:[(\[]|at |@ ?))((?:(?<![^ _(\[=])-|(?<![.,])){_NUMBER})"
+        rf"[ _]?({_LENGTH})(?![^\W_]|/)"
     ),
 )
 _TIME_WORDS = (
     "time times timestamp datetime date dates elapsed epoch unix zeit datum temps heure fecha "
     "hora tiempo tempo время дата seconds minutes hours days second minute hour day doy"
 )
+_DATE_WORDS = "date datetime timestamp datum fecha дата epoch unix"
 _POSITION_WORDS = (
     "depth position pos distance x z height elevation tiefe profondeur profundidad глубина"
 )
@@ -92,12 +94,15 @@ def is_unit(text: str) -> bool:
 
 
 def names_time(header: str) -> bool:
+    """A bare T is a temperature, and a bare t the time."""
     found = words(header)
-    if len(found) == 2 and found[0] == "t" and time_unit_named(found[1]):
-        return found[1] != "с" and (
-            header.startswith("t") or not header[1:2].isalnum() and "(" in header
-        )
-    return header == "t" or (bool(found) and found[0] in _TIME_WORDS.split()) or "time" in found
+    if len(found) == 2 and found[0] == "t":
+        return time_unit_named(found[1]) is not None and bool(re.match(r"t|T ?[(\[][a-z]", header))
+    return header == "t" or "time" in found or (bool(found) and found[0] in _TIME_WORDS.split())
+
+
+def names_date(column: Column) -> bool:
+    return bool(set(words(column.name)) & set(_DATE_WORDS.split()))
 
 
 def names_position(column: Column) -> bool:

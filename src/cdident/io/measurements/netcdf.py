@@ -17,7 +17,7 @@ from cdident.io.measurements.labels import Column
 from cdident.io.measurements.limits import MAX_CELLS, check_limit, check_size
 from cdident.io.measurements.log import Log, listed, quoted
 from cdident.io.measurements.rows import Rows
-from cdident.io.measurements.time_columns import Elapsed
+from cdident.io.measurements.times import LONGEST_TIME, Elapsed
 from cdident.transport.source import ReadOptions
 
 Variable = Any
@@ -102,7 +102,7 @@ def _times(clock: Variable, options: ReadOptions, log: Log) -> Stamps | Elapsed:
     values, units = _load(clock), _attribute(clock, "units")
     if values.dtype != float:
         return parse_dates(Cells.of(values), np.arange(1, len(values) + 1), options.date_order, log)
-    if not (usable := np.abs(values) < 1e30).all():
+    if not (usable := np.abs(values) < LONGEST_TIME).all():
         raise InputError(f"{log.place(int(usable.argmin()) + 1)} has no time; mend or delete it")
     if " since " not in units:
         return Elapsed(values, labels.time_unit(Column(1, clock.name, units)))

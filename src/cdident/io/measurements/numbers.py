@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.io.measurements.cells import Cells, Indices, Kind, Mask, kind_of
+from cdident.io.measurements.cells import STRING, Cells, Indices, Kind, Mask, kind_of
 from cdident.io.measurements.log import Log, quoted
 from cdident.io.measurements.spellings import NUMBERS
 from cdident.statespace.arrays import Array
@@ -60,20 +60,26 @@ def decimal_mark(columns: Iterable[Cells], lines: Indices, separator: str | None
     return mark
 
 
-def parse_numbers(cells: Cells, mark: str, in_sheet: bool = False) -> tuple[Array, Mask, str]:
-    """The values with NaN where there is none, which cells were read, and their unit if any."""
+def parse_numbers(cells: Cells, mark: str) -> tuple[Array, Mask, str]:
+    """The values with NaN where there is none, which cells were read, and their unit if any.
+
+    The mark `either` is for a sheet, where numbers have points and text may have commas.
+    """
     values = np.full(len(cells.text), np.nan)
     read = np.zeros(len(values), bool)
     unit = None
     for shape, rows in _number_shapes(cells):
-        used = "point" if in_sheet and "," not in shape else mark
+        used = mark if mark != "either" else "comma" if "," in shape else "point"
         match = NUMBERS[used].fullmatch(shape)
         suffix = (match["suffix"] or "").replace(" ", "") if match else ""
         if not match or (suffix and unit not in (None, suffix)):
             continue
         unit = suffix or unit
         text = cells.text[rows]
-        spare = set(shape) & set(f"{_MARK[_OTHER[used]]} '’{suffix}")
+        if suffix:
+            shape = shape[: match.start("suffix")]
+            text = text.astype(f"U{len(shape)}").astype(STRING)
+        spare = set(shape) & set(f"{_MARK[_OTHER[used]]} '’")
         for character in sorted(spare | ({"\xa0", "\u202f"} if " " in spare else set())):
             text = np.strings.replace(text, character, "")
         for old, new in ((",", "."), ("−", "-"), ("d", "e"), ("D", "e")):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cdident.io.measurements.cells import Indices
 from cdident.io.measurements.dates import Stamps
 from cdident.io.measurements.labels import Column
-from cdident.io.measurements.time_columns import Elapsed
+from cdident.io.measurements.times import Elapsed
 
 
 @dataclass
@@ -16,7 +16,8 @@ class Rows:
     """The dictionaries are keyed by the index into `columns`.
 
     A column in `unused` is no measurement, for the reason given. One in `faults` is, but has a
-    cell that cannot be read, which matters only if the column is chosen.
+    cell that cannot be read, which matters only if the column is chosen. One in `doubts` was
+    taken for text although it has numbers. `chosen_variable` says that --value-column is spent.
     """
 
     times: Stamps | Elapsed
@@ -27,5 +28,6 @@ class Rows:
     texts: dict[int, NDArray[Any]] = field(default_factory=dict)
     unused: dict[int, str] = field(default_factory=dict)
     faults: dict[int, str] = field(default_factory=dict)
+    doubts: dict[int, str] = field(default_factory=dict)
     missing_words: dict[int, dict[str, int]] = field(default_factory=dict)
     chosen_variable: bool = False

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cdident.errors import InputError
 from cdident.io.measurements.labels import Column, position_in
@@ -45,7 +45,7 @@ def find_columns(columns: Sequence[Column], wanted: Wanted, flag: str) -> list[i
 def _named(columns: Sequence[Column], key: str) -> list[int]:
     key = key.removeprefix("name:")
     place = position_in(key) if re.fullmatch(r"-?[0-9.]+", key) else None
-    for matches in (
+    tests: tuple[Callable[[Column], bool], ...] = (
         lambda column: key in (column.name, column.header),
         lambda column: key.casefold() in (column.name.casefold(), column.header.casefold()),
         lambda column: column.name == f"{key} #{column.number}",
@@ -55,7 +55,8 @@ def _named(columns: Sequence[Column], key: str) -> list[int]:
             and column.position == place[0]
             and (column.number is None or "." in key)
         ),
-    ):
+    )
+    for matches in tests:
         if key and (found := [j for j, column in enumerate(columns) if matches(column)]):
             return found
     return []

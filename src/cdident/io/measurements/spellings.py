@@ -60,7 +60,8 @@ CLOCK = re.compile(
 
 _SIGN = r"[-+−]?"
 _EXPONENT = r"(?:[eEdD][-+−]?0{1,3})?"
-_SUFFIX = r"(?P<suffix> ?(?:[°º] ?[CF]|%))?"
+_UNITS = r"[°º] ?[CF]?|%|[CK]|[mck]?m|m?V|[hk]?Pa|pp[mb]|[mµμk]?[gS](?:/(?:[Ll]|c?m))?|s|min|h|d"
+_SUFFIX = rf"(?P<suffix> ?(?:{_UNITS}))?"
 # Numbers for each decimal mark. The other mark, a space or an apostrophe may group thousands.
 NUMBERS = {
     "point": re.compile(

@@ -53,7 +53,9 @@ def build_table(
 def _gather(rows: Iterable[Row]) -> tuple[list[Strings], list[int], list[int]]:
     blocks: list[Strings] = []
     pending: list[list[str]] = []
-    lines, widths, widest = [], [], 0
+    lines: list[int] = []
+    widths: list[int] = []
+    widest = 0
 
     def pack() -> None:
         check_size(len(lines), widest)

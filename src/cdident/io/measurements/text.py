@@ -69,7 +69,7 @@ def _digits_read(line: str, separator: str) -> int:
     with suppress(InputError):
         for _, cells in _split([line], separator):
             kinds = {cell: kind_of(cell.strip()) for cell in cells}
-            values = [cell for cell in cells if Kind.EMPTY < kinds[cell] < Kind.TEXT]
+            values = [cell for cell in cells if kinds[cell] not in (Kind.EMPTY, Kind.TEXT)]
             if len(values) > 1:
                 return sum(cell.count("0") for cell in values)
     return 0

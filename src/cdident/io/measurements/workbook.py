@@ -12,7 +12,7 @@ from typing import Any
 import openpyxl
 
 from cdident.errors import InputError
-from cdident.io.measurements.cells import Kind, kind_of, shape
+from cdident.io.measurements.cells import VALUES, kind_of, shape
 from cdident.io.measurements.limits import MAX_LINE, MAX_WORKBOOK_BYTES, check_limit, check_size
 from cdident.io.measurements.log import Log, listed, quoted
 from cdident.io.measurements.table import Row, Table, build_table
@@ -81,7 +81,7 @@ def _choose(sheets: list[Any], wanted: str | None) -> Any:
 
 def _holds_readings(sheet: Any) -> bool:
     counts = (
-        sum(Kind.NUMBER <= kind_of(shape(cell.strip())) < Kind.TEXT for cell in cells)
+        sum(kind_of(shape(cell.strip())) in VALUES for cell in cells)
         for _, cells in islice(_rows(sheet), _SAMPLE_ROWS)
     )
     return sum(count > 1 for count in counts) > 1

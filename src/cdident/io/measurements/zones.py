@@ -23,7 +23,7 @@ _ADVICE = "give --time-zone, such as Europe/Paris, or UTC for a clock that is ne
 def steady_times(
     stamps: Stamps, header: str, zone: str | None, sensor: Indices, lines: Indices, log: Log
 ) -> tuple[Instants, int | None]:
-    """The times, and their clock's minutes ahead of UTC if known. Rows are in series by `sensor`."""
+    """The times, and their minutes ahead of UTC if known. Each sensor's rows are one series."""
     wall, offsets = stamps.wall, stamps.offsets
     stated = offsets != NO_OFFSET
     if not stated.all():
@@ -92,7 +92,7 @@ def _offsets_in(
                 f"clocks in {name} showed the time in {log.place(lines[rows[0]])} twice; "
                 "the earlier is assumed"
             )
-    return np.asarray((wall - utc) // _MINUTE, np.int64)
+    return np.asarray(wall - utc, "timedelta64[m]").astype(np.int64)
 
 
 def _look_for_clock_changes(wall: Instants, sensor: Indices, lines: Indices, log: Log) -> None:
@@ -103,7 +103,7 @@ def _look_for_clock_changes(wall: Instants, sensor: Indices, lines: Indices, log
     if len(steps) < 3:
         return
     usual, after = np.sort(steps)[len(steps) // 2], pd.DatetimeIndex(wall[order][1:])
-    suspect = (after.dayofweek == 6) & (after.hour <= 4) & after.month.isin([3, 4, 9, 10, 11])
+    suspect = (after.day_of_week == 6) & (after.hour <= 4) & after.month.isin([3, 4, 9, 10, 11])
     suspect &= (np.diff(sensor[order]) == 0) & (usual <= _HOUR) & (usual > 0 * _HOUR)
     back = suspect & (steps < 0 * _HOUR) & (abs(steps - usual + _HOUR) <= usual / 2)
     if back.any():

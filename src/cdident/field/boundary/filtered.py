@@ -4,7 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.field.boundary.histories import Histories, known_inputs, on_grid, unknown_ends
+from cdident.field.boundary.histories import (
+    Histories,
+    check_unknown,
+    known_inputs,
+    on_grid,
+    unknown_ends,
+)
 from cdident.filters.unknown_input.conditions import missing_sensors
 from cdident.filters.unknown_input.estimate import estimate_inputs
 from cdident.statespace.arrays import Array
@@ -21,9 +27,7 @@ def filter_boundaries(
     boundary has no estimate at time K, and a third-kind one none at time 0. The variances do not
     depend on the data, so they have no axis of replicates.
     """
-    unknown = unknown_ends(problem)
-    if not unknown:
-        raise InputError("no boundary is unknown; set left.known or right.known to false")
+    check_unknown(problem)
     if nodes := missing_nodes(problem):
         raise InputError(
             "the rank condition rank(H B) = r fails: this method needs a sensor next to each "
@@ -35,7 +39,7 @@ def filter_boundaries(
         raise InputError(
             f"z: expected {problem.steps} steps of {model.m} sensors, received shape {np.shape(z)}"
         )
-    known = {i: known_inputs(problem)[:, i] for i in range(2) if i not in unknown}
+    known = {i: known_inputs(problem)[:, i] for i in range(2) if i not in unknown_ends(problem)}
     found = estimate_inputs(model, z, method, known=known)
     variances = (cov.diagonal(axis1=1, axis2=2) for cov in (found.cov, found.input_cov))
     return on_grid(

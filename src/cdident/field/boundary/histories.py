@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cdident.errors import InputError
 from cdident.statespace.arrays import Array
 from cdident.transport.explicit import input_steps
 from cdident.transport.problem import Problem
+
+Z95 = 1.959963984540054
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,11 @@ class Histories:
 def unknown_ends(problem: Problem) -> list[int]:
     """0 for the left end and 1 for the right."""
     return [i for i, end in enumerate(problem.ends.values()) if not end.known]
+
+
+def check_unknown(problem: Problem) -> None:
+    if not unknown_ends(problem):
+        raise InputError("no boundary is unknown; set left.known or right.known to false")
 
 
 def known_boundaries(problem: Problem) -> Array:

@@ -8,8 +8,11 @@ from cdident.errors import InputError, NumericalError
 from cdident.field.boundary.histories import unknown_ends
 from cdident.field.fit.scoring import Optimum
 from cdident.field.fit.uncertainty import Estimate
+from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 from cdident.transport.problem import Problem
+
+FEWEST_TIMES = 8
 
 
 def estimated_coefficients(problem: Problem) -> tuple[str, ...]:
@@ -23,11 +26,22 @@ def spare_sensors(problem: Problem, positions: Array) -> int:
     return max(len(np.unique(positions)) - len(unknown_ends(problem)), 0)
 
 
+def check_record(setup: Setup) -> None:
+    times = np.sum(~np.isnan(setup.values).all(axis=1))
+    if times < FEWEST_TIMES:
+        raise InputError(
+            f"the sensors read at only {times} times, and {FEWEST_TIMES} are needed; "
+            "use a longer stretch of the record"
+        )
+    if setup.problem.scheme.kind != "explicit" and not setup.spread > 1e-12 * np.nanmax(
+        np.abs(setup.values)
+    ):
+        raise InputError("the sensors all read one constant value; check the columns")
+
+
 def check_sensors(problem: Problem, positions: Array) -> None:
     """`positions` are those of the sensors that do not serve as a known end."""
     ends, places = len(unknown_ends(problem)), len(np.unique(positions))
-    if not ends:
-        raise InputError("no boundary is unknown; set left.known or right.known to false")
     if places < ends:
         raise InputError(
             "two unknown boundaries cannot be told apart from one place; add a sensor, or give one "

@@ -45,7 +45,7 @@ class OnlineInputFilter:
     def update(
         self, z: ArrayLike, known: Mapping[int, float] | None = None, *, regime: int | None = None
     ) -> OnlineInputEstimate:
-        """Take z (m,) and the known inputs of the next step. After an error the filter is as it was.
+        """Take z (m,) and the known inputs of the next step. An error changes nothing.
 
         `regime` picks the entry of the matrices' leading axis, in place of the model's schedule.
         """

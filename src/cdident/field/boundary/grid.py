@@ -1,0 +1,56 @@
+"""Putting a record on the explicit scheme's nodes and steps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.field.setup import Setup
+from cdident.statespace.arrays import Array
+from cdident.transport.problem import Problem
+
+# How far a position may be from its node, or a time from its step, in their spacings.
+SLACK = 0.02
+
+
+def on_steps(setup: Setup) -> Setup:
+    """The same with a row for each of the times 0..K, and with the record's sensors."""
+    problem = setup.problem
+    if any(series is not None for series in setup.measured):
+        raise InputError("the explicit scheme takes no measured end; use the spectral scheme")
+    steps, off = _nearest(setup.t, problem.t)
+    if off.any() or len(np.unique(steps)) < len(steps):
+        raise InputError(
+            f"the explicit scheme needs one reading to a step of {problem.dt:g}, and the one at "
+            f"t = {setup.t[off.argmax() or np.diff(steps).argmin()]:g} does not fit; change "
+            "scheme.steps, or use the spectral scheme"
+        )
+    nodes, off = _nearest(setup.positions, problem.x)
+    for node, position, between in zip(nodes, setup.positions, off, strict=True):
+        if between or node not in problem.state_nodes:
+            raise InputError(
+                f"the sensor at {position:g} is on no node that the explicit scheme computes; "
+                "change scheme.intervals, or use the spectral scheme"
+            )
+    values = np.full((problem.steps + 1, len(nodes)), np.nan)
+    values[steps] = setup.values
+    return replace(setup, problem=with_nodes(problem, nodes.tolist()), t=problem.t, values=values)
+
+
+def with_nodes(problem: Problem, nodes: list[int]) -> Problem:
+    """Other sensors. A variance stays with its node."""
+    variance = problem.sensors.variance
+    if len(set(variance)) > 1:
+        by_node = dict(zip(problem.sensors.nodes, variance, strict=True))
+        if not set(nodes) <= set(by_node):
+            raise InputError("sensors.variance: lacks some of the record's nodes; give one for all")
+        variance = tuple(by_node[node] for node in nodes)
+    else:
+        variance = variance[:1]
+    update = {"nodes": tuple(nodes), "variance": variance, "offsets": ()}
+    return problem.model_copy(update={"sensors": problem.sensors.model_copy(update=update)})
+
+
+def _nearest(points: Array, grid: Array) -> tuple[Array, Array]:
+    places = (points - grid[0]) / (grid[1] - grid[0])
+    return np.rint(places).astype(int), np.abs(places - np.rint(places)) > SLACK

@@ -1,0 +1,1 @@
+"""What a planned experiment can tell, and where its sensors should go."""

@@ -1,0 +1,20 @@
+beyond-3.1: {en: Example 3.1, ru: Пример 3.1}
+beyond-3.2: {en: Example 3.2, ru: Пример 3.2}
+beyond-3.3: {en: Example 3.3, ru: Пример 3.3}
+method.smoother: {en: Smoother, ru: Сглаживатель}
+filter_rmse: {en: "RMSE, filter", ru: "RMSE, фильтр"}
+smoother_rmse: {en: "RMSE, smoother", ru: "RMSE, сглаживатель"}
+rmse_gain: {en: Gain, ru: Выигрыш}
+band_coverage: {en: In the band, ru: В полосе}
+true_coefficient: {en: True, ru: Истина}
+predicted_error: {en: Predicted, ru: Прогноз}
+predicted_ratio: {en: Ratio, ru: Отношение}
+mean_stderr: {en: Reported, ru: Заявлено}
+interval_coverage: {en: Covered, ru: Покрытие}
+layout: {en: Nodes of the sensors, ru: Узлы датчиков}
+
+boundary.field_error: {en: Standard error of c, ru: Стандартная ошибка c}
+design.given: {en: Given, ru: Заданные}
+design.best: {en: Best, ru: Лучшие}
+design.moved: {en: Moving the sensor from x, ru: Перенос датчика из x}
+design.error: {en: "Joint error, relative to the best", ru: "Совместная ошибка, отнесённая к наименьшей"}

@@ -1,0 +1,68 @@
+"""Recover unknown boundaries by the smoother and by Gillijns-De Moor, and compare them."""
+
+import numpy as np
+import xarray as xr
+
+from cdident.field.boundary.filtered import filter_boundaries
+from cdident.field.boundary.histories import Z95, unknown_ends
+from cdident.field.boundary.smoothed import smooth_explicit
+from cdident.statespace.arrays import Array
+from cdident.studies.kinds.smoothing import Spec
+from cdident.studies.stages.measure import described
+from cdident.studies.stages.summary import mean_of, root_mean_of
+
+
+def identify(spec: Spec, simulated: xr.Dataset) -> xr.Dataset:
+    cases = [
+        _recover(spec, simulated["measurement"].sel(case=case).values, case) for case in spec.cases
+    ]
+    found = xr.concat(cases, "case").assign(boundary=simulated["boundary"])
+    found = found.assign_coords({name: simulated[name] for name in ("case", "replicate")})
+    found = found.isel(side=unknown_ends(spec.problem))
+    return found.assign(boundary=found["boundary"].expand_dims(replicate=found["replicate"]))
+
+
+def aggregate(spec: Spec, identified: xr.Dataset) -> xr.Dataset:
+    """Both methods are judged at the times at which the filter gives an estimate."""
+    errors = identified["boundary_estimate"] - identified["boundary"]
+    errors = errors.where(errors.notnull().all("method"))
+    inside = abs(errors) <= Z95 * identified["boundary_variance"] ** 0.5
+    squares, covered = (errors**2).mean("t"), inside.where(errors.notnull()).mean("t")
+    (rmse, rmse_stderr), (coverage, coverage_stderr) = root_mean_of(squares), mean_of(covered)
+    filtered, smoothed = (rmse.sel({"method": name}, drop=True) for name in ("GDM", "smoother"))
+    first = identified.drop_vars("converged").isel(replicate=0, drop=True)
+    return first.assign(
+        mean_square=squares.assign_attrs(described("mean square error over time")),
+        rmse=rmse.assign_attrs(described("root mean square error")),
+        rmse_stderr=rmse_stderr.assign_attrs(described("its Monte Carlo standard error")),
+        filter_rmse=filtered.assign_attrs(described("RMSE of Gillijns-De Moor")),
+        smoother_rmse=smoothed.assign_attrs(described("RMSE of the smoother")),
+        rmse_gain=(filtered / smoothed).assign_attrs(described("ratio of the two")),
+        band_coverage=coverage.assign_attrs(described("share of points inside the 95% band")),
+        band_coverage_stderr=coverage_stderr.assign_attrs(described("its standard error")),
+        failed=(~identified["converged"]).sum("replicate").assign_attrs(described("failed fits")),
+    )
+
+
+def _recover(spec: Spec, z: Array, case: str) -> xr.Dataset:
+    """z is (replicates, K + 1, m)."""
+    filtered = filter_boundaries(spec.problem, z[:, 1:], spec.variance(case))
+    smoothed = [smooth_explicit(spec.problem, series, spec.variance(case)) for series in z]
+    estimates = [filtered.boundaries, [one.histories.boundaries for one in smoothed]]
+    variances = [
+        [filtered.boundary_variance] * len(z),
+        [one.histories.boundary_variance for one in smoothed],
+    ]
+    dims = ("method", "replicate", "t", "side")
+    return xr.Dataset(
+        {
+            "boundary_estimate": (dims, np.array(estimates), described("estimated f and g")),
+            "boundary_variance": (dims, np.array(variances), described("error variance")),
+            "converged": (
+                "replicate",
+                [one.optimum.converged for one in smoothed],
+                {"long_name": "the search for the roughness converged"},
+            ),
+        },
+        {"method": ["GDM", "smoother"]},
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.filters.forms.plain import plain_filter, plain_likelihood
-from cdident.filters.kernels.run import record_for, run_filter
+from cdident.filters.kernels.run import record_for, run_filter, squared
 from cdident.filters.results import FilterResult, Innovations
 from cdident.statespace.model import StateSpace
 from cdident.statespace.series import checked_in_float64, checked_series
@@ -33,11 +33,11 @@ def kalman_filter(
     if not _is_compiled(model, method):
         return plain_filter(model, z, u, method)
     (K, m), n = z.shape, model.n
-    record = record_for(K, n, m)._replace(root_S=np.empty((K, m, m)), cov=np.empty((K, n, n)))
+    record = record_for(K, n, m)._replace(root_S=np.empty((K, m, m)), root_P=np.empty((K, n, n)))
     value = run_filter(model, z, u, record)
-    missing, S = np.isnan(z), record.root_S.mT @ record.root_S
+    missing, S = np.isnan(z), squared(record.root_S)
     S[missing] = S.mT[missing] = record.innovations[missing] = np.nan
-    return FilterResult(record.mean, record.cov, record.innovations, S, value)
+    return FilterResult(record.mean, squared(record.root_P), record.innovations, S, value)
 
 
 def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> Innovations:

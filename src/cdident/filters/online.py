@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.filters.forms.recursion import Belief, advance, form_of, prior
+from cdident.filters.forms.recursion import Belief, advance, covariance_of, prior
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import numbers
 from cdident.statespace.model import StateSpace, Step
@@ -53,7 +53,7 @@ class OnlineFilter:
         if np.isinf(z).any() or not np.isfinite(u).all():
             raise InputError(f"at step {self.steps + 1}, u must be finite and z finite or NaN")
         belief, nu, S = advance(self._belief, self._matrices(regime), z, u, self.method)
-        self._belief, cov = belief, form_of(self.method).covariance(belief.spread)
+        self._belief, cov = belief, covariance_of(belief, self.method)
         return OnlineEstimate(
             belief.steps, belief.mean.copy(), cov, nu, S, belief.neg_log_likelihood
         )

@@ -64,7 +64,7 @@ def _sweep(linearised: Linearised, z: Array, u: Array, rows: int) -> tuple[Array
         _by_regime(joined("B").mT),
         _by_regime(loaded),
         _by_regime(G[0] @ E_Q @ G[0].mT),
-        pairs.index,
+        pairs.of_step,
         _by_regime(pairs.H(joined("H")).mT),
         _by_regime(root_R),
         _by_regime(E_R),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cdident.errors import InputError
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import MATRICES, StateSpace
 
@@ -22,7 +23,16 @@ class AffineModel:
     slopes: Mapping[str, Array]
 
     def __call__(self, theta: ArrayLike) -> StateSpace:
-        return StateSpace(**self.matrices(theta))
+        theta = np.asarray(theta)
+        changed = {}
+        for name, slopes in self.slopes.items():
+            if theta.shape != (len(slopes),):
+                raise InputError(f"theta must have shape ({len(slopes)},), but has {theta.shape}")
+            matrix = getattr(self.base, name)
+            for i in range(len(slopes)):
+                matrix = matrix + theta[i] * slopes[i]
+            changed[name] = matrix
+        return self.base.replace(**changed)
 
     def matrices(self, theta: ArrayLike) -> dict[str, Array]:
         """All eight matrices; those with a slope gain the leading axes of theta (..., p)."""

@@ -9,6 +9,8 @@ from cdident.statespace.arrays import Array
 
 def numbers(name: str, value: ArrayLike) -> Array:
     """A numeric array in which masked entries are NaN."""
+    if type(value) is np.ndarray and value.dtype.kind == "f":
+        return value
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O":
@@ -36,7 +38,7 @@ def check_finite(name: str, array: Array, axis: str | None = None) -> None:
 def check_covariance(name: str, matrix: Array, axis: str | None = None) -> None:
     """Symmetric and positive semi-definite, judged on the correlations so that no scale matters."""
     variances = matrix.diagonal(0, -2, -1)
-    if is_diagonal(matrix) and not np.count_nonzero(variances < 0):
+    if np.count_nonzero(matrix) == np.count_nonzero(variances > 0):
         return
 
     def refuse(faulty: Array, fault: str) -> None:

@@ -7,7 +7,7 @@ from cdident.statespace.checks import is_diagonal
 
 
 def factor(covariance: Array) -> Array:
-    """A square U with U'U = covariance, for one matrix or a stack. Null directions are zero rows."""
+    """A square U with U'U = covariance, also for a stack. A null direction is a zero row."""
     if is_diagonal(covariance):
         return np.sqrt(covariance)
     deviations, roots, axes = _principal_axes(covariance)

@@ -1,6 +1,7 @@
 """The linear Gaussian state-space model."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,12 +75,7 @@ class StateSpace:
             raise InputError(f"P0 must have shape ({n}, {n}), but has shape {self.P0.shape}")
         self.x0 = _vector("x0", arrays["x0"], n)
         self.regime, self.steps = self._schedule(regime)
-        for name in arrays:
-            matrix = getattr(self, name)
-            axis = None if matrix.ndim < 3 else "step" if regime is None else "regime"
-            check_finite(name, matrix, axis)
-            if name in COVARIANCES:
-                check_covariance(name, matrix.real, axis)
+        self._check_entries(arrays)
 
     @property
     def regimes(self) -> int:
@@ -95,12 +91,34 @@ class StateSpace:
 
     def replace(self, **changes: ArrayLike | None) -> "StateSpace":
         """A copy with some matrices, or the regime, changed."""
-        current = {name: getattr(self, name) for name in (*MATRICES, "regime")}
-        return StateSpace(**(current | changes))
+        if all(self._fits(name, value) for name, value in changes.items()):
+            model = object.__new__(StateSpace)
+            vars(model).update(vars(self))
+            for name, value in changes.items():
+                setattr(model, name, np.array(value, order="C"))
+            model._check_entries(changes)
+            return model
+        arguments: dict[str, Any] = {name: getattr(self, name) for name in (*MATRICES, "regime")}
+        arguments.update(changes)
+        return StateSpace(**arguments)
 
     def __repr__(self) -> str:
         steps = "" if self.steps is None else f", K={self.steps}"
         return f"StateSpace(n={self.n}, m={self.m}, r={self.r}, q={self.q}{steps}, {self.dtype})"
+
+    def _check_entries(self, names: Iterable[str]) -> None:
+        for name in names:
+            matrix = getattr(self, name)
+            axis = None if matrix.ndim < 3 else "step" if self.regime is None else "regime"
+            check_finite(name, matrix, axis)
+            if name in COVARIANCES:
+                check_covariance(name, matrix.real, axis)
+
+    def _fits(self, name: str, value: object) -> bool:
+        """Whether it can take a matrix's place with no second look at the other matrices."""
+        if name not in MATRICES or type(value) is not np.ndarray:
+            return False
+        return bool(value.shape == getattr(self, name).shape and value.dtype == self.dtype)
 
     def _varying(self) -> Step:
         return Step(self.F, self.B, self.G, self.H, self.Q, self.R)

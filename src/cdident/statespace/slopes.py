@@ -123,10 +123,7 @@ def _differences(
             reason = str(error)
             continue
         return {
-            name: sum(
-                weight * (each[name] - getattr(model, name))
-                for weight, each in zip(weights, moved, strict=True)
-            )
+            name: np.tensordot(weights, [each[name] - getattr(model, name) for each in moved], 1)
             for name in MATRICES
         }
     raise InputError(f"build cannot be differentiated at theta[{i}] = {theta[i]:g}: {reason}")

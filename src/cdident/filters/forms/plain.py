@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdident.filters.forms.recursion import advance, form_of, prior
+from cdident.filters.forms.recursion import advance, covariance_of, prior
 from cdident.filters.results import FilterResult
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
@@ -21,5 +21,5 @@ def plain_filter(model: StateSpace, z: Array, u: Array, method: str) -> FilterRe
     belief = prior(model, method)
     for k in range(K):
         belief, nu[k], S[k] = advance(belief, model.at(k), z[k], u[k], method)
-        mean[k], cov[k] = belief.mean, form_of(method).covariance(belief.spread)
+        mean[k], cov[k] = belief.mean, covariance_of(belief, method)
     return FilterResult(mean, cov, nu, S, belief.neg_log_likelihood)

@@ -41,6 +41,14 @@ def prior(model: StateSpace, method: str) -> Belief:
 
 
 @np.errstate(all="ignore")
+def covariance_of(belief: Belief, method: str) -> Array:
+    cov = form_of(method).covariance(belief.spread)
+    if not np.isfinite(cov).all():
+        raise overflow(belief.steps - 1)
+    return cov
+
+
+@np.errstate(all="ignore")
 def advance(
     belief: Belief, step: Step, z: Array, u: Array, method: str
 ) -> tuple[Belief, Array, Array]:

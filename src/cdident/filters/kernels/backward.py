@@ -8,17 +8,10 @@ root W of its covariance pass backwards through `links`, whatever is singular.
 
 import numpy as np
 
-from cdident.filters.kernels.algebra import (
-    add,
-    get,
-    gram,
-    multiply,
-    put,
-    times,
-    triangularise,
-)
+from cdident.filters.kernels.algebra import get, put
 from cdident.filters.kernels.forward import Record
-from cdident.filters.kernels.steady import SHORTEST_STRETCH, drift_is_negligible
+from cdident.filters.kernels.rows import copy_rows, padded, product, triangularise
+from cdident.filters.kernels.steady import SHORTEST_STRETCH, smoother_is_steady
 from cdident.statespace.arrays import Array
 from cdident.statespace.jit import kernel
 
@@ -32,54 +25,52 @@ def sweep_back(
     W: Array,
     outputs: Array,
     variance: Array,
-    cov: Array,
+    root_P: Array,
 ) -> None:
     """Smooth record.mean over rows start..stop-1 in place, and move a (1, n) and W back past them.
 
-    Fills variance (K, c) for the columns of `outputs` (n, c), and cov (K, n, n) unless empty.
+    Fills variance (K, c) for the columns of `outputs` (n, c), and root_P (K, n, n) if any.
     """
-    n, m, zero = len(W), record.standardised.shape[1], np.int64(0)
-    array, w = np.empty((record.links.shape[1] - m, n)), np.empty(n)
-    known, shift = np.empty((1, m + n)), np.empty((1, n))
+    mean, _, standardised, slots, _, _, factors, all_links = record
+    (n, c), m = outputs.shape, standardised.shape[1]
+    height = all_links.shape[1] - m
+    array, v, root = padded(height, n), np.empty(height), padded(n, n)
+    known, row, columns, seen = np.empty((1, m + n)), padded(1, n), padded(n, c), padded(n, c)
+    put(columns, 0, 0, outputs)
     steady, stretch_start, next_test = False, stop, stop
 
     for k in range(stop - 1, start - 1, -1):
-        slot = record.slot[k]
-        U, links = record.U[slot], record.links[slot]
+        U, links = factors[slots[k]], all_links[slots[k]]
         if k < stretch_start:
             steady, stretch_start, next_test = False, k, k
-            while stretch_start > start and record.slot[stretch_start - 1] == slot:
+            while stretch_start > start and slots[stretch_start - 1] == slots[k]:
                 stretch_start -= 1
 
-        multiply(a, U, shift)
+        product(a, U, row)
         for i in range(n):
-            record.mean[k, i] += shift[0, i]
-        put(known, zero, zero, record.standardised[k : k + 1])
-        put(known, zero, m, a)
-        multiply(known, links[: m + n], a)
+            mean[k, i] += row[0, i]
+        put(known, 0, 0, standardised[k : k + 1])
+        put(known, 0, m, a)
+        product(known, links[: m + n], row)
+        get(row, 0, 0, a)
 
         if steady:
-            put(variance, k, zero, variance[k + 1 : k + 2])
-            if len(cov):
-                put(cov[k], zero, zero, cov[k + 1])
-            continue
-        root = times(W, U)
-        seen = times(root, outputs)
-        for i in range(n):
-            for j in range(seen.shape[1]):
-                variance[k, j] += seen[i, j] ** 2
-        if len(cov):
-            put(cov[k], zero, zero, gram(root))
-
-        before = W.copy()
-        put(array, zero, zero, times(W, links[m : m + n]))
-        put(array, n, zero, links[m + n :])
-        triangularise(array, n, len(array), w)
-        get(array, zero, zero, W)
-        if k <= next_test and k - stretch_start > SHORTEST_STRETCH:
-            change, view = gram(W), np.zeros((n, n))
+            put(variance, k, 0, variance[k + 1 : k + 2])
+        else:
+            product(W, U, root)
+            product(root, columns, seen)
             for i in range(n):
-                view[i, i] = 1 / np.sqrt(change[i, i]) if change[i, i] > 0 else 0.0
-            add(change, -1.0, gram(before))
-            steady = drift_is_negligible(change, links[m : m + n], view, k - stretch_start)
+                for j in range(c):
+                    variance[k, j] += seen[i, j] ** 2
+        if len(root_P):
+            get(root, 0, 0, root_P[k])
+        if steady:
+            continue
+
+        product(W, links[m : m + n], array)
+        copy_rows(links, m + n, height - n, array, n)
+        triangularise(array, 0, n, height, height, v)
+        if k <= next_test and k - stretch_start > SHORTEST_STRETCH:
+            steady = smoother_is_steady(W, array, links[m:], k - stretch_start)
             next_test = k - 8
+        get(array, 0, 0, W)

@@ -1,10 +1,21 @@
-"""The square-root filter: filters/forms/sqrt.py compiled, with the steady-state shortcut."""
+"""The square-root filter: filters/forms/sqrt.py compiled, with the steady-state shortcut.
+
+One work array A serves both updates. Its columns are the n states, the m readings and, for the
+smoother, n links. Reflections that triangularise the states, then the readings, take it through
+
+    [ U F'      U F'H'    ]      [ U-   U- H'   ]      [ T K'   T ]
+    [ root_Q    root_Q H' ]  ->  [ 0    root_R  ]  ->  [ U      0 ],   where S = T'T.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
-from cdident.filters.kernels.algebra import get, gram, multiply, put, triangularise, whiten
+from cdident.filters.kernels.algebra import UNDERFLOW, get, put, times
+from cdident.filters.kernels.lanes import WIDTH, load, plus, store
+from cdident.filters.kernels.parts import hot, part
+from cdident.filters.kernels.rows import copy_rows, padded, product, triangularise
 from cdident.filters.kernels.steady import EPS, SHORTEST_STRETCH, TOLERANCE, filter_is_steady
 from cdident.filters.kernels.system import System
 from cdident.statespace.arrays import Array
@@ -21,133 +32,161 @@ class Record(NamedTuple):
     standardised: Array  # (K, m)
     slot: Array  # (K,) counts the covariance steps taken; it stands still in a steady state
     root_S: Array  # (K, m, m)
-    cov: Array  # (K, n, n)
-    U: Array  # (slots, n, n)
-    links: Array  # (slots, m + n + q, n), see backward.py
+    root_P: Array  # (K, n, n)
+    U: Array  # (slots, n, n padded)
+    links: Array  # (slots, m + n + q, n padded), see backward.py
 
 
 @kernel
 def sweep(
-    system: System, z: Array, u: Array, start: int, x: Array, U: Array, scale: float, out: Record
+    system: System, z: Array, u: Array, start: int, x0: Array, U0: Array, scale: float, out: Record
 ) -> tuple[int, int, float, float]:
-    """Advance x (1, n) and U in place from row `start`, to the end or until the slots run out.
+    """Advance x0 (1, n) and U0 in place from row `start`, to the end or until the slots run out.
 
     Returns a status, the row reached, the sum of ln det S + nu' S^-1 nu, and the new `scale`.
     """
     regime, Ft, Bt, root_Q, sensing, Ht, root_R, noiseless = system
-    (K, m), n, q, zero = z.shape, len(U), root_Q.shape[1], np.int64(0)
-    linked = n if len(out.links) else zero
-    ahead, post = np.zeros((n + q, n + linked)), np.zeros((n + m, m + n + linked))
-    before, moved, seen, U0 = np.empty((n, n)), np.empty((n, n)), np.empty((n, m)), U.copy()
-    w, e, predicted, pivots = np.empty(m + 2 * n), np.empty((1, m)), np.empty(n), np.zeros(m)
-    total, log_det, slot = 0.0, 0.0, -1
+    mean, innovations, standardised, slots, root_S, root_P, factors, links = out
+    (K, m), n, q = z.shape, len(U0), root_Q.shape[1]
+    linked, recorded = n if len(links) else 0, len(mean) > 0
+    width = n + m + linked
+    F, noise, sensor_noise = padded(n, width), padded(q, width), padded(m, width)
+    A, U, v = padded(n + max(q, m), width), padded(n, n), np.empty(n + q + m)
+    FB, x, y = padded(n + u.shape[1], n + m), padded(1, n + u.shape[1]), padded(1, n + m)
+    e, pivots, reciprocals = np.empty(m), np.zeros(m), np.empty(m)
+    put(U, 0, 0, U0)
+    put(x, 0, 0, x0)
+    total, determinant, slot, k = 0.0, 1.0, -1, start
     steady, stretch_start, stretch_end, next_test = False, start, start, start
-    F, B, H, noise, sensor_noise = Ft[0], Bt[0], Ht[0], root_Q[0], root_R[0]
 
-    for k in range(start, K):
+    while k < K:
         if k == stretch_end:
             steady, stretch_start, next_test = False, k, k + 1
             a, b = regime[k], sensing[k]
             while stretch_end < K and regime[stretch_end] == a and sensing[stretch_end] == b:
                 stretch_end += 1
-            F, B, noise = Ft[a % len(Ft)], Bt[a % len(Bt)], root_Q[a % len(root_Q)]
-            H, sensor_noise = Ht[b % len(Ht)], root_R[b % len(root_R)]
+            H = Ht[b % len(Ht)]
+            _with_readings(F, 0, Ft[a % len(Ft)], H)
+            _with_readings(FB, n, Bt[a % len(Bt)], H)
+            _with_readings(noise, 0, root_Q[a % len(root_Q)], H)
+            copy_rows(F, 0, n, FB, 0)
+            put(sensor_noise, 0, n, root_R[b % len(root_R)])
 
         if not steady:
+            if linked and slot + 1 == len(links):
+                break
             slot += 1
-            if linked and slot == len(out.links):
-                return FINE, k, total, scale
-            multiply(U, F, moved)
-            if q or linked:
-                ahead.fill(0.0)
-                put(ahead, zero, zero, moved)
-                put(ahead, n, zero, noise)
-                for i in range(linked):
-                    ahead[i, n + i] = 1.0
-                triangularise(ahead, n, n, w)
-                get(ahead, zero, zero, moved)
-            multiply(moved, H, seen)
-            post.fill(0.0)
-            put(post, zero, zero, seen)
-            put(post, zero, m, moved)
-            put(post, n, zero, sensor_noise)
+            product(U, F, A)
             for i in range(linked):
-                for j in range(n):
-                    post[i, m + n + j] = ahead[i, n + j]
-            triangularise(post, m, n, w)
-
+                A[i, n + m + i] = 1.0
+            if q:
+                copy_rows(noise, 0, q, A, n)
+                triangularise(A, 0, n, n, n + q, v)
+                if linked:
+                    _keep(A, n, n + m, q, n, links[slot], m + n)
+            copy_rows(sensor_noise, 0, m, A, n)
             if noiseless:
-                scale = max(scale, largest_deviation(moved, H, sensor_noise, z[k]))
-            log_det, settled = 0.0, k >= next_test and stretch_end - k > SHORTEST_STRETCH
-            for j in range(m):
-                if post[j, j] <= 4 * (n + m) * EPS * scale and not np.isnan(z[k, j]):
-                    return (SINGULAR if scale < np.inf else OVERFLOW), k, total, scale
-                log_det += 2 * np.log(post[j, j])
-                settled &= abs(post[j, j] - pivots[j]) <= TOLERANCE * pivots[j]
-                pivots[j] = post[j, j]
-            if settled:
-                put(before, zero, zero, U)
-            get(post, m, m, U)
-            if settled:
-                steady = filter_is_steady(before, U, post, F, H, U0, stretch_end - k, linked > 0)
-                next_test = k + 8 + (k - stretch_start) // 16
-            if linked:
-                put(out.U[slot], zero, zero, U)
-                get(ahead, zero, n, out.links[slot, m:])
-                get(post, zero, m + n, out.links[slot, : m + n])
+                scale = max(scale, _largest_deviation(A, Ht[sensing[k] % len(Ht)], z[k]))
+            triangularise(A, n, m, n, n + m, v)
 
-        predicted.fill(0.0)
-        for i in range(n):
-            for j in range(n):
-                predicted[j] += x[0, i] * F[i, j]
-        for i in range(len(B)):
-            for j in range(n):
-                predicted[j] += u[k, i] * B[i, j]
+            settled = k >= next_test and stretch_end - k > SHORTEST_STRETCH
+            for j in range(m):
+                pivot = A[uint64(j), uint64(n + j)]
+                if pivot <= 4 * (n + m) * EPS * scale and not np.isnan(z[k, j]):
+                    return (SINGULAR if scale < np.inf else OVERFLOW), k, total, scale
+                settled &= abs(pivot - pivots[j]) <= TOLERANCE * pivot
+                pivots[j], reciprocals[j] = pivot, 1 / pivot
+            if settled:
+                steady = filter_is_steady(U, A, F, U0, m, stretch_end - k, linked > 0)
+                next_test = k + 8 + (k - stretch_start) // 8
+            copy_rows(A, m, n, U, 0)
+            if linked:
+                _keep(U, 0, 0, n, n, factors[slot], 0)
+                _keep(A, 0, n + m, m + n, n, links[slot], 0)
+
+        for i in range(u.shape[1]):
+            x[0, uint64(n + i)] = u[uint64(k), i]
+        product(x, FB, y)
         for j in range(m):
-            reading = 0.0
-            for i in range(n):
-                reading += predicted[i] * H[i, j]
-            e[0, j] = 0.0 if np.isnan(z[k, j]) else z[k, j] - reading
-            if len(out.mean):
-                out.innovations[k, j] = e[0, j]
-        whiten(e, post)
-        total += log_det
-        for j in range(m):
-            total += e[0, j] ** 2
-            for i in range(n):
-                predicted[i] += e[0, j] * post[j, np.uint64(m) + np.uint64(i)]
-        for i in range(n):
-            x[0, i] = 0.0 if abs(predicted[i]) < 1e-300 else predicted[i]
-            # Zero times an overflow is NaN, so the total reports it.
-            total += 0.0 * predicted[i]
+            reading, at = z[uint64(k), j], uint64(n + j)
+            nu = 0.0 if np.isnan(reading) else reading - y[0, at]
+            if recorded:
+                innovations[k, j] = nu
+            for i in range(j):
+                nu -= e[i] * A[i, at]
+            e[j] = nu * reciprocals[j]
+            total += e[j] * e[j]
+            # A logarithm at every step would take a fifth of the time of a small model.
+            determinant *= pivots[j]
+            if not 1e-100 < determinant < 1e100:
+                total, determinant = total + 2 * np.log(determinant), 1.0
+        for c in range(0, n, WIDTH):
+            lanes = load(y, 0, c)
+            for j in range(m):
+                lanes = plus(lanes, e[j], load(A, j, c))
+            store(x, 0, c, lanes)
+        # An overflow anywhere reaches the readings in the next step, as zero times infinity.
         if not np.isfinite(total):
             return OVERFLOW, k, total, scale
+        if k % 16 == 15:
+            _flush(x, n, UNDERFLOW**2)
+            _flush(U, n, UNDERFLOW)
+        if recorded:
+            slots[k] = slot
+            for i in range(n):
+                mean[k, i] = x[0, i]
+            for j in range(m):
+                standardised[k, j] = e[j]
+        if len(root_S):
+            get(A, 0, n, root_S[k])
+        if len(root_P):
+            get(U, 0, 0, root_P[k])
+        k += 1
 
-        if len(out.mean):
-            put(out.mean, k, zero, x)
-            put(out.standardised, k, zero, e)
-            out.slot[k] = slot
-        if len(out.root_S):
-            get(post, zero, zero, out.root_S[k])
-        if len(out.cov):
-            fresh = k == start or out.slot[k - 1] != slot
-            put(out.cov[k], zero, zero, gram(U) if fresh else out.cov[k - 1])
-    return FINE, K, total, scale
+    get(x, 0, 0, x0)
+    get(U, 0, 0, U0)
+    for value in x0[0]:
+        if not np.isfinite(value):
+            return OVERFLOW, k - 1, total, scale
+    return FINE, k, total + 2 * np.log(determinant), scale
 
 
-@kernel
-def largest_deviation(U: Array, Ht: Array, root_R: Array, z: Array) -> float:
+@part
+def _with_readings(array: Array, row: int, states: Array, Ht: Array) -> None:
+    put(array, row, 0, states)
+    put(array, row, len(Ht), times(states, Ht))
+
+
+@part
+def _keep(A: Array, row: int, column: int, height: int, width: int, out: Array, at: int) -> None:
+    for i in range(height):
+        for j in range(width):
+            out[uint64(at + i), j] = A[uint64(row + i), uint64(column) + uint64(j)]
+
+
+@hot
+def _flush(array: Array, width: int, least: float) -> None:
+    """What dies away must reach zero, since arithmetic on subnormal numbers is very slow."""
+    for i in range(len(array)):
+        for j in range(width):
+            if abs(array[i, j]) < least:
+                array[i, j] = 0.0
+
+
+@part
+def _largest_deviation(A: Array, Ht: Array, z: Array) -> float:
     """What the deviation of a reading would be if nothing in it cancelled."""
-    largest = 0.0
-    for j in range(len(z)):
+    (n, m), largest = Ht.shape, 0.0
+    for j in range(m):
         deviation = 0.0
-        for i in range(len(U)):
-            squares = 0.0
-            for row in range(len(U)):
-                squares += U[row, i] ** 2
-            deviation += abs(Ht[i, j]) * np.sqrt(squares)
-        for row in range(len(root_R)):
-            deviation += abs(root_R[row, j])
+        for i in range(n):
+            if Ht[i, j]:
+                squares = 0.0
+                for row in range(n):
+                    squares += A[row, i] ** 2
+                deviation += abs(Ht[i, j]) * np.sqrt(squares)
+        for row in range(m):
+            deviation += abs(A[n + row, n + j])
         if not np.isnan(z[j]):
             largest = max(largest, deviation)
     return largest

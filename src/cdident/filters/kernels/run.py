@@ -6,12 +6,13 @@ from cdident.filters.failures import overflow, singular
 from cdident.filters.forms.recursion import LOG_2PI
 from cdident.filters.kernels.backward import sweep_back
 from cdident.filters.kernels.forward import FINE, SINGULAR, Record, sweep
+from cdident.filters.kernels.lanes import WIDTH
 from cdident.filters.kernels.system import system_of
 from cdident.statespace.arrays import Array
 from cdident.statespace.factors import factor
 from cdident.statespace.model import StateSpace
 
-NOTHING = Record(*np.empty((3, 0, 0)), np.empty(0, np.int64), *np.empty((4, 0, 0, 0)))
+NOTHING = Record._make([*np.empty((3, 0, 0)), np.empty(0, np.int64), *np.empty((4, 0, 0, 0))])
 SMOOTHER_BYTES = 2**26  # for the factors; a longer record is filtered again, piece by piece
 
 
@@ -40,9 +41,10 @@ def run_smoother(
     (K, m), n, missing = z.shape, model.n, np.isnan(z)
     system = system_of(model, missing)
     height = m + n + system.root_Q.shape[1]
-    slots = min(K, max(SMOOTHER_BYTES // (8 * n * (height + n)), int(np.sqrt(K))))
+    width = -(-n // WIDTH) * WIDTH
+    slots = min(K, max(SMOOTHER_BYTES // (8 * width * (height + n)), int(np.sqrt(K))))
     record = record_for(K, n, m)._replace(
-        U=np.empty((slots, n, n)), links=np.empty((slots, height, n))
+        U=np.zeros((slots, n, width)), links=np.zeros((slots, height, width))
     )
 
     checkpoints = []
@@ -53,14 +55,30 @@ def run_smoother(
         check_status(status, row)
         total += part
 
-    variance, cov = np.zeros((K, len(outputs))), np.empty((K * with_cov, n, n))
+    variance, roots = np.zeros((K, len(outputs))), np.empty((K * with_cov, n, n))
     a, W, stop, columns = np.zeros((1, n)), np.eye(n), K, outputs.T.copy()
     for start, x, U, scale in reversed(checkpoints):
         if stop < K:
             sweep(system, z, u, start, x, U, scale, record)
-        sweep_back(record, start, stop, a, W, columns, variance, cov)
+        sweep_back(record, start, stop, a, W, columns, variance, roots)
         stop = start
-    return record.mean, variance, cov, finish(total, missing)
+    check_rows(variance)
+    return record.mean, variance, squared(roots), finish(total, missing)
+
+
+def squared(roots: Array) -> Array:
+    """Each U becomes U'U, in place and a few at a time to spare memory."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        for first in range(0, len(roots), 256):
+            some = roots[first : first + 256]
+            some[:] = some.mT @ some
+    check_rows(roots.diagonal(0, 1, 2))
+    return roots
+
+
+def check_rows(variances: Array) -> None:
+    for row in np.flatnonzero(~np.isfinite(variances).all(axis=1)):
+        raise overflow(int(row))
 
 
 def check_status(status: int, row: int) -> None:

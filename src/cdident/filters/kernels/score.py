@@ -4,8 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.filters.kernels.algebra import add, get, put, times, triangularise, whiten
-from cdident.filters.kernels.tangent import carry_remainder, correct, predict, product
+from cdident.filters.kernels.algebra import add, get, put, times, whiten
+from cdident.filters.kernels.parts import hot, part
+from cdident.filters.kernels.rows import padded
+from cdident.filters.kernels.tangent import (
+    carry_remainder,
+    correct,
+    predict,
+    product_rule,
+    triangularise_all,
+)
 from cdident.statespace.arrays import Array
 from cdident.statespace.jit import kernel
 
@@ -35,9 +43,9 @@ def sweep_slopes(
     is the expected mean, and the others are a root of its covariance over the data.
     """
     regime, Ft, Bt, root_Q, E_Q, sensing, Ht, root_R, E_R, has_remainder = system
-    (count, rows, n), (K, m), zero = x.shape, z.shape, np.int64(0)
+    (count, rows, _), (K, m) = x.shape, z.shape
     gradient, information = np.zeros(count - 1), np.zeros((count - 1, count - 1))
-    e, filled = np.zeros((1, m)), np.int64(1)
+    e, filled = np.zeros((1, m)), 1
     for k in range(K):
         a, b = regime[k], sensing[k]
         F, B, H = Ft[a % len(Ft)], Bt[a % len(Bt)], Ht[b % len(Ht)]
@@ -46,10 +54,10 @@ def sweep_slopes(
         if has_remainder:
             carry_remainder(E, F[0], H[0], E_Q[a % len(E_Q)], E_R[b % len(E_R)], S, gain)
 
-        x = product(x, F)
+        x = product_rule(x, F)
         for i in range(count):
             add(x[i, :1], 1.0, times(u[k : k + 1], B[i]))
-        readings = product(x, H)
+        readings = product_rule(x, H)
         if rows == 1:
             for j in range(m):
                 e[0, j] = 0.0 if np.isnan(z[k, j]) else z[k, j] - readings[0, 0, j]
@@ -65,12 +73,12 @@ def sweep_slopes(
             if filled + m > rows:
                 filled = _compress(x)
             for i in range(count):
-                put(x[i], filled, zero, gain[i])
+                put(x[i], filled, 0, gain[i])
             filled += m
     return gradient, information
 
 
-@kernel
+@hot
 def _accumulate(e: Array, readings: Array, S: Array, gradient: Array, information: Array) -> None:
     """Equation (2.13) in whitened terms; the slope of an innovation is minus that of a reading."""
     for a in range(1, len(S)):
@@ -87,14 +95,14 @@ def _accumulate(e: Array, readings: Array, S: Array, gradient: Array, informatio
                 information[a - 1, b - 1] += total
 
 
-@kernel
+@part
 def _compress(x: Array) -> int:
     """Triangularise the rows after the first, and return how many are then in use."""
-    (count, rows, n), zero = x.shape, np.int64(0)
-    array = np.empty((rows - 1, count * n))
+    count, rows, n = x.shape
+    array = padded(rows - 1, count * n)
     for i in range(count):
-        put(array, zero, i * n, x[i, 1:])
-    triangularise(array, count * n, rows, np.empty(count * n))
+        put(array, 0, i * n, x[i, 1:])
+    triangularise_all(array, count * n)
     for i in range(count):
-        get(array, zero, i * n, x[i, 1:])
+        get(array, 0, i * n, x[i, 1:])
     return int(1 + count * n)

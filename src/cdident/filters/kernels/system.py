@@ -33,7 +33,7 @@ class System(NamedTuple):
 class Sensing(NamedTuple):
     """The distinct pairs of a regime and a set of sensors, and the one that each step has."""
 
-    index: Array
+    of_step: Array
     regime: Array
     seen: Array
 
@@ -54,11 +54,11 @@ def system_of(model: StateSpace, missing: Array) -> System:
     H, R = stack(model.H), stack(model.R)
     if np.count_nonzero(missing):
         pairs = sensing_of(model, missing)
-        sensing, H, R = pairs.index, pairs.H(H), pairs.R(R, missing=1)
-    root_R = factor(R)
-    if is_diagonal(root_R):
-        noiseless = np.count_nonzero(root_R) < len(R) * model.m
+        sensing, H, R = pairs.of_step, pairs.H(H), pairs.R(R, missing=1)
+    if is_diagonal(R):
+        noiseless, root_R = np.count_nonzero(R) < len(R) * model.m, np.sqrt(R)
     else:
+        root_R = factor(R)
         noiseless, root_R = not root_R.any(axis=-1).all(), _triangular(root_R)
     root_Q = np.empty((1, 0, model.n))
     if np.count_nonzero(model.Q):
@@ -90,5 +90,6 @@ def stack(matrix: Array) -> Array:
 def _triangular(roots: Array) -> Array:
     if np.tril(roots, -1).any() or roots.shape[1] > roots.shape[2]:
         order = np.argsort(-abs(roots).max(axis=2), axis=1, kind="stable")
-        roots = np.linalg.qr(np.take_along_axis(roots, order[..., None], axis=1), mode="r")
+        roots = np.take_along_axis(roots, order[..., None], axis=1)
+        roots = np.asarray(np.linalg.qr(roots, mode="r"))
     return np.ascontiguousarray(roots)

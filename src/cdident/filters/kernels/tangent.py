@@ -8,14 +8,15 @@ In a stack such as U (1 + p, n, n), entry 0 is the value and the others are its 
 
 import numpy as np
 
-from cdident.filters.kernels.algebra import add, get, put, times, transposed, triangularise, whiten
+from cdident.filters.kernels.algebra import add, get, put, sandwich, times, transposed, whiten
+from cdident.filters.kernels.parts import part
+from cdident.filters.kernels.rows import padded, triangularise
 from cdident.statespace.arrays import Array
-from cdident.statespace.jit import kernel
 
 
-@kernel
-def product(a: Array, b: Array) -> Array:
-    """The product rule for two stacks."""
+@part
+def product_rule(a: Array, b: Array) -> Array:
+    """The product of two stacks."""
     out = np.zeros((len(a), a.shape[1], b.shape[2]))
     for i in range(len(a)):
         add(out[i], 1.0, times(a[i], b[0]))
@@ -24,45 +25,45 @@ def product(a: Array, b: Array) -> Array:
     return out
 
 
-@kernel
-def sandwich(A: Array, C: Array) -> Array:
-    return times(transposed(A), times(C, A))
+@part
+def triangularise_all(array: Array, count: int) -> None:
+    triangularise(array, 0, count, len(array), len(array), np.empty(len(array)))
 
 
-@kernel
+@part
 def predict(U: Array, Ft: Array, root_Q: Array) -> Array:
-    (count, q, n), zero = root_Q.shape, np.int64(0)
-    U = product(U, Ft)
+    count, q, n = root_Q.shape
+    U = product_rule(U, Ft)
     if q:
-        array = np.empty((n + q, count * n))
+        array = padded(n + q, count * n)
         for i in range(count):
-            put(array, zero, i * n, U[i])
+            put(array, 0, i * n, U[i])
             put(array, n, i * n, root_Q[i])
-        triangularise(array, n, n + q, np.empty(count * n))
+        triangularise_all(array, n)
         for i in range(count):
-            get(array, zero, i * n, U[i])
+            get(array, 0, i * n, U[i])
     return U
 
 
-@kernel
+@part
 def correct(U: Array, Ht: Array, root_R: Array) -> tuple[Array, Array]:
     """Update U in place, and return two stacks.
 
     The first holds the root T of S, then T^-T dS T^-1. The second holds T K', then T dK'.
     """
-    (count, n, m), zero = Ht.shape, np.int64(0)
-    seen, width = product(U, Ht), m + n
-    array = np.zeros((width, count * width))
+    count, n, m = Ht.shape
+    seen, width = product_rule(U, Ht), m + n
+    array = padded(width, count * width)
     for i in range(count):
-        put(array, zero, i * width, seen[i])
-        put(array, zero, i * width + m, U[i])
+        put(array, 0, i * width, seen[i])
+        put(array, 0, i * width + m, U[i])
         put(array, n, i * width, root_R[i])
-    triangularise(array, m, width, np.empty(count * width))
+    triangularise_all(array, m)
 
     S, gain, stray = np.empty((count, m, m)), np.empty((count, m, n)), np.empty((n, m))
     for i in range(count):
-        get(array, zero, i * width, S[i])
-        get(array, zero, i * width + m, gain[i])
+        get(array, 0, i * width, S[i])
+        get(array, 0, i * width + m, gain[i])
         get(array, m, i * width + m, U[i])
         if i:
             # The slope of the block below T must be zero too; a rotation by `stray` makes it so.
@@ -76,12 +77,12 @@ def correct(U: Array, Ht: Array, root_R: Array) -> tuple[Array, Array]:
     return S, gain
 
 
-@kernel
+@part
 def carry_remainder(
     E: Array, Ft: Array, Ht: Array, E_Q: Array, E_R: Array, S: Array, gain: Array
 ) -> None:
     """Take E (p, n, n) through a whole step, adding its share to the slopes in S and gain."""
-    (n, m), zero = Ht.shape, np.int64(0)
+    n, m = Ht.shape
     inverse, closed = np.zeros((m, m)), np.zeros((n, n))
     for j in range(m):
         inverse[j, j] = 1.0
@@ -98,5 +99,5 @@ def carry_remainder(
         add(S[i + 1], 1.0, share)
         add(gain[i + 1], 1.0, times(transposed(seen), ahead))
         add(gain[i + 1], -1.0, times(share, gain[0]))
-        put(E[i], zero, zero, sandwich(closed, ahead))
+        put(E[i], 0, 0, sandwich(closed, ahead))
         add(E[i], 1.0, sandwich(gain[0], noise))

@@ -35,6 +35,7 @@ FORMS = {
     "document marks": f"---\n{PROBLEM}...\n",
     "leading zero": PROBLEM.replace("intervals: 10", "intervals: 010"),
     "quoted number": PROBLEM.replace("1e-4", "'1.0E-04'"),
+    "quoted format": f'format: "1"\n{PROBLEM}',
     "no for false": PROBLEM.replace("false", "no"),
     "merge": PROBLEM.replace("{v: 2, alpha: 1}", "{<<: {v: 5, alpha: 1}, v: 2}"),
 }

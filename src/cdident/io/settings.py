@@ -50,6 +50,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is empty; it must hold 'key: value' lines")
     if not isinstance(mapping, dict):
         raise InputError(f"{path}: must hold 'key: value' lines")
+    if re.fullmatch("[0-9]{1,9}", str(mapping.get("format"))):
+        mapping["format"] = int(mapping["format"])  # Other numbers may be quoted, so this one too.
     return mapping
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,6 @@ LONGEST_VALUE = 80
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _TO_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
-_BLOCK = 200_000
 
 
 class Kind(IntEnum):
@@ -46,24 +45,17 @@ class Cells:
     shape_of: NDArray[np.int32]
     shapes: Sequence[str]
 
-    @classmethod
-    def of(cls, text: Strings) -> Self:
-        known: dict[str, int] = {}
-        shape_of = np.empty(len(text), np.int32)
-        for start in range(0, len(text), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            joined = "\0".join(text[block].tolist())
-            if not joined.isascii() and _FULL_WIDTH.search(joined):
-                joined = joined.translate(_TO_NARROW)
-                text[block] = joined.split("\0")
-            shapes = shape(joined).split("\0")
-            codes, distinct = pd.factorize(np.array(shapes, object))
-            numbers = [known.setdefault(found, len(known)) for found in distinct]
-            shape_of[block] = np.array(numbers)[codes]
-        return cls(text, shape_of, list(known))
+    @staticmethod
+    def of(text: Strings) -> "Cells":
+        builder = CellsBuilder()
+        builder.extend(text.tolist())
+        return builder.finish()
 
-    def __getitem__(self, rows: Indices | Mask) -> "Cells":
-        return Cells(self.text[rows], self.shape_of[rows], self.shapes)
+    def __getitem__(self, rows: Indices) -> "Cells":
+        """`rows` rise. Most often they have no gap, and then nothing is copied."""
+        unbroken = len(rows) and rows[-1] - rows[0] == len(rows) - 1
+        part = slice(rows[0], rows[-1] + 1) if unbroken else rows
+        return Cells(self.text[part], self.shape_of[part], self.shapes)
 
     def kinds(self) -> NDArray[np.int8]:
         return np.array([kind_of(found) for found in self.shapes], np.int8)[self.shape_of]
@@ -74,6 +66,35 @@ class Cells:
         for rows in np.split(order, np.flatnonzero(np.diff(self.shape_of[order])) + 1):
             if len(rows):
                 yield self.shapes[self.shape_of[rows[0]]], rows
+
+
+class CellsBuilder:
+    """Takes a column a block at a time, so that few Python strings are alive at once."""
+
+    def __init__(self, blanks: int = 0) -> None:
+        self._text = [np.zeros(blanks, STRING)]
+        self._shape_of = [np.zeros(blanks, np.int32)]
+        self._shapes = {"": 0}
+
+    def extend(self, cells: list[str]) -> None:
+        if not cells:
+            return
+        cells = list(map(str.strip, cells))
+        joined = "\0".join(cells)
+        if not joined.isascii() and _FULL_WIDTH.search(joined):
+            joined = joined.translate(_TO_NARROW)
+            cells = joined.split("\0")
+        codes, distinct = pd.factorize(np.array(shape(joined).split("\0"), object))
+        numbers = [self._shapes.setdefault(found, len(self._shapes)) for found in distinct]
+        self._shape_of.append(np.array(numbers, np.int32)[codes])
+        self._text.append(np.array(cells, STRING))
+
+    def finish(self) -> Cells:
+        cells = Cells(
+            np.concatenate(self._text), np.concatenate(self._shape_of), list(self._shapes)
+        )
+        self._text.clear()
+        return cells
 
 
 def shape(text: str) -> str:

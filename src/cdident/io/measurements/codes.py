@@ -22,11 +22,12 @@ def blank_codes(values: Array, options: ReadOptions) -> dict[str, int]:
     """Turn missing-value codes into NaN in place, and count each."""
     counts = {}
     given, real = _numbers(options.missing), _numbers(options.not_missing)
-    ordinary = values[~np.isin(values, CODES)]
-    for code in dict.fromkeys([*given, *(code for code in CODES if code not in real)]):
+    reach = np.fmax.reduce(np.abs(values), initial=0) * (1 + 1e-6)
+    usual = [code for code in CODES if code not in real and abs(code) <= reach]
+    for code in dict.fromkeys(given + usual):
         # netCDF files often hold single precision.
         found = np.abs(values - code) <= 1e-7 * abs(code) if code % 1 else values == code
-        if found.any() and (code in given or not _is_surrounded(code, ordinary)):
+        if found.any() and (code in given or not _is_surrounded(code, values[~found])):
             counts[f"{code:g}"] = int(found.sum())
             values[found] = np.nan
     if (found := np.abs(values) >= OVERFLOW).any():
@@ -35,9 +36,9 @@ def blank_codes(values: Array, options: ReadOptions) -> dict[str, int]:
     return counts
 
 
-def _is_surrounded(code: float, ordinary: Array) -> bool:
+def _is_surrounded(code: float, others: Array) -> bool:
     """Among readings of 6,900 and 7,100, a 6,999 is one too."""
-    near = ordinary[np.abs(ordinary - code) < 0.1 * abs(code)]
+    near = others[(np.abs(others - code) < 0.1 * abs(code)) & ~np.isin(others, CODES)]
     return bool((near < code).any() and (near > code).any())
 
 

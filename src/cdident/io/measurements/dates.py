@@ -107,7 +107,7 @@ def _fields(
         if not (match := matcher(shape)):
             continue
         found = {name: text for name, text in match.groupdict().items() if text}
-        digits = cells.text[rows].astype(f"U{len(shape)}").view(np.uint32).reshape(len(rows), -1)
+        digits = cells[rows].text.astype(f"U{len(shape)}").view(np.uint32).reshape(len(rows), -1)
         for name in (name for name, text in found.items() if text.startswith("0")):
             start, end = match.span(name)
             end = min(end, start + 6)

@@ -1,17 +1,23 @@
 """Numbers from text, with the decimal mark settled by the file's own evidence."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
+import pandas as pd
 
 from cdident.errors import InputError
-from cdident.io.measurements.cells import STRING, Cells, Indices, Kind, Mask, kind_of
+from cdident.io.measurements.cells import Cells, Indices, Kind, Mask, kind_of
 from cdident.io.measurements.log import Log, quoted
 from cdident.io.measurements.spellings import NUMBERS
 from cdident.statespace.arrays import Array
 
 _MARK = {"point": ".", "comma": ","}
+_TO_PLAIN = {
+    "point": str.maketrans("−dD", "-ee", ", '’\xa0\u202f"),
+    "comma": str.maketrans("−dD,", "-ee.", ". '’\xa0\u202f"),
+}
+_BLOCK = 50_000
 _OTHER = {"point": "comma", "comma": "point"}
 
 
@@ -28,6 +34,9 @@ def decimal_mark(columns: Iterable[Cells], lines: Indices, separator: str | None
             if len(fits) == 2 and not written:
                 whole |= shape.count("0") <= 3
                 continue
+            if len(fits) == 2 and written[0] in sure:
+                continue
+            rows = rows[:_BLOCK]
             starts_with_zero = np.strings.startswith(
                 np.strings.lstrip(cells.text[rows], "+-−"), "0"
             )
@@ -65,30 +74,30 @@ def parse_numbers(cells: Cells, mark: str) -> tuple[Array, Mask, str]:
 
     The mark `either` is for a sheet, where numbers have points and text may have commas.
     """
-    values = np.full(len(cells.text), np.nan)
-    read = np.zeros(len(values), bool)
-    unit = None
-    for shape, rows in _number_shapes(cells):
+    readers: list[Callable[[str], float] | None] = [None] * len(cells.shapes)
+    unit = ""
+    for k in pd.unique(cells.shape_of):
+        shape = cells.shapes[k]
         used = mark if mark != "either" else "comma" if "," in shape else "point"
-        match = NUMBERS[used].fullmatch(shape)
-        suffix = (match["suffix"] or "").replace(" ", "") if match else ""
-        if not match or (suffix and unit not in (None, suffix)):
-            continue
-        unit = suffix or unit
-        text = cells.text[rows]
-        if suffix:
-            shape = shape[: match.start("suffix")]
-            text = text.astype(f"U{len(shape)}").astype(STRING)
-        spare = set(shape) & set(f"{_MARK[_OTHER[used]]} '’")
-        for character in sorted(spare | ({"\xa0", "\u202f"} if " " in spare else set())):
-            text = np.strings.replace(text, character, "")
-        for old, new in ((",", "."), ("−", "-"), ("d", "e"), ("D", "e")):
-            if old in shape:
-                text = np.strings.replace(text, old, new)
-        with np.errstate(all="ignore"):
-            values[rows] = text.astype(float)
-        read[rows] = True
-    return values, read, unit or ""
+        if kind_of(shape) == Kind.NUMBER and (match := NUMBERS[used].fullmatch(shape)):
+            suffix = (match["suffix"] or "").replace(" ", "")
+            if not (suffix and unit) or suffix == unit:
+                unit = unit or suffix
+                readers[k] = _reader(shape, len(shape) - len(match["suffix"] or ""), used)
+    read = np.array([reader is not None for reader in readers])[cells.shape_of]
+    values = np.empty(len(read))
+    for start in range(0, len(read), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        pairs = zip(cells.shape_of[block].tolist(), cells.text[block].tolist(), strict=True)
+        values[block] = [reader(text) if (reader := readers[k]) else np.nan for k, text in pairs]
+    return values, read, unit
+
+
+def _reader(shape: str, length: int, mark: str) -> Callable[[str], float]:
+    """Reads the number in the first `length` characters of a cell of this shape."""
+    if length == len(shape) and shape == shape.translate(_TO_PLAIN[mark]):
+        return float
+    return lambda text: float(text[:length].translate(_TO_PLAIN[mark]))
 
 
 def _number_shapes(cells: Cells) -> list[tuple[str, Indices]]:

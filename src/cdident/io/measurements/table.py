@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
-from cdident.io.measurements.cells import STRING, Cells, Indices, Kind, Strings
+from cdident.io.measurements.cells import Cells, CellsBuilder, Indices, Kind
 from cdident.io.measurements.limits import check_size
 
-_BLOCK_CELLS = 100_000
+_BLOCK_CELLS = 200_000
 Row = tuple[int, list[str]]
 
 
@@ -35,47 +35,45 @@ class Table:
 def build_table(
     rows: Iterable[Row], missing: Sequence[str], separator: str | None, ends_mid_line: bool = False
 ) -> Table:
-    blocks, lines, widths = _gather(rows)
+    builders, lines, widths = _gather(rows)
     if not lines:
         raise InputError("is empty; export it again")
-    columns = []
-    for j in range(max(widths)):
-        parts = [block[:, j] if j < block.shape[1] else _blank(len(block)) for block in blocks]
-        columns.append(Cells.of(np.strings.strip(np.concatenate(parts))))
+    columns = [builder.finish() for builder in builders]
     kinds = np.column_stack([column.kinds() for column in columns])
-    for j, column in enumerate(columns):
-        for code in filter(None, missing):
-            # Numeric codes are compared later, as numbers and in measured columns only.
-            kinds[(column.text == code) & (kinds[:, j] == Kind.TEXT), j] = Kind.MISSING
+    for j, column in enumerate(columns if missing else []):
+        # Numeric codes are compared later, as numbers and in measured columns only.
+        words = np.flatnonzero(kinds[:, j] == Kind.TEXT)
+        kinds[words[[word in missing for word in column.text[words].tolist()]], j] = Kind.MISSING
     return Table(columns, kinds, np.array(lines), np.array(widths), separator, ends_mid_line)
 
 
-def _gather(rows: Iterable[Row]) -> tuple[list[Strings], list[int], list[int]]:
-    blocks: list[Strings] = []
-    pending: list[list[str]] = []
+def _gather(rows: Iterable[Row]) -> tuple[list[CellsBuilder], list[int], list[int]]:
+    builders: list[CellsBuilder] = []
     lines: list[int] = []
     widths: list[int] = []
-    widest = 0
+    # One flat list: a million small ones would keep the garbage collector busy.
+    pending: list[str] = []
 
-    def pack() -> None:
-        check_size(len(lines), widest)
-        padded = [
-            row if len(row) == widest else row + [""] * (widest - len(row)) for row in pending
-        ]
-        blocks.append(np.array(padded, STRING).reshape(len(pending), widest))
+    def hand_over() -> None:
+        check_size(len(lines), len(builders))
+        for j, builder in enumerate(builders):
+            builder.extend(pending[j :: len(builders)])
         pending.clear()
 
     for line, cells in rows:
-        if cells and (cells[0].strip() or "".join(cells).strip()):
-            lines.append(line)
-            widths.append(len(cells))
-            pending.append(cells)
-            widest = max(widest, len(cells))
-            if len(pending) * widest >= _BLOCK_CELLS:
-                pack()
-    pack()
-    return blocks, lines, widths
-
-
-def _blank(count: int) -> Strings:
-    return np.full(count, "", STRING)
+        if not (cells and (cells[0].strip() or "".join(cells).strip())):
+            continue
+        width = len(cells)
+        if width > len(builders):
+            check_size(len(lines), width)
+            hand_over()
+            builders += [CellsBuilder(blanks=len(lines)) for _ in range(width - len(builders))]
+        lines.append(line)
+        widths.append(width)
+        pending += cells
+        if width < len(builders):
+            pending += [""] * (len(builders) - width)
+        if len(pending) >= _BLOCK_CELLS:
+            hand_over()
+    hand_over()
+    return builders, lines, widths

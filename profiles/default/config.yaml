@@ -6,3 +6,5 @@ rerun-incomplete: true
 nolock: true
 # The records decide what is stale, and say so through the stamps; see provenance/stamps.py.
 rerun-triggers: [mtime]
+# On a cluster only: the jobs of a group take turns on the one core that was asked for.
+local-cores: 1

@@ -5,9 +5,14 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 from cdident.provenance.code import PACKAGE
+from cdident.provenance.execute import execute
+from cdident.provenance.roster import write_roster
+from cdident.studies.plan import plan
+from cdident.studies.project import load_project
 
 ROOT = Path(__file__).parents[2]
 CAPTION = "=1+1 <script>alert(1)</script> 5% a_b"
@@ -50,6 +55,35 @@ errors,quiet,GDM,rmse,node1,7.0,statistical
 }
 
 
+def write_config(root):
+    for name, text in CONFIG.items():
+        (root / "config" / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / "config" / name).write_text(text)
+
+
+def make_results(root, overrides=None, only=None):
+    """Carry out the jobs of some rules, or of all, in this process and without Snakemake."""
+    with chdir(root):
+        planned = plan(load_project(Path("config"), overrides or {}))
+        recipes = {key: recipe for key, recipe in planned.items() if recipe.rule != "compile"}
+        write_roster(recipes, Path("results"))
+        for recipe in recipes.values():
+            if only is None or recipe.rule in only:
+                execute(recipe, Path("results"), overrides)
+
+
+def edit(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new))
+
+
+def edit_record(root, key, change, results="results"):
+    path = root / results / f"provenance/{key}.json"
+    change(record := json.loads(path.read_text()))
+    path.write_text(json.dumps(record))
+
+
 class Project:
     def __init__(self, root):
         self.root, self.results = root, root / "results"
@@ -64,9 +98,7 @@ class Project:
         for folder in ("workflow", "profiles"):
             shutil.copytree(ROOT / folder, root / folder)
         shutil.copy(ROOT / "Snakefile", root)
-        for name, text in CONFIG.items():
-            (root / "config" / name).parent.mkdir(parents=True, exist_ok=True)
-            (root / "config" / name).write_text(text)
+        write_config(root)
         return cls(root)
 
     def copy(self, root, *without):
@@ -74,9 +106,7 @@ class Project:
         return Project(root)
 
     def edit(self, name, old, new):
-        text = (self.root / name).read_text()
-        assert old in text
-        (self.root / name).write_text(text.replace(old, new))
+        edit(self.root / name, old, new)
 
     def start(self, program, *arguments, prefix=(), **options):
         command = [*prefix, Path(sys.executable).with_name(program), *arguments]
@@ -100,9 +130,14 @@ class Project:
 
     def snakemake(self, *arguments, cores=2, **options):
         """Run the workflow, and return the keys of the jobs that it carried out."""
-        before = self._record_times()
+        before = self.record_times()
         self.run("snakemake", "--cores", str(cores), *arguments, **options)
-        return {key for key, time in self._record_times().items() if before.get(key) != time}
+        return {key for key, time in self.record_times().items() if before.get(key) != time}
+
+    @staticmethod
+    def results_of(keys):
+        """Without the report, which follows any change."""
+        return {key for key in keys if not key.startswith("report/")}
 
     def contents(self):
         """The bytes of every netCDF file, table and figure."""
@@ -115,7 +150,7 @@ class Project:
     def record(self, key):
         return json.loads((self.results / f"provenance/{key}.json").read_text())
 
-    def _record_times(self):
+    def record_times(self):
         folder = self.results / "provenance"
         return {
             file.relative_to(folder).with_suffix("").as_posix(): file.stat().st_mtime_ns

@@ -53,7 +53,7 @@ class Audit:
     @property
     def passed(self) -> bool:
         """Agreement with the print is a finding about the print, and so has no part in this."""
-        reruns = filter(None, (self.rerun, self.replay and self.replay.outcome))
+        reruns = filter(None, (self.rerun, self.replay.outcome if self.replay else None))
         return not (self.faults or self.changes) and all(one.agrees for one in reruns)
 
     def to_json(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import ancient
+from snakemake.io import ancient  # type: ignore[import-untyped]
 from snakemake_interface_common.exceptions import ApiError
 
 from cdident.errors import CdidentError, InputError
@@ -20,11 +20,13 @@ from cdident.studies.plan import plan
 from cdident.studies.project import load_project
 from cdident.studies.worker import run_job
 
+_PROJECT = ("config", "workflow", "profiles")
+
 
 class JobError(ApiError):
     """Snakemake prints this kind plainly, unless it finds a rule in the traceback."""
 
-    __traceback__ = property(lambda self: None, lambda self, value: None)  # type: ignore[assignment]
+    __traceback__ = property(lambda self: None, lambda self, value: None)
 
 
 class Jobs:
@@ -94,6 +96,26 @@ class Jobs:
         key = Path(stamp).relative_to(self.results / "stamps").with_suffix("").as_posix()
         try:
             run_job(self.recipes[key], self.results, Path(log), self._overrides)
+        except CdidentError as error:
+            raise JobError(str(error)) from None
+
+    def project_files(self) -> list[Path]:
+        """What it takes, besides the Snakefile and cdident itself, to repeat the run."""
+        found = (file for folder in _PROJECT for file in sorted(Path(folder).rglob("[!.]*")))
+        collected = (
+            one.settings["source"] for one in self.recipes.values() if one.rule == "collect"
+        )
+        # A user's file from outside the project is in the results, as a copy.
+        files = dict.fromkeys([*found, *map(Path, collected)])
+        inside = (file for file in files if not file.is_absolute() and ".." not in file.parts)
+        return [file for file in inside if file.is_file()]
+
+    def export(self, path: str) -> None:
+        from cdident.provenance.crate import write_crate
+
+        records = [self.results / recipe.record_path for recipe in self.recipes.values()]
+        try:
+            write_crate(Path(path), self.results, records, self.project_files())
         except CdidentError as error:
             raise JobError(str(error)) from None
 

@@ -1,0 +1,160 @@
+"""The audit names every file that is altered, missing, unrecorded or out of date."""
+
+import json
+import shutil
+
+import pytest
+
+from support.project import edit, edit_record, make_results
+
+TABLE = "results/tables/errors.csv"
+PART = "data/errors/simulate-4-5.nc"
+
+
+@pytest.fixture
+def faults(audit):
+    def found(*arguments):
+        report = json.loads(audit(*arguments, "--json", status=1))
+        assert not report["passed"]
+        return {(fault["file"], fault["kind"]) for fault in report["faults"]}
+
+    return found
+
+
+def test_the_chain_leads_from_a_table_to_its_config_and_the_print(audit):
+    said = audit(TABLE)
+    steps = [
+        "tables/errors.csv",
+        "data/errors.nc",
+        "identify-0-3.nc",
+        "simulate-0-3.nc",
+        "rod.yaml",
+    ]
+    assert sorted(steps, key=said.index) == steps
+    assert "2 cells: 1 match, 1 miss" in said
+    assert "printed 7.0" in said
+    assert "single" not in said
+    assert said == audit("errors")
+
+
+def test_a_copied_folder_passes_and_says_that_no_config_was_checked(audit, root):
+    copy = shutil.move(root / "results", root.parent / "сдано в архив")
+    assert "No config lies beside" in audit(copy)
+    assert "No config" not in audit("--results", copy, "--config", "config")
+    assert "PASSED" in audit(copy / "figures/picture.png")
+
+
+def test_one_changed_byte_fails_the_chains_that_hold_it(audit, faults, root):
+    content = bytearray((root / "results" / PART).read_bytes())
+    content[-1] ^= 1
+    (root / "results" / PART).write_bytes(content)
+    assert faults() == faults(TABLE) == {(PART, "altered")}
+    assert f"results/{PART}" in audit(TABLE, status=1)
+    audit("results/figures/picture.pdf")
+
+
+def test_a_deleted_file_is_missing_also_when_it_is_the_one_asked_about(faults, root):
+    (root / TABLE).unlink()
+    assert faults() == faults(TABLE) == {("tables/errors.csv", "missing")}
+
+
+def test_a_file_deleted_with_its_record_is_missing_too(faults, root):
+    (root / "results" / PART).unlink()
+    (root / "results/provenance/simulate/errors/4-5.json").unlink()
+    assert faults(TABLE) == {(PART, "missing")}
+
+
+def test_a_job_that_started_and_left_nothing_is_missing_and_one_that_never_did_is_noted(
+    audit, faults, root
+):
+    shutil.rmtree(root / "results/figures")
+    (root / "results/report.html").unlink()
+    shutil.rmtree(root / "results/provenance/report")
+    (root / "results/provenance/figure/picture.json").unlink()
+    assert "Not made yet: 2 jobs (figure/picture, report/" in audit()
+    (root / "results/logs/figure").mkdir(parents=True)
+    (root / "results/logs/figure/picture.log").touch()
+    assert faults() == {("provenance/figure/picture.json", "missing")}
+
+
+def test_a_file_without_a_record_is_unrecorded(audit, faults, root):
+    shutil.copy(root / TABLE, root / "results/tables/better.csv")
+    assert faults() == faults("results/tables/better.csv") == {("tables/better.csv", "unrecorded")}
+    audit(TABLE)
+    audit("results/figures")
+
+
+def test_a_result_made_from_an_older_input_is_out_of_date(faults, root):
+    edit(root / "config/experiments/errors.yaml", "0.09", "0.04")
+    make_results(root, only=("simulate", "identify", "aggregate"))
+    assert faults(TABLE) == {(f"tables/errors.{s}", "out of date") for s in ("csv", "md", "tex")}
+
+
+def test_a_changed_setting_is_named_and_a_comment_is_no_change(audit, root):
+    edit(root / "config/problems/rod.yaml", "initial: 0", "# A comment.\ninitial: 0")
+    audit()
+    edit(root / "config/problems/rod.yaml", "v: 2", "v: 1.5")
+    assert "experiment.problem.equation.v: 2.0 -> 1.5" in audit(TABLE, status=1)
+
+
+def test_a_config_that_cannot_be_read_fails_the_audit(audit, root):
+    edit(root / "config/experiments/errors.yaml", "replicates", "replicats")
+    assert "errors.yaml: replicats" in audit(status=1)
+
+
+def test_changed_code_is_named(audit, root):
+    edit_record(root, "figure/picture", lambda r: r["recipe"]["code"].update({"errors.py": "0"}))
+    said = audit(status=1)
+    assert "the code has changed (errors.py) results/figures/picture.pdf" in said
+
+
+def test_overrides_are_shown_and_are_no_fault(audit, root):
+    make_results(root, {"language": "ru"}, only=("table",))
+    assert "overridden by --config language=ru" in audit(TABLE)
+
+
+@pytest.mark.parametrize("config_at_hand", [True, False])
+def test_results_of_a_removed_experiment_are_left_over(faults, root, config_at_hand):
+    (root / "config/experiments/single.yaml").unlink()
+    (root / "config/figures/all.yaml").unlink()
+    if not config_at_hand:
+        make_results(root, only=())
+        shutil.rmtree(root / "config")
+    found = faults()
+    assert {("data/single.nc", "left over"), ("figures/picture.png", "left over")} < found
+    assert not any("errors" in file for file, _ in found)
+
+
+def test_an_edited_record_disagrees_with_what_its_netcdf_file_carries(faults, root):
+    edit_record(root, "aggregate/errors", lambda record: record["packages"].update(numpy="1.0"))
+    assert faults(TABLE) == {("provenance/aggregate/errors.json", "altered")}
+
+
+def test_verdicts_from_an_altered_comparison_are_not_used(audit, root):
+    edit(root / "results/audit/comparison.csv", "miss", "match")
+    said = audit(TABLE)
+    assert "no current comparison" in said
+    assert "audit/comparison.csv is not as recorded" in said
+
+
+def test_a_lone_netcdf_file_says_how_it_was_made(audit, root):
+    lone = shutil.copy(root / "results/data/errors.nc", root.parent / "lone.nc")
+    said = audit(lone)
+    assert all(part in said for part in ("replicates: 6", "entropy=1", "identify-4-5.nc", "numpy"))
+    lone.write_bytes(lone.read_bytes()[:3000])
+    assert "lone.nc: is truncated" in audit(lone, status=2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["erors"], "did you mean errors?"),
+        (["config"], "holds no records"),
+        (["config/config.yaml"], "lies in no results folder"),
+        (["--config", "results"], "holds no config.yaml"),
+        (["--against", "nowhere"], "nowhere: holds no records"),
+        (["errors", "--replicate", "1"], "name its cell too"),
+    ],
+)
+def test_a_wrong_argument_is_explained(audit, arguments, message):
+    assert message in audit(*arguments, status=2)

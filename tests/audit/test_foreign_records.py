@@ -1,0 +1,89 @@
+"""A results folder from elsewhere is input like any other."""
+
+import json
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from cdident.audit.audit import Question, run_audit
+from cdident.audit.show import describe
+from cdident.errors import InputError
+from support.project import edit_record
+
+
+@pytest.mark.parametrize("form", ["../{name}", "tables/../../{name}", "{root}/{name}"])
+def test_a_path_that_leaves_the_folder_is_refused_and_nothing_is_written(audit, root, form):
+    def redirect(record):
+        path = form.format(root=root, name="outside.csv")
+        record["recipe"]["outputs"], record["output_hashes"] = [path], {path: None}
+
+    edit_record(root, "table/errors", redirect)
+    said = audit("results/tables", "--rerun", status=1)
+    assert "does not stay inside its folder" in said
+    assert not (root / "outside.csv").exists()
+
+
+def test_a_link_that_leaves_the_folder_is_not_followed(audit, root):
+    table = root / "results/tables/errors.csv"
+    table.symlink_to(table.rename(root / "outside.csv"))
+    assert "is a link that leaves the folder" in audit(table, status=1)
+
+
+def test_a_task_that_is_not_ours_is_not_run(audit, root):
+    edit_record(root, "table/errors", lambda record: record["recipe"].update(task="this"))
+    assert "'this' is no task of cdident" in audit("errors", "--rerun", status=1)
+
+
+def test_a_rerun_takes_collected_files_from_the_results_and_not_from_their_source(audit, root):
+    (root / "config/published.csv").unlink()
+    (root / "config/config.yaml").unlink()
+    assert "identical" in audit("results/sources/published.csv", "--rerun")
+
+
+def test_a_notebook_is_run_only_on_request(audit, root):
+    task = "cdident.studies.tasks.notebook"
+    edit_record(root, "figure/picture", lambda record: record["recipe"].update(task=task))
+    assert "not run without --notebooks: figure/picture" in audit("picture", "--rerun")
+
+
+def test_a_job_that_is_its_own_input_is_refused(audit, root):
+    def loop(record):
+        record["recipe"]["inputs"] = record["recipe"]["outputs"]
+        record["input_hashes"] = record["output_hashes"]
+
+    edit_record(root, "table/errors", loop)
+    assert "is among its own inputs" in audit(status=2)
+
+
+def test_escape_codes_do_not_reach_the_terminal(audit, root):
+    edit_record(root, "table/errors", lambda record: record["machine"].update(host="\x1b[2J"))
+    assert "?[2J" in audit("errors")
+
+
+VALUES = st.sampled_from([None, 7, "", "x" * 300, [], [1], {}, {"a": {}}, "logs", ["data"]])
+
+
+@settings(
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(st.data())
+def test_any_value_in_a_record_gives_an_audit_or_a_clear_error(root, data):
+    path = root / "results/provenance/aggregate/errors.json"
+    original = path.read_text()
+    record = json.loads(original)
+    part = data.draw(st.sampled_from([record, record["recipe"], record["recipe"]["settings"]]))
+    part[data.draw(st.sampled_from(sorted(part)))] = data.draw(VALUES)
+    path.write_text(json.dumps(record))
+    try:
+        audit = run_audit(Question(root / "results/tables/errors.csv"), print)
+        assert ("PASSED" in describe(audit)) == audit.passed
+        json.dumps(audit.to_json(), allow_nan=False)
+    except InputError as error:
+        message = str(error)
+        assert "errors.json" in message
+    finally:
+        path.write_text(original)

@@ -1,0 +1,55 @@
+"""Results round-trip, and anything else gets a clear message."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from cdident.errors import InputError
+from cdident.io.netcdf import FORMAT, read_attributes, read_dataset, write_dataset
+
+DATASET = xr.Dataset(
+    {"value": ("case", [0.1, np.nan], {"units": "day"}), "converged": ("case", [True, False])},
+    coords={"case": ["σ=1", "σ=2"]},
+    attrs={"title": "Пример"},
+)
+READERS = pytest.mark.parametrize("read", [read_dataset, read_attributes])
+
+
+def test_a_dataset_comes_back_unchanged_and_is_written_to_the_same_bytes(tmp_path):
+    write_dataset(DATASET, tmp_path / "first.nc")
+    back = read_dataset(tmp_path / "first.nc")
+    assert back.equals(DATASET)
+    assert read_attributes(tmp_path / "first.nc") == back.attrs
+    write_dataset(DATASET, tmp_path / "second.nc")
+    assert (tmp_path / "first.nc").read_bytes() == (tmp_path / "second.nc").read_bytes()
+
+
+@READERS
+@pytest.mark.parametrize("share", [0, 0.001, 0.1, 0.5, 0.999])
+def test_a_truncated_file_is_named(tmp_path, read, share):
+    write_dataset(DATASET, path := tmp_path / "cut.nc")
+    content = path.read_bytes()
+    path.write_bytes(content[: int(share * len(content))])
+    with pytest.raises(InputError, match=r"cut\.nc: is truncated, damaged or not netCDF"):
+        read(path)
+
+
+@READERS
+@pytest.mark.parametrize(
+    ("attributes", "message"),
+    [
+        ({}, "cdident did not write it"),
+        ({"cdident_format": [1, 2]}, "cdident did not write it"),
+        ({"cdident_format": FORMAT + 1}, f"has format {FORMAT + 1}.*upgrade cdident"),
+    ],
+)
+def test_a_foreign_or_newer_file_is_named(tmp_path, read, attributes, message):
+    DATASET.assign_attrs(attributes).to_netcdf(tmp_path / "other.nc")
+    with pytest.raises(InputError, match=rf"other\.nc: .*{message}"):
+        read(tmp_path / "other.nc")
+
+
+@READERS
+def test_an_absent_file_is_named(tmp_path, read):
+    with pytest.raises(InputError, match=r"absent\.nc: no such file"):
+        read(tmp_path / "absent.nc")

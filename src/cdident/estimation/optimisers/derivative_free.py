@@ -12,17 +12,17 @@ from cdident.estimation.optimisers.stencil import interpolate, stencil_size
 from cdident.estimation.optimisers.trust_region import FIRST_RADIUS, next_radius, norm, propose
 from cdident.statespace.arrays import Array
 
-WIDEST, NARROWEST = 0.02, 1e-10
+# Widths of the stencil: the first, one that locates a minimum, one at which truncation and
+# round-off balance, and one that shows nothing but round-off.
+WIDEST, LOCATING, FINE, NARROWEST = 0.02, 0.005, 5e-6, 1e-10
 # A quadratic is confirmed if it foretells a new value to this share of the stencil's relief.
 MISFIT = 0.05
-# A minimum counts as located once a stencil this narrow has confirmed it.
-LOCATED = 0.005
 # Round-off makes false pits. A search that stalls in one starts afresh from there.
 RESTARTS = 2
 
 
 def minimise(search: Search, settings: Local) -> Outcome:
-    """Converged means that two stencils of different widths, both confirmed, agree on a minimum."""
+    """Converged means that two confirmed stencils, the second a fine one, agree on a minimum."""
     state = _State(search)
     cost = stencil_size(search.start.shape[1]) + 1
     while True:
@@ -31,7 +31,6 @@ def minimise(search: Search, settings: Local) -> Outcome:
         if not len(who):
             return Outcome(state.x, state.value, state.status)
         state.step(who)
-        state.judge_stalls(who)
 
 
 class _State:
@@ -42,10 +41,9 @@ class _State:
         self.status = search.statuses(Status.UNFINISHED)
         self.status[np.isinf(self.value)] = Status.UNDEFINED
         self.radius, self.width = np.full(count, FIRST_RADIUS), np.full(count, WIDEST)
-        self.restarts = np.zeros(count, int)
-        # The last confirmed minimum, the width that confirmed it, and whether x is still there.
-        self.anchor, self.anchor_width = self.x.copy(), np.full(count, np.inf)
-        self.anchored = np.zeros(count, bool)
+        self.confirmed, self.restarts = np.zeros(count, bool), np.zeros(count, int)
+        # Where a stencil has located a minimum near x, and its relief, which is zero if none has.
+        self.anchor, self.depth = self.x.copy(), np.zeros(count)
 
     def step(self, who: Array) -> None:
         x, value, width, radius = self.x[who], self.value[who], self.width[who], self.radius[who]
@@ -57,39 +55,38 @@ class _State:
         fall = value - trial
 
         # Within the stencil the quadratic knows better than a difference of two rounded values.
-        inside = proposal.is_newton & (proposal.length <= width)
+        inside = whole & proposal.is_newton & (proposal.length <= width)
         confirmed = inside & (abs(fall - proposal.gain) <= MISFIT * model.relief)
-        done = confirmed & self.anchored[who] & proposal.is_negligible(value)
-        self.status[who[done]] = Status.CONVERGED
-        self.anchored[who] = confirmed
-        self.anchor[who[confirmed]] = proposal.x[confirmed]
-        self.anchor_width[who[confirmed]] = width[confirmed]
+        done = confirmed & self.confirmed[who] & (width <= FINE) & proposal.is_negligible(value)
+        self.status[who[done]], self.confirmed[who] = Status.CONVERGED, confirmed
 
         accepted = confirmed | (trial < np.minimum(value, model.lowest))
         sideways = ~accepted & (model.lowest < value)
-        self.x[who[accepted]], self.value[who[accepted]] = proposal.x[accepted], trial[accepted]
-        self.x[who[sideways]], self.value[who[sideways]] = (
-            model.best[sideways],
-            model.lowest[sideways],
-        )
+        x[accepted], value[accepted] = proposal.x[accepted], trial[accepted]
+        x[sideways], value[sideways] = model.best[sideways], model.lowest[sideways]
+        self.x[who], self.value[who] = x, value
+        self._anchor(who, np.where(confirmed & (width <= LOCATING), model.relief, 0))
+
+        closer = np.minimum(np.maximum(proposal.length, np.maximum(width / 30, FINE)), width / 3)
+        onward = np.clip(proposal.length / 4, width / 10, WIDEST)
         width = np.select(
-            [confirmed, accepted, sideways],
-            [
-                np.clip(proposal.length, width / 30, width / 3),
-                np.clip(proposal.length / 4, width / 10, WIDEST),
-                0.9 * width,
-            ],
-            np.where(whole, width / 4, width / 2),
+            [confirmed, accepted, sideways, whole],
+            [closer, onward, 0.9 * width, width / 4],
+            width / 2,
         )
         radius = np.where(whole & ~confirmed, next_radius(radius, proposal, fall), radius)
         self.width[who], self.radius[who] = width, np.maximum(radius, 2 * width)
+        stalled = ~done & (width < NARROWEST)
+        self._end_or_restart(who[stalled], round_off=model.relief[stalled])
 
-    def judge_stalls(self, who: Array) -> None:
-        who = who[(self.status[who] == Status.UNFINISHED) & (self.width[who] < NARROWEST)]
-        reach = self.anchor_width[who]
-        located = (reach <= LOCATED) & (norm(self.x[who] - self.anchor[who]) <= reach)
-        self.status[who[~located & (self.restarts[who] == RESTARTS)]] = Status.STALLED
-        self.status[who[located]] = Status.NOISE_LIMITED
+    def _anchor(self, who: Array, depth: Array) -> None:
+        kept = np.where(norm(self.x[who] - self.anchor[who]) <= LOCATING, self.depth[who], 0)
+        deeper = who[depth > kept]
+        self.anchor[deeper], self.depth[who] = self.x[deeper], np.maximum(depth, kept)
+
+    def _end_or_restart(self, who: Array, round_off: Array) -> None:
+        self.status[who[self.restarts[who] == RESTARTS]] = Status.STALLED
+        self.status[who[round_off < MISFIT * self.depth[who]]] = Status.NOISE_LIMITED
         self.radius[who], self.width[who] = FIRST_RADIUS, WIDEST
-        self.anchored[who] = False
+        self.confirmed[who] = False
         self.restarts[who] += 1

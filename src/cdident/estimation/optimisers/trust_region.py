@@ -80,6 +80,9 @@ def _damped_step(
     )
     convex = curvatures[:, 0] > FLAT
     slopes = apply(axes.mT.copy(), np.where(held, 0, gradient / scale))
+    # Where the model curves down, go the whole radius, even from the top of a saddle.
+    least = np.where(curvatures[:, 0] < -FLAT, -curvatures[:, 0] * radius, 0)
+    slopes[:, 0] = np.copysign(np.maximum(abs(slopes[:, 0]), least), slopes[:, 0])
     curvatures = np.maximum(abs(curvatures), FLAT)
     is_newton = convex & (norm(slopes / curvatures) <= radius)
     for _ in range(4):

@@ -21,6 +21,7 @@ def run_kernel(
     # The last block is filled up with copies of the last replicate.
     lanes = np.minimum(np.arange(-(-count // WIDTH) * WIDTH), count - 1).reshape(-1, WIDTH)
     values, series, table = theta[lanes].mT.copy(), rows[lanes], z.reshape(len(z), -1)
+    u = u if u.size else np.zeros((len(u), 1))
     if not gradient:
         J = np.empty(lanes.shape)
         KERNELS[method](terms, values, table, series, u, J)

@@ -48,7 +48,7 @@ class Criterion:
 
         A failed evaluation is a row of NaN.
         """
-        results = np.empty((len(theta), 1 + gradient * theta.shape[1]))
+        results = np.zeros((len(theta), 1 + gradient * theta.shape[1]))
         fast = self._for_kernels(theta, rows, gradient)
         if self._compiled and fast.any():
             # Singular vectors have no derivative where two singular values meet.
@@ -56,6 +56,9 @@ class Criterion:
             chosen = self._compiled.terms, theta[fast], self._z, rows[fast], self.u
             results[fast] = run_kernel(method, *chosen, gradient)
             results[fast, 0] += self._constant[rows[fast]]
+            if method == "svd":
+                # Its kernel covers a narrower range of variances than floats do.
+                fast &= ~np.isnan(results[:, 0])
         for i in np.flatnonzero(~fast):
             series = self.z[rows[i]], self.u
             results[i] = one_by_one(self.build, theta[i], *series, self.method, gradient)

@@ -64,10 +64,18 @@ def _diagonal(stack: Array) -> Array:
 
 
 def _sparse(stack: Array) -> Sparse:
-    row, column = stack.any(axis=0).nonzero()
-    start = row.searchsorted(np.arange(stack.shape[1] + 1))
+    """An empty row gets one zero, and a model without inputs one column of them."""
+    if not stack.shape[2]:
+        stack = np.zeros((*stack.shape[:2], 1))
+    used = stack.any(axis=0)
+    used[:, 0] |= ~used.any(axis=1)
+    row, column = used.nonzero()
+    start = row.searchsorted(np.arange(len(used) + 1))
+    continues = np.ones(len(row), bool)
+    continues[start[1:] - 1] = False
     # Unsigned indices spare the kernels a test for negative ones.
-    return Sparse(start.astype(np.uint32), column.astype(np.uint32), stack[:, row, column].T.copy())
+    start, value = start.astype(np.uint32), stack[:, row, column].T.copy()
+    return Sparse(start, continues, column.astype(np.uint32), value)
 
 
 def _columns(stack: Array) -> tuple[Array, Array]:

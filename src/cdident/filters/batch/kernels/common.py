@@ -14,12 +14,18 @@ from cdident.statespace.arrays import Array
 Lanes: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., object])
 LOG_2 = scalar_log(2)
+NEXT = np.uint64(1)
 
 
 class Sparse(NamedTuple):
-    """Row i holds entries start[i] to start[i + 1] - 1, each with its column and value."""
+    """Row i holds entries start[i] to start[i + 1] - 1, at least one, in order of their columns.
+
+    The hot loops run while an entry `continues` its row. Given a count instead, the compiler
+    unrolls them eightfold, which for rows of one to three entries costs more than the work.
+    """
 
     start: Array
+    continues: Array
     column: Array
     value: Array
 
@@ -64,7 +70,7 @@ def evaluate(terms: Array, theta: Array) -> Array:
 
 @routine
 def matrix(terms: Sparse, theta: Array) -> Sparse:
-    return Sparse(terms.start, terms.column, evaluate(terms.value, theta))
+    return Sparse(terms.start, terms.continues, terms.column, evaluate(terms.value, theta))
 
 
 @routine
@@ -82,8 +88,10 @@ def covariance(C: Array, variances: Array, like: Lanes) -> Array:
 @step
 def dot(A: Sparse, i: int, x: Array) -> Lanes:
     """(A x)[i]."""
-    total = 0.0
-    for e in range(A.start[i], A.start[i + 1]):
+    e = np.uint64(A.start[i])
+    total = A.value[e] * x[A.column[e]]
+    while A.continues[e]:
+        e += NEXT
         total += A.value[e] * x[A.column[e]]
     return total
 
@@ -91,9 +99,22 @@ def dot(A: Sparse, i: int, x: Array) -> Lanes:
 @step
 def dot_row(A: Sparse, i: int, X: Array, j: int) -> Lanes:
     """(A X')[i, j]."""
-    total = 0.0
-    for e in range(A.start[i], A.start[i + 1]):
+    e = np.uint64(A.start[i])
+    total = A.value[e] * X[j, A.column[e]]
+    while A.continues[e]:
+        e += NEXT
         total += A.value[e] * X[j, A.column[e]]
+    return total
+
+
+@step
+def dot_symmetric(A: Sparse, i: int, P: Array, j: int) -> Lanes:
+    """(A P)[i, j], for a symmetric P of which the lower triangle is kept."""
+    e, k = np.uint64(A.start[i]), np.uint32(j)
+    total = A.value[e] * P[max(A.column[e], k), min(A.column[e], k)]
+    while A.continues[e]:
+        e += NEXT
+        total += A.value[e] * P[max(A.column[e], k), min(A.column[e], k)]
     return total
 
 

@@ -8,6 +8,7 @@ from cdident.filters.batch.kernels.common import (
     criterion,
     dot,
     dot_row,
+    dot_symmetric,
     empty_sums,
     evaluate,
     matrix,
@@ -43,7 +44,8 @@ def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J:
             for sensor in range(m):
                 reading = gather(z, series, k * m + sensor)
                 seen = present(reading)
-                _cross_covariance(H, sensor, P, Ph)
+                for i in range(n):
+                    Ph[i] = dot_symmetric(H, sensor, P, i)
                 variance = where(seen, dot(H, sensor, Ph) + r[sensor], 1.0)
                 innovation = where(seen, reading - dot(H, sensor, x), 0.0)
                 weight = where(seen, 1.0 / variance, 0.0)
@@ -63,23 +65,9 @@ def _predict_covariance(F: Sparse, P: Array, FP: Array) -> None:
     n, reach = len(P), 0
     for i in range(n):
         # Rows 0..i of F use only the first `reach` columns of F P.
-        if F.start[i + 1] > F.start[i]:
-            reach = max(reach, F.column[F.start[i + 1] - 1] + 1)
+        reach = max(reach, F.column[F.start[i + 1] - 1] + 1)
         for j in range(reach):
-            total = 0.0
-            for e in range(F.start[i], F.start[i + 1]):
-                total += F.value[e] * P[max(F.column[e], j), min(F.column[e], j)]
-            FP[i, j] = total
-    for j in range(n):
-        for i in range(j, n):
+            FP[i, j] = dot_symmetric(F, i, P, j)
+    for i in range(n):
+        for j in range(i + 1):
             P[i, j] = dot_row(F, j, FP, i)
-
-
-@step
-def _cross_covariance(H: Sparse, sensor: int, P: Array, Ph: Array) -> None:
-    """Ph becomes P h', for the sensor's row h of H."""
-    for i in range(len(P)):
-        total = 0.0
-        for e in range(H.start[sensor], H.start[sensor + 1]):
-            total += H.value[e] * P[max(H.column[e], i), min(H.column[e], i)]
-        Ph[i] = total

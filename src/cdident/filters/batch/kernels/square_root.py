@@ -25,13 +25,15 @@ def square_root(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: 
     """J[block] for the parameters theta[block] and the series z[rows[block]]."""
     n, m, q = len(model.x0), len(model.r), len(model.q)
     like = load(theta[0, 0])
-    Sh = zeros((n,), like)
+    Sh, deviation = zeros((n,), like), zeros((m,), like)
     for block in range(len(theta)):
         at, series = theta[block], rows[block]
         F, B, H = matrix(model.F, at), matrix(model.B, at), matrix(model.H, at)
         r, x = evaluate(model.r, at), evaluate(model.x0, at)
         S = root(model.C0, evaluate(model.p0, at), n + q, like)
         noise = root(model.C, evaluate(model.q, at), q, like)
+        for sensor in range(m):
+            deviation[sensor] = sqrt(r[sensor])
         determinant, squares = empty_sums(like)
         for k in range(len(u)):
             predict_mean(F, B, u, k, x, Sh)
@@ -49,7 +51,8 @@ def square_root(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: 
                 innovation = where(seen, reading - dot(H, sensor, x), 0.0)
                 pull = innovation / variance
                 # The reflection that clears the first column of [r^1/2, 0; S h', S].
-                weight = where(seen, 1.0 / (variance + sqrt(variance * r[sensor])), 0.0)
+                weight = 1.0 / (variance + sqrt(variance) * deviation[sensor])
+                weight = where(seen, weight, 0.0)
                 for j in range(n):
                     Ph = 0.0
                     for i in range(n):

@@ -11,6 +11,8 @@ def numbers(name: str, value: ArrayLike) -> Array:
     """A numeric array in which masked entries are NaN."""
     if type(value) is np.ndarray and value.dtype.kind == "f":
         return value
+    if isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value)):
+        value = [numbers(name, item) for item in value]
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O":

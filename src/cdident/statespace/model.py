@@ -165,7 +165,7 @@ def _matrix(name: str, array: Array, rows: int | str, columns: int | str) -> Arr
     """A size given as a letter is free."""
     received = array.shape
     if array.ndim < 2:
-        is_column = isinstance(columns, str) and rows != 1
+        is_column = columns == 1 or (isinstance(columns, str) and rows != 1)
         array = array.reshape((-1, 1) if is_column else (1, -1))
     height, width = array.shape[-2:]
     if (

@@ -1,4 +1,4 @@
-"""The two operations that take the filter's time, on arrays whose rows are padded to whole lanes."""
+"""The operations that take the filter's time, on arrays whose rows are padded to whole lanes."""
 
 import numpy as np
 from numpy import uint64

@@ -2,7 +2,8 @@
 
 A small last change proves nothing, since many may follow. To first order, a change D is
 followed by A'DA, A'A'DAA and so on, where A is the closed loop. These are summed over all the
-steps that remain, and the recursion stops only if that whole drift is below TOLERANCE.
+steps that remain, and the recursion stops only if that whole drift is below TOLERANCE. The sum
+runs to the end of the record, not of the stretch: a mode that is held still would resume too small.
 """
 
 import numpy as np

@@ -1,5 +1,6 @@
 """`cdident read`."""
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -32,6 +33,8 @@ def read(
     if as_csv and as_json:
         raise InputError("give --csv or --json, not both")
     data = read_measurements(file, reading, columns=columns, start=start, end=end)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A console's encoding may lack a name's letters.
+        sys.stdout.reconfigure(encoding="utf-8" if as_csv else None, errors="backslashreplace")
     if as_csv:
         show.write_csv(data, sys.stdout)
     else:

@@ -1,6 +1,5 @@
 """YAML without its traps: `no`, `010`, `1:30` and dates stay text, and `1e-4` is a number."""
 
-import codecs
 import re
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
@@ -8,6 +7,7 @@ from typing import Any, ClassVar
 import yaml
 
 from cdident.errors import InputError
+from cdident.io.byte_order import marked_encoding
 
 MAX_DEPTH = 30
 MAX_VALUES = 100_000
@@ -20,13 +20,6 @@ _SCALARS = {
     "int": rf"[-+]?{_WHOLE}",
     "float": rf"[-+]?(?:{_WHOLE}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[-+]?\.inf|\.nan",
     "merge": r"<<",
-}
-# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
 }
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
 _UNDECODED = "\ufffd"
@@ -65,7 +58,7 @@ def parse_yaml(content: bytes) -> Any:
 
 
 def _decode(content: bytes) -> str:
-    name = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8-sig")
+    name = marked_encoding(content) or "utf-8"
     # Bytes of another encoding do no harm in comments, and are refused in values.
     text = content.decode(name, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
     # Text copied from a page brings no-break spaces, which YAML takes for letters.

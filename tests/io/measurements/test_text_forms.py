@@ -140,10 +140,10 @@ def test_a_column_may_hold_the_unit(read):
     "ending", ["2024-02-01 0", "2024-02-01 04:00,5.", "2024-02-01 04:00,5.25,6.7"]
 )
 def test_a_truncated_last_line_is_never_a_reading(read, ending):
-    body = "".join(f"2024-02-01 0{hour}:00,1.25,2.50\n" for hour in range(4))
+    body = "".join(f"2024-01-31 {hour}:00,1.25,2.50\n" for hour in range(24))
     data = read(HEAD + body + ending)
-    assert len(data.time) == 4
-    assert said(data.notes + data.warnings, "dropped line 6")
+    assert len(data.time) == 24
+    assert said(data.notes + data.warnings, "dropped line 26")
 
 
 def test_rows_that_are_dropped_with_numbers_in_them_raise_a_warning(read):
@@ -170,6 +170,10 @@ def test_rows_that_are_dropped_with_numbers_in_them_raise_a_warning(read):
         (PLAIN.replace("2024-01-31 13", "2024-01-3l 13"), "line 2: '2024-01-3l 13:00'"),
         (PLAIN.replace("-2.25", '"-2.25'), "line 2 opens a quotation mark"),
         (PLAIN + "time,lower,upper\n2024-03-01,1,2\n", "line 5 looks like the header"),
+        (PLAIN + "31 Feb,1,2\n", "line 5: '31 Feb' is not a time"),
+        (PLAIN + ",1,2\n" * 11, "line 5: has readings but no time"),
+        ("depth,0,10\n0.1,5,6\n0.2,6,7\n", "transpose the table"),
+        ("t,z,a,b\n0,5,1,1\n1,9,2,1\n2,5,3,1\n3,9,4,1\n", "--position-column 2"),
         ("t,Unit,Value\n0,C,1\n2,F,2\n", "mixes the units C, F"),
         ("time1,a,time2,b\n0,1,0.5,2\n1,2,1.5,3\n", "both hold times"),
         ("a,b\n3,1\n1,2\n4,3\n2,4\n", "--time-column"),

@@ -171,3 +171,15 @@ def test_repeated_times_merge_only_where_they_agree(read):
     for rule, expected in (("first", 1.5), ("last", 2.5), ("mean", 2)):
         assert values(read(content, repeats=rule)) == [[0.5], [expected], [3.5]]
     assert times(read(content, start=4)) == [5]
+
+
+@pytest.mark.parametrize("header", ["time (ms)", "time_ms", "time (s x 1000)"])
+def test_a_unit_of_time_that_cannot_be_converted_is_pointed_out(read, header):
+    data = read(series(0, 100, header=header))
+    assert data.time_unit is None
+    assert said(data.warnings, "--time-unit cannot convert")
+
+
+def test_a_second_time_is_no_reading(read):
+    stamps = ("202401010000;202401010030", "202401010030;202401010100")
+    assert read(series(*stamps, header="TIMESTAMP_START;TIMESTAMP_END")).names == ("a",)

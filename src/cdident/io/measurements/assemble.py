@@ -120,10 +120,11 @@ def _from_long(
 
 
 def _measured(rows: Rows, log: Log) -> list[int]:
-    """Every column of numbers but those that count the rows."""
-    counters = [j for j in rows.numbers if _is_counter(rows.columns[j], rows.numbers[j])]
-    counters = counters if len(counters) < len(rows.numbers) else []
-    reasons = rows.unused | dict.fromkeys(counters, "counts the rows")
+    """Every column of numbers but those that count the rows or repeat the time."""
+    roles = {j: _role(rows.columns[j], values) for j, values in rows.numbers.items()}
+    reasons = rows.unused | {
+        j: role for j, role in roles.items() if role and not all(roles.values())
+    }
     for j, reason in sorted(reasons.items()):
         if j in rows.doubts:
             log.warnings.append(rows.doubts[j])
@@ -131,14 +132,20 @@ def _measured(rows: Rows, log: Log) -> list[int]:
             log.notes.append(f"dropped {rows.columns[j]}: it {reason}")
     if not rows.numbers:
         raise InputError("has times but no column of numbers; check the export")
-    return [j for j in rows.numbers if j not in counters]
+    return [j for j in rows.numbers if j not in reasons]
 
 
-def _is_counter(column: Column, values: Array) -> bool:
-    if labels.names_counter(column):
-        return bool((values == np.round(values))[~np.isnan(values)].all())
-    unnamed_first = column.number == 1 and not column.header
-    return unnamed_first and len(values) > 2 and bool((values[1:] == values[:-1] + 1).all())
+def _role(column: Column, values: Array) -> str | None:
+    """What a column of numbers does, if it holds no readings."""
+    present = values[~np.isnan(values)]
+    counts_up = len(values) > 2 and (values[1:] == values[:-1] + 1).all()
+    if labels.names_counter(column) and (present == np.round(present)).all():
+        return "counts the rows"
+    if column.number == 1 and not column.header and counts_up:
+        return "counts the rows"
+    if labels.names_time(column.header) and (present[1:] > present[:-1]).all():
+        return "holds other times"
+    return None
 
 
 def _readings(rows: Rows, chosen: list[int], inside: Mask, options: ReadOptions, log: Log) -> Array:

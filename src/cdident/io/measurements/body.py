@@ -8,6 +8,9 @@ from cdident.io.measurements.header import Header
 from cdident.io.measurements.log import Log, quoted
 from cdident.io.measurements.table import Table
 
+_REGULAR_ROWS = 20
+_MOST_TOTALS = 10
+
 
 def reading_rows(table: Table, header: Header, log: Log) -> Indices:
     rows: Indices = np.arange(header.first_row, len(table.lines))
@@ -30,7 +33,7 @@ def reading_rows(table: Table, header: Header, log: Log) -> Indices:
 
 def _is_cut_short(table: Table, rows: Indices) -> bool:
     """A last line with no line end, and with fewer cells or digits than any line before it."""
-    if not table.ends_mid_line or not (table.kinds[-1, :] != Kind.TEXT).any():
+    if not table.ends_mid_line:
         return False
     before = rows[-51:-1]
     if table.widths[-1] < table.widths[before].min():
@@ -38,7 +41,8 @@ def _is_cut_short(table: Table, rows: Indices) -> bool:
     last = table.columns[table.widths[-1] - 1]
     ending = last.shapes[last.shape_of[-1]].lstrip("-+0")
     endings = {last.shapes[k].lstrip("-+0") for k in last.shape_of[before]}
-    if len(before) < 3 or len(endings) > 1 or not last.text[-1]:
+    # A few rows may have equally many decimals by chance.
+    if len(endings) > 1 or not last.text[-1] or (len(before) < _REGULAR_ROWS and ending != "."):
         return False
     return ending not in endings and endings.pop().startswith(ending)
 
@@ -53,12 +57,13 @@ def _drop_untimed(
     remark = np.strings.startswith(table.columns[0].text[rows], "#")
     remark &= table.kinds[rows, 0] == Kind.TEXT
     harmless = remark | ~(numbers | words)
+    too_many_totals = (numbers & ~harmless & (rows > last)).sum() > _MOST_TOTALS
     for i in np.flatnonzero(~harmless):
         row, time = rows[i], table.columns[clock].text[rows[i]]
         place = log.place(table.lines[row])
         if tuple(table.row(row)) in above or (row > last and not numbers[i]):
             harmless[i] = True
-        elif row < last and numbers[i]:
+        elif numbers[i] and (row < last or time[:1].isdigit() or too_many_totals):
             fault = f"{quoted(time)} is not a time" if time else "has readings but no time"
             raise InputError(f"{place}: {fault}; mend or delete it, or check --time-column")
         elif row < last:

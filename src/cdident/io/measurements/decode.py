@@ -4,16 +4,9 @@ import codecs
 import re
 
 from cdident.errors import InputError
+from cdident.io.byte_order import marked_encoding
 from cdident.io.measurements.log import Log, quoted
 
-# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _CODE_PAGES = ["cp1251", "cp1253", "cp866", "cp932", "gb18030", "cp949"]
 _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
@@ -47,9 +40,8 @@ def to_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
 
 
 def _evident_encoding(content: bytes) -> str | None:
-    for mark, name in _MARKS.items():
-        if content.startswith(mark):
-            return name
+    if marked := marked_encoding(content):
+        return marked.removesuffix("-sig")
     head = content[:200]
     for name, zeros, letters in (
         ("utf-16-le", head[1::2], head[::2]),

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
+from cdident.io.measurements import labels
 from cdident.io.measurements.cells import VALUES, Kind
 from cdident.io.measurements.header_rows import (
     aligned,
@@ -46,6 +47,8 @@ def find_header(table: Table, options: ReadOptions, log: Log) -> Header:
 
     blank = [""] * len(kinds)
     row, names = names_above(start)
+    if not options.time_column:
+        _refuse_transposed(table, row, kinds, log)
     time_columns = choose_time_columns(describe_columns(names or blank, [], kinds), kinds, options)
     # Rows with a time but no plain readings, such as events, belong to the body too.
     clock, first_row = time_columns[0], start
@@ -66,9 +69,22 @@ def find_header(table: Table, options: ReadOptions, log: Log) -> Header:
     return Header(first_row, describe_columns(names, below, kinds), kinds, time_columns, width)
 
 
+def _refuse_transposed(table: Table, row: int | None, kinds: list[Kind], log: Log) -> None:
+    """Under `depth, 0, 10, 20` the rows may be depths, with the times along the header."""
+    if row is None or kinds[0] != Kind.NUMBER or not np.isin(table.kinds[row, 1:], VALUES).all():
+        return
+    if labels.names_position(labels.describe(1, table.columns[0].text[row])):
+        raise InputError(
+            f"{log.place(table.lines[row])} seems to hold the times, with a row for each position "
+            "below; transpose the table, or give --time-column 1 if that column is the time"
+        )
+
+
 def _has_time(table: Table, row: int, clock: int, kind: Kind, names: int | None) -> bool:
     """Below the names, a misspelt time counts too, so that it is reported and not skipped."""
-    misspelt = names is not None and row > names and table.columns[clock].text[row][:1].isdigit()
+    text = table.columns[clock].text[row]
+    like_a_time = text[:1].isdigit() and (kind != Kind.DATE or sum(map(str.isdigit, text)) > 3)
+    misspelt = names is not None and row > names and like_a_time
     return bool(table.kinds[row, clock] == kind or misspelt)
 
 

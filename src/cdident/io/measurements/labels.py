@@ -13,7 +13,7 @@ _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
 
 _UNIT = re.compile(
     rf"[(\[].*[)\]]|[°ºµμ%‰].{{0,12}}|[\w^.-]{{1,8}}(?:/[\w^.-]{{1,8}})+|deg(?:rees?)?[ _]?\w*"
-    rf"|[CFKVsh1-]|{_LENGTH}|mV|volts?|[khm]?Pa|m?bar|psi|pp[mbt]|celsius|kelvin|units?|min|d|sec",
+    rf"|[CFKVsh1-]|{_LENGTH}|mV|volts?|[khm]?Pa|m?bar|psi|pp[mbt]|celsius|kelvin|units?|min|d|sec|hr|mn|dy|mo|yr",
     re.IGNORECASE,
 )
 _PLAIN_POSITION = re.compile(rf"([-+−]?{_NUMBER}(?:e[-+]?[0-9]{{1,2}})?) ?({_LENGTH})?")
@@ -130,4 +130,9 @@ def time_unit(column: Column) -> TimeUnit | None:
 
 
 def _unit_words(column: Column) -> list[str]:
-    return words(column.unit)[:1] if column.unit else words(column.name)[-1:]
+    """The whole unit must be known, since `s x 1000` is not seconds."""
+    return (
+        [re.split(" since | below ", column.unit.lower())[0]]
+        if column.unit
+        else words(column.name)[-1:]
+    )

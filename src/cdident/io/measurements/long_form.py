@@ -74,10 +74,12 @@ def _find_key(rows: Rows, time: NDArray[Any], must_be_long: bool) -> int | None:
             if len(rows.numbers) <= 3:
                 raise _undecided(rows, j)
     for j in named:
-        count = len(_sensors(rows, j)[1])
-        if count == 1 and j in placed and len(rows.numbers) == 2 and len(time) > 1:
+        sensor, names = _sensors(rows, j)
+        one_quantity = len(set(rows.numbers) - {j}) == 1
+        if len(names) == 1 and j in placed and one_quantity and len(time) > 1:
             return j
-        if 1 < count <= min(len(time) / 3, _FEW_POSITIONS) and len(set(rows.numbers) - {j}) == 1:
+        take_turns = 2 * np.count_nonzero(np.diff(sensor)) >= len(time)
+        if 1 < len(names) <= min(len(time) / 2, _FEW_POSITIONS) and (one_quantity or take_turns):
             raise _undecided(rows, j)
     return None
 

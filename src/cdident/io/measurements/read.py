@@ -40,8 +40,11 @@ def read_measurements(
     """
     path, options, log = Path(path), options or ReadOptions(), Log()
     with naming(path):
-        rows = _rows(_content(path), options, log)
-        return assemble(path, rows, options, columns, (start, end), log)
+        try:
+            rows = _rows(_content(path), options, log)
+            return assemble(path, rows, options, columns, (start, end), log)
+        except MemoryError:
+            raise InputError("does not fit in memory; export only the part you need") from None
 
 
 def _content(path: Path) -> bytes:

@@ -40,7 +40,8 @@ def in_order(
             raise InputError(
                 f"{log.places(lines[rows])} have the same time, {format_time(time[rows[0]])}, but "
                 f"different readings in {columns[j]}; give --repeats first, last or mean, "
-                "--time-zone if daylight saving ended, or --position-column if sensors differ"
+                "--time-zone if daylight saving ended, --position-column if sensors differ, "
+                "or --time-column"
             )
         merged[counts > 1] = groups.agg("first" if rule == "refuse" else rule).to_numpy()
         later = lines[np.setdiff1d(shared, first)]

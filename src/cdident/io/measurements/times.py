@@ -15,6 +15,7 @@ from cdident.statespace.arrays import Array
 from cdident.transport.durations import TimeUnit, time_unit_named
 
 LONGEST_TIME = 1e30
+_OTHER_UNITS = {"ms", "weeks", "months", "years"}
 # What dates look like as numbers: their range, the day they count from, and their unit in seconds.
 _EPOCHS = {
     "spreadsheet day numbers": (20_000, 80_000, "1899-12-30", 86400),
@@ -119,6 +120,9 @@ def _numeric_times(
         return Stamps.plain(np.datetime64(epoch, "us") + ticks.round().astype("timedelta64[us]"))
     if "date" in labels.words(column.name):
         log.warnings.append(f"{column} is read as plain numbers, not as dates")
+    written = column.unit or suffix or "".join(_OTHER_UNITS & set(labels.words(column.name)))
+    if written and unit is None:
+        log.warnings.append(f"times are in {quoted(written)}, which --time-unit cannot convert")
     return Elapsed(values, unit)
 
 

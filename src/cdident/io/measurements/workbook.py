@@ -37,7 +37,7 @@ def read_workbook(content: bytes, options: ReadOptions, log: Log) -> Table:
             sheet = _choose(book.worksheets, options.sheet)
             log.notes.append(f"sheet {quoted(sheet.title)} of an xlsx workbook")
             return build_table(_rows(sheet), options.missing, separator=None)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception:  # A damaged archive raises anything, from zlib's errors to KeyError.
         raise InputError(

@@ -195,6 +195,8 @@ def test_a_change_of_units_only_shifts_the_criterion(method, scale):
         ({"z": np.full((3, 8, 2), np.inf)}, r"z\[0, 0, 0\] is infinite"),
         ({"u": None}, "the model has B"),
         ({"u": np.ones((7, 1))}, r"u must have shape \(8, 1\)"),
+        ({"build": AffineModel(random_case(7)[0], {"R": np.ones(3)})}, r"shape \(3, 2, 2\)"),
+        ({"build": AffineModel(random_case(7)[0], {"A": np.ones(3)})}, "one is for 'A'"),
         ({"threads": 0}, "threads must be"),
         ({"build": lambda theta: theta}, "build must return a StateSpace"),
     ],

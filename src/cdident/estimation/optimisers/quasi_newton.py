@@ -66,6 +66,6 @@ def _updated(hessian: Array, step: Array, change: Array) -> tuple[Array, Array]:
 
     def outer(vector: Array, divisor: Array) -> Array:
         scaled = vector / np.sqrt(np.where(curved, divisor, np.inf))[:, None]
-        return scaled[:, :, None] * scaled[:, None, :]  # type: ignore[no-any-return]
+        return scaled[:, :, None] * scaled[:, None, :]
 
     return hessian + outer(change, new) - outer(foreseen, old), curved

@@ -79,7 +79,7 @@ class Search:
 
 def reflect(x: Array) -> Array:
     """Mirror points into the unit box at its walls."""
-    return 1 - abs(1 - x % 2)
+    return 1 - abs(1 - x % 2)  # type: ignore[no-any-return]
 
 
 def after_budget(search: Search, x: Array, value: Array) -> Outcome:

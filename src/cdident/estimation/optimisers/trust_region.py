@@ -29,7 +29,7 @@ class Proposal(NamedTuple):
 
     def is_negligible(self, value: Array) -> Array:
         small = self.gain <= SMALL_GAIN + ROUND_OFF * abs(value)
-        return self.is_newton & (small | (self.length <= SHORT_STEP))  # type: ignore[no-any-return]
+        return self.is_newton & (small | (self.length <= SHORT_STEP))
 
 
 def propose(x: Array, gradient: Array, hessian: Array, radius: Array) -> Proposal:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cdident.filters.batch.kernels.common import Terms
 from cdident.filters.batch.kernels.conventional import conventional
 from cdident.filters.batch.kernels.lanes import SLOPES, WIDTH
+from cdident.filters.batch.kernels.model import Terms
 from cdident.filters.batch.kernels.printed import printed
 from cdident.filters.batch.kernels.square_root import square_root
 from cdident.filters.batch.kernels.svd import svd

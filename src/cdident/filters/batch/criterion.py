@@ -5,12 +5,12 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.filters.batch.blocks import KERNELS, run_kernel
+from cdident.filters.batch.checks import checked_measurements, checked_model, count_readings
 from cdident.filters.batch.singly import one_by_one
 from cdident.filters.batch.terms import compiled, unmixed
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
-from cdident.statespace.checks import numbers
-from cdident.statespace.model import COVARIANCES, StateSpace
+from cdident.statespace.model import COVARIANCES
 from cdident.statespace.series import checked_inputs
 from cdident.statespace.slopes import Build
 
@@ -27,11 +27,11 @@ class Criterion:
     ) -> None:
         if method not in KERNELS:
             raise InputError(f"method must be one of {', '.join(KERNELS)}, but is {method!r}")
-        model = _checked_model(build, example)
+        model = checked_model(build, example)
         self.build, self.method = build, method
-        self.z = _checked_measurements(model, z)
+        self.z = checked_measurements(model, z)
         self.u = checked_inputs(model, u, self.z.shape[1])
-        readings = _count_readings(self.z)
+        readings = count_readings(self.z)
         self._constant = 0.5 * np.log(2 * np.pi) * readings
         self._compiled = compiled(build, len(example)) if isinstance(build, AffineModel) else None
         self._varying = set(build.slopes) if isinstance(build, AffineModel) else set()
@@ -69,14 +69,14 @@ class Criterion:
         if self._compiled is None:
             return np.zeros(len(theta), bool)
         terms, varying = self._compiled.terms, self._varying.intersection(COVARIANCES)
-        # Nor has a triangular factor or a root a derivative where it is singular.
+        # The factor of a singular covariance has no derivative.
         if gradient and self.method in ("sqrt", "svd") and (len(terms.q) or "P0" in varying):
             return np.zeros(len(theta), bool)
         if not varying:
-            return self._covered[rows] & (terms.r[:, 0] > 0).all()  # type: ignore[no-any-return]
-        r, p0, q = (_variances(terms, theta) for terms in (terms.r, terms.p0, terms.q))
+            return self._covered[rows] & (terms.r[:, 0] > 0).all()
+        r, p0, q = (_variances(each, theta) for each in (terms.r, terms.p0, terms.q))
         valid = (r > 0).all(axis=1) & (p0 >= 0).all(axis=1) & (q >= 0).all(axis=1)
-        return self._covered[rows] & valid  # type: ignore[no-any-return]
+        return self._covered[rows] & valid
 
 
 def _variances(terms: Array, theta: Array) -> Array:
@@ -84,34 +84,3 @@ def _variances(terms: Array, theta: Array) -> Array:
     for i in range(theta.shape[1]):
         values = values + theta[:, i, None] * terms[:, 1 + i]
     return values
-
-
-def _checked_model(build: Build, theta: Array) -> StateSpace:
-    if not isinstance(build, AffineModel):
-        model = build(theta)
-        if not isinstance(model, StateSpace):
-            raise InputError(f"build must return a StateSpace, not {type(model).__name__}")
-        return model
-    for name, slopes in build.slopes.items():
-        if len(slopes) != len(theta):
-            raise InputError(f"{name} has {len(slopes)} slopes, but theta has {len(theta)} entries")
-    return build.base
-
-
-def _checked_measurements(model: StateSpace, z: ArrayLike) -> Array:
-    z = numbers("z", z)
-    if z.ndim not in (2, 3) or z.shape[-1] != model.m or not z.size or z.dtype.kind == "c":
-        raise InputError(
-            f"z must be real, of shape (S, K, {model.m}) or (K, {model.m}) and not empty, "
-            f"but is {z.dtype} {z.shape}"
-        )
-    return np.require(z.reshape(-1, *z.shape[-2:]), float, ["C", "W", "A"])
-
-
-def _count_readings(z: Array) -> Array:
-    if np.isfinite(z).all():
-        return np.full(len(z), z[0].size)
-    if np.isinf(z).any():
-        series, row, sensor = np.argwhere(np.isinf(z))[0]
-        raise InputError(f"z[{series}, {row}, {sensor}] is infinite; mark a missing value with NaN")
-    return np.isfinite(z).sum(axis=(1, 2))  # type: ignore[no-any-return]

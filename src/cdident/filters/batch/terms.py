@@ -4,12 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.filters.batch.kernels.common import Sparse, Terms
+from cdident.filters.batch.kernels.model import Terms
+from cdident.filters.batch.kernels.sparse import Sparse
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import is_diagonal
 from cdident.statespace.factors import factor
 from cdident.statespace.model import COVARIANCES, MATRICES
+
+# Beyond this, a block of covariances takes too much memory.
+LARGEST_SIZE = 256
 
 
 class Compiled(NamedTuple):
@@ -22,10 +26,12 @@ class Compiled(NamedTuple):
 def compiled(model: AffineModel, p: int) -> Compiled | None:
     """None for what the kernels do not cover.
 
-    That is: single precision, variation in time, a singular full R, and a G or a full covariance
-    that depends on the parameters.
+    That is: a very large model, single precision, variation in time, a singular full R, and a G
+    or a full covariance that depends on the parameters.
     """
     if model.base.steps is not None or model.base.dtype != float or "G" in model.slopes:
+        return None
+    if max(model.base.n, model.base.m, model.base.q) > LARGEST_SIZE:
         return None
     stacks = {name: _stack(model, name, p) for name in MATRICES}
     if any(name in model.slopes and not is_diagonal(stacks[name]) for name in COVARIANCES):
@@ -67,7 +73,7 @@ def _sparse(stack: Array) -> Sparse:
     """An empty row gets one zero, and a model without inputs one column of them."""
     if not stack.shape[2]:
         stack = np.zeros((*stack.shape[:2], 1))
-    used = stack.any(axis=0)
+    used: Array = np.logical_or.reduce(stack)
     used[:, 0] |= ~used.any(axis=1)
     row, column = used.nonzero()
     start = row.searchsorted(np.arange(len(used) + 1))

@@ -1,22 +1,12 @@
 """The conventional filter at its fastest: one triangle of P, one sensor at a time."""
 
 from cdident.filters.batch.kernels.arithmetic import present, where
-from cdident.filters.batch.kernels.common import (
-    Sparse,
-    Terms,
-    covariance,
-    criterion,
-    dot,
-    dot_row,
-    dot_symmetric,
-    empty_sums,
-    evaluate,
-    matrix,
-    predict_mean,
-    step,
-    times,
-)
+from cdident.filters.batch.kernels.compiling import step
 from cdident.filters.batch.kernels.memory import gather, load, store, zeros
+from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix
+from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row, dot_symmetric
+from cdident.filters.batch.kernels.steps import predict_mean
+from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 from cdident.statespace.jit import kernel
 

@@ -128,7 +128,9 @@ def operation(*functions: Any, returns: Any = None) -> Callable[[Callable[..., A
     return define
 
 
-@lower_cast(types.Float, LanesType)
-@lower_cast(LanesType, LanesType)
 def _widen(context: Any, builder: Any, source: Any, target: LanesType, value: Any) -> Any:
     return pack(builder, target, unpack(context, builder, source, value))
+
+
+lower_cast(types.Float, LanesType)(_widen)
+lower_cast(LanesType, LanesType)(_widen)

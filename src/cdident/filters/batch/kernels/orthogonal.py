@@ -1,7 +1,7 @@
 """Orthogonal transformations from the left. They change a pre-array A but not A'A."""
 
 from cdident.filters.batch.kernels.arithmetic import anywhere, sqrt, where
-from cdident.filters.batch.kernels.common import Lanes, routine, step
+from cdident.filters.batch.kernels.compiling import Lanes, routine, step
 from cdident.statespace.arrays import Array
 
 MAX_SWEEPS = 40

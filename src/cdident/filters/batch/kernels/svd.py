@@ -3,23 +3,13 @@
 import numpy as np
 
 from cdident.filters.batch.kernels.arithmetic import sqrt, where
-from cdident.filters.batch.kernels.common import (
-    Terms,
-    complement,
-    criterion,
-    dot_row,
-    empty_sums,
-    evaluate,
-    innovate,
-    matrix,
-    predict_mean,
-    predict_root,
-    root,
-    step,
-    times,
-)
+from cdident.filters.batch.kernels.compiling import step
 from cdident.filters.batch.kernels.memory import load, store, zeros
+from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root
 from cdident.filters.batch.kernels.orthogonal import diagonalise
+from cdident.filters.batch.kernels.sparse import dot_row
+from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean, predict_root
+from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 from cdident.statespace.jit import kernel
 
@@ -45,10 +35,12 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
         diagonalise(S, n, scratch)
         determinant, squares = empty_sums(like)
         for k in range(len(u)):
+            # Lines 3 and 4.
             predict_root(F, noise, S, scratch)
             diagonalise(S, n + q, scratch)
             predict_mean(F, B, u, k, x, scratch)
 
+            # Lines 5 and 6. R is diagonal, so it is its own SVD.
             innovate(H, r, z, series, k, x, (H_k, r_k, innovation))
             for j in range(m):
                 r_k[j] = sqrt(r_k[j])
@@ -59,6 +51,7 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
                 Sigma[n + j, j] = r_k[j]
             diagonalise(Sigma, n + m, D)
 
+            # Lines 7, 9 and 10, one singular value at a time.
             for i in range(n):
                 for j in range(m):
                     gain[i, j] = 0.0
@@ -78,6 +71,7 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
                 determinant = times(determinant, variance)
                 squares += rotated * rotated * weight
 
+            # Line 8.
             complement(gain, H_k, A)
             _joseph_array(A, gain, r_k, S, scratch)
             diagonalise(S, n + m, scratch)

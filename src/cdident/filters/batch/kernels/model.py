@@ -1,0 +1,64 @@
+"""An affine model, and its matrices for the parameters theta of one block."""
+
+from typing import NamedTuple
+
+from cdident.filters.batch.kernels.arithmetic import sqrt
+from cdident.filters.batch.kernels.compiling import Lanes, routine
+from cdident.filters.batch.kernels.memory import load, zeros
+from cdident.filters.batch.kernels.sparse import Sparse
+from cdident.statespace.arrays import Array
+
+
+class Terms(NamedTuple):
+    """An affine model: each value is a row (base, slope for theta_1, ..., slope for theta_p).
+
+    R = diag(r), P0 = C0 diag(p0) C0' and G Q G' = C diag(q) C'. C and C0 are constant.
+    """
+
+    F: Sparse
+    B: Sparse
+    H: Sparse
+    r: Array
+    x0: Array
+    p0: Array
+    q: Array
+    C0: Array
+    C: Array
+
+
+@routine
+def evaluate(terms: Array, theta: Array) -> Array:
+    """base + sum_i theta_i slope_i for each row of terms."""
+    values = zeros((len(terms),), load(theta[0]))
+    for e in range(len(terms)):
+        values[e] = terms[e, 0]
+        for i in range(len(theta)):
+            values[e] += load(theta[i]) * terms[e, 1 + i]
+    return values  # type: ignore[no-any-return]
+
+
+@routine
+def matrix(terms: Sparse, theta: Array) -> Sparse:
+    return Sparse(terms.start, terms.continues, terms.column, evaluate(terms.value, theta))
+
+
+@routine
+def covariance(C: Array, variances: Array, like: Lanes) -> Array:
+    """C diag(variances) C'."""
+    P = zeros((len(C), len(C)), like)
+    for i in range(len(C)):
+        for e in range(len(variances)):
+            if C[i, e] != 0:
+                for j in range(len(C)):
+                    P[i, j] += variances[e] * (C[i, e] * C[j, e])
+    return P  # type: ignore[no-any-return]
+
+
+@routine
+def root(C: Array, variances: Array, rows: int, like: Lanes) -> Array:
+    """A with A'A = C diag(variances) C', padded with zeros to `rows` rows."""
+    A = zeros((rows, len(C)), like)
+    for e in range(len(variances)):
+        for i in range(len(C)):
+            A[e, i] = sqrt(variances[e]) * C[i, e]
+    return A  # type: ignore[no-any-return]

@@ -1,0 +1,34 @@
+"""The two sums of the criterion: of log-determinants and of squared innovations."""
+
+import math
+
+import numpy as np
+
+from cdident.filters.batch.kernels.arithmetic import exponent, log, mantissa, where
+from cdident.filters.batch.kernels.compiling import Lanes, step
+from cdident.filters.batch.kernels.memory import zeros
+
+LOG_2 = math.log(2)
+
+
+@step
+def empty_sums(like: Lanes) -> tuple[tuple[Lanes, Lanes], Lanes]:
+    """The determinant and the sum of squares before the first step."""
+    zero = zeros((1,), like)[0]
+    return (zero + 1.0, exponent(zero + 1.0)), zero
+
+
+@step
+def times(product: tuple[Lanes, Lanes], factor: Lanes) -> tuple[Lanes, Lanes]:
+    """Multiply a product kept as (mantissa, exponent), so that one logarithm serves all steps.
+
+    A factor that has no logarithm makes it NaN for good.
+    """
+    value = product[0] * where(factor > 0.0, factor, np.nan)
+    return mantissa(value), product[1] + exponent(value)
+
+
+@step
+def criterion(determinant: tuple[Lanes, Lanes], squares: Lanes) -> Lanes:
+    """The negative log-likelihood without its constant."""
+    return 0.5 * (log(determinant[0]) + LOG_2 * determinant[1] + squares)

@@ -31,7 +31,7 @@ AWKWARD = [
 
 @st.composite
 def mutated(draw, seeds):
-    """A valid text with a few of its words replaced, so that the input gets past the first check."""
+    """A valid text with a few words replaced, so that the input gets past the first check."""
     words = re.findall(r"\w+|.", draw(st.sampled_from(seeds)), re.DOTALL)
     replacements = st.sampled_from(AWKWARD) | st.sampled_from(words) | st.text(max_size=3)
     for _ in range(draw(st.integers(0, 4))):

@@ -121,3 +121,9 @@ def test_a_truncated_netcdf_file_is_not_read_as_zeros(read, netcdf, form):
     dataset = xr.Dataset(coords={"time": np.arange(500.0)}).assign(a=("time", np.ones(500)))
     with pytest.raises(InputError, match="truncated or damaged"):
         read(netcdf(dataset, format=form)[:-400])
+
+
+def test_an_offset_in_the_units_of_time_gives_utc(read, netcdf):
+    time = ("time", [0, 10], {"units": "minutes since 2024-02-01 13:00:00 +01:00"})
+    data = read(netcdf(xr.Dataset({"a": ("time", [1, 2])}, {"time": time})))
+    assert (times(data), data.time_zone) == (TIMES, "UTC")

@@ -174,6 +174,11 @@ def test_rows_that_are_dropped_with_numbers_in_them_raise_a_warning(read):
         (PLAIN + ",1,2\n" * 11, "line 5: has readings but no time"),
         ("depth,0,10\n0.1,5,6\n0.2,6,7\n", "transpose the table"),
         ("t,z,a,b\n0,5,1,1\n1,9,2,1\n2,5,3,1\n3,9,4,1\n", "--position-column 2"),
+        (PLAIN + "time,lower\n2024-03-01,1\n", "line 5 looks like the header"),
+        (
+            "#,Date GMT+1,a\n1,2024-03-01,1\n#,Date GMT+2,a\n1,2024-04-01,1\n",
+            "line 3 looks like the header",
+        ),
         ("t,Unit,Value\n0,C,1\n2,F,2\n", "mixes the units C, F"),
         ("time1,a,time2,b\n0,1,0.5,2\n1,2,1.5,3\n", "both hold times"),
         ("a,b\n3,1\n1,2\n4,3\n2,4\n", "--time-column"),

@@ -5,6 +5,7 @@ import numpy as np
 from cdident.errors import InputError
 from cdident.io.measurements.cells import Indices, Kind
 from cdident.io.measurements.header import Header
+from cdident.io.measurements.labels import names_time
 from cdident.io.measurements.log import Log, quoted
 from cdident.io.measurements.table import Table
 
@@ -13,7 +14,7 @@ _MOST_TOTALS = 10
 
 
 def reading_rows(table: Table, header: Header, log: Log) -> Indices:
-    rows: Indices = np.arange(header.first_row, len(table.lines))
+    rows = np.arange(header.first_row, len(table.lines))
     measured = [j for j, kind in enumerate(header.kinds) if kind == Kind.NUMBER]
     measured = [j for j in measured if j not in header.time_columns]
     if not measured:
@@ -26,9 +27,9 @@ def reading_rows(table: Table, header: Header, log: Log) -> Indices:
     if not timed.any():
         raise InputError(f"{header.columns[clock]} holds no times; give --time-column")
     _drop_untimed(table, header, rows[~timed], rows[timed][-1], measured, log)
-    rows = rows[timed]
-    _check_widths(table, header, rows, measured, log)
-    return rows
+    kept: Indices = rows[timed]
+    _check_widths(table, header, kept, measured, log)
+    return kept
 
 
 def _is_cut_short(table: Table, rows: Indices) -> bool:
@@ -56,7 +57,10 @@ def _drop_untimed(
     numbers, words = (kinds == Kind.NUMBER).any(axis=1), (kinds == Kind.TEXT).all(axis=1)
     remark = np.strings.startswith(table.columns[0].text[rows], "#")
     remark &= table.kinds[rows, 0] == Kind.TEXT
-    harmless = remark | ~(numbers | words)
+    # The header of a second table, which may have other columns or another time zone.
+    titled = (kinds == Kind.TEXT).any(axis=1)
+    titled[titled] = [names_time(title) for title in table.columns[clock].text[rows[titled]]]
+    harmless = (remark | ~(numbers | words)) & ~titled
     too_many_totals = (numbers & ~harmless & (rows > last)).sum() > _MOST_TOTALS
     for i in np.flatnonzero(~harmless):
         row, time = rows[i], table.columns[clock].text[rows[i]]

@@ -72,7 +72,7 @@ class CellsBuilder:
     """Takes a column a block at a time, so that few Python strings are alive at once."""
 
     def __init__(self, blanks: int = 0) -> None:
-        self._text = [np.zeros(blanks, STRING)]
+        self._text: list[Strings] = [np.zeros(blanks, STRING)]
         self._shape_of = [np.zeros(blanks, np.int32)]
         self._shapes = {"": 0}
 

@@ -1,26 +1,25 @@
 """The series in a netCDF file: variables along time, or one of time and position."""
 
+import re
 import warnings
 from dataclasses import replace
 from math import prod
-from typing import Any
 
 import netCDF4
 import numpy as np
-from numpy.typing import NDArray
 
 from cdident.errors import InputError
 from cdident.io.measurements import labels
-from cdident.io.measurements.cells import STRING, Cells
+from cdident.io.measurements.cells import Cells
 from cdident.io.measurements.dates import Stamps, parse_dates
 from cdident.io.measurements.labels import Column
-from cdident.io.measurements.limits import MAX_CELLS, check_limit, check_size
+from cdident.io.measurements.limits import check_size
 from cdident.io.measurements.log import Log, listed, quoted
+from cdident.io.measurements.netcdf_variables import Variable, attribute, columns_of, load
 from cdident.io.measurements.rows import Rows
 from cdident.io.measurements.times import LONGEST_TIME, Elapsed
 from cdident.transport.source import ReadOptions
 
-Variable = Any
 _CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 
 
@@ -33,7 +32,7 @@ def read_netcdf(content: bytes, options: ReadOptions, log: Log) -> Rows:
             netCDF4.Dataset("measurements", memory=content) as dataset,
         ):
             return _rows(dataset.variables, options, log)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception:  # The library raises a dozen kinds of error for a damaged file.
         raise InputError("is a truncated or damaged netCDF file; copy or export it again") from None
@@ -43,7 +42,7 @@ def _rows(variables: dict[str, Variable], options: ReadOptions, log: Log) -> Row
     clock = _time_variable(variables, options)
     (along,), count = clock.dimensions, len(clock)
     series = [v for v in variables.values() if along in v.dimensions and v is not clock]
-    series = [v for v in series if v.name != _attribute(clock, "bounds") and v.dtype != "S1"]
+    series = [v for v in series if v.name != attribute(clock, "bounds") and v.dtype != "S1"]
     grids = [v for v in series if prod(v.shape) > count]
     if grids:
         series = [_choose(series if options.value_column else grids, options.value_column)]
@@ -52,14 +51,14 @@ def _rows(variables: dict[str, Variable], options: ReadOptions, log: Log) -> Row
         raise InputError(f"has no readings along {quoted(clock.name)}; check --time-column")
     log.notes.append(f"netCDF, with time from {quoted(clock.name)}")
     lines = np.arange(1, count + 1)
-    zone = _attribute(clock, "time_zone")
+    # Decoding moves times to UTC if the units state an offset.
+    has_offset = re.search(r":\d\d\S* ?(Z|UTC|[+-]\d[\d:]*)$", attribute(clock, "units"))
+    zone = "UTC" if has_offset else attribute(clock, "time_zone")
     rows = Rows(_times(clock, options, log), zone, lines, [Column(1, labels.clean(clock.name))])
     rows.unused[0] = "is the time"
     for variable in series:
-        values = np.moveaxis(_load(variable), variable.dimensions.index(along), 0).reshape(
-            count, -1
-        )
-        columns = _columns(variable, along, variables)
+        values = np.moveaxis(load(variable), variable.dimensions.index(along), 0).reshape(count, -1)
+        columns = columns_of(variable, along, variables)
         for column, column_values in zip(columns, values.T, strict=True):
             j = len(rows.columns)
             rows.columns.append(replace(column, number=j + 1))
@@ -78,8 +77,8 @@ def _time_variable(variables: dict[str, Variable], options: ReadOptions) -> Vari
     if options.time_column:
         found = [v for v in lines if v.name in options.time_column]
     else:
-        found = [v for v in lines if " since " in _attribute(v, "units")]
-        found = found or [v for v in lines if _attribute(v, "axis") == "T"]
+        found = [v for v in lines if " since " in attribute(v, "units")]
+        found = found or [v for v in lines if attribute(v, "axis") == "T"]
         found = found or [v for v in lines if labels.names_time(v.name)]
         found = [v for v in found if v.name.lower() == "time"] or found
     if len(found) != 1:
@@ -99,7 +98,7 @@ def _choose(series: list[Variable], wanted: str | None) -> Variable:
 
 
 def _times(clock: Variable, options: ReadOptions, log: Log) -> Stamps | Elapsed:
-    values, units = _load(clock), _attribute(clock, "units")
+    values, units = load(clock), attribute(clock, "units")
     if values.dtype != float:
         return parse_dates(Cells.of(values), np.arange(1, len(values) + 1), options.date_order, log)
     if not (usable := np.abs(values) < LONGEST_TIME).all():
@@ -108,7 +107,7 @@ def _times(clock: Variable, options: ReadOptions, log: Log) -> Stamps | Elapsed:
         return Elapsed(values, labels.time_unit(Column(1, clock.name, units)))
     from xarray.coding.times import decode_cf_datetime
 
-    calendar = _attribute(clock, "calendar").lower()
+    calendar = attribute(clock, "calendar").lower()
     try:
         wall = decode_cf_datetime(
             np.ma.getdata(clock[:]), units, calendar or None, use_cftime=False
@@ -122,54 +121,3 @@ def _times(clock: Variable, options: ReadOptions, log: Log) -> Stamps | Elapsed:
     grain = "datetime64[ms]" if clock.dtype.kind == "f" else "datetime64[us]"
     half = np.timedelta64(500, "us" if clock.dtype.kind == "f" else "ns")
     return Stamps.plain((wall + half).astype(grain).astype("datetime64[us]"))
-
-
-def _columns(variable: Variable, along: str, variables: dict[str, Variable]) -> list[Column]:
-    name, unit = labels.clean(variable.name), _attribute(variable, "units")
-    sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
-    across = [dimension for dimension, size in sizes.items() if dimension != along and size != 1]
-    if not across:
-        return [labels.describe(0, name, unit)]
-    if len(across) > 1:
-        raise InputError(
-            f"{quoted(name)} has more dimensions than time and position; cut out one line"
-        )
-    guides = [
-        (v, labels.describe(0, v.name, _attribute(v, "units")))
-        for v in variables.values()
-        if v.dimensions == (across[0],)
-    ]
-    names = next((_load(v) for v, _ in guides if v.dtype is str and v.name == across[0]), None)
-    for guide, column in guides:
-        length = labels.length_unit(column)
-        if guide.dtype is not str and (
-            labels.names_position(column) or (length and guide.name == across[0])
-        ):
-            places = _load(guide).tolist()
-            texts = (
-                [f"{place:.12g} {length}".strip() for place in places] if names is None else names
-            )
-            if np.isfinite(places).all():
-                return [
-                    Column(0, labels.clean(text), unit, place, length)
-                    for text, place in zip(texts, places, strict=True)
-                ]
-    texts = [f"{name} {k + 1}" for k in range(sizes[across[0]])] if names is None else names
-    return [labels.describe(0, text, unit) for text in texts]
-
-
-def _load(variable: Variable) -> NDArray[Any]:
-    """Floats with NaN for fill values, or text."""
-    chunks = variable.chunking()
-    check_limit(prod(chunks) if isinstance(chunks, list) else 0, MAX_CELLS, "cells in a chunk")
-    values = variable[:]
-    if variable.dtype is str:
-        return np.array(values, STRING)
-    filled = np.ma.filled(values.astype(float), np.nan)
-    # A depth of 0.1 in single precision is 0.1, not 0.10000000149.
-    is_short = values.dtype == np.float32 and values.size <= 2000 and values.ndim == 1
-    return filled.astype(np.float32).astype(str).astype(float) if is_short else np.asarray(filled)
-
-
-def _attribute(variable: Variable, name: str) -> str:
-    return labels.clean(str(variable.getncattr(name))) if name in variable.ncattrs() else ""

@@ -76,7 +76,7 @@ def parse_numbers(cells: Cells, mark: str) -> tuple[Array, Mask, str]:
     """
     readers: list[Callable[[str], float] | None] = [None] * len(cells.shapes)
     unit = ""
-    for k in pd.unique(cells.shape_of):
+    for k in pd.unique(cells.shape_of).tolist():
         shape = cells.shapes[k]
         used = mark if mark != "either" else "comma" if "," in shape else "point"
         if kind_of(shape) == Kind.NUMBER and (match := NUMBERS[used].fullmatch(shape)):

@@ -11,6 +11,8 @@ from cdident.statespace.arrays import Array
 from cdident.transport.durations import SECONDS, TimeUnit
 
 MAX_MAGNITUDE = 1e30
+MAX_SENSORS = 64
+MAX_READINGS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +67,11 @@ def dates_of(t: Array, origin: np.datetime64 | None, unit: TimeUnit | None) -> A
     """The dates at the times `t`, which count days unless a unit is named."""
     microseconds = np.round(t * SECONDS[unit or "day"] * 1e6).astype("timedelta64[us]")
     return np.asarray(np.array(origin, "datetime64[us]") + microseconds)
+
+
+def check_size(record: Record) -> None:
+    if len(record.names) > MAX_SENSORS or record.values.size > MAX_READINGS:
+        raise InputError(
+            f"the record has {len(record.names)} columns and {record.values.size:,} readings, and "
+            f"the limits are {MAX_SENSORS} and {MAX_READINGS:,}; use --columns, --from and --to"
+        )

@@ -1,7 +1,5 @@
 """The files that `cdident fit --out` writes: netCDF, CSV and a one-page report."""
 
-import csv
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +8,11 @@ from cdident.errors import InputError
 from cdident.field.fit import summary
 from cdident.field.fit.result import TransportFit
 from cdident.field.fit.uncertainty import Estimate, lag_one
-from cdident.io.atomic import atomic
-from cdident.io.csv_text import as_text
-from cdident.io.measurements.window import format_times
 from cdident.io.netcdf import write_dataset
 from cdident.plots import fit as pictures
+from cdident.plots.record import draw_field, draw_readings
 from cdident.plots.style import data_uri
+from cdident.reports.csv_files import time_texts, write_csv
 from cdident.reports.page import write_page
 
 FILES = ("fit.nc", "parameters.csv", "series.csv", "windows.csv", "report.html")
@@ -36,7 +33,7 @@ def write_fit(fit: TransportFit, folder: Path, source: Path) -> None:
         raise InputError(f"{source}: would be overwritten by the results; choose another --out")
     write_dataset(fit.to_xarray().assign_attrs(source=source.name), netcdf)
     named = fit.parameters | {f"offset of {name}": found for name, found in fit.offsets.items()}
-    _write_csv(
+    write_csv(
         parameters,
         ("parameter", *STATISTICS, "unit", "identifiable"),
         ((name, *_numbers(x), x.unit, x.identifiable) for name, x in named.items()),
@@ -51,12 +48,12 @@ def write_fit(fit: TransportFit, folder: Path, source: Path) -> None:
 
 def _write_series(fit: TransportFit, path: Path) -> None:
     setup = fit.setup
-    times = format_times(setup.t if setup.origin is None else setup.dates(setup.t))
+    times = time_texts(setup, setup.t)
     kinds = {"reading": setup.values, "fitted": fit.fitted, "residual": fit.residuals}
     header = [f"{kind} {name}" for name in setup.names for kind in kinds]
     numbers = np.stack(list(kinds.values()), axis=-1).reshape(len(times), -1)
     rows = ((time, *row.tolist()) for time, row in zip(times, numbers, strict=True))
-    _write_csv(path, ("time", *header), rows)
+    write_csv(path, ("time", *header), rows)
 
 
 def _write_windows(fit: TransportFit, path: Path) -> None:
@@ -67,32 +64,20 @@ def _write_windows(fit: TransportFit, path: Path) -> None:
         status = "not identifiable" if window.converged and not window.trusted else window.status
         bounds = fit.setup.moment(window.start), fit.setup.moment(window.end)
         rows.append((*bounds, status, *(numbers or [np.nan] * len(header))))
-    _write_csv(path, ("start", "end", "status", *header), rows)
+    write_csv(path, ("start", "end", "status", *header), rows)
 
 
 def _numbers(found: Estimate) -> tuple[float, ...]:
     return found.estimate, found.stderr, *found.ci95
 
 
-def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return "" if value != value else f"{value:.12g}"
-        return as_text(str(value))
-
-    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(cell, header))
-        writer.writerows(map(cell, row) for row in rows)
-
-
 def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
     figures = {
-        "readings": pictures.draw_readings(fit, "en"),
+        "readings": draw_readings(fit.setup, fit.fitted, "en"),
         "residuals": pictures.draw_residuals(fit, "en"),
     }
     if fit.detail:
-        figures["field"] = pictures.draw_field(fit, fit.detail, "en")
+        figures["field"] = draw_field(fit.setup, fit.detail.x, fit.detail.field, "en")
         if fit.detail.excess.size > 1:
             figures["likelihood"] = pictures.draw_likelihood(fit, fit.detail, "en")
     if fit.windows:

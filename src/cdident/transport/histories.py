@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
@@ -28,7 +29,7 @@ class Pieces:
     cubics: Array
     last: Array
 
-    @property
+    @cached_property
     def values(self) -> Array:
         """The histories (K, r) at the given times, as approached from before."""
         return np.asarray(self.cubics[self.last].sum(axis=1))

@@ -1,6 +1,7 @@
 """What a user must be told before trusting a fit."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -28,7 +29,8 @@ def fit_warnings(solution: Solution, squares: Solution) -> Iterator[str]:
     if unknown or not solution.optimum.converged:
         return
     if not solution.setup.problem.fit.offsets:
-        yield from _offsets_matter(solution, squares)
+        with suppress(NumericalError):
+            yield from _offsets_matter(solution, squares)
     yield from _coarse_grid(solution)
 
 
@@ -39,10 +41,8 @@ def peclet(solution: Solution) -> float:
 def _poor_fit(solution: Solution) -> Iterator[str]:
     """Much of the variation is left over, and what is left is not white noise."""
     setup, residuals = solution.setup, solution.residuals
-    read = ~np.isnan(residuals)
-    left = residuals.T[read.T]
-    means = np.where(read, setup.values, 0).sum(axis=0) / np.maximum(read.sum(axis=0), 1)
-    variation = np.sqrt(np.mean((setup.values - means)[read] ** 2))
+    left = residuals.T[~np.isnan(residuals.T)]
+    variation = np.std(solution.about_means(setup.values))
     rms = np.sqrt(np.mean(left**2))
     if rms > POOR_SHARE * variation + 1e-4 * setup.spread and lag_one(left) > 0.5:
         worst = setup.names[int(np.nansum(residuals**2, axis=0).argmax())]
@@ -54,28 +54,28 @@ def _poor_fit(solution: Solution) -> Iterator[str]:
 
 
 def _offsets_matter(solution: Solution, squares: Solution) -> Iterator[str]:
-    """The likelihood takes much of an offset for drift, so least squares is asked too."""
-    for plain in dict.fromkeys((solution, squares)):
-        try:
-            freed = plain.again(with_offsets=True)
-        except NumericalError:
-            return
-        if not _moved(plain, freed):
-            continue
-        sensor, offset = max(sensor_offsets(freed).items(), key=lambda x: abs(x[1].estimate))
-        names = solution.setup.problem.equation.estimated
-        changes = " and ".join(
-            f"{name} from {plain.values[name]:.3g} to {freed.values[name]:.3g}" for name in names
-        )
-        cause = f"{sensor!r} seems to read {offset.estimate:+.2g} off"
-        if plain is solution:
-            yield f"sensor offsets would change the answer, {changes}: {cause}; use --offsets"
-        else:
-            yield (
-                f"sensor offsets matter here: {cause}. This fit takes that for slow drift, but by "
-                f"least squares they change {changes}; use --offsets"
-            )
+    """Least squares is asked first: it is quicker, and does not take an offset for drift."""
+    plain, freed = squares, squares.again(with_offsets=True)
+    sensor, offset = max(sensor_offsets(freed).items(), key=lambda x: abs(x[1].estimate))
+    seen = any(abs(x.estimate) > 2.5 * x.stderr for x in sensor_offsets(freed).values())
+    if solution is not squares and (seen or _moved(plain, freed)):
+        likelier = solution.again(with_offsets=True)
+        plain, freed = (solution, likelier) if _moved(solution, likelier) else (plain, freed)
+    if not _moved(plain, freed):
         return
+    changes = " and ".join(
+        f"{name} from {plain.values[name]:.3g} to {freed.values[name]:.3g}"
+        for name in solution.setup.problem.equation.estimated
+    )
+    way = "high" if offset.estimate > 0 else "low"
+    cause = f"{sensor!r} seems to read {abs(offset.estimate):.2g} too {way}"
+    if plain is solution:
+        yield f"sensor offsets would change the answer, {changes}: {cause}; use --offsets"
+    else:
+        yield (
+            f"sensor offsets matter here: {cause}. This fit takes that for slow drift, but by "
+            f"least squares they change {changes}; use --offsets"
+        )
 
 
 def _moved(plain: Solution, freed: Solution) -> bool:

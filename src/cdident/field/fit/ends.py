@@ -11,7 +11,7 @@ from cdident.statespace.arrays import Array
 
 SIDES = ("left", "right")
 # A smoother end than this many steps allow would keep the filter from its steady state.
-STIFFEST = 50
+STIFFEST = 25
 
 
 @dataclass(frozen=True, eq=False)

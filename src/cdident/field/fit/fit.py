@@ -11,15 +11,12 @@ from cdident.field.fit.detail import detail_of
 from cdident.field.fit.quantities import noise_levels, parameters, sensor_offsets
 from cdident.field.fit.result import TransportFit
 from cdident.field.fit.solution import Progress, solve_record
-from cdident.field.fit.spikes import without_spikes
+from cdident.field.fit.spikes import screened
 from cdident.field.fit.windows import Window, fit_windows, window_edges
-from cdident.field.record import Record, make_record
-from cdident.field.setup import Setup, arrange
+from cdident.field.record import Record, check_size, make_record
+from cdident.field.setup import arrange
 from cdident.transport.measuring import Fitting, Method
 from cdident.transport.problem import Problem
-
-MAX_SENSORS = 64
-MAX_READINGS = 4_000_000
 
 
 def fit_transport(
@@ -54,8 +51,9 @@ def fit_record(
     problem: Problem, record: Record, progress: Progress = lambda _: None, with_detail: bool = False
 ) -> TransportFit:
     """`with_detail` adds the field and the likelihood surface, which take as long again."""
-    _check(problem, record)
-    setup, notices = _screened(arrange(problem, record), record.warnings)
+    _check(problem)
+    check_size(record)
+    setup, notices = screened(arrange(problem, record), record.warnings)
     edges = window_edges(setup, problem.fit.window) if problem.fit.window else None
     solution, squares = solve_record(setup, progress)
     progress("checking the fit")
@@ -80,7 +78,7 @@ def fit_record(
     )
 
 
-def _check(problem: Problem, record: Record) -> None:
+def _check(problem: Problem) -> None:
     for key, end in problem.ends.items():
         if not end.known:
             raise InputError(f"{key}.known: a fit needs both ends; use `cdident boundary` for this")
@@ -88,27 +86,6 @@ def _check(problem: Problem, record: Record) -> None:
         raise InputError(
             "heat capacities need the units of length and time; give --length-unit and --time-unit"
         )
-    if len(record.names) > MAX_SENSORS or record.values.size > MAX_READINGS:
-        raise InputError(
-            f"the record has {len(record.names)} columns and {record.values.size:,} readings, and "
-            f"the limits are {MAX_SENSORS} and {MAX_READINGS:,}; use --columns, --from and --to"
-        )
-
-
-def _screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, list[str]]:
-    """The reader's `warnings` about readings that are now left out are dropped with them."""
-    if setup.problem.fit.keep_spikes:
-        return setup, list(warnings)
-    clean, rows = without_spikes(setup)
-    if not len(rows):
-        return setup, list(warnings)
-    first, last = (setup.moment(setup.t[row]) for row in rows[[0, -1]])
-    notice = (
-        f"left out readings at {len(rows)} of {len(setup.t):,} times, the first at {first}, as "
-        "spikes or as handling of the probe; --keep-spikes keeps them"
-    )
-    settled = (f", {first};", f", {last};")
-    return clean, [notice, *(text for text in warnings if not any(x in text for x in settled))]
 
 
 def _other_warnings(problem: Problem, windows: tuple[Window, ...]) -> Iterator[str]:

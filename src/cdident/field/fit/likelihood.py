@@ -23,8 +23,9 @@ class Likelihood:
     """The state is the profile, the level and rate of each random end, and each sensor's drift.
 
     Every sensor, at an end or inside, has `white` noise and a `drift` that forgets over
-    `drift_time`. The `model_error` is a random source, smooth in x and white in t. What formulas,
-    waves and offsets contribute is subtracted from the readings, which leaves no input.
+    `drift_time`. The `model_error` is a random source, smooth in x and white in t. An unknown
+    initial profile is the line through the first readings, give or take `initial_error`. What
+    formulas, waves and offsets contribute is subtracted from the readings, which leaves no input.
     """
 
     def __init__(self, setup: Setup, degree: int) -> None:
@@ -37,10 +38,14 @@ class Likelihood:
             end.kind != "open" for side, end in enumerate(space.ends) if side not in walks
         )
         self._z = np.column_stack([*measured.values(), setup.values])
+        if walks and setup.problem.initial_known and setup.t[0] == setup.start:
+            # The given profile explains these readings alone, though H ties them to the walks.
+            self._z[0, len(measured) :] = np.nan
         self.used = ~np.isnan(self._z)
         self.levels = {side: space.n + 2 * i for i, side in enumerate(walks)}
         self._lengths, self._regime = step_lengths(setup.t, setup.start)
         self._shape = space.smooth_covariance(setup.length / (len(setup.names) + 1))
+        self._initial_shape = self._shape + 1e-3 * setup.length * np.eye(space.n)
         H, D = space.readout(setup.positions)
         self._H = np.zeros((self._z.shape[1], space.n + 2 * len(walks)))
         self._H[len(measured) :, : space.n] = H
@@ -85,7 +90,11 @@ class Likelihood:
             H=np.hstack([self._H, np.eye(m)]),
             R=values["white"] ** 2,
             x0=np.concatenate([self._x0 - self._waves(values)[1], np.zeros(m)]),
-            P0=block_diag(self._P0, values["drift"] ** 2 * np.eye(m)),
+            P0=block_diag(
+                values.get("initial_error", 0.0) ** 2 * self._initial_shape,
+                self._P0,
+                values["drift"] ** 2 * np.eye(m),
+            ),
             regime=self._regime,
         )
 
@@ -102,6 +111,8 @@ class Likelihood:
             "drift": (0.7 * rms, 1.0),
             "model_error": (0.3 * rms / np.sqrt(crossing), np.sqrt(duration)),
         }
+        if not setup.problem.initial_known:
+            levels["initial_error"] = (max(0.1 * spread, rms), 1.0)
         start, unknowns = self.ends.unknowns(white)
         for name, (level, factor) in levels.items():
             start[name] = level
@@ -113,12 +124,12 @@ class Likelihood:
         return self.ends.waves(values, *self.forward.space.dynamics(*coefficients(values)), self._H)
 
     def _prior(self) -> tuple[Array, Array]:
+        """The mean of the profile and the walks, and the covariance of the walks."""
         setup, space = self.setup, self.forward.space
-        mean, blocks = [np.zeros(space.n)], [np.zeros((space.n, space.n))]
+        mean, variances = [np.zeros(space.n)], []
         if not setup.problem.initial_known:
             mean[0] = space.project(first_profile(setup, space.nodes))
-            blocks[0] = setup.spread**2 * (self._shape + 0.1 * setup.length * np.eye(space.n))
         for walk in self.ends.walks.values():
             mean.append(np.array([walk.first, 0.0]))
-            blocks.append(walk.deviation**2 * np.eye(2))
-        return np.concatenate(mean), block_diag(*blocks)
+            variances += [walk.deviation**2] * 2
+        return np.concatenate(mean), np.diag(variances)

@@ -3,27 +3,33 @@
 from dataclasses import replace
 
 from cdident.field.fit.solution import Solution
-from cdident.field.fit.uncertainty import Estimate
+from cdident.field.fit.uncertainty import Estimate, lag_one
 from cdident.field.fit.unknowns import offset_names, typical_speed
 from cdident.transport.durations import SECONDS
 from cdident.transport.measuring import METRES
 from cdident.transport.problem import Problem
 
 # A coefficient is not identifiable when its interval spans more than this factor.
-WIDEST_RATIO = 10
+WIDEST_RATIO = 5
+# The variation in time that the model must explain, in independent residual variances.
+LEAST_SIGNAL = 20
 
 
 def unit_names(problem: Problem) -> tuple[str, str, str]:
-    """Of length, of time and of the readings. L and T stand for the record's own."""
-    return problem.units.length or "L", problem.units.time or "T", problem.units.value or ""
+    """Of length, of time and of the readings. Those not named are the record's own."""
+    units = problem.units
+    return units.length or "length", units.time or "time", units.value or ""
+
+
+def coefficient_units(problem: Problem) -> dict[str, str]:
+    length, time, _ = unit_names(problem)
+    return {"v": f"{length}/{time}", "alpha": f"{length}^2/{time}", "k": f"1/{time}"}
 
 
 def parameters(solution: Solution) -> dict[str, Estimate]:
     """v and alpha; k if it is in the equation; Darcy flux and conductivity given capacities."""
     problem = solution.setup.problem
-    length, time, _ = unit_names(problem)
-    units = {"v": f"{length}/{time}", "alpha": f"{length}^2/{time}", "k": f"1/{time}"}
-    found = {}
+    units, found = coefficient_units(problem), {}
     for name, unit in units.items():
         value = solution.values[name]
         if name in problem.equation.estimated:
@@ -56,6 +62,8 @@ def noise_levels(solution: Solution) -> dict[str, float]:
 def _identifiable(solution: Solution, name: str) -> bool:
     """A v or k that is pinned near zero is identified, however large its relative error."""
     estimate, setup = solution.estimates[name], solution.setup
+    if {"v", "alpha"} <= set(solution.estimates) and _is_steady(solution):
+        return False
     if name == "alpha":
         narrow = estimate.ci95[1] < WIDEST_RATIO * estimate.ci95[0]
     else:
@@ -67,3 +75,12 @@ def _identifiable(solution: Solution, name: str) -> bool:
             narrow = estimate.half_width < abs(estimate.estimate) / 2
     stuck = name in solution.optimum.on_bound and estimate.estimate != 0
     return narrow and not stuck
+
+
+def _is_steady(solution: Solution) -> bool:
+    """A profile that does not change fixes only the ratio of the coefficients."""
+    variation, left = (solution.about_means(x) for x in (solution.setup.values, solution.residuals))
+    rho = max(lag_one(left), 0.0)
+    independent = len(left) * (1 - rho) / (1 + rho)
+    noise = left @ left + len(left) * (1e-7 * solution.setup.spread) ** 2
+    return bool((variation @ variation - noise) * max(independent, 10) < LEAST_SIGNAL * noise)

@@ -11,8 +11,8 @@ from cdident.statespace.arrays import Array
 
 DIFFERENCE = 1e-6
 MAX_ITERATIONS = 80
-# A gain of 0.002 in log-likelihood is a step of 0.06 standard errors.
-TOLERANCE = 2e-3
+# A gain of 0.005 in log-likelihood is a step of 0.1 standard errors.
+TOLERANCE = 5e-3
 LONGEST_STEP = 1.5
 LEAST_DAMPING = 0.05
 
@@ -107,6 +107,7 @@ def maximise_likelihood(
             status = "converged" if converged else "no step lowers the criterion"
             break
         theta, terms = found
+        slopes = np.empty(0)  # Frees the largest array before its successor is made.
     stuck = (theta <= lower) | (theta >= upper)
     on_bound = tuple(name for name, held in zip(unknowns, stuck, strict=True) if held)
     derivatives = slopes, scores, information
@@ -118,7 +119,7 @@ def maximise_likelihood(
 def _linearise(
     evaluate: Callable[[Array], Terms], theta: Array, terms: Terms
 ) -> tuple[Array, Array, Array]:
-    slopes, widenings = np.empty((2, len(theta), *terms.errors.shape))
+    slopes, widenings = (np.empty((len(theta), *terms.errors.shape)) for _ in range(2))
     for i, shift in enumerate(DIFFERENCE * np.eye(len(theta))):
         moved = evaluate(theta + shift)
         widenings[i] = (moved.log_deviations - terms.log_deviations) / DIFFERENCE

@@ -56,9 +56,14 @@ class Solution:
     def fitted(self) -> Array:
         return Squares(self.setup, self.degree).fitted(self.values)
 
-    @property
+    @cached_property
     def residuals(self) -> Array:
         return np.asarray(self.setup.values - self.fitted)
+
+    def about_means(self, array: Array) -> Array:
+        """The entries of a (K, m) array that have a residual, by sensor, less their means."""
+        columns = [x[~np.isnan(left)] for x, left in zip(array.T, self.residuals.T, strict=True)]
+        return np.concatenate([x - x.mean() for x in columns if len(x)])
 
     @property
     def grid_shift(self) -> float:

@@ -13,7 +13,23 @@ ABRUPT = 5
 HANDLING = 0.01
 
 
-def without_spikes(setup: Setup) -> tuple[Setup, Array]:
+def screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, list[str]]:
+    """The reader's `warnings` about readings that are now left out are dropped with them."""
+    if setup.problem.fit.keep_spikes:
+        return setup, list(warnings)
+    clean, rows = _without_spikes(setup)
+    if not len(rows):
+        return setup, list(warnings)
+    first, last = (setup.moment(setup.t[row]) for row in rows[[0, -1]])
+    notice = (
+        f"left out readings at {len(rows)} of {len(setup.t):,} times, the first at {first}, as "
+        "spikes or as handling of the probe; --keep-spikes keeps them"
+    )
+    settled = (f", {first};", f", {last};")
+    return clean, [notice, *(text for text in warnings if not any(x in text for x in settled))]
+
+
+def _without_spikes(setup: Setup) -> tuple[Setup, Array]:
     """The record with such readings missing, and the rows that held any."""
     columns = [*setup.values.T, *setup.measured]
     cleaned = [None if series is None else series.copy() for series in columns]

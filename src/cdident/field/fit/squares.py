@@ -16,7 +16,6 @@ from cdident.transport.stepping import driven_steps, step_lengths
 # A measured end is not interpolated over more than this many usual steps.
 LONGEST_BRIDGE = 6.5
 MAX_SHAPES = 16
-RIDGE = 1e-7
 
 
 class Squares:
@@ -79,11 +78,17 @@ class Squares:
                 [np.vstack([x, march(F, no_input, regime, inputs, x)]) for x in self._shapes]
             )
             used = self.used[first:last]
-            X = (responses @ self._H.T)[:, used]
-            normal = X @ X.T
-            normal += (RIDGE * np.trace(normal) + 1e-300) * np.eye(len(X))
-            weights = np.linalg.solve(normal, X @ misfit[first:last][used])
+            X, y = (responses @ self._H.T)[:, used], misfit[first:last][used]
+            weights = _ridge_regression(X, y, self.setup.spread**2 * self.setup.length / 10)
             states[first:last] += np.tensordot(weights, responses, 1)
+
+
+def _ridge_regression(X: Array, y: Array, prior_variance: float) -> Array:
+    """Shapes that the sensors hardly see stay small, instead of growing to follow the noise."""
+    normal, ridge = X @ X.T, 1e-10 * np.vdot(X, X) + 1e-300
+    rough = np.linalg.solve(normal + ridge * np.eye(len(X)), X @ y)
+    ridge += np.sum((y - rough @ X) ** 2) / max(len(y), 1) / prior_variance
+    return np.linalg.solve(normal + ridge * np.eye(len(X)), X @ y)
 
 
 def first_profile(setup: Setup, x: Array) -> Array:

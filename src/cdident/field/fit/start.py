@@ -15,6 +15,8 @@ from cdident.statespace.arrays import Array
 DEGREE = 13
 PECLET = 30
 POLISHED = 2
+# A candidate whose sum of squares is this many times the best one's is not polished.
+HOPELESS = 30
 
 
 def starting_values(setup: Setup, with_offsets: bool) -> tuple[Values, int]:
@@ -27,6 +29,8 @@ def starting_values(setup: Setup, with_offsets: bool) -> tuple[Values, int]:
         padded = np.pad(misfits, 1, constant_values=np.inf)
         dips = np.flatnonzero((misfits < padded[:-2]) & (misfits <= padded[2:]))
         for i in dips[np.argsort(misfits[dips])][:POLISHED]:
+            if best and misfits[i] > HOPELESS * _misfit(squares, best.values, with_offsets):
+                break
             unknowns = transport_unknowns(setup, family[i], with_offsets)
             start = dict.fromkeys(unknowns, 0.0) | dict(family[i])
             with suppress(NumericalError):

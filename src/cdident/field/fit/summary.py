@@ -52,21 +52,22 @@ def window_rows(fit: "TransportFit") -> list[tuple[str, ...]]:
         cells = ["", window.status, *[""] * (2 * len(names) - 2)]
         if window.converged:
             cells = [cell for name in names for cell in rounded(window.parameters[name])[::2]]
-        rows.append((_moment(fit.setup, window.start), *cells))
+        rows.append((moment_text(fit.setup, window.start), *cells))
     return rows
 
 
 def remarks(fit: "TransportFit") -> list[str]:
     setup, problem = fit.setup, fit.setup.problem
-    length, time, value = unit_names(problem)
+    _, time, value = unit_names(problem)
+    length = f" {problem.units.length}" if problem.units.length else ""
     value = value and f" {value}"
     lines = [sign_convention(setup)]
     if not problem.units.length:
         lines.append(
-            f"L is the unit of the positions: for metres read m/{time}, or give --length-unit."
+            f"Length is in the positions' unit (for metres, v is in m/{time}); see --length-unit."
         )
     if not problem.units.time:
-        lines.append("T is the unit of the record's times; name it with --time-unit.")
+        lines.append("Time is in the record's own unit; name it with --time-unit.")
     ends = [
         f"{place:g} ({name or ('formula' if end.value else end.kind)})"
         for place, name, end in zip(
@@ -74,16 +75,16 @@ def remarks(fit: "TransportFit") -> list[str]:
         )
     ]
     lines += [
-        f"Record: {len(setup.t):,} times, {_moment(setup, setup.t[0])} to "
-        f"{_moment(setup, setup.t[-1])}.",
+        f"Record: {len(setup.t):,} times, {moment_text(setup, setup.t[0])} to "
+        f"{moment_text(setup, setup.t[-1])}.",
         f"Ends at x = {' and '.join(ends)}.",
-        f"Fitted sensors at x = {', '.join(f'{x:g}' for x in setup.positions)} {length}, with a "
+        f"Fitted sensors at x = {', '.join(f'{x:g}' for x in setup.positions)}{length}, with a "
         f"residual RMS of {fit.rms:.2g}{value}.",
     ]
     if noise := fit.noise:
         lines.append(
             f"Sensor noise: white {noise['white']:.2g}{value}, and drift {noise['drift']:.2g}"
-            f"{value} over {noise['drift_time']:.2g} {time}."
+            f"{value} over {noise['drift_time']:.2g} {problem.units.time or 'time unit'}s."
         )
     lines.append(
         f"Peclet number {fit.peclet:.3g}. Grid of degree {fit.degree}; a finer one moves the "
@@ -98,19 +99,19 @@ def headline(fit: "TransportFit") -> str:
 
 def as_summary(fit: "TransportFit") -> str:
     header = ("", "estimate", "stderr", "95% interval", "unit")
-    parts = [headline(fit), _aligned([header, *estimate_rows(fit)]), "\n".join(remarks(fit))]
+    parts = [headline(fit), aligned([header, *estimate_rows(fit)]), "\n".join(remarks(fit))]
     if fit.windows:
-        parts.append(_aligned(window_rows(fit)))
+        parts.append(aligned(window_rows(fit)))
     if fit.warnings:
         parts.append("\n".join(f"warning: {text}" for text in fit.warnings))
     return "\n\n".join(parts)
 
 
-def _moment(setup: Setup, t: float) -> str:
+def moment_text(setup: Setup, t: float) -> str:
     moment = setup.moment(t)
     return moment.replace("T", " ") if isinstance(moment, str) else f"{moment:g}"
 
 
-def _aligned(rows: list[tuple[str, ...]]) -> str:
+def aligned(rows: list[tuple[str, ...]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

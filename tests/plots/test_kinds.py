@@ -47,6 +47,12 @@ def test_lines_show_the_selected_data_with_band_and_reference():
     assert legend(figure) == ["_mine $", "level", "95%-я полоса"]
 
 
+def test_points_get_bars_in_place_of_a_band():
+    curve = {"variable": "c", "style": "points", "band": {"between": ["var", "c"]}}
+    (bars,) = draw(FIELD, kind="lines", x="t", select={"x": 1}, y=[curve]).axes[0].collections
+    assert_allclose(bars.get_segments()[-1], [[1, 0.04], [1, 2]])
+
+
 def test_a_hue_keeps_its_colour_across_panels():
     figure = draw(FIELD.isel(x=[1, 4]), FIELD.isel(x=[5, 1]), **LINES, panels="data")
     left, right = ([line.get_color() for line in axes.lines] for axes in figure.axes)

@@ -122,7 +122,10 @@ def _draw_family(
         if curve.band:
             words = axis_label(curve.band.label, "band", language)
             low, high = _edges(dataset, curve.band, y, spec.x)
-            axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, label=words)
+            if curve.style == "points":  # Separate points have no band between them.
+                axes.vlines(x, low, high, color=colour, alpha=0.4, linewidth=0.9, label=words)
+            else:
+                axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, label=words)
 
 
 def _abscissa(dataset: "xr.Dataset", name: str, language: Language) -> NDArray[Any]:

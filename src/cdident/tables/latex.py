@@ -44,7 +44,8 @@ $body
 \bottomrule
 \end{tabular}}
 \end{table}""")
-_PAGED = Template(r"""\begin{longtable}{$columns}
+_PAGED = Template(r"""\setlength{\LTcapwidth}{\linewidth}
+\begin{longtable}{$columns}
 \caption{$caption}\label{$label} \\
 \toprule
 $header

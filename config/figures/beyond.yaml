@@ -90,7 +90,7 @@ beyond-figure-6:
     - {variable: predicted_error, style: marked}
     - variable: rmse
       style: points
-      label: {en: "Monte Carlo, with its 95% band", ru: Монте-Карло с 95%-й полосой}
+      label: {en: "Monte Carlo, with its 95% interval", ru: Монте-Карло с 95%-м интервалом}
       band: {stderr: rmse_stderr, label: ""}
   panels: quantity
   share_y: false

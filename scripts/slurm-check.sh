@@ -83,8 +83,11 @@ run_workflow() {
 if [ "${1:-}" = --inside ]; then
     work=$2 targets=("${@:3}")
     start_slurm
+    # Larger groups than the profile's, since one node gains nothing from many jobs.
     run_workflow slurm --profile profiles/slurm \
-        --group-components replicates=30 aggregate=30 render=60 \
+        --groups collect=collect simulate=replicates identify=replicates aggregate=summary \
+        analyse=summary compare=summary figure=render table=render notebook=notebook \
+        --group-components collect=100 replicates=20 summary=20 render=60 notebook=4 \
         --slurm-no-account --slurm-status-command squeue \
         --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2
     echo "Slurm's jobs: $(squeue --noheader --states all --format %T | sort | uniq -c | xargs)"

@@ -9,11 +9,13 @@ latency-wait: 60
 # jobs share one, and run in turn on its one core.
 cores: 1
 groups:
+  collect: collect
   simulate: replicates
   identify: replicates
   aggregate: aggregate
   figure: render
   table: render
 group-components:
+  collect: 100
   aggregate: 12
   render: 24

@@ -2,9 +2,9 @@ import shutil
 import sys
 
 import pytest
+from support.project import make_results, write_config
 
 from cdident.cli.main import main
-from support.project import make_results, write_config
 
 
 @pytest.fixture(scope="session")

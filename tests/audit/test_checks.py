@@ -4,7 +4,6 @@ import json
 import shutil
 
 import pytest
-
 from support.project import edit, edit_record, make_results
 
 TABLE = "results/tables/errors.csv"

@@ -5,11 +5,11 @@ import json
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from support.project import edit_record
 
 from cdident.audit.audit import Question, run_audit
 from cdident.audit.show import describe
 from cdident.errors import InputError
-from support.project import edit_record
 
 
 @pytest.mark.parametrize("form", ["../{name}", "tables/../../{name}", "{root}/{name}"])
@@ -22,6 +22,13 @@ def test_a_path_that_leaves_the_folder_is_refused_and_nothing_is_written(audit, 
     said = audit("results/tables", "--rerun", status=1)
     assert "does not stay inside its folder" in said
     assert not (root / "outside.csv").exists()
+
+
+def test_settings_cannot_make_a_rerun_read_outside_its_folder(audit, root):
+    outside = str(root / "results/data/comparison.nc")
+    (key,) = (f"report/{file.stem}" for file in root.glob("results/provenance/report/*"))
+    edit_record(root, key, lambda record: record["recipe"]["settings"].update(comparison=outside))
+    assert "is no input of this job" in audit("results/report.html", "--rerun", status=1)
 
 
 def test_a_link_that_leaves_the_folder_is_not_followed(audit, root):

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cdident.errors import InputError
+
 
 @dataclass(frozen=True)
 class Call:
@@ -14,3 +16,9 @@ class Call:
     inputs: list[Path]
     outputs: list[Path]
     origin: str
+
+    def input(self, name: str) -> Path:
+        """An input that the settings name. Those of a record from elsewhere could name any file."""
+        if self.results / name not in self.inputs:
+            raise InputError(f"{name}: is no input of this job; add it to the recipe's inputs")
+        return self.results / name

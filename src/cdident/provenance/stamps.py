@@ -19,21 +19,22 @@ from cdident.provenance.record import read_record
 
 
 class Stamps:
-    """A job is judged once, as its files were when it was first asked about."""
+    """Judges every job and renews the stamps at once: Snakemake lists a folder only once."""
 
     def __init__(self, recipes: Mapping[str, Recipe], results: Path) -> None:
         self.results = results
         self._makers = {name: one for one in recipes.values() for name in one.products}
         self._hash = cache(file_hash)
         self._current: dict[str, bool] = {}
+        for recipe in recipes.values():
+            if not (self.is_current(recipe) and (results / recipe.stamp_path).exists()):
+                self._renew(recipe)
 
     def is_current(self, recipe: Recipe) -> bool:
-        """Whether the records vouch for a job and all before it. Renews the stamp if not."""
+        """Whether the records vouched for a job, and for all before it, when the run began."""
         if recipe.key not in self._current:
             makers = (self._makers[name] for name in recipe.inputs if name in self._makers)
             current = all(map(self.is_current, makers)) and self._is_vouched_for(recipe)
-            if not (current and (self.results / recipe.stamp_path).exists()):
-                self._renew(recipe, stale=not current)
             self._current[recipe.key] = current
         return self._current[recipe.key]
 
@@ -41,8 +42,7 @@ class Stamps:
         """Whether an input is younger than the outputs, although they were made from it."""
         if not self.is_current(recipe):
             return False
-        made = min(self._time(product) for product in recipe.products)
-        return self._time(name) >= made
+        return self._time(name) >= min(self._time(product) for product in recipe.products)
 
     def _is_vouched_for(self, recipe: Recipe) -> bool:
         try:
@@ -55,11 +55,11 @@ class Stamps:
             self._hash(self.results / name) == expected for name, expected in hashes.items()
         )
 
-    def _renew(self, recipe: Recipe, *, stale: bool) -> None:
+    def _renew(self, recipe: Recipe) -> None:
         # Snakemake ignores a newer input whose content is the same.
         write_text(self.results / recipe.stamp_path, f"{recipe.key} {time.time_ns()}\n")
         renewed = self._time(recipe.stamp_path)
-        for name in recipe.products if stale else ():
+        for name in () if self.is_current(recipe) else recipe.products:
             # Another machine's clock must not keep a stale file alive.
             if (self.results / name).exists() and self._time(name) >= renewed:
                 os.utime(self.results / name, (renewed - 2, renewed - 2))

@@ -83,14 +83,11 @@ class Jobs:
         if key not in self.recipes:
             sys.exit(f"error: the config calls for no job {key}; check the target's name")
         recipe = self.recipes[key]
-        try:
-            return {
-                "recipe": self._input(recipe.stamp_path, recipe),
-                "data": [self._input(name, recipe) for name in recipe.inputs],
-                "kernels": [ancient(str(self.results / name)) for name in self._kernels(recipe)],
-            }
-        except InputError as error:
-            sys.exit(f"error: {error}")
+        return {
+            "recipe": self._input(recipe.stamp_path, recipe),
+            "data": [self._input(name, recipe) for name in recipe.inputs],
+            "kernels": [ancient(str(self.results / name)) for name in self._kernels(recipe)],
+        }
 
     def run(self, stamp: str, log: str) -> None:
         key = Path(stamp).relative_to(self.results / "stamps").with_suffix("").as_posix()

@@ -1,0 +1,102 @@
+"""Exactly what a change affects is made again."""
+
+import os
+import re
+import shutil
+import time
+
+import pytest
+
+from cdident.io.netcdf import read_dataset
+
+STAGES = ("simulate", "identify")
+ERRORS = {f"{stage}/errors/{part}" for stage in STAGES for part in ("0-3", "4-5")}
+AFTER_ERRORS = {"aggregate/errors", "table/errors", "compare/comparison"}
+
+
+def planned(project, *arguments):
+    """The jobs of a dry run."""
+    output = project.run("snakemake", "--cores", "1", "--dry-run", *arguments)
+    made = set(re.findall(r"^Job \d+: \w+: results/(\S+)$", output, re.MULTILINE))
+    keys = project.record_times()
+    return {key for key in keys if project.record(key)["recipe"]["outputs"][0] in made}
+
+
+def append_comment(path):
+    path.write_text(path.read_text() + "# edited\n")
+
+
+@pytest.fixture(params=["with .snakemake", "without .snakemake"])
+def either(request, project):
+    if request.param.startswith("without"):
+        shutil.rmtree(project.root / ".snakemake")
+    return project
+
+
+def test_touching_every_file_reruns_nothing(either):
+    files = [file for file in either.root.rglob("*") if ".snakemake" not in file.parts]
+    # Each file now looks newer than what was made from it.
+    start = time.time() - len(files)
+    for age, file in enumerate(sorted(files, key=lambda file: -file.stat().st_mtime)):
+        os.utime(file, (start + age, start + age))
+    assert "Nothing to be done" in either.run("snakemake", "--cores", "2")
+
+
+def test_a_change_to_one_experiment_reruns_it_alone(either):
+    either.edit("config/experiments/errors.yaml", "0.09", "0.04")
+    assert either.results_of(planned(either)) == ERRORS | AFTER_ERRORS
+
+
+def test_a_change_to_a_filter_reruns_what_used_it_and_no_simulation(either):
+    append_comment(either.root / "src/cdident/filters/unknown_input/mvu.py")
+    identified = {"identify/errors/0-3", "identify/errors/4-5", "identify/single/0-0"}
+    after = AFTER_ERRORS | {"aggregate/single", "figure/picture"}
+    assert either.results_of(planned(either)) == identified | after
+
+
+def test_a_change_to_a_plot_reruns_no_identification(either):
+    append_comment(either.root / "src/cdident/plots/lines.py")
+    assert either.results_of(planned(either)) == {"figure/picture"}
+
+
+def test_a_dry_run_with_other_settings_leaves_nothing_to_do(project):
+    assert "figure/picture" in planned(project, "--config", "language=ru")
+    assert project.snakemake() == set()
+
+
+def test_several_single_results_are_targets_in_an_empty_folder(fresh):
+    targets = ("results/data/single.nc", "results/data/errors.nc")
+    said = fresh.run("snakemake", "--cores", "1", "--dry-run", *targets)
+    assert re.search(r"^total +8$", said, re.MULTILINE)
+
+
+def test_damaged_results_are_made_again_whatever_their_dates(project, finished):
+    data = project.results / "data/single.nc"
+    data.write_bytes(data.read_bytes()[:2000])
+    (project.results / "provenance/table/errors.json").write_text("{")
+    for file in [
+        data,
+        *project.results.glob("provenance/*/*.json"),
+        *project.results.glob("tables/*"),
+    ]:
+        os.utime(file, (time.time() + 3600,) * 2)
+    remade = project.results_of(project.snakemake())
+    assert remade == {"aggregate/single", "figure/picture", "table/errors"}
+    assert project.contents() == finished.contents()
+
+
+def test_another_split_changes_no_number_and_its_leftovers_can_be_pruned(project, finished):
+    project.edit("config/config.yaml", "replicates_per_job: 4", "replicates_per_job: 5")
+    parts = {f"{stage}/errors/{part}" for stage in STAGES for part in ("0-4", "5-5")}
+    assert project.results_of(project.snakemake()) == parts | AFTER_ERRORS
+    before, after = (read_dataset(one.results / "data/errors.nc") for one in (finished, project))
+    assert before.equals(after)
+
+    said = project.run("cdident", "audit", status=1)
+    assert all(text in said for text in ("left over", "simulate-0-3.nc", "--cores 1 prune"))
+    (project.results / "data/errors/notes.txt").write_text("mine")
+    project.snakemake("prune")
+    left = {file.name for file in (project.results / "data/errors").iterdir()}
+    assert left == {"notes.txt"} | {f"{s}-{p}.nc" for s in STAGES for p in ("0-4", "5-5")}
+    (project.results / "data/errors/notes.txt").unlink()
+    project.run("cdident", "audit")

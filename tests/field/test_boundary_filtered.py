@@ -1,23 +1,19 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
+from support.example_problems import example
 
 from cdident.errors import InputError
 from cdident.field.boundary.filtered import filter_boundaries
-from cdident.io.problem import load_problem
 from cdident.transport.explicit import boundary_values, solve_explicit
-
-PROBLEMS = Path(__file__).parents[2] / "config" / "problems"
 
 
 @pytest.mark.parametrize("method", ["sqrt", "unbiased", "mvu"])
 @pytest.mark.parametrize(
-    ("example", "undefined"),
+    ("name", "undefined"),
     [("3.1", [[100, 0], [100, 1]]), ("3.2", [[0, 1], [100, 0]]), ("3.3", [[100, 0]])],
 )
-def test_exact_readings_give_back_the_solution_at_the_right_times(example, undefined, method):
-    problem = load_problem(PROBLEMS / f"example-{example}.yaml")
+def test_exact_readings_give_back_the_solution_at_the_right_times(name, undefined, method):
+    problem = example(name)
     c = solve_explicit(problem)
     found = filter_boundaries(problem, c[1:, problem.sensors.nodes], method=method)
     assert np.argwhere(np.isnan(found.boundaries)).tolist() == undefined
@@ -27,7 +23,7 @@ def test_exact_readings_give_back_the_solution_at_the_right_times(example, undef
 
 
 def test_the_stated_variances_are_those_of_the_errors():
-    problem = load_problem(PROBLEMS / "example-3.2.yaml")
+    problem = example("3.2")
     c = solve_explicit(problem)
     z = c[1:, [1, 5]] + 0.2 * np.random.default_rng(0).normal(size=(2000, 100, 2))
     found = filter_boundaries(problem, z, 0.04)
@@ -37,7 +33,7 @@ def test_the_stated_variances_are_those_of_the_errors():
 
 
 def test_the_missing_sensor_is_named_by_its_node():
-    problem = load_problem(PROBLEMS / "example-3.1.yaml")
+    problem = example("3.1")
     sensors = problem.sensors.model_copy(update={"nodes": (1, 3)})
     with pytest.raises(InputError, match="add one at node 4,"):
         filter_boundaries(problem.model_copy(update={"sensors": sensors}), np.zeros((100, 2)))

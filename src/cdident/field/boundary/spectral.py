@@ -16,6 +16,9 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 from cdident.transport.sections import Boundary
 
+# In standard deviations of the readings: about their whole range.
+INITIAL_ERROR = 3
+
 
 class SpectralWalks(Likelihood):
     """The likelihood of a fit, in which an unknown end is a walk that no sensor reads."""
@@ -37,6 +40,8 @@ class SpectralWalks(Likelihood):
             found.mean
             + self.ends.waves(values, *forward.space.dynamics(*coefficients(values)), outputs)[0]
         )
+        if self.setup.problem.initial_known and self.setup.t[0] == self.setup.start:
+            mean[0, :-2] = found.variance[0, :-2] = 0
         mean[:, :-2] += forward.solve(*coefficients(values), x)
         mean[:, -2:] += np.column_stack([forward.history(side)(self.setup.t) for side in (0, 1)])
         return Histories(mean[:, :-2], found.variance[:, :-2], mean[:, -2:], found.variance[:, -2:])
@@ -49,16 +54,16 @@ class SpectralWalks(Likelihood):
             # What white noise would need to give the readings' second differences.
             residuals = difference_rms(self.setup.values, 2) / np.sqrt(6) * np.array([[1], [-1]])
         start, unknowns = self.noise(near, residuals)
+        held: dict[str, float] = {}
+        if not self.setup.problem.initial_known:
+            # No sensor sees the first profile beside an unknown end, so its error stays wide.
+            held["initial_error"] = INITIAL_ERROR * self.setup.spread
         if not spare_sensors(self.setup.problem, self.setup.positions):
             # Nothing then tells slow errors from the boundary itself.
-            start = {**start, "drift": 0.0, "model_error": 0.0}
-            unknowns = {
-                name: unknown
-                for name, unknown in unknowns.items()
-                if name not in ("drift", "drift_time", "model_error")
-            }
+            held |= {"drift": 0.0, "drift_time": start["drift_time"], "model_error": 0.0}
+        unknowns = {name: unknown for name, unknown in unknowns.items() if name not in held}
         ranges = transport_unknowns(self.setup, near, with_offsets=False)
-        return {**near, **start}, {name: ranges[name] for name in estimated} | unknowns
+        return {**near, **start, **held}, {name: ranges[name] for name in estimated} | unknowns
 
 
 def between_sensors(setup: Setup) -> Setup:

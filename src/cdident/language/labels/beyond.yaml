@@ -13,8 +13,9 @@ mean_stderr: {en: Reported, ru: Заявлено}
 interval_coverage: {en: Covered, ru: Покрытие}
 layout: {en: Nodes of the sensors, ru: Узлы датчиков}
 
-boundary.field_error: {en: Standard error of c, ru: Стандартная ошибка c}
-design.given: {en: Given, ru: Заданные}
-design.best: {en: Best, ru: Лучшие}
+boundary.nearest: {en: Nearest sensor, ru: Ближайший датчик}
+boundary.field_error: {en: Standard error, ru: Стандартная ошибка}
+design.given: {en: Given layout, ru: Заданная схема}
+design.best: {en: Best layout, ru: Лучшая схема}
 design.moved: {en: Moving the sensor from x, ru: Перенос датчика из x}
-design.error: {en: "Joint error, relative to the best", ru: "Совместная ошибка, отнесённая к наименьшей"}
+design.error: {en: Joint error over the least, ru: Совместная ошибка к наименьшей}

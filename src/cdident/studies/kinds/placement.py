@@ -37,6 +37,6 @@ class Spec(Sensing):
             raise SettingError("published", "must list some of the problem's sensors, in order")
         if not (self.problem.left.known and self.problem.right.known):
             raise SettingError("problem", "a placement needs known boundaries")
-        if list(self.cases) != ["run"] or self.cases["run"].model_fields_set:
+        if list(self.cases) != ["run"] or any(dict(self.cases["run"]).values()):
             raise SettingError("cases", "a placement uses the problem's own variance; remove them")
         return self

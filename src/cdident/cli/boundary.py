@@ -1,0 +1,86 @@
+"""`cdident boundary`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from cdident.cli.fit import LengthUnitFlag, Positions
+from cdident.cli.options import AsJson, Columns, From, TimeUnitFlag, To, reads_measurements
+from cdident.cli.progress import progress
+from cdident.cli.results import print_result
+
+if TYPE_CHECKING:
+    from cdident.transport.source import ReadOptions
+
+
+@reads_measurements
+def boundary(
+    problem_file: Annotated[
+        Path, typer.Option("--problem", help="A problem file with 'known: false' at an end.")
+    ],
+    file: Annotated[
+        Path | None, typer.Argument(help="Measurements as text, xlsx or netCDF.")
+    ] = None,
+    columns: Columns = None,
+    positions: Positions = None,
+    start: From = None,
+    end: To = None,
+    time_unit: TimeUnitFlag = None,
+    length_unit: LengthUnitFlag = None,
+    method: Annotated[
+        Literal["smoother", "sqrt", "unbiased", "mvu"],
+        typer.Option(help="The smoother, or a Gillijns-De Moor filter on the explicit scheme."),
+    ] = "smoother",
+    estimate: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="Coefficients to estimate as well, such as v,alpha."),
+    ] = None,
+    keep_spikes: Annotated[
+        bool, typer.Option("--keep-spikes", help="Do not leave out spikes and probe handling.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write netCDF, CSV and report.html here.")
+    ] = None,
+    as_json: AsJson = False,
+    *,
+    reading: "ReadOptions",
+) -> None:
+    """Recover unknown boundary histories and the field, with 95% bands, from sensors inside.
+
+    Coefficients that the problem leaves out are estimated too.
+    """
+    from cdident.field.boundary.histories import check_unknown
+    from cdident.field.boundary.recover import recover_record
+    from cdident.io.measurements.record import naming
+    from cdident.io.record import load_record, problem_and_file, with_flags
+
+    problem, path = problem_and_file(problem_file, file)
+    with naming(problem_file):
+        check_unknown(problem)
+    names = None if estimate is None else [name.strip() for name in estimate.split(",")]
+    problem = with_flags(
+        problem, equation={"unknown": names}, fit={"keep_spikes": keep_spikes or None}
+    )
+    with progress() as show:
+        problem, record = load_record(
+            path,
+            problem,
+            columns=columns,
+            positions=positions,
+            start=start,
+            end=end,
+            time_unit=time_unit,
+            length_unit=length_unit,
+            reading=reading,
+        )
+        with naming(path):
+            result = recover_record(problem, record, method, show)
+        if out:
+            from cdident.reports.boundary import write_boundaries
+
+            show("writing the report")
+            write_boundaries(result, out, path)
+    print_result(result, as_json, out)
+    if not result.converged:
+        raise typer.Exit(1)

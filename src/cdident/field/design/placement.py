@@ -1,0 +1,34 @@
+"""Choosing some of the candidate places so that a score is greatest."""
+
+from collections.abc import Callable
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+EXHAUSTIVE = 300
+
+Choice = tuple[int, ...]
+
+
+def best_choice(score: Callable[[Choice], float], places: int, count: int) -> tuple[Choice, bool]:
+    """The choice, in rising order, and whether every one was tried.
+
+    When there are too many, sensors start evenly spread and move one at a time to their best place
+    until none gains by it (Fedorov's exchange), which may stop short of the best of all.
+    """
+    if comb(places, count) <= EXHAUSTIVE:
+        return max(combinations(range(places), count), key=score), True
+    best: Choice = tuple(np.linspace(0, places - 1, count).round().astype(int).tolist())
+    before: Choice = ()
+    while best != before:
+        before = best
+        for sensor in before:
+            best = max([best, *moves(best, sensor, places).values()], key=score)
+    return best, False
+
+
+def moves(choice: Choice, sensor: int, places: int) -> dict[int, Choice]:
+    """For each place that the others leave free, the choice with this sensor moved there."""
+    others = [place for place in choice if place != sensor]
+    return {to: tuple(sorted([*others, to])) for to in range(places) if to not in others}

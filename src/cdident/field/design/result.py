@@ -1,0 +1,117 @@
+"""What the design of an experiment returns."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cdident.field.design.layout import Layout
+from cdident.field.design.structure import Structure
+from cdident.field.fit.quantities import coefficient_units
+from cdident.field.fit.summary import aligned
+from cdident.statespace.arrays import Array
+from cdident.transport.problem import Problem
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """The problem's own sensors are `given`, and `best` are the best found among `candidates`.
+
+    Row i of `moved` holds the joint error with sensor i of `best` at each candidate instead, and
+    NaN where another sensor is. `exhaustive` says that every layout was tried.
+    """
+
+    problem: Problem
+    structure: Structure
+    given: Layout
+    best: Layout | None
+    exhaustive: bool
+    candidates: Array
+    moved: Array
+    warnings: tuple[str, ...]
+
+    @property
+    def layouts(self) -> dict[str, Layout]:
+        return {"given": self.given} | ({"best": self.best} if self.best else {})
+
+    def remarks(self) -> list[str]:
+        found, rank = self.structure, "concerns only the explicit scheme"
+        if found.rank_condition:
+            rank = f"holds, and the largest invariant zero has modulus {found.largest_zero:.3g}"
+        elif found.missing_nodes:
+            rank = f"fails without a sensor at node {' and '.join(map(str, found.missing_nodes))}"
+        elif found.rank_condition is not None:
+            rank = "fails, since one end does not act on the grid"
+        return [
+            f"Stability: the {found.scheme} scheme is {'' if found.stable else 'not '}stable, with "
+            f"a spectral radius of {found.spectral_radius:.4g}.",
+            f"Observability: the sensors {'' if found.observable else 'do not '}observe the state.",
+            f"Rank condition of the Gillijns-De Moor filters: {rank}. The smoother needs none.",
+        ]
+
+    def rows(self) -> list[tuple[str, ...]]:
+        """The header, then a row for each layout."""
+        units = coefficient_units(self.problem)
+        rows = [("sensors", "at x", *(f"stderr of {x} ({units[x]})" for x in self.given.stderr))]
+        for name, layout in self.layouts.items():
+            errors = (
+                f"{x:.3g}" if x < np.inf else "not identifiable" for x in layout.stderr.values()
+            )
+            rows.append((name, ", ".join(f"{x:g}" for x in layout.positions), *errors))
+        return rows
+
+    def search_remark(self) -> str:
+        how = "trying every layout" if self.exhaustive else "moving one sensor at a time"
+        return (
+            "The errors are Cramer-Rao bounds. "
+            f"The best layout was found by {how} among {len(self.candidates)} places."
+            if self.best
+            else "No layout of that many sensors identifies the coefficients."
+        )
+
+    def __str__(self) -> str:
+        parts = ["\n".join(self.remarks()), aligned(self.rows()), self.search_remark()]
+        return "\n\n".join([*parts, *(f"warning: {text}" for text in self.warnings)])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON, with None for an infinite error."""
+        layouts = {
+            name: {
+                "positions": layout.positions,
+                "stderr": {key: x if x < np.inf else None for key, x in layout.stderr.items()},
+            }
+            for name, layout in self.layouts.items()
+        }
+        rest = {"exhaustive": self.exhaustive, "warnings": self.warnings}
+        return {"format": FORMAT, **asdict(self.structure), "best": None, **layouts, **rest}
+
+    def to_xarray(self) -> "xr.Dataset":
+        import xarray as xr
+
+        errors = [list(layout.stderr.values()) for layout in self.layouts.values()]
+        return xr.Dataset(
+            {
+                "stderr": (("layout", "quantity"), errors, {"long_name": "Cramer-Rao bound"}),
+                "joint_error": (
+                    ("sensor", "x"),
+                    self.moved,
+                    {"long_name": "with one sensor moved"},
+                ),
+            },
+            {
+                "layout": list(self.layouts),
+                "quantity": list(self.given.stderr),
+                "sensor": np.array(self.best.positions if self.best else (), float),
+                "x": self.candidates,
+            },
+            {
+                "summary": json.dumps(self.to_dict()),
+                "problem": self.problem.model_dump_json(exclude_defaults=True),
+            },
+        )

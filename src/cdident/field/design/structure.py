@@ -1,0 +1,52 @@
+"""What the scheme and the sensors allow, whatever the noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cdident.field.boundary.histories import unknown_ends
+from cdident.field.design.precision import planned_degree
+from cdident.filters.unknown_input.conditions import invariant_zeros, missing_sensors
+from cdident.statespace.structure import is_observable
+from cdident.transport.explicit import explicit_model
+from cdident.transport.problem import Problem
+from cdident.transport.spectral import Galerkin
+
+
+@dataclass(frozen=True)
+class Structure:
+    """`spectral_radius` is the factor by which a step changes the slowest mode.
+
+    The rest is about the Gillijns-De Moor filters on the explicit scheme, for the unknown ends or
+    else for both: the nodes at which the `rank_condition` lacks a sensor and, if it holds, the
+    modulus of the `largest_zero`, which must not exceed 1.
+    """
+
+    scheme: str
+    stable: bool
+    spectral_radius: float
+    observable: bool
+    rank_condition: bool | None = None
+    missing_nodes: tuple[int, ...] = ()
+    largest_zero: float | None = None
+
+
+def structure_of(problem: Problem) -> Structure:
+    equation = problem.equation
+    if problem.scheme.kind != "explicit":
+        space = Galerkin(problem.domain.x, problem.left, problem.right, planned_degree(problem))
+        A = space.dynamics(equation.v, equation.alpha, equation.k)[0]
+        radius = float(np.exp(min(np.linalg.eigvals(A).real.max() * problem.dt, 700)))
+        observable = is_observable(A, space.readout(problem.positions)[0])
+        return Structure("spectral", radius < 1 + 1e-9, radius, observable)
+    model = explicit_model(problem)([equation.v, equation.alpha])
+    F, B, H = model.F, model.B[:, unknown_ends(problem) or [0, 1]], model.H
+    radius = float(np.abs(np.linalg.eigvals(F)).max())
+    # At a cell Peclet number of 2, the downstream end does not reach the state at all.
+    reached = bool(np.abs(B).max(axis=0).min() > 1e-12)
+    missing = tuple(problem.state_nodes[i] for i in missing_sensors(H, B)) if reached else ()
+    holds = reached and not missing
+    zero = float(np.abs(invariant_zeros(F, B, H)).max(initial=0)) if holds else None
+    return Structure(
+        "explicit", radius < 1 + 1e-9, radius, is_observable(F, H), holds, missing, zero
+    )

@@ -12,6 +12,7 @@ from cdident.filters.precise import precise_criterion
 from cdident.filters.score import score
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.model import COVARIANCES, MATRICES, StateSpace
+from cdident.statespace.simulate import simulate
 from cdident.statespace.slopes import linearise
 
 
@@ -89,6 +90,17 @@ def test_cramer_rao_bound_falls_as_the_root_of_R_down_to_1e_16():
         for delta in (1e-8, 1e-16)
     )
     np.testing.assert_allclose(fine, coarse, rtol=1e-6)
+
+
+def test_with_a_fixed_start_the_information_is_that_of_regression_on_the_initial_state():
+    def response(theta, x0):
+        return simulate(example(0)(theta).replace(x0=x0, P0=0), INPUTS).z.ravel()
+
+    steps = 1e-6 * np.eye(6)
+    J = np.array([response(TRUTH + h[:2], h[2:]) - response(TRUTH - h[:2], -h[2:]) for h in steps])
+    joint = J @ J.T / 2e-6**2 / 1e-2 + np.diag([0, 0, 1, 1, 1, 1])
+    found = fisher_information(example(1e-2), TRUTH, INPUTS, random_start=False)
+    np.testing.assert_allclose(np.linalg.inv(found), np.linalg.inv(joint)[:2, :2], rtol=1e-6)
 
 
 def scalar(F=0.5, R=1.0):

@@ -66,6 +66,11 @@ def test_a_model_does_not_change_with_the_arrays_it_was_given():
     assert all(model.F[0, 0] == 1 for model in models)
 
 
+def test_a_matrix_cannot_be_swapped_past_the_checks():
+    with pytest.raises(AttributeError, match=r"replace\(F="):
+        StateSpace(**GOOD).F = np.eye(5)
+
+
 def test_float32_is_kept_unless_a_float64_array_joins_it():
     single = StateSpace(F=np.eye(2, dtype="f"), H=[1, 0], R=0.1, x0=0, P0=1)
     assert {getattr(single, name).dtype for name in MATRICES} == {np.dtype("f")}

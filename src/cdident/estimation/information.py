@@ -7,8 +7,9 @@ from cdident.errors import InputError
 from cdident.filters.score import expected_information
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.factors import factor
 from cdident.statespace.series import checked_inputs
-from cdident.statespace.slopes import Build, linearise
+from cdident.statespace.slopes import Build, Linearised, linearise
 
 # An eigenvalue of the information, scaled to a unit diagonal, that counts as zero.
 FLAT = 1e-10
@@ -21,11 +22,16 @@ def fisher_information(
     K: int | None = None,
     *,
     missing: ArrayLike | None = None,
+    random_start: bool = True,
 ) -> Array:
     """The expected information (p, p) in one series. Its inverse is the Cramer-Rao bound.
 
     It needs no data: the average is over the prior and both noises. K is needed if neither u
     nor the model gives it. `missing` (K, m) is True where a reading will be absent.
+
+    A random initial state excites the system, and so adds information. If every run in fact
+    starts at x0, and P0 only says how well that is known, pass `random_start=False`. The initial
+    state then counts as n further parameters, at a cost that grows steeply with n.
     """
     theta = np.atleast_1d(numbers("theta", theta))
     if theta.ndim != 1 or not theta.size or theta.dtype.kind == "c":
@@ -37,7 +43,22 @@ def fisher_information(
     gaps = np.zeros(shape, bool) if missing is None else np.asarray(missing, bool)
     if gaps.shape != shape:
         raise InputError(f"missing must have shape {shape}, but has shape {gaps.shape}")
-    return expected_information(linearised, gaps, u)
+    if random_start:
+        return expected_information(linearised, gaps, u)
+    joint, p = expected_information(_with_initial_state(linearised), gaps, u), len(theta)
+    nuisance = joint[p:, p:] + np.eye(len(joint) - p)
+    return np.asarray(joint[:p, :p] - joint[:p, p:] @ np.linalg.solve(nuisance, joint[p:, :p]))
+
+
+def _with_initial_state(linearised: Linearised) -> Linearised:
+    """The initial state becomes x0 + a U, with P0 = U'U and further parameters a ~ N(0, I)."""
+    model, p = linearised.model, len(linearised.slopes["x0"])
+    slopes = {
+        name: np.concatenate([slope, np.zeros((model.n, *slope.shape[1:]))])
+        for name, slope in linearised.slopes.items()
+    }
+    slopes["x0"][p:], slopes["P0"][:] = factor(model.P0), 0
+    return Linearised(model.replace(P0=0), slopes)
 
 
 def pseudo_inverse(information: Array) -> tuple[Array, Array]:

@@ -95,12 +95,18 @@ class StateSpace:
             model = object.__new__(StateSpace)
             vars(model).update(vars(self))
             for name, value in changes.items():
-                setattr(model, name, np.array(value, order="C"))
+                vars(model)[name] = np.array(value, order="C")
             model._check_entries(changes)
             return model
         arguments: dict[str, Any] = {name: getattr(self, name) for name in (*MATRICES, "regime")}
         arguments.update(changes)
         return StateSpace(**arguments)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # The kernels trust the shapes that were checked here.
+        if name in self.__dict__:
+            raise AttributeError(f"a model cannot be changed; use model.replace({name}=...)")
+        self.__dict__[name] = value
 
     def __repr__(self) -> str:
         steps = "" if self.steps is None else f", K={self.steps}"

@@ -19,11 +19,15 @@ except InputError as error:
     sys.exit(f"error: {error}")
 
 
+report: "workflow/report/workflow.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/prepare.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/render.smk"
 include: "workflow/rules/audit.smk"
+include: "workflow/rules/present.smk"
 include: "workflow/rules/archive.smk"
 
 

@@ -1,0 +1,103 @@
+"""Identify convection-diffusion transport, or any linear state-space model, by Kalman filtering.
+
+The names in `__all__` are the whole public interface. Each is imported when it is first used,
+so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cdident.errors import CdidentError as CdidentError
+    from cdident.errors import InputError as InputError
+    from cdident.errors import NumericalError as NumericalError
+    from cdident.estimation.fit_result import FitResult as FitResult
+    from cdident.estimation.imbedding import invariant_imbedding as invariant_imbedding
+    from cdident.estimation.information import fisher_information as fisher_information
+    from cdident.estimation.likelihood import fit as fit
+    from cdident.estimation.many import fit_many as fit_many
+    from cdident.estimation.optimisers.settings import Annealing as Annealing
+    from cdident.estimation.optimisers.settings import Genetic as Genetic
+    from cdident.estimation.optimisers.settings import Local as Local
+    from cdident.estimation.quasilinearization import quasilinearization as quasilinearization
+    from cdident.estimation.trials import Trial as Trial
+    from cdident.field.boundary.recover import recover_boundaries as recover_boundaries
+    from cdident.field.design.design import design_experiment as design_experiment
+    from cdident.field.fit.fit import fit_transport as fit_transport
+    from cdident.filters.batch.likelihood import neg_log_likelihoods as neg_log_likelihoods
+    from cdident.filters.kalman import kalman_filter as kalman_filter
+    from cdident.filters.kalman import neg_log_likelihood as neg_log_likelihood
+    from cdident.filters.online import OnlineFilter as OnlineFilter
+    from cdident.filters.smoother import smooth as smooth
+    from cdident.filters.unknown_input.estimate import estimate_inputs as estimate_inputs
+    from cdident.filters.unknown_input.online import OnlineInputFilter as OnlineInputFilter
+    from cdident.io.measurements.read import read_measurements as read_measurements
+    from cdident.io.netcdf import read_dataset as read_dataset
+    from cdident.io.online import load_online as load_online
+    from cdident.io.online import save_online as save_online
+    from cdident.io.problem import load_problem as load_problem
+    from cdident.statespace.affine import AffineModel as AffineModel
+    from cdident.statespace.matlab import matlab_normals as matlab_normals
+    from cdident.statespace.model import StateSpace as StateSpace
+    from cdident.statespace.simulate import simulate as simulate
+    from cdident.statespace.structure import is_controllable as is_controllable
+    from cdident.statespace.structure import is_observable as is_observable
+    from cdident.transport.explicit import boundary_inputs as boundary_inputs
+    from cdident.transport.explicit import explicit_model as explicit_model
+    from cdident.transport.explicit import solve_explicit as solve_explicit
+    from cdident.transport.problem import Problem as Problem
+    from cdident.transport.source import ReadOptions as ReadOptions
+
+_HOMES = {
+    "CdidentError": "errors",
+    "InputError": "errors",
+    "NumericalError": "errors",
+    "FitResult": "estimation.fit_result",
+    "invariant_imbedding": "estimation.imbedding",
+    "fisher_information": "estimation.information",
+    "fit": "estimation.likelihood",
+    "fit_many": "estimation.many",
+    "Annealing": "estimation.optimisers.settings",
+    "Genetic": "estimation.optimisers.settings",
+    "Local": "estimation.optimisers.settings",
+    "quasilinearization": "estimation.quasilinearization",
+    "Trial": "estimation.trials",
+    "recover_boundaries": "field.boundary.recover",
+    "design_experiment": "field.design.design",
+    "fit_transport": "field.fit.fit",
+    "neg_log_likelihoods": "filters.batch.likelihood",
+    "kalman_filter": "filters.kalman",
+    "neg_log_likelihood": "filters.kalman",
+    "OnlineFilter": "filters.online",
+    "smooth": "filters.smoother",
+    "estimate_inputs": "filters.unknown_input.estimate",
+    "OnlineInputFilter": "filters.unknown_input.online",
+    "read_measurements": "io.measurements.read",
+    "read_dataset": "io.netcdf",
+    "load_online": "io.online",
+    "save_online": "io.online",
+    "load_problem": "io.problem",
+    "AffineModel": "statespace.affine",
+    "matlab_normals": "statespace.matlab",
+    "StateSpace": "statespace.model",
+    "simulate": "statespace.simulate",
+    "is_controllable": "statespace.structure",
+    "is_observable": "statespace.structure",
+    "boundary_inputs": "transport.explicit",
+    "explicit_model": "transport.explicit",
+    "solve_explicit": "transport.explicit",
+    "Problem": "transport.problem",
+    "ReadOptions": "transport.source",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cdident' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"cdident.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -7,7 +7,7 @@ rule figure:
         planned("figure/{name}"),
     output:
         pdf=result("figures/{name}.pdf"),
-        png=result("figures/{name}.png"),
+        png=reported("figures/{name}.png", "Figures"),
         record=result("provenance/figure/{name}.json"),
     log:
         result("logs/figure/{name}.log"),
@@ -17,6 +17,8 @@ rule figure:
     resources:
         mem_mb=1000,
         runtime=5,
+    params:
+        caption=caption_of("figures"),
     message:
         "{rule}: {output[0]}"
     run:
@@ -28,7 +30,7 @@ rule table:
     input:
         planned("table/{name}"),
     output:
-        csv=result("tables/{name}.csv"),
+        csv=reported("tables/{name}.csv", "Tables"),
         md=result("tables/{name}.md"),
         tex=result("tables/{name}.tex"),
         record=result("provenance/table/{name}.json"),
@@ -40,6 +42,8 @@ rule table:
     resources:
         mem_mb=500,
         runtime=5,
+    params:
+        caption=caption_of("tables"),
     message:
         "{rule}: {output[0]}"
     run:

@@ -1,17 +1,15 @@
 """From the config to the recipe of every job."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-from cdident.errors import InputError
-from cdident.provenance.code import PACKAGE, code_hashes
-from cdident.provenance.hashing import file_hash
+from cdident.provenance.code import PACKAGE
 from cdident.provenance.recipe import Recipe
 from cdident.studies.experiment import Experiment, kind_module, stage_module
+from cdident.studies.presentation import notebooks, report
 from cdident.studies.project import Project
 from cdident.studies.published import COMPARISON, EXPLAINED, read_published
+from cdident.studies.recipes import collect, data_path, make_recipe
 
 _SUFFIXES = {"figure": ("pdf", "png"), "table": ("csv", "md", "tex")}
 
@@ -26,29 +24,13 @@ def plan(project: Project) -> dict[str, Recipe]:
         recipes += _compare(project)
     for rule in _SUFFIXES:
         recipes += _render(project, rule)
+    recipes += notebooks(project, _makers(recipes))
+    recipes.append(report(project, _makers(recipes)))
     return {recipe.key: recipe for recipe in recipes}
 
 
-def make_recipe(rule: str, name: str, task: str, uses: Iterable[str] = (), **parts: Any) -> Recipe:
-    """`uses` are the modules that the task loads by name, which its imports do not show."""
-    task = f"cdident.studies.tasks.{task}"
-    return Recipe(rule=rule, name=name, task=task, code=_code(task, *uses), **parts)
-
-
-def collect(source: Path, name: str) -> Recipe:
-    if (sha256 := file_hash(source)) is None:
-        raise InputError(f"{source}: no such file; correct its path in the config")
-    settings = {"source": source.as_posix(), "sha256": sha256}
-    return make_recipe("collect", name, "collect", settings=settings, outputs=[f"sources/{name}"])
-
-
-def data_path(experiment: str) -> str:
-    return f"data/{experiment}.nc"
-
-
-@cache
-def _code(*modules: str) -> dict[str, str]:
-    return code_hashes(modules)
+def _makers(recipes: list[Recipe]) -> dict[str, Recipe]:
+    return {output: recipe for recipe in recipes for output in recipe.outputs}
 
 
 def _compile() -> Iterator[Recipe]:

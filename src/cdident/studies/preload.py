@@ -1,9 +1,11 @@
 """Imported once by the server that forks the jobs, so that no job waits for the stack to load."""
 
 import gc
+import io
 from importlib import import_module
 
 import xarray as xr
+from matplotlib.figure import Figure
 from numba.core.registry import cpu_target
 
 from cdident.provenance.environment import package_versions
@@ -17,6 +19,11 @@ _SLOW_IMPORTS = (
 
 for _module in _SLOW_IMPORTS.split():
     import_module(_module)
+# Loads the fonts and what the first drawing imports.
+_figure = Figure()
+_figure.subplots()
+for _format in ("pdf", "png"):
+    _figure.savefig(io.BytesIO(), format=_format)
 cpu_target.target_context.refresh()
 xr.backends.list_engines()
 package_versions()

@@ -1,6 +1,7 @@
 """The whole config folder, read and checked before any job runs."""
 
 import difflib
+import graphlib
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -51,6 +52,7 @@ def load_project(folder: Path, overrides: Mapping[str, Any]) -> Project:
     project.figures = _entries(project, "figures", FigureFile)
     project.tables = _entries(project, "tables", TableFile)
     _check_references(project)
+    _check_order(project)
     return project
 
 
@@ -71,6 +73,18 @@ def _check_references(project: Project) -> None:
                 require(
                     source, known, "experiment", f"{project.origins[f'{group}/{name}'][0]}: {key}"
                 )
+
+
+def _check_order(project: Project) -> None:
+    needs = {name: spec.data for name, spec in project.experiments.items()}
+    try:
+        graphlib.TopologicalSorter(needs).prepare()
+    except graphlib.CycleError as error:
+        circle = error.args[1]
+        file = project.origins[f"experiments/{circle[0]}"][0]
+        raise InputError(
+            f"{file}: data: the experiment needs itself ({' -> '.join(circle)}); remove a link"
+        ) from None
 
 
 def _experiment(project: Project, file: Path) -> Experiment:

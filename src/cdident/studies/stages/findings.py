@@ -8,6 +8,18 @@ from cdident.studies.kinds.findings import Spec
 from cdident.studies.stages.measure import described
 
 CURVES = ("table-2.7", "table-2.8", "table-2.10", "table-2.11")
+EXHIBITS = {
+    "single_run": "table-3.2 table-3.2-averaged",
+    "listing_boundary": "listing-4.12",
+    "stated_noise": "finding-figure-2 table-2.8 table-2.11",
+    "optimiser_stop": "finding-figure-1",
+    "misprint": "table-2.9",
+    "breakdown": "finding-figure-1 finding-figure-3 finding-table-3",
+    "algorithm_lines": "figure-2.6 figure-2.7 figure-3.18",
+    "spare_sensors": "table-3.3",
+    "prime_grid": "finding-table-2",
+    "response_error": "ml-table-1",
+}
 
 
 def analyse(spec: Spec, *datasets: xr.Dataset) -> xr.Dataset:
@@ -20,6 +32,7 @@ def analyse(spec: Spec, *datasets: xr.Dataset) -> xr.Dataset:
         {
             "value": ("evidence", np.array(values, dtype=float), described("evidence")),
             "evidence_for": ("evidence", list(owners), {"long_name": "the finding it bears on"}),
+            "see": ("finding", [EXHIBITS[name] for name in found]),
             "verdict": ("finding", verdicts if spec.judged else [""] * len(found)),
         },
         coords={"evidence": list(keys), "finding": list(found)},

@@ -6,6 +6,7 @@ from math import gcd
 import numpy as np
 import xarray as xr
 
+from cdident.language.numbers import symbolic as typeset
 from cdident.statespace.structure import is_observable
 from cdident.studies.kinds.structure import Spec
 from cdident.transport import symbolic
@@ -30,7 +31,7 @@ def _statements(intervals: int) -> xr.Dataset:
         "controllable-first": ([symbolic.controllability_minor(*first)], {a1, a3}),
         "controllable-mixed": ([symbolic.controllability_minor(*mixed)], {a1, a3, a5}),
     }
-    minors = [", ".join(map(str, found)).replace("**", "^") for found, _ in checks.values()]
+    minors = [typeset(", ".join(map(str, found))) for found, _ in checks.values()]
     proved = [
         all(minor is not None and minor.free_symbols <= assumed for minor in found)
         for found, assumed in checks.values()

@@ -1,8 +1,8 @@
 """The entry point. A command's module imports its heavy dependencies only when it runs."""
 
+import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -19,11 +19,14 @@ def _root() -> None:
 
 
 for _name in COMMANDS:
-    if find_spec(f"cdident.cli.{_name}"):
-        app.command(_name)(getattr(import_module(f"cdident.cli.{_name}"), _name))
+    app.command(_name)(getattr(import_module(f"cdident.cli.{_name}"), _name))
 
 
 def main() -> None:
+    # A column named Température must not crash a console that cannot show it.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="cdident")
     except CdidentError as error:

@@ -1,0 +1,27 @@
+# conda env create -f environment.yml, then in it: pip install --no-deps PATH_TO_CDIDENT
+name: cdident
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - python>=3.11
+  - pip
+  - charset-normalizer>=3.3
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - matplotlib>=3.9
+  - mpmath>=1.3
+  - netcdf4>=1.7
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pydantic>=2.9
+  - pyyaml>=6.0
+  - rich>=13.0
+  - rocrate>=0.14
+  - schemdraw>=0.20
+  - scipy>=1.14
+  - snakemake>=9.27
+  - sympy>=1.13
+  - typer>=0.15
+  - xarray>=2025.1

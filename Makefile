@@ -1,0 +1,39 @@
+PYTHON ?= python3
+CORES ?= 8
+BIN := .venv/bin
+# Relative, so that a checkout may have spaces in its path.
+RUN := $(BIN)/python -m
+
+.PHONY: reproduce test lint bench lock
+
+reproduce: .venv/ready
+	$(RUN) snakemake --cores $(CORES)
+
+test: lint
+	$(RUN) snakemake --cores $(CORES) --quiet rules progress --config size=quick
+	$(RUN) pytest -q -n auto --maxprocesses 8 --dist loadfile
+
+lint: .venv/ready
+	$(RUN) ruff check
+	$(RUN) ruff format --check
+	$(RUN) mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(RUN) snakemake --lint --config size=quick
+
+bench: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks
+
+# Needs uv. The locks hold hashes and no addresses.
+LOCK := uv pip compile pyproject.toml --quiet --generate-hashes --no-header --no-annotate --universal --python-version 3.11
+lock:
+	$(LOCK) --extra workflow --extra cluster --group dev -o requirements/lock.txt
+	$(LOCK) --extra benchmark --group build -o requirements/benchmark.txt
+
+.venv/ready: requirements/lock.txt
+.venv-bench/ready: requirements/benchmark.txt
+.venv/ready .venv-bench/ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --require-hashes --no-deps -r $(filter %.txt,$^)
+	$(@D)/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

@@ -1,8 +1,5 @@
 """`cdident fit`."""
 
-import json
-import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -10,6 +7,7 @@ import typer
 
 from cdident.cli.options import AsJson, Columns, From, TimeUnitFlag, To, reads_measurements
 from cdident.cli.progress import progress
+from cdident.cli.results import print_result
 
 if TYPE_CHECKING:
     from cdident.transport.source import ReadOptions
@@ -104,12 +102,6 @@ def fit(
 
             show("writing the report")
             write_fit(result, out, path)
-    print(json.dumps(result.to_dict(), indent=2) if as_json else replace(result, warnings=()))
-    for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-    if out:
-        print(
-            f"wrote {out / 'report.html'}, and the netCDF and CSV files beside it", file=sys.stderr
-        )
+    print_result(result, as_json, out)
     if not result.converged:
         raise typer.Exit(1)

@@ -1,6 +1,5 @@
 """Pictures of a fit to a measured record."""
 
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure

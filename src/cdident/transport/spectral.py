@@ -1,11 +1,15 @@
 """The Legendre-Galerkin discretisation in space of c_t + v c_x = alpha c_xx - k c."""
 
+from functools import cache
+
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from cdident.statespace.arrays import Array
 from cdident.transport.sections import Boundary
+
+_gauss = cache(legendre.leggauss)
 
 
 class Galerkin:
@@ -21,7 +25,7 @@ class Galerkin:
     ) -> None:
         self.domain, self.ends, self.degree = domain, (left, right), degree
         self.length = domain[1] - domain[0]
-        points, weights = legendre.leggauss(4 * degree + 100)
+        points, weights = _gauss(4 * degree + 100)
         self.nodes: Array = domain[0] + (points + 1) * self.length / 2
         self._norms = np.sqrt((2 * np.arange(degree + 1) + 1) / self.length)
         self._at_ends = self._basis(domain)

@@ -8,9 +8,7 @@ import numpy as np
 from cdident.errors import NumericalError
 from cdident.field.fit.quantities import parameters, sensor_offsets
 from cdident.field.fit.solution import GRID_CHANGE, GRID_SHIFT, Solution
-from cdident.field.fit.uncertainty import lag_one
 
-POOR_SHARE = 0.3
 HIGHEST_PECLET = 1000
 
 
@@ -25,32 +23,24 @@ def fit_warnings(solution: Solution, squares: Solution) -> Iterator[str]:
             f"{name} is not identifiable: the record leaves it open; use a stretch in which the "
             "readings change more, add a sensor, or give a coefficient in a problem file"
         )
-    yield from _poor_fit(solution)
+    if (misfit := solution.misfit).is_poor:
+        worst = solution.setup.names[int(np.nansum(solution.residuals**2, axis=0).argmax())]
+        yield (
+            f"the model fits badly: the residuals are systematic, with an RMS of {misfit.rms:.2g} "
+            f"where the readings vary by {misfit.variation:.2g}, and largest at {worst!r}; check "
+            "the order of columns and positions, and try --offsets or --window"
+        )
     if unknown or not solution.optimum.converged:
         return
     if not solution.setup.problem.fit.offsets:
         with suppress(NumericalError):
             yield from _offsets_matter(solution, squares)
-    yield from _coarse_grid(solution)
+    if not misfit.is_poor:
+        yield from _coarse_grid(solution)
 
 
 def peclet(solution: Solution) -> float:
     return abs(solution.values["v"]) * solution.setup.length / solution.values["alpha"]
-
-
-def _poor_fit(solution: Solution) -> Iterator[str]:
-    """Much of the variation is left over, and what is left is not white noise."""
-    setup, residuals = solution.setup, solution.residuals
-    left = residuals.T[~np.isnan(residuals.T)]
-    variation = np.std(solution.about_means(setup.values))
-    rms = np.sqrt(np.mean(left**2))
-    if rms > POOR_SHARE * variation + 1e-4 * setup.spread and lag_one(left) > 0.5:
-        worst = setup.names[int(np.nansum(residuals**2, axis=0).argmax())]
-        yield (
-            f"the model fits badly: the residuals are systematic, with an RMS of {rms:.2g} where "
-            f"the readings vary by {variation:.2g}, and largest at {worst!r}; check the order of "
-            "columns and positions, and try --offsets or --window"
-        )
 
 
 def _offsets_matter(solution: Solution, squares: Solution) -> Iterator[str]:

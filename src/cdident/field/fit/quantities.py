@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cdident.field.fit.solution import Solution
-from cdident.field.fit.uncertainty import Estimate, lag_one
+from cdident.field.fit.uncertainty import Estimate
 from cdident.field.fit.unknowns import offset_names, typical_speed
 from cdident.transport.durations import SECONDS
 from cdident.transport.measuring import METRES
@@ -11,8 +11,6 @@ from cdident.transport.problem import Problem
 
 # A coefficient is not identifiable when its interval spans more than this factor.
 WIDEST_RATIO = 5
-# The variation in time that the model must explain, in independent residual variances.
-LEAST_SIGNAL = 20
 
 
 def unit_names(problem: Problem) -> tuple[str, str, str]:
@@ -62,7 +60,7 @@ def noise_levels(solution: Solution) -> dict[str, float]:
 def _identifiable(solution: Solution, name: str) -> bool:
     """A v or k that is pinned near zero is identified, however large its relative error."""
     estimate, setup = solution.estimates[name], solution.setup
-    if {"v", "alpha"} <= set(solution.estimates) and _is_steady(solution):
+    if {"v", "alpha"} <= set(solution.estimates) and solution.misfit.is_steady:
         return False
     if name == "alpha":
         narrow = estimate.ci95[1] < WIDEST_RATIO * estimate.ci95[0]
@@ -75,12 +73,3 @@ def _identifiable(solution: Solution, name: str) -> bool:
             narrow = estimate.half_width < abs(estimate.estimate) / 2
     stuck = name in solution.optimum.on_bound and estimate.estimate != 0
     return narrow and not stuck
-
-
-def _is_steady(solution: Solution) -> bool:
-    """A profile that does not change fixes only the ratio of the coefficients."""
-    variation, left = (solution.about_means(x) for x in (solution.setup.values, solution.residuals))
-    rho = max(lag_one(left), 0.0)
-    independent = len(left) * (1 - rho) / (1 + rho)
-    noise = left @ left + len(left) * (1e-7 * solution.setup.spread) ** 2
-    return bool((variation @ variation - noise) * max(independent, 10) < LEAST_SIGNAL * noise)

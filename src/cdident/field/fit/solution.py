@@ -8,6 +8,7 @@ import numpy as np
 
 from cdident.errors import InputError
 from cdident.field.fit.likelihood import Likelihood
+from cdident.field.fit.misfit import Misfit, misfit_of
 from cdident.field.fit.scoring import Optimum, Unknown, Values, maximise_likelihood
 from cdident.field.fit.squares import Squares
 from cdident.field.fit.start import DEGREE, starting_values
@@ -60,10 +61,9 @@ class Solution:
     def residuals(self) -> Array:
         return np.asarray(self.setup.values - self.fitted)
 
-    def about_means(self, array: Array) -> Array:
-        """The entries of a (K, m) array that have a residual, by sensor, less their means."""
-        columns = [x[~np.isnan(left)] for x, left in zip(array.T, self.residuals.T, strict=True)]
-        return np.concatenate([x - x.mean() for x in columns if len(x)])
+    @cached_property
+    def misfit(self) -> Misfit:
+        return misfit_of(self.setup, self.residuals)
 
     @property
     def grid_shift(self) -> float:
@@ -136,6 +136,8 @@ def refined(solution: Solution, progress: Progress) -> Solution:
     for _ in range(3):
         if problem.scheme.degree or solution.degree >= DEGREES[-1]:
             break
+        if solution.misfit.is_poor or solution.misfit.is_steady:
+            break
         if solution.grid_shift <= GRID_SHIFT or solution.grid_change <= GRID_CHANGE:
             break
         progress(f"refining to degree {finer(solution.degree)}")
@@ -164,8 +166,10 @@ def _solve(
 
 
 def _needed_degree(solution: Solution) -> int:
-    setup, misfit = solution.setup, np.sqrt(np.nanmean(solution.residuals**2))
-    tolerance = max(MISFIT_SHARE * misfit, 1e-5 * setup.spread)
+    """A model that explains little is not worth a fine grid."""
+    setup, misfit = solution.setup, solution.misfit
+    share = 1.0 if misfit.is_steady else float(np.clip(misfit.share / 2, MISFIT_SHARE, 0.5))
+    tolerance = max(share * misfit.rms, (1e-2 if misfit.is_steady else 1e-5) * setup.spread)
 
     def solve(degree: int) -> Array:
         return Squares(setup, degree).fitted(solution.values) - setup.values

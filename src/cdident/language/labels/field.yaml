@@ -8,3 +8,11 @@ fit.interval: {en: 95% interval, ru: 95%-й интервал}
 fit.whole: {en: Whole record, ru: Вся запись}
 quantity.darcy_flux: {en: Darcy flux, ru: Скорость фильтрации}
 quantity.conductivity: {en: Conductivity, ru: Теплопроводность}
+study.scheme: {en: Schemes, ru: Схемы}
+study.column: {en: Tracer column, ru: Колонка с индикатором}
+method.explicit: {en: Explicit, ru: Явная схема}
+method.spectral: {en: Spectral, ru: Спектральная схема}
+statistic.stderr: {en: Standard error, ru: Стандартная ошибка}
+statistic.low: {en: 95% from, ru: 95% от}
+statistic.high: {en: 95% to, ru: 95% до}
+fitted: {en: Fitted model, ru: Модель}

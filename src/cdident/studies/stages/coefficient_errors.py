@@ -19,12 +19,14 @@ def aggregate(spec: Spec, identified: xr.Dataset) -> xr.Dataset:
     """Statistics are over the fits that gave an answer; `failed` counts the others."""
     equation = spec.problem.equation
     truth = xr.DataArray([equation.v, equation.alpha], {"quantity": COEFFICIENTS})
-    result = identified.merge(_errors(identified["estimate"].where(~identified["unusable"]), truth))
+    result = identified.merge(
+        error_statistics(identified["estimate"].where(~identified["unusable"]), truth)
+    )
     result["failed"] = identified["unusable"].sum("replicate")
     result["failed"].attrs = described("number of fits that gave no answer")
     result["cramer_rao"] = _predicted(spec, truth)
     if spec.reference:
-        best = _errors(identified["optimum"].expand_dims(method=["optimum"]), truth)
+        best = error_statistics(identified["optimum"].expand_dims(method=["optimum"]), truth)
         result["at_optimum"] = best["value"].isel(method=0, drop=True)
         result["at_optimum"].attrs = described("statistic of the converged optima")
     optimisers = spec.model_dump(mode="json")["methods"]
@@ -33,7 +35,7 @@ def aggregate(spec: Spec, identified: xr.Dataset) -> xr.Dataset:
     )
 
 
-def _errors(estimates: xr.DataArray, truth: xr.DataArray) -> xr.Dataset:
+def error_statistics(estimates: xr.DataArray, truth: xr.DataArray) -> xr.Dataset:
     errors = estimates - truth
     statistics = {
         "mean": mean_of(estimates),

@@ -1,0 +1,3 @@
+kind: measured
+description: A fit to a file of tracer readings
+problem: column

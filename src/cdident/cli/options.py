@@ -40,7 +40,7 @@ READING_FLAGS = {
     "value_column": ("COLUMN", "Long form: the column of readings. netCDF: the variable."),
     "missing": ("CODES", "More codes for a missing value, with commas."),
     "not_missing": ("CODES", "Usual missing-value codes that are real readings here."),
-    "repeats": ("refuse|first|last|mean", "What to do with different readings at one time."),
+    "repeats": ("first|last|mean", "Which of different readings at one time to use."),
 }
 
 

@@ -183,3 +183,9 @@ def test_a_unit_of_time_that_cannot_be_converted_is_pointed_out(read, header):
 def test_a_second_time_is_no_reading(read):
     stamps = ("202401010000;202401010030", "202401010030;202401010100")
     assert read(series(*stamps, header="TIMESTAMP_START;TIMESTAMP_END")).names == ("a",)
+
+
+def test_numbers_that_may_be_spreadsheet_dates_are_pointed_out(read):
+    data = read(series(45322.5, 45323.5))
+    assert times(data) == [45322.5, 45323.5]
+    assert said(data.warnings, "spreadsheet day numbers")

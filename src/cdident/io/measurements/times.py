@@ -109,11 +109,13 @@ def _numeric_times(
     if unit is None and _are_compact_dates(cells, values):
         return parse_dates(cells, lines, None, log)
     for name, (low, high, epoch, seconds) in _EPOCHS.items():
-        if not low < values.min() <= values.max() < high or (unit and seconds > 1):
+        if not low < values.min() <= values.max() < high or (
+            unit and (seconds > 1 or not labels.names_date(column))
+        ):
             continue
         if not labels.names_date(column) or (seconds > 1 and "timestamp" in column.name.lower()):
-            log.notes.append(f"times are plain numbers; if they are {name}, name them 'date'")
-            break
+            log.warnings.append(f"{column} is read as numbers; if it holds {name}, name it 'date'")
+            return Elapsed(values, unit)
         log.notes.append(f"times are {name}")
         # Day numbers are stored too coarsely to mean fractions of a second.
         ticks = np.round(values * seconds, 0 if seconds > 1 else 6) * 1e6

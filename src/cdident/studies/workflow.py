@@ -126,7 +126,7 @@ class Jobs:
 
     def _kernels(self, recipe: Recipe) -> list[str]:
         """The marks of the compiled kernels that a job calls."""
-        if recipe.rule not in ("identify", "analyse", "notebook"):
+        if recipe.rule not in ("identify", "aggregate", "analyse", "notebook"):
             return []
         return [
             compiled.outputs[0]

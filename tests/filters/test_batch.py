@@ -158,6 +158,13 @@ def test_one_series_serves_every_theta_and_one_theta_every_series():
     assert neg_log_likelihoods(build, theta[0], z, u) == pytest.approx(expected[1])
 
 
+def test_a_model_changed_in_place_is_read_afresh():
+    case = affine_case(4)
+    neg_log_likelihoods(*case)
+    case[0].slopes["F"][0] *= 2
+    assert neg_log_likelihoods(*case) == pytest.approx(dense(*case))
+
+
 def test_a_masked_reading_is_a_missing_one():
     build, theta, z, u = affine_case(5, ("F", "R"), missing=0.3)
     masked = np.ma.array(np.nan_to_num(z), mask=np.isnan(z))
@@ -165,10 +172,13 @@ def test_a_masked_reading_is_a_missing_one():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_negative_variance_is_nan_and_a_zero_one_works(method):
+@pytest.mark.parametrize("affine", [True, False])
+def test_a_negative_variance_is_nan_and_a_zero_one_works(method, affine):
     base = StateSpace(F=0.5, H=1, R=0, Q=1, x0=0, P0=1)
     build, z = AffineModel(base, {"R": np.ones((1, 1, 1))}), np.array([[1.0], [-1.0]])
-    values = neg_log_likelihoods(build, [[-0.1], [0], [0.1]], z, method=method)
+    values = neg_log_likelihoods(
+        build if affine else build.__call__, [[-0.1], [0], [0.1]], z, method=method
+    )
     assert np.isnan(values[0])
     assert values[1:] == pytest.approx(dense(build, [[0], [0.1]], [z, z], np.zeros((2, 0))))
 

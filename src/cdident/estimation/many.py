@@ -88,7 +88,7 @@ def fit_many(
     """
     box = _checked_bounds(bounds)
     starts = _checked_starts(box.mean(axis=1) if start is None else start, box)
-    criterion = Criterion(build, starts[0], z, u, method)
+    criterion = Criterion(build, starts, z, u, method)
     count = len(criterion)
     if len(starts) not in (1, count):
         raise InputError(f"start has {len(starts)} rows, but z has {count} series")

@@ -67,7 +67,8 @@ class _State:
         self.x[who], self.value[who] = x, value
         self._anchor(who, np.where(confirmed & (width <= LOCATING), model.relief, 0))
 
-        closer = np.minimum(np.maximum(proposal.length, np.maximum(width / 30, FINE)), width / 3)
+        least = np.where(width > FINE, np.maximum(width / 30, FINE), width / 10)
+        closer = np.minimum(np.maximum(proposal.length, least), width / 3)
         onward = np.clip(proposal.length / 4, width / 10, WIDEST)
         width = np.select(
             [confirmed, accepted, sideways, whole],

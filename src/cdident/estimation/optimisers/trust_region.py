@@ -12,7 +12,7 @@ from cdident.statespace.arrays import Array
 FIRST_RADIUS, LARGEST_RADIUS = 0.2, 0.5
 # A Newton step this short, or one that gains this little, shows a minimum. A gain of 1e-10 in a
 # log-likelihood is a step of about 1e-5 standard errors.
-SHORT_STEP, SMALL_GAIN = 1e-9, 1e-10
+SHORT_STEP, SMALL_GAIN = 1e-10, 1e-10
 # A criterion is a long sum, so its last few digits mean nothing.
 ROUND_OFF = 1e-12
 # Curvatures below this share of the largest one cannot be told from zero.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.errors import InputError
+from cdident.errors import InputError, NumericalError
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
@@ -11,26 +11,35 @@ from cdident.statespace.model import MATRICES, StateSpace
 from cdident.statespace.slopes import Build
 
 
-def checked_model(build: Build, theta: Array) -> StateSpace:
-    """A model that shows the sizes."""
+def checked_model(build: Build, thetas: Array) -> StateSpace:
+    """A model that shows the sizes. It is enough that one of the thetas (N, p) gives one."""
     if not isinstance(build, AffineModel):
-        model = build(theta)
+        return _first_model(build, thetas)
+    p = thetas.shape[1]
+    for name, slopes in build.slopes.items():
+        if name not in MATRICES:
+            raise InputError(f"slopes must be for {', '.join(MATRICES)}, but one is for {name!r}")
+        given, shape = numbers(f"{name}'s slopes", slopes), getattr(build.base, name).shape
+        if given.shape[1:] != shape:
+            expected = (p, *shape)
+            raise InputError(f"{name}'s slopes must have shape {expected}, but have {given.shape}")
+        check_finite(f"{name}'s slopes", given)
+        if len(slopes) != p:
+            raise InputError(f"{name} has {len(slopes)} slopes, but theta has {p} entries")
+    return build.base
+
+
+def _first_model(build: Build, thetas: Array) -> StateSpace:
+    for theta in thetas:
+        try:
+            model = build(theta.copy())
+        except (InputError, NumericalError) as error:
+            fault = error
+            continue
         if not isinstance(model, StateSpace):
             raise InputError(f"build must return a StateSpace, not {type(model).__name__}")
         return model
-    for name, slopes in build.slopes.items():
-        if name not in MATRICES:
-            raise InputError(
-                f"slopes must belong to {', '.join(MATRICES)}, but one is for {name!r}"
-            )
-        given, shape = numbers(f"{name}'s slopes", slopes), getattr(build.base, name).shape
-        if given.shape[1:] != shape:
-            expected = (len(theta), *shape)
-            raise InputError(f"{name}'s slopes must have shape {expected}, but have {given.shape}")
-        check_finite(f"{name}'s slopes", given)
-        if len(slopes) != len(theta):
-            raise InputError(f"{name} has {len(slopes)} slopes, but theta has {len(theta)} entries")
-    return build.base
+    raise fault
 
 
 def checked_measurements(model: StateSpace, z: ArrayLike) -> Array:

@@ -19,22 +19,24 @@ class Criterion:
     """-ln p(z[row] | theta) for series z (S, K, m) that share their inputs u (K, r).
 
     The kernels take what they can, and the single-series filter the rest. Which of them gets a
-    replicate depends on that replicate alone. `example` is any theta (p,) that gives a model.
+    replicate depends on that replicate alone. `thetas` (N, p) serve to find the sizes.
     """
 
     def __init__(
-        self, build: Build, example: Array, z: ArrayLike, u: ArrayLike | None, method: str
+        self, build: Build, thetas: Array, z: ArrayLike, u: ArrayLike | None, method: str
     ) -> None:
         if method not in KERNELS:
             raise InputError(f"method must be one of {', '.join(KERNELS)}, but is {method!r}")
-        model = checked_model(build, example)
+        model = checked_model(build, thetas)
         self.build, self.method = build, method
         self.z = checked_measurements(model, z)
         self.u = checked_inputs(model, u, self.z.shape[1])
         readings = count_readings(self.z)
         self._constant = 0.5 * np.log(2 * np.pi) * readings
-        self._compiled = compiled(build, len(example)) if isinstance(build, AffineModel) else None
-        self._varying = set(build.slopes) if isinstance(build, AffineModel) else set()
+        self._compiled, self._varying = None, set()
+        if isinstance(build, AffineModel):
+            self._compiled = compiled(build, thetas.shape[1])
+            self._varying = set(build.slopes).intersection(COVARIANCES)
         self._z, self._covered = self.z, np.ones(len(self.z), bool)
         if self._compiled and self._compiled.mixing is not None:
             self._z = unmixed(self.z, self._compiled.mixing)
@@ -62,13 +64,14 @@ class Criterion:
         for i in np.flatnonzero(~fast):
             series = self.z[rows[i]], self.u
             results[i] = one_by_one(self.build, theta[i], *series, self.method, gradient)
-        results[~np.isfinite(results).all(axis=1)] = np.nan
+        if not np.isfinite(results).all():
+            results[~np.isfinite(results).all(axis=1)] = np.nan
         return results
 
     def _for_kernels(self, theta: Array, rows: Array, gradient: bool) -> Array:
         if self._compiled is None:
             return np.zeros(len(theta), bool)
-        terms, varying = self._compiled.terms, self._varying.intersection(COVARIANCES)
+        terms, varying = self._compiled.terms, self._varying
         # The factor of a singular covariance has no derivative.
         if gradient and self.method in ("sqrt", "svd") and (len(terms.q) or "P0" in varying):
             return np.zeros(len(theta), bool)

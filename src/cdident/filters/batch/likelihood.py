@@ -65,7 +65,7 @@ def neg_log_likelihoods(
         )
     check_finite("theta", theta)
     points = np.atleast_2d(theta).astype(float)
-    criterion = Criterion(build, points[0], z, u, method)
+    criterion = Criterion(build, points, z, u, method)
     count = max(len(points), len(criterion))
     if not {len(points), len(criterion)} <= {1, count}:
         raise InputError(f"theta has {len(points)} rows, but z has {len(criterion)} series")

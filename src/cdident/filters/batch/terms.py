@@ -1,5 +1,7 @@
 """An affine model in the form that the kernels take."""
 
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,15 @@ class Compiled(NamedTuple):
     mixing: Array | None
 
 
+@dataclass(frozen=True)
+class _Request:
+    """Compared by content, since a model's arrays can be changed in place."""
+
+    model: AffineModel = field(compare=False)
+    p: int
+    content: tuple[object, ...]
+
+
 def compiled(model: AffineModel, p: int) -> Compiled | None:
     """None for what the kernels do not cover.
 
@@ -33,6 +44,16 @@ def compiled(model: AffineModel, p: int) -> Compiled | None:
         return None
     if max(model.base.n, model.base.m, model.base.q) > LARGEST_SIZE:
         return None
+    arrays = [getattr(model.base, name) for name in MATRICES]
+    arrays += [np.asarray(slopes, float) for slopes in model.slopes.values()]
+    content = (*model.slopes, *((array.shape, array.tobytes()) for array in arrays))
+    return _compiled(_Request(model, p, content))
+
+
+# On a small model this takes as long as fifty likelihoods.
+@lru_cache(maxsize=4)
+def _compiled(request: _Request) -> Compiled | None:
+    model, p = request.model, request.p
     stacks = {name: _stack(model, name, p) for name in MATRICES}
     if any(name in model.slopes and not is_diagonal(stacks[name]) for name in COVARIANCES):
         return None

@@ -1,0 +1,1 @@
+"""Speed against statsmodels and dynamax. Run with `python -m benchmarks`."""

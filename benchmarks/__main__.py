@@ -1,0 +1,22 @@
+"""Print the benchmark's tables as Markdown: `python -m benchmarks [peers] [threads] [growth]`."""
+
+import os
+import sys
+from importlib import import_module
+
+SECTIONS = ("peers", "threads", "growth")
+
+
+def main(sections: list[str]) -> None:
+    if unknown := set(sections) - set(SECTIONS):
+        sys.exit(f"unknown section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
+    # The libraries read these when they are first imported.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    os.environ.update(JAX_PLATFORMS="cpu", XLA_FLAGS="--xla_cpu_multi_thread_eigen=false")
+    print(import_module("benchmarks.report").machine())
+    for section in SECTIONS:
+        if section in (sections or SECTIONS):
+            print(f"\n{import_module(f'benchmarks.{section}').run()}", flush=True)
+
+
+main(sys.argv[1:])

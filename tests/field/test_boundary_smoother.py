@@ -212,3 +212,14 @@ def test_one_sensor_will_do_for_one_end_but_checks_nothing():
     assert "no sensor is left over" in found.warnings[0]
     with pytest.raises(InputError, match="needs the explicit scheme"):
         recover_boundaries(t, [0.05], z, problem, method="sqrt")
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_mere_noise_gives_no_coefficients(seed):
+    z = 14 + 0.05 * np.random.default_rng(seed).normal(size=(100, 3))
+    ends = {"left": {"known": False}, "right": {"kind": "open"}}
+    problem = Problem.model_validate({"domain": {"x": [0, 1]}, **ends})
+    with pytest.raises(NumericalError, match="cannot support an estimate"):
+        recover_boundaries(np.arange(100) / 48, [0.08, 0.16, 0.3], z, problem)
+    with pytest.raises(InputError, match="only 20 times, and 30 are needed"):
+        recover_boundaries(np.arange(20) / 48, [0.08, 0.16, 0.3], z[:20], problem)

@@ -17,13 +17,16 @@ from cdident.statespace.arrays import Array
 SURPRISE = 6
 # How far the innovations' RMS and correlation may be from 1 and 0, beyond four standard errors.
 LEEWAY = 0.3
+EXACT = 1e-4
 
 
 def smoother_warnings(found: Smoothed, setup: Setup) -> Iterator[str]:
     problem, optimum = setup.problem, found.optimum
     if not optimum.converged:
         yield f"the search for the roughness failed: {optimum.status}; do not use the numbers"
-    yield from _misfit(optimum.terms.errors, found.used, setup)
+    # Readings without noise leave only the errors of the grid, which are systematic and harmless.
+    if np.exp(np.median(optimum.terms.log_deviations[found.used])) > EXACT * setup.spread:
+        yield from _misfit(optimum.terms.errors, found.used, setup)
     for side in unknown_ends(problem):
         deviation = np.sqrt(np.median(found.histories.boundary_variance[:, side]))
         scale = setup.spread / (setup.length if problem.ends[SIDES[side]].kind == "second" else 1)

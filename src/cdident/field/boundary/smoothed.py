@@ -9,10 +9,15 @@ from numpy.typing import ArrayLike
 from cdident.field.boundary.explicit import ExplicitWalks
 from cdident.field.boundary.histories import Histories, unknown_ends
 from cdident.field.boundary.spectral import SpectralWalks, between_sensors
-from cdident.field.boundary.support import check_precision, check_sensors, estimated_coefficients
+from cdident.field.boundary.support import (
+    check_sensors,
+    check_signal,
+    estimated_coefficients,
+    supported_estimates,
+)
 from cdident.field.fit.scoring import Optimum, Values, maximise_likelihood
 from cdident.field.fit.solution import Progress, least_squares
-from cdident.field.fit.uncertainty import Estimate, covariance, estimates
+from cdident.field.fit.uncertainty import Estimate, covariance
 from cdident.field.refinement import sufficient_degree
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
@@ -35,7 +40,6 @@ class Smoothed:
     optimum: Optimum
     used: Array
     evaluations: int
-    degree: int | None = None
     grid_shift: float = 0.0
 
 
@@ -43,8 +47,13 @@ def smooth_explicit(problem: Problem, z: Array, variance: ArrayLike | None = Non
     """From z (K + 1, m) at the times 0..K. Estimated coefficients start at the problem's."""
     check_sensors(problem, problem.positions)
     walks = ExplicitWalks(problem, z, variance)
-    optimum = maximise_likelihood(walks, *walks.search(estimated_coefficients(problem)))
-    return _conclude(problem, optimum, walks.used, walks.histories)
+    estimated = estimated_coefficients(problem)
+    check_signal(estimated, z, problem.sensors.variance if variance is None else variance)
+    start, unknowns = walks.search(estimated)
+    optimum = maximise_likelihood(walks, start, unknowns)
+    coefficients = supported_estimates(estimated, walks, start, optimum, walks.used)
+    histories = _with_coefficient_errors(walks.histories, optimum, coefficients)
+    return Smoothed(histories, coefficients, optimum, walks.used, optimum.evaluations)
 
 
 def smooth_spectral(setup: Setup, x: Array, progress: Progress) -> Smoothed:
@@ -59,17 +68,19 @@ def smooth_spectral(setup: Setup, x: Array, progress: Progress) -> Smoothed:
         degree = problem.scheme.degree or max(degree, first.degree)
     walks = SpectralWalks(setup, degree)
     start, unknowns = walks.search(estimated, near, residuals)
+    values = start
     while True:
         progress(f"marginal likelihood, degree {degree}")
-        optimum = maximise_likelihood(walks, start, unknowns)
-        start, evaluations = optimum.values, evaluations + optimum.evaluations
-        needed, shift = (degree, 0.0) if problem.scheme.degree else _refine(walks, start, degree)
+        optimum = maximise_likelihood(walks, values, unknowns)
+        values, evaluations = optimum.values, evaluations + optimum.evaluations
+        coefficients = supported_estimates(estimated, walks, start, optimum, walks.used)
+        needed, shift = (degree, 0.0) if problem.scheme.degree else _refine(walks, values, degree)
         if needed == degree:
             break
         degree, walks = needed, SpectralWalks(setup, needed)
     progress("smoothing")
-    found = _conclude(problem, optimum, walks.used, lambda values: walks.histories(values, x))
-    return replace(found, evaluations=evaluations, degree=degree, grid_shift=shift)
+    histories = _with_coefficient_errors(lambda at: walks.histories(at, x), optimum, coefficients)
+    return Smoothed(histories, coefficients, optimum, walks.used, evaluations, shift)
 
 
 def _refine(walks: SpectralWalks, values: Values, degree: int) -> tuple[int, float]:
@@ -83,14 +94,9 @@ def _refine(walks: SpectralWalks, values: Values, degree: int) -> tuple[int, flo
     return sufficient_degree(solve, GRID_SHIFT, least=degree)
 
 
-def _conclude(
-    problem: Problem, optimum: Optimum, used: Array, histories: Callable[[Values], Histories]
-) -> Smoothed:
-    names, coefficients = estimated_coefficients(problem), {}
-    if names:
-        found = estimates(optimum, used)
-        coefficients = {name: found[name] for name in names}
-        check_precision(optimum, coefficients)
+def _with_coefficient_errors(
+    histories: Callable[[Values], Histories], optimum: Optimum, coefficients: dict[str, Estimate]
+) -> Histories:
     best = histories(optimum.values)
     for values in _one_error_away(optimum, coefficients):
         moved = histories(values)
@@ -99,7 +105,7 @@ def _conclude(
             field_variance=best.field_variance + (moved.field - best.field) ** 2,
             boundary_variance=best.boundary_variance + (moved.boundaries - best.boundaries) ** 2,
         )
-    return Smoothed(best, coefficients, optimum, used, optimum.evaluations)
+    return best
 
 
 def _one_error_away(optimum: Optimum, coefficients: dict[str, Estimate]) -> list[Values]:

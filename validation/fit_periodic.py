@@ -26,7 +26,7 @@ SECONDS, GROWTH, MEGABYTES = 10, 12, 1000
 
 
 def periodic(v: float, positions: list[float], every: str, days: int, noise: float) -> Problem:
-    """A daily wave of amplitude 1 in a half-line (Stallman 1965)."""
+    """A daily wave of amplitude 1 in a half-line."""
     alpha = 0.06
     rate = (v - np.sqrt(v * v + 8j * np.pi * alpha)) / (2 * alpha)
     sensors = {"positions": positions, "every": every, "variance": noise**2, "correlation": 0.9}

@@ -5,14 +5,14 @@ from scipy.special import erfc, erfcx
 
 
 def periodic(x, t, v, alpha, k=0.0, period=1.0):
-    """The wave that cos(2 pi t / period) at x = 0 sends into a half-line (Stallman 1965)."""
+    """The wave that cos(2 pi t / period) at x = 0 sends into a half-line."""
     omega = 2 * np.pi / period
     rate = (v - np.sqrt(v * v + 4 * alpha * (k + 1j * omega))) / (2 * alpha)
     return np.real(np.exp(rate * np.asarray(x) + 1j * omega * np.asarray(t)[:, None]))
 
 
 def step(x, t, v, alpha, inlet):
-    """A unit step into a clean half-line (van Genuchten and Alves 1982, cases A1 and A2)."""
+    """A unit step into a clean half-line, through a first-kind or a flux inlet."""
     x, t = np.asarray(x), np.asarray(t)[:, None]
     ahead, behind = ((x + sign * v * t) / np.sqrt(4 * alpha * t) for sign in (-1, 1))
     bell = np.exp(-(ahead**2))

@@ -69,11 +69,12 @@ def _offsets_matter(solution: Solution, squares: Solution) -> Iterator[str]:
 
 
 def _moved(plain: Solution, freed: Solution) -> bool:
-    """Out of the interval, and by more than freeing the offsets would by chance (Hausman 1978)."""
+    """Out of either interval, and by more than freeing the offsets would by chance."""
     for name in plain.setup.problem.equation.estimated:
         before, after = plain.estimates[name], freed.estimates[name]
         chance = np.sqrt(max(after.stderr**2 - before.stderr**2, 0.0))
-        if abs(after.estimate - before.estimate) > max(before.half_width, 3 * chance):
+        narrower = min(before.half_width, after.half_width)
+        if abs(after.estimate - before.estimate) > max(narrower, 3 * chance):
             return True
     return False
 

@@ -45,7 +45,8 @@ class Likelihood:
         self.levels = {side: space.n + 2 * i for i, side in enumerate(walks)}
         self._lengths, self._regime = step_lengths(setup.t, setup.start)
         self._shape = space.smooth_covariance(setup.length / (len(setup.names) + 1))
-        self._initial_shape = self._shape + 1e-3 * setup.length * np.eye(space.n)
+        # The coefficients of a line with kinks fall off as the square of their order.
+        self._initial_shape = self._shape + np.diag(setup.length / np.arange(1, space.n + 1) ** 4)
         H, D = space.readout(setup.positions)
         self._H = np.zeros((self._z.shape[1], space.n + 2 * len(walks)))
         self._H[len(measured) :, : space.n] = H

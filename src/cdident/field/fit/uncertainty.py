@@ -51,7 +51,7 @@ def estimates(optimum: Optimum, used: Array) -> dict[str, Estimate]:
 
     The Fisher information trusts the model. The second takes each sensor's errors as AR(1). The
     sandwich assumes nothing: it measures the slow variation of the scores by their first cosine
-    coefficients, and has Student's distribution (Lazarus, Lewis, Stock and Watson 2018).
+    coefficients, and has Student's distribution (the equal-weighted cosine estimator).
     """
     inverse = covariance(optimum)
     errors = [column[read] for column, read in zip(optimum.terms.errors.T, used.T, strict=True)]
@@ -76,8 +76,11 @@ def estimates(optimum: Optimum, used: Array) -> dict[str, Estimate]:
         value = optimum.values[name]
         code, half = unknown.encode(value), halves[i] if unknown.scale else min(halves[i], 50)
         stderr = float(max(modelled[i], sandwich[i]) * (unknown.scale or value))
-        low = unknown.decode(code - half)
-        low = max(low, 0.0) if unknown.lower == 0 else low
+        if unknown.scale:
+            low = max(unknown.decode(code - half), 0.0 if unknown.lower == 0 else -np.inf)
+        else:
+            # A weakly known positive value is often normal itself, not in its logarithm.
+            low = value * float(max(1 - half, np.exp(-3 * half)))
         found[name] = Estimate(value, stderr, (low, unknown.decode(code + half)))
     return found
 

@@ -1,0 +1,41 @@
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from cdident.field.fit.fit import fit_transport
+from cdident.field.synthetic import simulate_record
+from cdident.studies.experiment import run_stage
+from cdident.studies.project import load_project
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def experiments():
+    return load_project(ROOT / "config", {}).experiments
+
+
+def test_a_listed_problem_is_fitted_to_the_file_that_it_names(experiments):
+    spec = experiments["column"]
+    with chdir(ROOT):
+        value = run_stage(spec, "analyse", *spec.files())["value"]
+    errors = value.sel(statistic="estimate") - [3, 0.4, 0.05]
+    assert (abs(errors) < 4 * value.sel(statistic="stderr")).all()
+
+
+def test_the_spectral_scheme_removes_the_bias_of_example_2_1(experiments):
+    spec = experiments["schemes"]
+    identified = run_stage(spec, "identify", run_stage(spec, "simulate", range(5)))
+    value = run_stage(spec, "aggregate", identified)["value"]
+    explicit, spectral = value.sel(statistic="mape", quantity="alpha").values.ravel()
+    assert explicit > 7
+    assert spectral < 0.1
+
+
+def test_the_default_fit_of_example_2_1_is_within_a_thousandth_too(experiments):
+    problem = experiments["schemes"].problem
+    record = simulate_record(problem, np.random.default_rng(0))
+    fit = fit_transport(record.t, record.positions, record.values, problem)
+    assert fit.parameters["alpha"].estimate == pytest.approx(0.2, rel=1e-3)

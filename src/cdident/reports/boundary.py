@@ -57,10 +57,12 @@ def _write_series(path: Path, result: BoundaryEstimate, columns: dict[str, Array
 
 def _write_report(path: Path, result: BoundaryEstimate, source: Path) -> None:
     setup = result.setup
+    # The first profile is barely known, and its extremes would take up the scale of colours.
+    field = np.clip(result.field, *np.nanquantile(result.field, [0.001, 0.999]))
     figures = {
         "boundaries": draw_boundaries(result, "en"),
         "readings": draw_readings(setup, result.fitted, "en"),
-        "field": draw_field(setup, result.x, result.field, "en"),
+        "field": draw_field(setup, result.x, field, "en"),
         "errors": draw_field_errors(result, "en"),
     }
     write_page(

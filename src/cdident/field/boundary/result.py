@@ -64,9 +64,11 @@ class BoundaryEstimate:
     def headline(self) -> str:
         counted = f" after {self.evaluations} evaluations" if self.method == "smoother" else ""
         first, last = (moment_text(self.setup, t) for t in self.t[[0, -1]])
+        ends = (x for x, name in zip(self.setup.domain, self.setup.end_names, strict=True) if name)
+        places = ", ".join(f"{x:g}" for x in sorted([*self.setup.positions, *ends]))
         return (
             f"{METHODS[self.method]}: {self.status}{counted}. {len(self.t):,} times, {first} to "
-            f"{last}; sensors at x = {', '.join(f'{x:g}' for x in self.setup.positions)}."
+            f"{last}; sensors at x = {places}."
         )
 
     def boundary_rows(self) -> list[tuple[str, ...]]:

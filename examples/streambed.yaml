@@ -12,5 +12,5 @@ sensors:
   every: 15min
   variance: 4.0e-4
   correlation: 0.9
-  offsets: [0, 0, 0.15, 0, 0]
+  offsets: [0, 0.15, 0, 0, 0]
 data: {origin: 2025-06-01}

@@ -9,7 +9,7 @@ from support.closed_forms import ar1, periodic
 from typer.testing import CliRunner
 
 from cdident.cli.main import app
-from cdident.errors import InputError
+from cdident.errors import InputError, NumericalError
 from cdident.io.measurements.read import read_measurements
 from cdident.io.netcdf import read_dataset
 
@@ -75,6 +75,14 @@ def test_simulated_noise_has_the_variance_correlation_and_offsets_asked_for(tmp_
     assert np.corrcoef(data.values[1:, 0], data.values[:-1, 0])[0, 1] == pytest.approx(
         0.8, abs=0.03
     )
+
+
+@pytest.mark.parametrize(("v", "message"), [(1e300, "overflows"), (-500, "open end")])
+def test_a_simulation_that_overflows_says_so(tmp_path, v, message):
+    text = (EXAMPLES / "column.yaml").read_text().replace("v: 3,", f"v: {v},")
+    (tmp_path / "p.yaml").write_text(text)
+    with pytest.raises(NumericalError, match=message):
+        run("simulate", tmp_path / "p.yaml")
 
 
 def test_the_text_gives_units_and_the_sign(logger):

@@ -110,6 +110,11 @@ def test_swapped_columns_are_said_to_fit_badly():
     assert any("fits badly" in text for text in fit.warnings)
 
 
+def test_a_sensor_that_never_changes_is_named():
+    z = np.where(X == 0.3, 12.0, readings())
+    assert "'4' always reads 12" in fit_transport(T, X, z, **SQUARES).warnings[-1]
+
+
 def test_a_given_grid_that_is_too_coarse_is_warned_of():
     problem = Problem.model_validate({"scheme": {"degree": 3}})
     fit = fit_transport(T, X, readings(noise=0.001), problem, offsets=True, **SQUARES)

@@ -5,14 +5,16 @@ from scipy.signal import lfilter
 
 from cdident.errors import InputError, NumericalError
 from cdident.field.forward import Forward
-from cdident.field.record import Record
+from cdident.field.record import MAX_MAGNITUDE, Record
 from cdident.field.refinement import DEGREES, sufficient_degree
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
+from cdident.transport.durations import SECONDS
 from cdident.transport.explicit import solve_explicit
 from cdident.transport.problem import MAX_GRID_POINTS, Problem
 
 TOLERANCE = 1e-6
+CENTURIES = 6e9  # Seconds.
 
 
 def true_readings(problem: Problem) -> Array:
@@ -30,7 +32,14 @@ def true_readings(problem: Problem) -> Array:
     setup = Setup(_all_known(problem), problem.domain.x, t[0], t, positions, np.empty(0), ())
 
     def solve(degree: int) -> Array:
-        return Forward(setup, degree).solve(*coefficients, positions)
+        with np.errstate(all="ignore"):
+            c = Forward(setup, degree).solve(*coefficients, positions)
+        if not np.abs(c).max() < MAX_MAGNITUDE:
+            raise NumericalError(
+                "the solution overflows; check the size of v and alpha, and that the flow does "
+                "not enter through an open end"
+            )
+        return c
 
     if problem.scheme.degree:
         return solve(problem.scheme.degree)
@@ -57,6 +66,11 @@ def sensor_noise(problem: Problem, shape: tuple[int, ...], rng: np.random.Genera
 def simulate_record(problem: Problem, rng: np.random.Generator) -> Record:
     """Noisy readings at the times 0..K. The sensors are named by their positions."""
     c, origin = true_readings(problem), problem.data.origin
+    if (
+        origin
+        and max(map(abs, problem.domain.t)) * SECONDS[problem.units.time or "day"] > CENTURIES
+    ):
+        raise InputError("domain.t: is too far from data.origin for dates; remove data.origin")
     return Record(
         t=problem.t,
         positions=problem.positions,

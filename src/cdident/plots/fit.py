@@ -95,6 +95,7 @@ def draw_windows(fit: TransportFit, language: Language) -> Figure:
             whole = fit.parameters[name].estimate
             axes.axhline(whole, color=INK, lw=0.8, ls="--", label=label("fit.whole", language))
             axes.set_ylabel(_quantity(fit, name, language))
+        panels[-1].set_xlim(t[0], t[-1])
         time_axis(panels[-1], fit.setup, language)
         legend_above(figure)
     return figure

@@ -10,6 +10,8 @@ from cdident.field.fit.quantities import parameters, sensor_offsets
 from cdident.field.fit.solution import GRID_CHANGE, GRID_SHIFT, Solution
 
 HIGHEST_PECLET = 1000
+# In standard errors.
+SUSPECT_OFFSET, CERTAIN_OFFSET = 2.5, 6
 
 
 def fit_warnings(solution: Solution, squares: Solution) -> Iterator[str]:
@@ -45,27 +47,31 @@ def peclet(solution: Solution) -> float:
 
 def _offsets_matter(solution: Solution, squares: Solution) -> Iterator[str]:
     """Least squares is asked first: it is quicker, and does not take an offset for drift."""
-    plain, freed = squares, squares.again(with_offsets=True)
-    sensor, offset = max(sensor_offsets(freed).items(), key=lambda x: abs(x[1].estimate))
-    seen = any(abs(x.estimate) > 2.5 * x.stderr for x in sensor_offsets(freed).values())
-    if solution is not squares and (seen or _moved(plain, freed)):
-        likelier = solution.again(with_offsets=True)
-        plain, freed = (solution, likelier) if _moved(solution, likelier) else (plain, freed)
-    if not _moved(plain, freed):
-        return
-    changes = " and ".join(
-        f"{name} from {plain.values[name]:.3g} to {freed.values[name]:.3g}"
-        for name in solution.setup.problem.equation.estimated
-    )
-    way = "high" if offset.estimate > 0 else "low"
+    freed = squares.again(with_offsets=True)
+    found = sensor_offsets(freed)
+    sensor, offset = max(found.items(), key=lambda item: abs(item[1].estimate) / item[1].stderr)
+    errors, way = abs(offset.estimate) / offset.stderr, "high" if offset.estimate > 0 else "low"
     cause = f"{sensor!r} seems to read {abs(offset.estimate):.2g} too {way}"
-    if plain is solution:
+    own = freed if solution is squares else None
+    if own is None and (errors > SUSPECT_OFFSET or _moved(squares, freed)):
+        own = solution.again(with_offsets=True)
+    if own and _moved(solution, own):
+        changes = _changes(solution, own)
         yield f"sensor offsets would change the answer, {changes}: {cause}; use --offsets"
-    else:
+    elif _moved(squares, freed):
         yield (
             f"sensor offsets matter here: {cause}. This fit takes that for slow drift, but by "
-            f"least squares they change {changes}; use --offsets"
+            f"least squares they change {_changes(squares, freed)}; use --offsets"
         )
+    elif errors > CERTAIN_OFFSET:
+        yield f"{cause}; that hardly moves the estimates, but --offsets may narrow their intervals"
+
+
+def _changes(plain: Solution, freed: Solution) -> str:
+    return " and ".join(
+        f"{name} from {plain.values[name]:.3g} to {freed.values[name]:.3g}"
+        for name in plain.setup.problem.equation.estimated
+    )
 
 
 def _moved(plain: Solution, freed: Solution) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
@@ -66,7 +67,7 @@ def fit_record(
         converged=solution.optimum.converged,
         status=solution.optimum.status,
         evaluations=solution.evaluations,
-        warnings=(*warnings, *_other_warnings(problem, windows)),
+        warnings=(*warnings, *_other_warnings(problem, record, windows)),
         neg_log_likelihood=solution.neg_log_likelihood,
         peclet=peclet(solution),
         degree=solution.degree,
@@ -88,7 +89,10 @@ def _check(problem: Problem) -> None:
         )
 
 
-def _other_warnings(problem: Problem, windows: tuple[Window, ...]) -> Iterator[str]:
+def _other_warnings(problem: Problem, record: Record, windows: tuple[Window, ...]) -> Iterator[str]:
+    for name, place, series in zip(record.names, record.positions, record.values.T, strict=True):
+        if not np.isnan(place) and np.nanmin(series) == np.nanmax(series):
+            yield f"{name!r} always reads {np.nanmin(series):g}; leave it out if it is stuck"
     if failed := sum(not window.trusted for window in windows):
         yield f"{failed} of {len(windows)} windows give no full estimate; longer ones may"
     if problem.scheme.kind == "explicit":

@@ -49,7 +49,7 @@ def window_rows(fit: "TransportFit") -> list[tuple[str, ...]]:
     names = [name for name, found in fit.parameters.items() if not found.fixed]
     rows = [("window from", *(cell for name in names for cell in (name, "95% interval")))]
     for window in fit.windows:
-        cells = ["", window.status, *[""] * (2 * len(names) - 2)]
+        cells = ["", "no fit", *[""] * (2 * len(names) - 2)]
         if window.converged:
             cells = [cell for name in names for cell in rounded(window.parameters[name])[::2]]
         rows.append((moment_text(fit.setup, window.start), *cells))
@@ -69,7 +69,7 @@ def remarks(fit: "TransportFit") -> list[str]:
     if not problem.units.time:
         lines.append("Time is in the record's own unit; name it with --time-unit.")
     ends = [
-        f"{place:g} ({name or ('formula' if end.value else end.kind)})"
+        f"{place:g} ({f'column {name}' if name else 'formula' if end.value else end.kind})"
         for place, name, end in zip(
             setup.domain, setup.end_names, problem.ends.values(), strict=True
         )

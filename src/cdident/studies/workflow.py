@@ -86,7 +86,7 @@ class Jobs:
         return {
             "recipe": self._input(recipe.stamp_path, recipe),
             "data": [self._input(name, recipe) for name in recipe.inputs],
-            "kernels": [ancient(str(self.results / name)) for name in self._kernels(recipe)],
+            "kernels": [str(self.results / name) for name in self._kernels(recipe)],
         }
 
     def run(self, stamp: str, log: str) -> None:
@@ -125,7 +125,12 @@ class Jobs:
         return ancient(path) if self._stamps and self._stamps.only_looks_new(name, recipe) else path
 
     def _kernels(self, recipe: Recipe) -> list[str]:
-        """The marks of the compiled kernels that a job calls."""
+        """The marks of the compiled kernels that a job calls, if it has to run.
+
+        An `ancient` mark would not do: while it is remade, Snakemake skips stale jobs below it.
+        """
+        if self._stamps is None or self._stamps.is_current(recipe):
+            return []
         if recipe.rule not in ("identify", "aggregate", "analyse", "notebook"):
             return []
         return [

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from cdident.filters.kalman import neg_log_likelihood as neg_log_likelihood
     from cdident.filters.online import OnlineFilter as OnlineFilter
     from cdident.filters.smoother import smooth as smooth
+    from cdident.filters.smoother import smooth_outputs as smooth_outputs
     from cdident.filters.unknown_input.estimate import estimate_inputs as estimate_inputs
     from cdident.filters.unknown_input.online import OnlineInputFilter as OnlineInputFilter
     from cdident.io.measurements.read import read_measurements as read_measurements
@@ -70,6 +71,7 @@ _HOMES = {
     "neg_log_likelihood": "filters.kalman",
     "OnlineFilter": "filters.online",
     "smooth": "filters.smoother",
+    "smooth_outputs": "filters.smoother",
     "estimate_inputs": "filters.unknown_input.estimate",
     "OnlineInputFilter": "filters.unknown_input.online",
     "read_measurements": "io.measurements.read",

@@ -33,7 +33,7 @@ def regression(theta):
 @pytest.mark.parametrize("start", [(1, 1), (1e8, 1e-3), (1e-6, 1e9)])
 def test_the_nile_gives_durbin_and_koopmans_variances_from_any_start(start, gradient):
     result = fit(local_level, NILE, start=dict(zip("RQ", start, strict=True)), gradient=gradient)
-    assert (result.converged, result.exact_gradient, result.warnings) == (True, gradient, [])
+    assert (result.converged, result.exact_gradient, result.warnings) == (True, gradient, ())
     assert_allclose(result.theta, [15099, 1469.1], rtol=1e-3)
 
 
@@ -77,8 +77,9 @@ def test_example_2_2_converges_from_its_unstable_start(delta, gradient):
         gradient=gradient,
     )
     assert result.converged
-    assert (abs(result.theta - TRUTH) < 4 * np.array(list(result.stderr.values()))).all()
-    assert max(result.stderr.values()) < np.sqrt(delta)
+    errors = np.array([found.stderr for found in result.parameters.values()])
+    assert (abs(result.theta - TRUTH) < 4 * errors).all()
+    assert max(errors) < np.sqrt(delta)
 
 
 @with_and_without_gradient
@@ -88,7 +89,7 @@ def test_an_estimate_on_its_bound_is_flagged_and_equals_the_fit_with_it_fixed(gr
     held = fit(local_level, NILE, start=start, fixed={"Q": 500})
     assert (bound.converged, bound.on_bound, bound.intervals()["Q"][1]) == (True, ("Q",), 500)
     assert_allclose(bound.theta, held.theta, rtol=1e-6)
-    assert (held.free, held.on_bound, held.stderr["Q"]) == (("R",), (), 0)
+    assert (held.free, held.on_bound, held.parameters["Q"].stderr) == (("R",), (), 0)
     assert held.aic == pytest.approx(bound.aic - 2)
 
 
@@ -105,7 +106,7 @@ def test_only_the_parameters_that_the_data_cannot_separate_are_flagged():
     assert result.unidentifiable == ("a", "b", "unused")
     assert "a is not identifiable" in str(result)
     proper = fit(local_level, NILE, start={"R": 1, "Q": 1})
-    assert result.stderr["Q"] == pytest.approx(proper.stderr["Q"], rel=1e-4)
+    assert result.parameters["Q"].stderr == pytest.approx(proper.parameters["Q"].stderr, rel=1e-4)
 
 
 def test_a_search_that_is_cut_short_says_so():

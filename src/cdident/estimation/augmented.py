@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.statespace.affine import AffineModel
-from cdident.statespace.arrays import Array
+from cdident.statespace.arrays import Array, times
 from cdident.statespace.checks import check_finite, numbers
 from cdident.statespace.model import MATRICES, StateSpace
 from cdident.statespace.series import checked_inputs, checked_measurements
@@ -45,12 +45,6 @@ def linearise_each(build: Build, theta: Array) -> Tangent:
         {name: np.array([getattr(one.model, name) for one in each]) for name in MATRICES},
         {name: np.array([one.slopes[name] for one in each]) for name in "FBH"},
     )
-
-
-def times(matrix: Array, vector: Array) -> Array:
-    """Matrix times vector, over any leading axes."""
-    product: Array = (matrix * vector[..., None, :]).sum(axis=-1)
-    return product
 
 
 def checked_records(

@@ -1,13 +1,13 @@
 """The outcome of a maximum-likelihood fit."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cdident.errors import InputError
 from cdident.estimation.diagnostics import InnovationTests
+from cdident.estimation.estimate import Estimate, wald_interval
 from cdident.estimation.optimisers.search import Status
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
@@ -27,8 +27,7 @@ class FitResult:
     differences stood in for any derivative.
     """
 
-    estimate: dict[str, float]
-    stderr: dict[str, float]
+    parameters: dict[str, Estimate]
     bounds: dict[str, tuple[float, float]]
     free: tuple[str, ...]
     information: Array
@@ -47,7 +46,7 @@ class FitResult:
 
     @property
     def theta(self) -> Array:
-        return np.array(list(self.estimate.values()))
+        return np.array([found.estimate for found in self.parameters.values()])
 
     @property
     def aic(self) -> float:
@@ -55,27 +54,24 @@ class FitResult:
 
     @property
     def on_bound(self) -> tuple[str, ...]:
-        return tuple(name for name in self.free if self.estimate[name] in self.bounds[name])
+        estimates = {name: self.parameters[name].estimate for name in self.free}
+        return tuple(name for name, value in estimates.items() if value in self.bounds[name])
 
     @property
     def unidentifiable(self) -> tuple[str, ...]:
-        return tuple(name for name in self.free if np.isinf(self.stderr[name]))
+        return tuple(name for name in self.free if not self.parameters[name].identifiable)
 
     def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Wald intervals, cut off at the bounds."""
+        """Wald intervals at another level than that of `ci95`."""
         if not 0 < level < 1:
             raise InputError(f"level must lie between 0 and 1, but is {level}")
-        width = NormalDist().inv_cdf((1 + level) / 2)
         return {
-            name: (
-                max(value - width * self.stderr[name], self.bounds[name][0]),
-                min(value + width * self.stderr[name], self.bounds[name][1]),
-            )
-            for name, value in self.estimate.items()
+            name: wald_interval(found.estimate, found.stderr, self.bounds[name], level)
+            for name, found in self.parameters.items()
         }
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> tuple[str, ...]:
         found = (
             [] if self.converged else [f"the search is {self.status}: try bounds or a new start"]
         )
@@ -87,13 +83,14 @@ class FitResult:
                     f"the innovations of sensor {sensor + 1} are not {fault} "
                     f"(p = {p[sensor]:.1g}), so the model or its errors may be wrong"
                 )
-        return found
+        return tuple(found)
 
     def __repr__(self) -> str:
-        return f"FitResult({self.status}, {self.estimate})"
+        estimates = {name: found.estimate for name, found in self.parameters.items()}
+        return f"FitResult({self.status}, {estimates})"
 
     def __str__(self) -> str:
-        width = max(map(len, ["parameter", *self.estimate]))
+        width = max(map(len, ["parameter", *self.parameters]))
         lines = [
             f"Maximum likelihood: {self.status} after {self.evaluations} evaluations",
             f"{self.measurements} measurements, -ln L = {self.neg_log_likelihood:.4f}, "
@@ -101,8 +98,8 @@ class FitResult:
             "",
             f"{'parameter':<{width}}  {'estimate':>15}  {'stderr':>9}  95% interval",
         ]
-        for name, (lower, upper) in self.intervals().items():
-            value, error = self.estimate[name], self.stderr[name]
+        for name, found in self.parameters.items():
+            value, error, (lower, upper) = found.estimate, found.stderr, found.ci95
             digits = 6
             if value and 0 < error < np.inf:
                 digits = int(np.clip(np.log10(abs(value) / error) + 4, 6, 15))
@@ -121,7 +118,7 @@ class FitResult:
     def to_xarray(self) -> "xr.Dataset":
         import xarray as xr
 
-        names, pairs = list(self.estimate), ("free_row", "free_column")
+        names, pairs = list(self.parameters), ("free_row", "free_column")
         flags = {
             "free": self.free,
             "on_bound": self.on_bound,
@@ -132,7 +129,7 @@ class FitResult:
         return xr.Dataset(
             {
                 "estimate": ("parameter", self.theta),
-                "stderr": ("parameter", list(self.stderr.values())),
+                "stderr": ("parameter", [found.stderr for found in self.parameters.values()]),
                 "ci95": (("parameter", "end"), np.array(list(self.intervals().values()))),
                 **{flag: ("parameter", np.isin(names, among)) for flag, among in flags.items()},
                 "information": (pairs, self.information),

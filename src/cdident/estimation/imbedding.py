@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, NumericalError
-from cdident.estimation.augmented import Tangent, checked_records, linearise_each, times
-from cdident.statespace.arrays import Array
+from cdident.estimation.augmented import Tangent, checked_records, linearise_each
+from cdident.statespace.arrays import Array, times
 from cdident.statespace.slopes import Build
 
 

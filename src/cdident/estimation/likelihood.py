@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError, NumericalError
 from cdident.estimation.descent import descend
 from cdident.estimation.diagnostics import innovation_tests
+from cdident.estimation.estimate import Estimate, wald_interval
 from cdident.estimation.fit_result import FitResult
 from cdident.estimation.information import pseudo_inverse, standard_errors
 from cdident.estimation.objective import Objective
@@ -58,11 +59,22 @@ def fit(
     covariance, flat = pseudo_inverse(information)
     covariance[flat] = covariance[:, flat] = np.nan
     covariance[flat, flat] = np.inf
+    limits = dict(zip(names, map(tuple, parameters.bounds.tolist()), strict=True))
+    free = tuple(names[i] for i in parameters.free)
+    estimates = {
+        name: Estimate(
+            value,
+            error,
+            wald_interval(value, error, limits[name]),
+            fixed=name not in free,
+            identifiable=error < np.inf,
+        )
+        for name, value, error in zip(names, theta.tolist(), errors.tolist(), strict=True)
+    }
     return FitResult(
-        estimate=dict(zip(names, theta.tolist(), strict=True)),
-        stderr=dict(zip(names, errors.tolist(), strict=True)),
-        bounds=dict(zip(names, map(tuple, parameters.bounds.tolist()), strict=True)),
-        free=tuple(names[i] for i in parameters.free),
+        parameters=estimates,
+        bounds=limits,
+        free=free,
         information=information,
         covariance=covariance,
         neg_log_likelihood=point.score.value,

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.estimation.augmented import checked_records, linearise_each, times
-from cdident.statespace.arrays import Array
+from cdident.estimation.augmented import checked_records, linearise_each
+from cdident.statespace.arrays import Array, times
 from cdident.statespace.slopes import Build
 
 _HALVINGS = 30

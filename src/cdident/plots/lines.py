@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
+from cdident.estimation.estimate import Z95
 from cdident.io.selection import labels_along, select, variable
 from cdident.language.numbers import split_setting
 from cdident.language.text import Language
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MAX_PARTS = 24
-Z95 = 1.959964
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
     "dashed": {"linestyle": "--"},

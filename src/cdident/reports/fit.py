@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from cdident.errors import InputError
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit import summary
 from cdident.field.fit.result import TransportFit
-from cdident.field.fit.uncertainty import Estimate, lag_one
+from cdident.field.fit.uncertainty import lag_one
 from cdident.io.netcdf import write_dataset
 from cdident.plots import fit as pictures
 from cdident.plots.record import draw_field, draw_readings

@@ -42,7 +42,7 @@ class Results:
 
 def single_run(results: Results) -> Outcome:
     cells = results.cells("table-3.2")
-    matched = (cells["verdict"] == "match").sum()
+    matched = _count(cells, "match")
     ratio = (results["table-3.2-averaged"]["value"] / results["table-3.2"]["value"]).mean()
     evidence = {"single_cells": len(cells), "single_matched": matched, "averaged_ratio": ratio}
     return matched == len(cells), evidence
@@ -59,7 +59,7 @@ def listing_boundary(results: Results) -> Outcome:
 
 def stated_noise(results: Results) -> Outcome:
     cells = results.cells("table-2.8", "table-2.11", expect="misreported")
-    explained = (cells["verdict"] == "explained").sum()
+    explained = _count(cells, "explained")
     cell = results.cell("table-2.8", "delta=1e-10", "SVD")
     return explained == len(cells), {
         "noise_printed": cell["printed"],
@@ -148,6 +148,11 @@ def response_error(results: Results) -> Outcome:
     averaged = results["ml-table-1"]["value"].sel(quantity="y_averaged").max()
     evidence = {"y_printed": cell["printed"], "y_last": cell["regenerated"], "y_mean": averaged}
     return cell["verdict"] == "match" and abs(averaged / cell["printed"] - 1) > VISIBLE, evidence
+
+
+def _count(cells: pd.DataFrame, verdict: str) -> float:
+    """NaN in a run that gives no verdicts."""
+    return np.nan if (cells["verdict"] == "").any() else (cells["verdict"] == verdict).sum()
 
 
 def _scalars(dataset: xr.Dataset, names: str = "") -> dict[str, float]:

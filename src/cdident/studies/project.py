@@ -91,7 +91,7 @@ def _experiment(project: Project, file: Path) -> Experiment:
     _check_name(file.stem, file)
     if file.stem == COMPARISON:
         raise InputError(f"{file}: the comparison with the print has this name; rename the file")
-    settings = {"seed": project.config.seed} | read_yaml(file) | {"name": file.stem}
+    settings: dict[str, Any] = {"seed": project.config.seed} | read_yaml(file) | {"name": file.stem}
     origins = project.origins[f"experiments/{file.stem}"] = [file]
     if isinstance(settings.get("problem"), str):
         problems = {path.stem: path for path in project.folder.glob("problems/*.yaml")}

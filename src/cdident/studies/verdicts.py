@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 CLASSES = ("digits", "statistical", "optimiser", "breakdown", "misreported")
-VERDICTS = ("match", "closer", "explained", "shown", "miss")
 STANDARD_ERRORS = 4
 
 

@@ -9,8 +9,6 @@ from cdident.statespace.arrays import Array
 from cdident.transport.explicit import input_steps
 from cdident.transport.problem import Problem
 
-Z95 = 1.959963984540054
-
 
 @dataclass(frozen=True)
 class Histories:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
+from cdident.estimation.estimate import Estimate
 from cdident.field.boundary.checks import smoother_warnings
 from cdident.field.boundary.filtered import filter_boundaries
 from cdident.field.boundary.grid import on_steps
@@ -16,7 +17,6 @@ from cdident.field.boundary.support import check_record, estimated_coefficients
 from cdident.field.fit.quantities import coefficient_units
 from cdident.field.fit.solution import Progress
 from cdident.field.fit.spikes import screened
-from cdident.field.fit.uncertainty import Estimate
 from cdident.field.record import Record, check_size, make_record
 from cdident.field.setup import Setup, arrange
 from cdident.statespace.arrays import Array

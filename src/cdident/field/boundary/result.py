@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cdident.field.boundary.histories import Z95, unknown_ends
+from cdident.estimation.estimate import Z95, Estimate
+from cdident.field.boundary.histories import unknown_ends
 from cdident.field.fit.ends import SIDES
 from cdident.field.fit.quantities import unit_names
 from cdident.field.fit.summary import aligned, moment_text, rounded, sign_convention
-from cdident.field.fit.uncertainty import Estimate
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cdident.estimation.estimate import Estimate
 from cdident.field.boundary.explicit import ExplicitWalks
 from cdident.field.boundary.histories import Histories, unknown_ends
 from cdident.field.boundary.spectral import SpectralWalks, between_sensors
@@ -17,7 +18,7 @@ from cdident.field.boundary.support import (
 )
 from cdident.field.fit.scoring import Optimum, Values, maximise_likelihood
 from cdident.field.fit.solution import Progress, least_squares
-from cdident.field.fit.uncertainty import Estimate, covariance
+from cdident.field.fit.uncertainty import covariance
 from cdident.field.refinement import sufficient_degree
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, NumericalError
+from cdident.estimation.estimate import Estimate
 from cdident.field.boundary.histories import unknown_ends
 from cdident.field.fit.scoring import Criterion, Optimum, Values, maximise_likelihood
-from cdident.field.fit.uncertainty import Estimate, estimates
+from cdident.field.fit.uncertainty import estimates
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 from cdident.transport.problem import Problem

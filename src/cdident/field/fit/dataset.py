@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit.quantities import unit_names
-from cdident.field.fit.uncertainty import Estimate
 
 if TYPE_CHECKING:
     import xarray as xr

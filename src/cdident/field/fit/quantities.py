@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit.solution import Solution
-from cdident.field.fit.uncertainty import Estimate
 from cdident.field.fit.unknowns import offset_names, typical_speed
 from cdident.transport.durations import SECONDS
 from cdident.transport.measuring import METRES

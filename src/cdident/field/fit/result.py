@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit.dataset import as_dataset
 from cdident.field.fit.detail import Detail
 from cdident.field.fit.summary import as_summary, sign_convention
-from cdident.field.fit.uncertainty import Estimate
 from cdident.field.fit.windows import Window
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array

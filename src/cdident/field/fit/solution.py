@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from cdident.errors import InputError
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit.likelihood import Likelihood
 from cdident.field.fit.misfit import Misfit, misfit_of
 from cdident.field.fit.scoring import Optimum, Unknown, Values, maximise_likelihood
 from cdident.field.fit.squares import Squares
 from cdident.field.fit.start import DEGREE, starting_values
-from cdident.field.fit.uncertainty import Estimate, covariance, estimates
+from cdident.field.fit.uncertainty import covariance, estimates
 from cdident.field.fit.unknowns import transport_unknowns
 from cdident.field.refinement import DEGREES, finer, sufficient_degree
 from cdident.field.setup import Setup
@@ -183,7 +184,8 @@ def _check_size(setup: Setup) -> None:
     if used.sum() < needed or used.any(axis=1).sum() < 3:
         raise InputError(
             f"only {used.sum()} readings of inner sensors come while both ends are known, and a "
-            f"fit needs {needed}, at 3 times or more; use a longer stretch of the record"
+            f"fit needs {needed}, at 3 times or more; use a longer stretch of the record, or "
+            "describe the ends in a --problem file"
         )
     if not np.nanmax(np.abs(setup.values - np.nanmean(setup.values))) > 1e-30:
         raise InputError("the inner sensors all read one constant value; check the columns")

@@ -3,8 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit.quantities import unit_names
-from cdident.field.fit.uncertainty import Estimate
 from cdident.field.setup import Setup
 
 if TYPE_CHECKING:

@@ -1,42 +1,16 @@
 """Standard errors and intervals that allow for correlated residuals and for a wrong model."""
 
-from dataclasses import dataclass, replace
-from typing import Self
-
 import numpy as np
 from scipy.fft import dct
 from scipy.special import stdtrit
 
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit.scoring import Optimum
 from cdident.statespace.arrays import Array
 from cdident.transport.kernels.march import march
 
 FEWEST_COSINES = 4
 MOST_COSINES = 24
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A value with its standard error and 95% interval. A `fixed` one was given, not estimated."""
-
-    estimate: float
-    stderr: float
-    ci95: tuple[float, float]
-    unit: str = ""
-    fixed: bool = False
-    identifiable: bool = True
-
-    @property
-    def half_width(self) -> float:
-        return (self.ci95[1] - self.ci95[0]) / 2
-
-    def times(self, factor: float, unit: str) -> Self:
-        """The same in another unit. The factor is positive."""
-        low, high = self.ci95
-        value, stderr = factor * self.estimate, factor * self.stderr
-        return replace(
-            self, estimate=value, stderr=stderr, ci95=(factor * low, factor * high), unit=unit
-        )
 
 
 def covariance(optimum: Optimum) -> Array:

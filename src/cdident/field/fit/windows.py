@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cdident.errors import CdidentError, InputError
+from cdident.estimation.estimate import Estimate
 from cdident.field.fit.quantities import parameters
 from cdident.field.fit.solution import Progress, solve_record
-from cdident.field.fit.uncertainty import Estimate
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 from cdident.transport.durations import parse_duration

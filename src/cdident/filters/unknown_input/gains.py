@@ -6,7 +6,7 @@ that reported.
 
 from typing import NamedTuple
 
-from cdident.statespace.arrays import Array
+from cdident.statespace.arrays import Array, times
 from cdident.statespace.model import Step
 
 
@@ -27,9 +27,3 @@ def update(prediction: Array, z: Array, step: Step, gains: Gains) -> tuple[Array
     u = times(gains.M, z - times(step.H, prediction))
     x = prediction + times(step.B, u)
     return u, x + times(gains.K, z - times(step.H, x))
-
-
-def times(matrix: Array, vectors: Array) -> Array:
-    """matrix @ each vector. A BLAS product would round differently with the number of vectors."""
-    products: Array = (matrix * vectors.copy(order="C")[..., None, :]).sum(axis=-1)
-    return products

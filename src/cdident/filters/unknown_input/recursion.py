@@ -7,11 +7,11 @@ import numpy as np
 
 from cdident.errors import InputError, NumericalError
 from cdident.filters.unknown_input.conditions import check_rank, check_zeros
-from cdident.filters.unknown_input.gains import Gains, times, update
+from cdident.filters.unknown_input.gains import Gains, update
 from cdident.filters.unknown_input.mvu import mvu_gains
 from cdident.filters.unknown_input.sqrt import sqrt_gains
 from cdident.filters.unknown_input.unbiased import unbiased_gains
-from cdident.statespace.arrays import Array
+from cdident.statespace.arrays import Array, times
 from cdident.statespace.factors import factor
 from cdident.statespace.model import StateSpace, Step
 

@@ -6,8 +6,6 @@ import numpy as np
 import xarray as xr
 
 from cdident.estimation.information import fisher_information, standard_errors
-from cdident.statespace.affine import AffineModel
-from cdident.statespace.arrays import Array
 from cdident.studies.kinds.coefficients import Spec
 from cdident.studies.search import COEFFICIENTS
 from cdident.studies.stages.measure import described
@@ -52,7 +50,9 @@ def _predicted(spec: Spec, truth: xr.DataArray) -> xr.DataArray:
     u, rows = boundary_inputs(spec.problem), []
     for case in spec.cases:
         model = explicit_model(spec.problem, spec.variance(case))
-        deviation = _bound(model, truth.values, u)
+        # Every replicate starts from x0 itself, not from a draw of the prior.
+        information = fisher_information(model, truth.values, u, random_start=False)
+        deviation = standard_errors(information)
         mape = 100 * np.sqrt(2 / np.pi) * deviation / abs(truth.where(truth != 0).values)
         rows.append([truth.values, deviation, mape])
     coords = {"case": list(spec.cases), "statistic": ["mean", "rmse", "mape"]}
@@ -61,17 +61,3 @@ def _predicted(spec: Spec, truth: xr.DataArray) -> xr.DataArray:
         coords | {"quantity": COEFFICIENTS},
         attrs=described("statistic at the Cramer-Rao bound"),
     )
-
-
-def _bound(model: AffineModel, theta: Array, u: Array) -> Array:
-    """The standard errors when every replicate starts from x0 itself, which is not known.
-
-    Averaged over the prior, random initial states would excite the system and add information
-    that these data do not hold. So the initial state is a further parameter, with that prior.
-    """
-    base, p, n = model.base, len(theta), model.base.n
-    slopes = {name: np.pad(slope, ((0, n), (0, 0), (0, 0))) for name, slope in model.slopes.items()}
-    extended = AffineModel(base.replace(P0=0.0), slopes | {"x0": np.eye(p + n, n, -p)})
-    information = fisher_information(extended, np.pad(theta, (0, n)), u)
-    information[p:, p:] += np.linalg.inv(base.P0)
-    return standard_errors(information)[:p]

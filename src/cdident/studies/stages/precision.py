@@ -28,7 +28,7 @@ def analyse(spec: Spec) -> xr.Dataset:
         z = measurements(simulated, case)[0]
         references.append(float(precise_neg_log_likelihood(model, z, u)))
         values += [_criterion(model, z, u, *how) for how in product(PRECISIONS, spec.criteria)]
-    coords = {
+    coords: dict[str, list[str]] = {
         "case": list(spec.cases),
         "point": list(points),
         "precision": list(PRECISIONS),
@@ -44,7 +44,8 @@ def analyse(spec: Spec) -> xr.Dataset:
             "reference": reference.assign_attrs(described("the same in 60 digits, rounded")),
             "error": error.assign_attrs(described("absolute error")),
             "relative_error": (error / abs(reference)).assign_attrs(described("relative error")),
-        }
+        },
+        attrs={"measures_round_off": "these errors change with the processor"},
     )
 
 

@@ -23,8 +23,7 @@ def aggregate(spec: Spec, identified: xr.Dataset) -> xr.Dataset:
     share = passed.mean("replicate")
     shown = identified.sel(reading="amplitude", drop=True).isel(replicate=0, drop=True)
     shown = shown.isel(iteration=slice(SHOWN_ITERATIONS + 1))
-    return shown.assign(
-        **_errors_by_pass(spec, shown, truth),
+    return shown.assign(_errors_by_pass(spec, shown, truth)).assign(
         first_pass=shown["imbedded"].sel(step=shown["sample"]).drop_vars("step"),
         truth=truth.assign_attrs(described("true value")),
         passed=passed.assign_attrs(long_name="the claim is true of this draw"),

@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from cdident.estimation.estimate import Z95
 from cdident.field.boundary.filtered import filter_boundaries
-from cdident.field.boundary.histories import Z95, unknown_ends
+from cdident.field.boundary.histories import unknown_ends
 from cdident.field.boundary.smoothed import smooth_explicit
 from cdident.statespace.arrays import Array
 from cdident.studies.kinds.smoothing import Spec

@@ -12,7 +12,7 @@ from cdident.transport.explicit import boundary_inputs, explicit_model
 def identify(spec: Spec, simulated: xr.Dataset) -> xr.Dataset:
     (case,) = spec.cases
     model, u = explicit_model(spec.problem, spec.variance(case)), boundary_inputs(spec.problem)
-    v, alpha = (np.linspace(*limits, spec.points) for _, limits in spec.bounds)
+    v, alpha = (np.linspace(low, high, spec.points) for _, (low, high) in spec.bounds)
     theta = np.stack(np.meshgrid(v, alpha), axis=-1).reshape(-1, 2)
     values = [
         neg_log_likelihoods(model, theta, z, u, spec.criterion).reshape(len(alpha), len(v))

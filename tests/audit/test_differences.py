@@ -20,7 +20,7 @@ def verdicts(old, new):
     ("old", "new", "expected"),
     [
         ([1.0, np.nan, np.inf], [1.0, np.nan, np.inf], []),
-        ([1.0, 0.0], [1.0 + 1e-7, 1e-13], [True]),
+        ([1.0, 0.0], [1.0 + 1e-7, 1e-15], [True]),
         ([1.0, 1e-8], [1.0, 2e-8], [False]),
         ([1.0, 2.0], [1.0, np.nan], [False]),
         ([1.0, np.inf], [2.0, np.inf], [False]),
@@ -31,7 +31,14 @@ def verdicts(old, new):
     ],
 )
 def test_numbers_are_close_only_within_the_stated_tolerance(old, new, expected):
-    assert verdicts(*(xr.Dataset({"a": ("i", values)}) for values in (old, new))) == expected
+    assert verdicts(*(xr.Dataset({"value": ("i", values)}) for values in (old, new))) == expected
+
+
+def test_a_curve_is_held_to_its_largest_value_and_round_off_itself_to_nothing():
+    old, near, far = (xr.Dataset({"curve": ("t", [1.0, end])}) for end in (0.0, 1e-8, 1e-4))
+    assert verdicts(old, near) == [True]
+    assert verdicts(old, far) == [False]
+    assert verdicts(*(one.assign_attrs(measures_round_off="") for one in (old, far))) == [True]
 
 
 @pytest.mark.parametrize(("shift", "small"), [(0.3, True), (1.0, False)])

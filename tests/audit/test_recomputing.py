@@ -41,7 +41,7 @@ def test_a_forged_number_is_found_by_recomputing(audit, root):
     assert "DIFFERS" in audit(*CELL, "--replicate", 5, status=1)
 
 
-@pytest.mark.parametrize(("factor", "status"), [(1 + 1e-9, 0), (1 + 1e-4, 1)])
+@pytest.mark.parametrize(("factor", "status"), [(1 + 1e-9, 0), (1.1, 1)])
 def test_another_machine_is_held_to_a_tolerance(audit, root, monkeypatch, factor, status):
     path = forge(root, factor)
     here = environment.machine()

@@ -1,6 +1,7 @@
 """Files of release 0.1 still open. Never remake them: a new format gets a new folder."""
 
 import pytest
+from support.project import ROOT
 
 from cdident.audit.origin import read_origin
 from cdident.io.netcdf import read_dataset
@@ -10,7 +11,6 @@ from cdident.provenance.hashing import file_hash
 from cdident.provenance.record import read_record
 from cdident.provenance.roster import read_roster
 from cdident.studies.experiment import spec_class
-from support.project import ROOT
 
 FOLDER = ROOT / "tests/fixtures/format-1"
 

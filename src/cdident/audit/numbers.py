@@ -9,8 +9,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 RELATIVE = 1e-6
-# Of the variable's largest magnitude, for entries that are zero but for round-off.
-FLOOR = 1e-12
+# For numbers that are zero but for round-off.
+ABSOLUTE = 1e-14
 # Of the difference of two Monte Carlo estimates, as in the comparison with the print.
 STANDARD_ERRORS = 4 * math.sqrt(2)
 
@@ -19,19 +19,20 @@ def dataset_differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[tuple[str,
     """Each difference in words, and whether it is within the tolerance across machines."""
     # Round-off can send a search down another path, so only its statistics can be held to.
     searched = "evaluations" in old
+    chaotic = "measures_round_off" in new.attrs
     for name in map(str, {**old.variables, **new.variables}):
         if name not in old.variables or name not in new.variables:
             yield f"{name}: is in one of them only", False
         elif old[name].sizes != new[name].sizes or old[name].dims != new[name].dims:
             yield f"{name}: {dict(old[name].sizes)} -> {dict(new[name].sizes)}", False
         elif (unequal := _unequal(old[name].values, new[name].values)).any():
-            close = bool(agree(old[name].values, new[name].values).all())
-            if searched and name in old.data_vars:
-                close = close or _same_statistics(name, old, new)
+            close = bool(agree(old[name].values, new[name].values, _scale(old[name])).all())
+            if name in old.data_vars and not close:
+                close = chaotic or (searched and _same_statistics(name, old, new))
             yield _described(old[name], new[name], unequal), close
     for key in {**old.attrs, **new.attrs}.keys() - {"provenance"}:
         if str(old.attrs.get(key)) != str(new.attrs.get(key)):
-            yield f"the attribute {key} differs", False
+            yield f"the attribute {key} differs", key == "summary"
 
 
 def agree(old: NDArray[Any], new: NDArray[Any], slack: Any = 0.0) -> NDArray[np.bool_]:
@@ -40,8 +41,15 @@ def agree(old: NDArray[Any], new: NDArray[Any], slack: Any = 0.0) -> NDArray[np.
         return equal
     size = np.where(np.isfinite(old), abs(old), 0)
     with np.errstate(invalid="ignore"):
-        close = abs(new - old) <= RELATIVE * size + FLOOR * size.max(initial=0) + slack
+        close = abs(new - old) <= RELATIVE * size + ABSOLUTE + slack
     return np.asarray(equal | close)
+
+
+def _scale(array: xr.DataArray) -> float:
+    """A curve that crosses zero keeps its error there. Each cell of a table has its own scale."""
+    if array.name == "value" or array.dtype.kind != "f":
+        return 0.0
+    return RELATIVE * float(abs(array.values[np.isfinite(array.values)]).max(initial=0))
 
 
 def _same_statistics(name: str, old: xr.Dataset, new: xr.Dataset) -> bool:

@@ -1,4 +1,4 @@
-"""Regenerate the dissertation's tables and figures, and compare them with the print."""
+# Regenerate the dissertation's tables and figures, and compare them with the print.
 
 import sys
 from pathlib import Path

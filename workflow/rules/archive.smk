@@ -1,4 +1,4 @@
-"""Targets outside the default run: packing the results and tidying them."""
+# Targets outside the default run: packing the results and tidying them.
 
 
 rule crate:

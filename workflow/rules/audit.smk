@@ -1,4 +1,4 @@
-"""From the results to their verdicts."""
+# From the results to their verdicts.
 
 
 rule compare:

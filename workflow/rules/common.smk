@@ -1,4 +1,4 @@
-"""What all rules share. The library plans each job from the config; see studies/plan.py."""
+# What all rules share. The library plans each job from the config; see studies/plan.py.
 
 from cdident.studies import captions
 

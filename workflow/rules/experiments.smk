@@ -1,4 +1,4 @@
-"""From the config to one netCDF file for each experiment."""
+# From the config to one netCDF file for each experiment.
 
 
 rule simulate:

@@ -1,4 +1,4 @@
-"""What the other jobs need before they start."""
+# What the other jobs need before they start.
 
 
 rule compile:

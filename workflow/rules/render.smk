@@ -1,4 +1,4 @@
-"""From netCDF to pictures and tables."""
+# From netCDF to pictures and tables.
 
 
 rule figure:

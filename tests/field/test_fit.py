@@ -110,6 +110,12 @@ def test_swapped_columns_are_said_to_fit_badly():
     assert any("fits badly" in text for text in fit.warnings)
 
 
+def test_loud_correlated_noise_is_not_called_a_bad_fit():
+    fit = fit_transport(T, X, readings(noise=0.25), **SQUARES)
+    assert fit.rms > 0.25 * np.std(fit.fitted)
+    assert not any("fits badly" in text for text in fit.warnings)
+
+
 def test_a_sensor_that_never_changes_is_named():
     z = np.where(X == 0.3, 12.0, readings())
     assert "'4' always reads 12" in fit_transport(T, X, z, **SQUARES).warnings[-1]

@@ -94,7 +94,7 @@ def _numbers(text: str) -> Array:
 def _file_units(problem: Problem, data: Measurements, own_positions: bool) -> dict[str, str | None]:
     written = {column.position_unit for column in data.columns if column.position is not None}
     length = (written.pop() if len(written) == 1 else "m") if own_positions and written else None
-    values = set(data.units) - {""}
+    values = set(data.units) - {"", "-", "1"}
     return {
         "time": problem.units.time or ("day" if data.dated else data.time_unit),
         "length": problem.units.length or length or None,

@@ -8,7 +8,8 @@ from cdident.field.fit.uncertainty import lag_one
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 
-POOR_SHARE = 0.3
+# Of the readings' variation: for residuals that follow the signal, and for any correlated ones.
+POOR_SHARE, HOPELESS_SHARE = 0.2, 0.5
 # The variation in time that the model must explain, in variances of independent residuals.
 LEAST_SIGNAL = 20
 
@@ -17,7 +18,7 @@ LEAST_SIGNAL = 20
 class Misfit:
     """`rms` is that of the residuals, and `variation` that of the readings about their means.
 
-    `is_poor`: much is left over, and it is not white noise. `is_steady`: the model follows no
+    `is_poor`: much is left over, and it is not like noise. `is_steady`: the model follows no
     change in time, and a steady profile fixes only the ratio of the coefficients.
     """
 
@@ -39,12 +40,26 @@ def misfit_of(setup: Setup, residuals: Array) -> Misfit:
     rho = max(lag_one(unexplained), 0.0)
     independent = max(len(left) * (1 - rho) / (1 + rho), 10)
     noise = np.var(unexplained) + (1e-7 * setup.spread) ** 2
+    allowed = POOR_SHARE if _following_signal(setup, residuals) > 0.5 else HOPELESS_SHARE
     return Misfit(
         rms,
         variation,
-        is_poor=rms > POOR_SHARE * variation + 1e-4 * setup.spread and lag_one(left) > 0.5,
+        is_poor=rms > allowed * variation + 1e-4 * setup.spread and lag_one(left) > 0.5,
         is_steady=bool((variation**2 - noise) * independent < LEAST_SIGNAL * noise),
     )
+
+
+def _following_signal(setup: Setup, residuals: Array) -> float:
+    """The share of the residuals' power that another level, gain and delay would remove."""
+    explained = 0.0
+    for left, readings in zip(residuals.T, setup.values.T, strict=True):
+        read = ~np.isnan(left)
+        if read.sum() > 3:
+            fitted = readings[read] - left[read]
+            slope = np.gradient(fitted, setup.t[read]) * setup.usual_step
+            X = np.column_stack([np.full(len(slope), setup.spread), fitted - fitted.mean(), slope])
+            explained += np.sum((X @ np.linalg.lstsq(X, left[read])[0]) ** 2)
+    return float(explained / (np.nansum(residuals**2) or 1))
 
 
 def _about_means(series: Array, read: Array) -> Array:

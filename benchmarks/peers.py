@@ -91,7 +91,7 @@ def _tasks(work: Workload, setting: tuple[str, str]) -> Iterator[tuple[str, list
 
     theirs = in_turn(lambda each, _: each.fit(), setting, PEER_FITS)
     by_jax = Entry(lambda: [jax.fit(i) for i in range(PEER_FITS)], PEER_FITS)
-    yield "whole fits", [Entry(lambda: work.fits().value, S), theirs, by_jax]
+    yield "whole fits", [Entry(lambda: work.fits().neg_log_likelihood, S), theirs, by_jax]
 
 
 def _disagreement(task: str, entries: list[Entry]) -> float:

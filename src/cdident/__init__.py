@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from cdident.errors import CdidentError as CdidentError
     from cdident.errors import InputError as InputError
     from cdident.errors import NumericalError as NumericalError
-    from cdident.estimation.fit_result import FitResult as FitResult
     from cdident.estimation.imbedding import invariant_imbedding as invariant_imbedding
     from cdident.estimation.information import fisher_information as fisher_information
     from cdident.estimation.likelihood import fit as fit
@@ -53,7 +52,6 @@ _HOMES = {
     "CdidentError": "errors",
     "InputError": "errors",
     "NumericalError": "errors",
-    "FitResult": "estimation.fit_result",
     "invariant_imbedding": "estimation.imbedding",
     "fisher_information": "estimation.information",
     "fit": "estimation.likelihood",

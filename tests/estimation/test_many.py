@@ -24,7 +24,7 @@ def test_the_estimate_is_the_one_that_scipy_finds_on_the_single_series_filter():
     )
     fits = fit_many(model, z[0], u, bounds=BOX)
     assert fits.estimate[0] == pytest.approx(peer.x, abs=1e-6)
-    assert fits.value[0] == pytest.approx(peer.fun, abs=1e-9)
+    assert fits.neg_log_likelihood[0] == pytest.approx(peer.fun, abs=1e-9)
 
 
 def test_fits_with_and_without_the_gradient_agree_to_eight_digits():
@@ -88,7 +88,7 @@ def test_no_bit_of_a_fit_depends_on_the_other_series_or_on_threads(optimiser):
         options = {"bounds": BOX, "method": "conventional", "optimiser": optimiser}
         own = {"start": start[rows], "seeds": [seeds[row] for row in rows]}
         fits = fit_many(model, z[rows], u, threads=threads, **own, **options)
-        return np.column_stack([fits.estimate, fits.value, fits.evaluations])
+        return np.column_stack([fits.estimate, fits.neg_log_likelihood, fits.evaluations])
 
     together = run(list(range(19)))
     np.testing.assert_array_equal(run(list(range(19))[::-1], threads=2)[::-1], together)

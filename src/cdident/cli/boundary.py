@@ -5,8 +5,19 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from cdident.cli.fit import LengthUnitFlag, Positions
-from cdident.cli.options import AsJson, Columns, From, TimeUnitFlag, To, reads_measurements
+from cdident.cli.options import (
+    AsJson,
+    Columns,
+    From,
+    KeepSpikes,
+    LengthUnitFlag,
+    MeasurementFile,
+    OutFolder,
+    Positions,
+    TimeUnitFlag,
+    To,
+    reads_measurements,
+)
 from cdident.cli.progress import progress
 from cdident.cli.results import print_result
 
@@ -19,9 +30,7 @@ def boundary(
     problem_file: Annotated[
         Path, typer.Option("--problem", help="A problem file with 'known: false' at an end.")
     ],
-    file: Annotated[
-        Path | None, typer.Argument(help="Measurements as text, xlsx or netCDF.")
-    ] = None,
+    file: MeasurementFile = None,
     columns: Columns = None,
     positions: Positions = None,
     start: From = None,
@@ -36,12 +45,8 @@ def boundary(
         str | None,
         typer.Option(metavar="NAMES", help="Coefficients to estimate as well, such as v,alpha."),
     ] = None,
-    keep_spikes: Annotated[
-        bool, typer.Option("--keep-spikes", help="Do not leave out spikes and probe handling.")
-    ] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write netCDF, CSV and report.html here.")
-    ] = None,
+    keep_spikes: KeepSpikes = False,
+    out: OutFolder = None,
     as_json: AsJson = False,
     *,
     reading: "ReadOptions",

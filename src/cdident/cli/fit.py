@@ -5,20 +5,25 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from cdident.cli.options import AsJson, Columns, From, TimeUnitFlag, To, reads_measurements
+from cdident.cli.options import (
+    AsJson,
+    Columns,
+    From,
+    KeepSpikes,
+    LengthUnitFlag,
+    MeasurementFile,
+    OutFolder,
+    Positions,
+    TimeUnitFlag,
+    To,
+    reads_measurements,
+)
 from cdident.cli.progress import progress
 from cdident.cli.results import print_result
 
 if TYPE_CHECKING:
     from cdident.transport.source import ReadOptions
 
-Positions = Annotated[
-    str | None, typer.Option(help="Where each column's sensor is, unless the headers say.")
-]
-LengthUnitFlag = Annotated[
-    Literal["m", "cm", "mm", "km", "ft", "in"] | None,
-    typer.Option("--length-unit", help="The unit of the positions and of the results."),
-]
 ProblemFile = Annotated[
     Path | None, typer.Option("--problem", help="A problem file, for anything beyond these flags.")
 ]
@@ -26,9 +31,7 @@ ProblemFile = Annotated[
 
 @reads_measurements
 def fit(
-    file: Annotated[
-        Path | None, typer.Argument(help="Measurements as text, xlsx or netCDF.")
-    ] = None,
+    file: MeasurementFile = None,
     columns: Columns = None,
     positions: Positions = None,
     start: From = None,
@@ -47,9 +50,7 @@ def fit(
     window: Annotated[
         str | None, typer.Option(help="Also fit each stretch of this length, such as 3d.")
     ] = None,
-    keep_spikes: Annotated[
-        bool, typer.Option("--keep-spikes", help="Do not leave out spikes and probe handling.")
-    ] = False,
+    keep_spikes: KeepSpikes = False,
     heat_capacity: Annotated[
         float | None,
         typer.Option(help="Of the wet medium, in J/(m^3 K). Adds Darcy flux and conductivity."),
@@ -57,9 +58,7 @@ def fit(
     water_heat_capacity: Annotated[
         float | None, typer.Option(help="Of the water, if not 4.18e6 J/(m^3 K).")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write netCDF, CSV and report.html here.")
-    ] = None,
+    out: OutFolder = None,
     as_json: AsJson = False,
     *,
     reading: "ReadOptions",

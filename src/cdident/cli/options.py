@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -22,6 +23,22 @@ To = Annotated[
 TimeUnitFlag = Annotated[
     Literal["second", "minute", "hour", "day"] | None,
     typer.Option("--time-unit", help="The unit of time of the results."),
+]
+Positions = Annotated[
+    str | None, typer.Option(help="Where each column's sensor is, unless the headers say.")
+]
+LengthUnitFlag = Annotated[
+    Literal["m", "cm", "mm", "km", "ft", "in"] | None,
+    typer.Option("--length-unit", help="The unit of the positions and of the results."),
+]
+MeasurementFile = Annotated[
+    Path | None, typer.Argument(help="Measurements as text, xlsx or netCDF.")
+]
+KeepSpikes = Annotated[
+    bool, typer.Option("--keep-spikes", help="Do not leave out spikes and probe handling.")
+]
+OutFolder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write netCDF, CSV and report.html here.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 

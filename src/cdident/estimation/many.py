@@ -28,13 +28,13 @@ _LOCAL = Local()
 class Fits:
     """One fit for each of S series.
 
-    `estimate` (S, p) is where each search ended and `value` the negative log-likelihood there;
+    `estimate` (S, p) is where each search ended and `neg_log_likelihood` the criterion there;
     both are NaN where the status is "undefined". `failed_evaluations` counts those of the
     `evaluations` at which the criterion was NaN.
     """
 
     estimate: Array
-    value: Array
+    neg_log_likelihood: Array
     status: Array
     evaluations: Array
     failed_evaluations: Array
@@ -63,7 +63,14 @@ class Fits:
     def to_xarray(self) -> "xr.Dataset":
         import xarray as xr
 
-        names = ("value", "status", "converged", "failed", "evaluations", "failed_evaluations")
+        names = (
+            "neg_log_likelihood",
+            "status",
+            "converged",
+            "failed",
+            "evaluations",
+            "failed_evaluations",
+        )
         each = {name: ("replicate", getattr(self, name)) for name in names}
         return xr.Dataset({"estimate": (("replicate", "parameter"), self.estimate), **each})
 

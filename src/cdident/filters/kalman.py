@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.filters.forms.plain import plain_filter, plain_likelihood
-from cdident.filters.kernels.run import record_for, run_filter, squared
+from cdident.filters.kernels.run import run_filter, squared, trace_for
 from cdident.filters.results import FilterResult, Innovations
 from cdident.statespace.model import StateSpace
 from cdident.statespace.series import checked_in_float64, checked_series
@@ -33,28 +33,28 @@ def kalman_filter(
     if not _is_compiled(model, method):
         return plain_filter(model, z, u, method)
     (K, m), n = z.shape, model.n
-    record = record_for(K, n, m)._replace(root_S=np.empty((K, m, m)), root_P=np.empty((K, n, n)))
-    value = run_filter(model, z, u, record)
-    missing, S = np.isnan(z), squared(record.root_S)
-    S[missing] = S.mT[missing] = record.innovations[missing] = np.nan
-    return FilterResult(record.mean, squared(record.root_P), record.innovations, S, value)
+    trace = trace_for(K, n, m)._replace(root_S=np.empty((K, m, m)), root_P=np.empty((K, n, n)))
+    value = run_filter(model, z, u, trace)
+    missing, S = np.isnan(z), squared(trace.root_S)
+    S[missing] = S.mT[missing] = trace.innovations[missing] = np.nan
+    return FilterResult(trace.mean, squared(trace.root_P), trace.innovations, S, value)
 
 
 def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> Innovations:
     """The square-root filter for long records: it keeps no state covariances. Always float64."""
     model, z, u = checked_in_float64(model, z, u)
     K, m = z.shape
-    record = record_for(K, model.n, m)._replace(root_S=np.empty((K, m, m)))
-    value = run_filter(model, z, u, record)
-    variances = np.einsum("kij,kij->kj", record.root_S, record.root_S)
-    log_deviations = np.log(record.root_S.diagonal(0, 1, 2))
+    trace = trace_for(K, model.n, m)._replace(root_S=np.empty((K, m, m)))
+    value = run_filter(model, z, u, trace)
+    variances = np.einsum("kij,kij->kj", trace.root_S, trace.root_S)
+    log_deviations = np.log(trace.root_S.diagonal(0, 1, 2))
     by_sensor, missing = (
-        (record.innovations, variances, record.standardised, log_deviations),
+        (trace.innovations, variances, trace.standardised, log_deviations),
         np.isnan(z),
     )
     for array in by_sensor:
         array[missing] = np.nan
-    return Innovations(record.mean, *by_sensor, value)
+    return Innovations(trace.mean, *by_sensor, value)
 
 
 def _is_compiled(model: StateSpace, method: str) -> bool:

@@ -24,13 +24,13 @@ class AffineModel:
 
     def __call__(self, theta: ArrayLike) -> StateSpace:
         theta = np.asarray(theta)
-        changed = {}
+        changed, weights = {}, theta.tolist()  # Python's numbers multiply faster than NumPy's.
         for name, slopes in self.slopes.items():
             if theta.shape != (len(slopes),):
                 raise InputError(f"theta must have shape ({len(slopes)},), but has {theta.shape}")
             matrix = getattr(self.base, name)
-            for i in range(len(slopes)):
-                matrix = matrix + theta[i] * slopes[i]
+            for i, weight in enumerate(weights):
+                matrix = matrix + slopes[i] * weight
             changed[name] = matrix
         return self.base.replace(**changed)
 

@@ -1,4 +1,4 @@
-"""The decorator that compiles a kernel and caches it safely."""
+"""The decorators that compile kernels and their parts, and cache them safely."""
 
 import hashlib
 import inspect
@@ -9,8 +9,12 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+# Only kernels call the parts, so they need no wrappers, and compile faster.
+_PART = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -27,6 +31,27 @@ def kernel(function: Function) -> Function:
         return cast(Function, compile_(function))
     finally:
         numba.config.CACHE_DIR = previous
+
+
+def part(function: Function) -> Function:
+    """A part of a kernel, which its callers call."""
+    return cast(Function, register_jitable(**_PART, _nrt=True, forceinline=False)(function))
+
+
+def shared(function: Function) -> Function:
+    """A part that is compiled once, where `part` would be for each literal integer argument."""
+    options = {"no_cpython_wrapper": True, "_nrt": True, "forceinline": False}
+    return cast(Function, numba.njit(**_PART, **options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A part that is compiled into its callers."""
+    return cast(Function, register_jitable(**_PART, _nrt=True, forceinline=True)(function))
+
+
+def hot(function: Function) -> Function:
+    """An inlined part that allocates nothing. Reference counts would outweigh its sums."""
+    return cast(Function, register_jitable(**_PART, _nrt=False, forceinline=True)(function))
 
 
 @cache

@@ -91,11 +91,12 @@ class StateSpace:
 
     def replace(self, **changes: ArrayLike | None) -> "StateSpace":
         """A copy with some matrices, or the regime, changed."""
-        if all(self._fits(name, value) for name, value in changes.items()):
+        if all(map(self._fits, changes, changes.values())):
             model = object.__new__(StateSpace)
-            vars(model).update(vars(self))
+            entries = vars(model)
+            entries.update(vars(self))
             for name, value in changes.items():
-                vars(model)[name] = np.array(value, order="C")
+                entries[name] = np.array(value, order="C")
             model._check_entries(changes)
             return model
         arguments: dict[str, Any] = {name: getattr(self, name) for name in (*MATRICES, "regime")}

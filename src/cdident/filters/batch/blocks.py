@@ -33,7 +33,6 @@ def run_kernel(
     for first in range(0, p, SLOPES):
         seeded[:, :, 1:] = np.eye(p, SLOPES, -first)[..., None]
         KERNELS[method](terms, seeded, table, series, u, J)
-        results[:, [0, *range(1 + first, 1 + first + SLOPES)]] = J.mT.reshape(lanes.size, -1)[
-            :count
-        ]
+        columns = [0, *range(1 + first, 1 + first + SLOPES)]
+        results[:, columns] = J.mT.reshape(lanes.size, -1)[:count]
     return results[:, : 1 + p]

@@ -6,9 +6,9 @@ Indices that are sums are made unsigned, or numba would test each for being nega
 import numpy as np
 from numpy import uint64
 
-from cdident.filters.kernels.parts import part, shared
 from cdident.filters.kernels.rows import padded, product
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import part, shared
 
 PAD_FROM = 500  # multiplications; with fewer, padding costs more than it saves
 UNDERFLOW = 1e-150  # the square of anything less is subnormal, and very slow

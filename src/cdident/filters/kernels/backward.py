@@ -9,7 +9,7 @@ root W of its covariance pass backwards through `links`, whatever is singular.
 import numpy as np
 
 from cdident.filters.kernels.algebra import get, put
-from cdident.filters.kernels.forward import Record
+from cdident.filters.kernels.forward import Trace
 from cdident.filters.kernels.rows import copy_rows, padded, product, triangularise
 from cdident.filters.kernels.steady import SHORTEST_STRETCH, smoother_is_steady
 from cdident.statespace.arrays import Array
@@ -18,7 +18,7 @@ from cdident.statespace.jit import kernel
 
 @kernel
 def sweep_back(
-    record: Record,
+    trace: Trace,
     start: int,
     stop: int,
     a: Array,
@@ -27,11 +27,11 @@ def sweep_back(
     variance: Array,
     root_P: Array,
 ) -> None:
-    """Smooth record.mean over rows start..stop-1 in place, and move a (1, n) and W back past them.
+    """Smooth trace.mean over rows start..stop-1 in place, and move a (1, n) and W back past them.
 
     Fills variance (K, c) for the columns of `outputs` (n, c), and root_P (K, n, n) if any.
     """
-    mean, _, standardised, slots, _, _, factors, all_links = record
+    mean, _, standardised, slots, _, _, factors, all_links = trace
     (n, c), m = outputs.shape, standardised.shape[1]
     height = all_links.shape[1] - m
     array, v, root = padded(height, n), np.empty(height), padded(n, n)

@@ -14,17 +14,16 @@ from numpy import uint64
 
 from cdident.filters.kernels.algebra import UNDERFLOW, get, put, times
 from cdident.filters.kernels.lanes import WIDTH, load, plus, store
-from cdident.filters.kernels.parts import hot, part
 from cdident.filters.kernels.rows import copy_rows, padded, product, triangularise
 from cdident.filters.kernels.steady import EPS, SHORTEST_STRETCH, TOLERANCE, filter_is_steady
 from cdident.filters.kernels.system import System
 from cdident.statespace.arrays import Array
-from cdident.statespace.jit import kernel
+from cdident.statespace.jit import hot, kernel, part
 
 FINE, SINGULAR, OVERFLOW = range(3)
 
 
-class Record(NamedTuple):
+class Trace(NamedTuple):
     """What to keep. An array of length 0 is not wanted. The first four go together."""
 
     mean: Array  # (K, n)
@@ -39,7 +38,7 @@ class Record(NamedTuple):
 
 @kernel
 def sweep(
-    system: System, z: Array, u: Array, start: int, x0: Array, U0: Array, scale: float, out: Record
+    system: System, z: Array, u: Array, start: int, x0: Array, U0: Array, scale: float, out: Trace
 ) -> tuple[int, int, float, float]:
     """Advance x0 (1, n) and U0 in place from row `start`, to the end or until the slots run out.
 

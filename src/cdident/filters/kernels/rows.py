@@ -4,8 +4,8 @@ import numpy as np
 from numpy import uint64
 
 from cdident.filters.kernels.lanes import WIDTH, load, plus, scaled, store, with_lane
-from cdident.filters.kernels.parts import hot, part
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import hot, part
 
 SMALLEST_SQUARE = 1e-300
 

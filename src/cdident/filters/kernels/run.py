@@ -5,18 +5,18 @@ import numpy as np
 from cdident.filters.failures import overflow, singular
 from cdident.filters.forms.recursion import LOG_2PI
 from cdident.filters.kernels.backward import sweep_back
-from cdident.filters.kernels.forward import FINE, SINGULAR, Record, sweep
+from cdident.filters.kernels.forward import FINE, SINGULAR, Trace, sweep
 from cdident.filters.kernels.lanes import WIDTH
 from cdident.filters.kernels.system import system_of
 from cdident.statespace.arrays import Array
 from cdident.statespace.factors import factor
 from cdident.statespace.model import StateSpace
 
-NOTHING = Record._make([*np.empty((3, 0, 0)), np.empty(0, np.int64), *np.empty((4, 0, 0, 0))])
+NOTHING = Trace._make([*np.empty((3, 0, 0)), np.empty(0, np.int64), *np.empty((4, 0, 0, 0))])
 SMOOTHER_BYTES = 2**26  # for the factors; a longer record is filtered again, piece by piece
 
 
-def record_for(K: int, n: int, m: int) -> Record:
+def trace_for(K: int, n: int, m: int) -> Trace:
     return NOTHING._replace(
         mean=np.empty((K, n)),
         innovations=np.empty((K, m)),
@@ -25,11 +25,11 @@ def record_for(K: int, n: int, m: int) -> Record:
     )
 
 
-def run_filter(model: StateSpace, z: Array, u: Array, record: Record = NOTHING) -> float:
-    """Fill the record, and return the negative log-likelihood."""
+def run_filter(model: StateSpace, z: Array, u: Array, trace: Trace = NOTHING) -> float:
+    """Fill the trace, and return the negative log-likelihood."""
     missing = np.isnan(z)
     x, U = model.x0[None].copy(), factor(model.P0)
-    status, row, total, _ = sweep(system_of(model, missing), z, u, 0, x, U, 0.0, record)
+    status, row, total, _ = sweep(system_of(model, missing), z, u, 0, x, U, 0.0, trace)
     check_status(status, row)
     return finish(total, missing)
 
@@ -43,7 +43,7 @@ def run_smoother(
     height = m + n + system.root_Q.shape[1]
     width = -(-n // WIDTH) * WIDTH
     slots = min(K, max(SMOOTHER_BYTES // (8 * width * (height + n)), int(np.sqrt(K))))
-    record = record_for(K, n, m)._replace(
+    trace = trace_for(K, n, m)._replace(
         U=np.zeros((slots, n, width)), links=np.zeros((slots, height, width))
     )
 
@@ -51,7 +51,7 @@ def run_smoother(
     row, x, U, scale, total = 0, model.x0[None].copy(), factor(model.P0), 0.0, 0.0
     while row < K:
         checkpoints.append((row, x.copy(), U.copy(), scale))
-        status, row, part, scale = sweep(system, z, u, row, x, U, scale, record)
+        status, row, part, scale = sweep(system, z, u, row, x, U, scale, trace)
         check_status(status, row)
         total += part
 
@@ -59,11 +59,11 @@ def run_smoother(
     a, W, stop, columns = np.zeros((1, n)), np.eye(n), K, outputs.T.copy()
     for start, x, U, scale in reversed(checkpoints):
         if stop < K:
-            sweep(system, z, u, start, x, U, scale, record)
-        sweep_back(record, start, stop, a, W, columns, variance, roots)
+            sweep(system, z, u, start, x, U, scale, trace)
+        sweep_back(trace, start, stop, a, W, columns, variance, roots)
         stop = start
     check_rows(variance)
-    return record.mean, variance, squared(roots), finish(total, missing)
+    return trace.mean, variance, squared(roots), finish(total, missing)
 
 
 def squared(roots: Array) -> Array:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cdident.filters.kernels.algebra import add, get, put, times, whiten
-from cdident.filters.kernels.parts import hot, part
 from cdident.filters.kernels.rows import padded
 from cdident.filters.kernels.tangent import (
     carry_remainder,
@@ -15,7 +14,7 @@ from cdident.filters.kernels.tangent import (
     triangularise_all,
 )
 from cdident.statespace.arrays import Array
-from cdident.statespace.jit import kernel
+from cdident.statespace.jit import hot, kernel, part
 
 
 class SlopedSystem(NamedTuple):

@@ -9,8 +9,8 @@ runs to the end of the record, not of the stretch: a mode that is held still wou
 import numpy as np
 
 from cdident.filters.kernels.algebra import add, block, gram, put, sandwich, times, whiten
-from cdident.filters.kernels.parts import part, shared
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import part, shared
 
 TOLERANCE = 1e-9
 EPS = float(np.finfo(float).eps)

@@ -9,9 +9,9 @@ In a stack such as U (1 + p, n, n), entry 0 is the value and the others are its 
 import numpy as np
 
 from cdident.filters.kernels.algebra import add, get, put, sandwich, times, transposed, whiten
-from cdident.filters.kernels.parts import part
 from cdident.filters.kernels.rows import padded, triangularise
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import part
 
 
 @part

@@ -36,7 +36,11 @@ def _fit(spec: Spec, simulated: xr.Dataset, case: str, label: str, method: Metho
     return xr.Dataset(
         {
             "estimate": (("replicate", "quantity"), fits.estimate, described("estimate")),
-            "criterion": ("replicate", fits.value, described("negative log-likelihood")),
+            "criterion": (
+                "replicate",
+                fits.neg_log_likelihood,
+                described("negative log-likelihood"),
+            ),
             "status": ("replicate", fits.status, {"long_name": "why the optimiser stopped"}),
             "converged": ("replicate", fits.converged, {"long_name": "an optimum was verified"}),
             "unusable": ("replicate", fits.failed, {"long_name": "the fit gave no answer"}),

@@ -1,14 +1,13 @@
 """The conventional filter at its fastest: one triangle of P, one sensor at a time."""
 
 from cdident.filters.batch.kernels.arithmetic import present, where
-from cdident.filters.batch.kernels.compiling import step
 from cdident.filters.batch.kernels.memory import gather, load, store, zeros
 from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix
 from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row, dot_symmetric
 from cdident.filters.batch.kernels.steps import predict_mean
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
-from cdident.statespace.jit import kernel
+from cdident.statespace.jit import inlined, kernel
 
 
 @kernel
@@ -49,7 +48,7 @@ def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J:
         store(J[block], criterion(determinant, squares))
 
 
-@step
+@inlined
 def _predict_covariance(F: Sparse, P: Array, FP: Array) -> None:
     """The lower triangle of P becomes that of F P F'."""
     n, reach = len(P), 0

@@ -9,13 +9,14 @@ run on such numbers computes its own sensitivity equations.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from llvmlite import ir
 from numba import types
 from numba.core.typeconv import Conversion
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
+Lanes: TypeAlias = Any
 WIDTH = 16
 # A number carries no derivatives, or this many.
 SLOPES = 2

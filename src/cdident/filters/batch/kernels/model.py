@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from cdident.filters.batch.kernels.arithmetic import sqrt
-from cdident.filters.batch.kernels.compiling import Lanes, routine
+from cdident.filters.batch.kernels.lanes import Lanes
 from cdident.filters.batch.kernels.memory import load, zeros
 from cdident.filters.batch.kernels.sparse import Sparse
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import part
 
 
 class Terms(NamedTuple):
@@ -26,7 +27,7 @@ class Terms(NamedTuple):
     C: Array
 
 
-@routine
+@part
 def evaluate(terms: Array, theta: Array) -> Array:
     """base + sum_i theta_i slope_i for each row of terms."""
     values = zeros((len(terms),), load(theta[0]))
@@ -37,12 +38,12 @@ def evaluate(terms: Array, theta: Array) -> Array:
     return values  # type: ignore[no-any-return]
 
 
-@routine
+@part
 def matrix(terms: Sparse, theta: Array) -> Sparse:
     return Sparse(terms.start, terms.continues, terms.column, evaluate(terms.value, theta))
 
 
-@routine
+@part
 def covariance(C: Array, variances: Array, like: Lanes) -> Array:
     """C diag(variances) C'."""
     P = zeros((len(C), len(C)), like)
@@ -54,7 +55,7 @@ def covariance(C: Array, variances: Array, like: Lanes) -> Array:
     return P  # type: ignore[no-any-return]
 
 
-@routine
+@part
 def root(C: Array, variances: Array, rows: int, like: Lanes) -> Array:
     """A with A'A = C diag(variances) C', padded with zeros to `rows` rows."""
     A = zeros((rows, len(C)), like)

@@ -1,8 +1,9 @@
 """Orthogonal transformations from the left. They change a pre-array A but not A'A."""
 
 from cdident.filters.batch.kernels.arithmetic import anywhere, sqrt, where
-from cdident.filters.batch.kernels.compiling import Lanes, routine, step
+from cdident.filters.batch.kernels.lanes import Lanes
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import inlined, part
 
 MAX_SWEEPS = 40
 # Rows count as orthogonal when the square of their cosine is below this.
@@ -11,7 +12,7 @@ ORTHOGONAL = 1e-30
 NEGLIGIBLE = 1e-300
 
 
-@routine
+@part
 def triangularise(A: Array, rows: int) -> None:
     """Householder reflections leave the first `rows` rows of A upper triangular."""
     for j in range(min(A.shape[1], rows - 1)):
@@ -33,7 +34,7 @@ def triangularise(A: Array, rows: int) -> None:
             A[i, j] = 0.0
 
 
-@routine
+@part
 def diagonalise(A: Array, rows: int, D: Array) -> None:
     """The SVD W [D^1/2; 0] Theta' of A's first `rows` rows; its top becomes D^1/2 Theta'.
 
@@ -53,7 +54,7 @@ def diagonalise(A: Array, rows: int, D: Array) -> None:
             break
 
 
-@step
+@inlined
 def _rotate(A: Array, i: int, j: int, D: Array) -> bool:
     """Make rows i and j orthogonal, and keep their squared lengths in D."""
     cross = _product(A, i, j)
@@ -76,7 +77,7 @@ def _rotate(A: Array, i: int, j: int, D: Array) -> bool:
     return True
 
 
-@step
+@inlined
 def _product(A: Array, i: int, j: int) -> Lanes:
     total = 0.0
     for column in range(A.shape[1]):

@@ -1,14 +1,14 @@
 """Algorithm 2.2 line by line. Its round-off is under study, so nothing here guards against it."""
 
 from cdident.filters.batch.kernels.arithmetic import where
-from cdident.filters.batch.kernels.compiling import Lanes, routine
+from cdident.filters.batch.kernels.lanes import Lanes
 from cdident.filters.batch.kernels.memory import load, store, zeros
 from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix
 from cdident.filters.batch.kernels.sparse import Sparse, dot_row
 from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
-from cdident.statespace.jit import kernel
+from cdident.statespace.jit import kernel, part
 
 
 @kernel
@@ -54,7 +54,7 @@ def printed(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Arra
         store(J[block], criterion(determinant, squares))
 
 
-@routine
+@part
 def _sparse_product(A: Sparse, X: Array, AX: Array) -> None:
     for i in range(len(AX)):
         for j in range(X.shape[1]):
@@ -64,7 +64,7 @@ def _sparse_product(A: Sparse, X: Array, AX: Array) -> None:
             AX[i, j] = total
 
 
-@routine
+@part
 def _product(A: Array, X: Array, AX: Array) -> None:
     for i in range(len(A)):
         for j in range(X.shape[1]):
@@ -74,7 +74,7 @@ def _product(A: Array, X: Array, AX: Array) -> None:
             AX[i, j] = total
 
 
-@routine
+@part
 def _invert(A: Array, inverse: Array, product: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
     """Gauss-Jordan elimination, which destroys A. Returns the product times det A.
 

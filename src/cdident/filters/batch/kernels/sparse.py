@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.filters.batch.kernels.compiling import Lanes, step
+from cdident.filters.batch.kernels.lanes import Lanes
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import inlined
 
 NEXT = np.uint64(1)
 
@@ -23,7 +24,7 @@ class Sparse(NamedTuple):
     value: Array
 
 
-@step
+@inlined
 def dot(A: Sparse, i: int, x: Array) -> Lanes:
     """(A x)[i]."""
     e = np.uint64(A.start[i])
@@ -34,7 +35,7 @@ def dot(A: Sparse, i: int, x: Array) -> Lanes:
     return total
 
 
-@step
+@inlined
 def dot_row(A: Sparse, i: int, X: Array, j: int) -> Lanes:
     """(A X')[i, j]."""
     e = np.uint64(A.start[i])
@@ -45,7 +46,7 @@ def dot_row(A: Sparse, i: int, X: Array, j: int) -> Lanes:
     return total
 
 
-@step
+@inlined
 def dot_symmetric(A: Sparse, i: int, P: Array, j: int) -> Lanes:
     """(A P)[i, j], for a symmetric P of which the lower triangle is kept."""
     e, k = np.uint64(A.start[i]), np.uint32(j)

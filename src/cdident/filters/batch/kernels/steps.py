@@ -1,13 +1,13 @@
 """The steps that several filters share."""
 
 from cdident.filters.batch.kernels.arithmetic import present, where
-from cdident.filters.batch.kernels.compiling import step
 from cdident.filters.batch.kernels.memory import gather
 from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row
 from cdident.statespace.arrays import Array
+from cdident.statespace.jit import inlined
 
 
-@step
+@inlined
 def predict_mean(F: Sparse, B: Sparse, u: Array, k: int, x: Array, scratch: Array) -> None:
     """x becomes F x + B u[k]."""
     for i in range(len(x)):
@@ -16,7 +16,7 @@ def predict_mean(F: Sparse, B: Sparse, u: Array, k: int, x: Array, scratch: Arra
         x[i] = scratch[i]
 
 
-@step
+@inlined
 def predict_root(F: Sparse, noise: Array, S: Array, scratch: Array) -> None:
     """S becomes the pre-array [S F'; noise], for P = S'S and G Q G' = noise' noise."""
     n = S.shape[1]
@@ -30,7 +30,7 @@ def predict_root(F: Sparse, noise: Array, S: Array, scratch: Array) -> None:
             S[n + row, i] = noise[row, i]
 
 
-@step
+@inlined
 def innovate(
     H: Sparse, r: Array, z: Array, series: Array, k: int, x: Array, now: tuple[Sparse, Array, Array]
 ) -> None:
@@ -48,7 +48,7 @@ def innovate(
             H_k.value[e] = where(seen, H.value[e], 0.0)
 
 
-@step
+@inlined
 def complement(gain: Array, H: Sparse, A: Array) -> None:
     """A becomes I - K H, for the gain K."""
     for i in range(len(A)):

@@ -5,20 +5,21 @@ import math
 import numpy as np
 
 from cdident.filters.batch.kernels.arithmetic import exponent, log, mantissa, where
-from cdident.filters.batch.kernels.compiling import Lanes, step
+from cdident.filters.batch.kernels.lanes import Lanes
 from cdident.filters.batch.kernels.memory import zeros
+from cdident.statespace.jit import inlined
 
 LOG_2 = math.log(2)
 
 
-@step
+@inlined
 def empty_sums(like: Lanes) -> tuple[tuple[Lanes, Lanes], Lanes]:
     """The determinant and the sum of squares before the first step."""
     zero = zeros((1,), like)[0]
     return (zero + 1.0, exponent(zero + 1.0)), zero
 
 
-@step
+@inlined
 def times(product: tuple[Lanes, Lanes], factor: Lanes) -> tuple[Lanes, Lanes]:
     """Multiply a product kept as (mantissa, exponent), so that one logarithm serves all steps.
 
@@ -28,7 +29,7 @@ def times(product: tuple[Lanes, Lanes], factor: Lanes) -> tuple[Lanes, Lanes]:
     return mantissa(value), product[1] + exponent(value)
 
 
-@step
+@inlined
 def criterion(determinant: tuple[Lanes, Lanes], squares: Lanes) -> Lanes:
     """The negative log-likelihood without its constant."""
     return 0.5 * (log(determinant[0]) + LOG_2 * determinant[1] + squares)

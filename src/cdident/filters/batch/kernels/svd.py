@@ -3,7 +3,6 @@
 import numpy as np
 
 from cdident.filters.batch.kernels.arithmetic import sqrt, where
-from cdident.filters.batch.kernels.compiling import step
 from cdident.filters.batch.kernels.memory import load, store, zeros
 from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root
 from cdident.filters.batch.kernels.orthogonal import diagonalise
@@ -11,7 +10,7 @@ from cdident.filters.batch.kernels.sparse import dot_row
 from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean, predict_root
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
-from cdident.statespace.jit import kernel
+from cdident.statespace.jit import inlined, kernel
 
 # The rotations square the innovation's variances, so they fail outside this range.
 SMALLEST, LARGEST = 1e-135, 1e135
@@ -78,7 +77,7 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
         store(J[block], criterion(determinant, squares))
 
 
-@step
+@inlined
 def _cross_covariance(S: Array, SH: Array, Sigma: Array, e: int, result: Array) -> None:
     """result becomes P H' times row e of Sigma."""
     n, m = SH.shape
@@ -92,7 +91,7 @@ def _cross_covariance(S: Array, SH: Array, Sigma: Array, e: int, result: Array) 
             result[j] += S[i, j] * along
 
 
-@step
+@inlined
 def _joseph_array(A: Array, gain: Array, deviations: Array, S: Array, scratch: Array) -> None:
     """S becomes the pre-array [S A'; R^1/2 K'] of line 8, for A = I - K H."""
     n, m = gain.shape

@@ -37,3 +37,9 @@ rule all:
         jobs.targets(),
     message:
         f"The results are in {jobs.results}/"
+
+
+onstart:
+    # The limiter protects a cluster's queue. Its timers multiply, and keep a local core busy.
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None

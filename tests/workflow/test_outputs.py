@@ -1,6 +1,7 @@
 """What a clean run leaves behind."""
 
 import csv
+import html
 
 from support.project import CAPTION
 
@@ -29,3 +30,11 @@ def test_a_caption_stays_text_in_every_format(finished):
     assert "alert(1)" in markdown
     assert r"5\% a\_b" in latex
     assert "5% " not in latex
+
+
+def test_the_report_keeps_a_caption_as_text_and_points_at_a_miss(finished):
+    page = (finished.results / "report.html").read_text()
+    assert "<script" not in page
+    assert CAPTION in html.unescape(page)
+    assert '<a href="#errors">errors, quiet, GDM, rmse, node1</a>' in page
+    assert page.count('class="number miss"') == 1

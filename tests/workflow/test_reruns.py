@@ -100,3 +100,13 @@ def test_another_split_changes_no_number_and_its_leftovers_can_be_pruned(project
     assert left == {"notes.txt"} | {f"{s}-{p}.nc" for s in STAGES for p in ("0-4", "5-5")}
     (project.results / "data/errors/notes.txt").unlink()
     project.run("cdident", "audit")
+
+
+def test_compiling_again_hides_no_stale_job_below_it(project):
+    (project.root / "src/cdident/filters/unknown_input/warm.py").write_text("def warm(): ...\n")
+    project.snakemake()
+    (project.results / "kernels/unknown_input.txt").write_text("damaged")
+    project.edit("config/figures/all.yaml", "Both ends", "Two ends")
+    project.edit("config/experiments/errors.yaml", "0.09", "0.04")
+    stale = {"compile/unknown_input", "figure/picture"} | ERRORS | AFTER_ERRORS
+    assert project.results_of(planned(project)) == stale

@@ -23,7 +23,7 @@ def execute(recipe: Recipe, results: Path, overrides: Mapping[str, Any] | None =
     if not recipe.task.startswith(_TASKS):
         raise InputError(f"{results / recipe.record_path}: '{recipe.task}' is no task of cdident")
     started, clock = datetime.now(UTC), time.perf_counter()
-    # The code may have been edited since the recipe was planned.
+    # An audit carries out old recipes with the code at hand.
     code = {name: file_hash(PACKAGE / name) or "" for name in recipe.code}
     origin = Origin(
         recipe=recipe.model_copy(update={"code": code}),

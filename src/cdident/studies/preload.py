@@ -1,29 +1,42 @@
 """Imported once by the server that forks the jobs, so that no job waits for the stack to load."""
 
 import gc
-import io
+import tempfile
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
 import xarray as xr
-from matplotlib.figure import Figure
 from numba.core.registry import cpu_target
 
+from cdident.plots.style import canvas, save
 from cdident.provenance.environment import package_versions
 
-_SLOW_IMPORTS = (
-    "netCDF4 scipy.linalg scipy.optimize scipy.special matplotlib.figure mpl_toolkits.mplot3d "
-    "matplotlib.backends.backend_agg matplotlib.backends.backend_pdf "
-    # A forked job imports the main program again.
-    "snakemake.cli"
-)
+# What many jobs import. The first is the main program, which a forked job imports again.
+_COMMON = """
+snakemake.cli netCDF4 scipy.linalg
+cdident.studies.tasks.stage cdident.studies.tasks.figure cdident.studies.tasks.table
+cdident.studies.stages.boundaries cdident.studies.stages.coefficients
+cdident.studies.stages.coefficient_errors cdident.studies.stages.smoothing
+cdident.plots.lines cdident.plots.criterion cdident.plots.flowchart
+"""
 
-for _module in _SLOW_IMPORTS.split():
-    import_module(_module)
-# Loads the fonts and what the first drawing imports.
-_figure = Figure()
-_figure.subplots()
-for _format in ("pdf", "png"):
-    _figure.savefig(io.BytesIO(), format=_format)
+
+def _draw_once() -> None:
+    """This loads the fonts, and what matplotlib imports only when it first saves."""
+    with canvas(1, 1) as figure, tempfile.TemporaryDirectory() as folder:
+        figure.text(0, 0, "$x$ x", parse_math=True)
+        for suffix in ("pdf", "png"):
+            save(figure, Path(folder, f"first.{suffix}"))
+
+
+# Compiling and drawing make many short-lived objects, which are cheaper to collect rarely.
+gc.set_threshold(50_000)
+# A fault here is met again by the job that it concerns, which can report it.
+with suppress(Exception):
+    for _module in _COMMON.split():
+        import_module(_module)
+    _draw_once()
 cpu_target.target_context.refresh()
 xr.backends.list_engines()
 package_versions()

@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from cdident.errors import CdidentError
+from cdident.provenance.code import PACKAGE
 from cdident.provenance.environment import use_one_thread
 from cdident.provenance.execute import execute
+from cdident.provenance.hashing import file_hash
 from cdident.provenance.recipe import Recipe
 
 _starting = threading.Lock()
@@ -46,6 +48,7 @@ def _work(
         with log.open("w") as file:
             os.dup2(file.fileno(), sys.stdout.fileno())
             os.dup2(file.fileno(), sys.stderr.fileno())
+        _require_planned_code(recipe)
         record = execute(recipe, results, overrides)
         print(f"Made {', '.join(recipe.outputs)} in {record.seconds} s.", flush=True)
     except (CdidentError, OSError) as error:
@@ -57,6 +60,13 @@ def _work(
         with suppress(OSError):  # The fault may be a full disk.
             print(fault, flush=True)
     parent.send(fault)
+
+
+def _require_planned_code(recipe: Recipe) -> None:
+    """The server may hold a module from before an edit, which the record would not show."""
+    for name, planned in recipe.code.items():
+        if file_hash(PACKAGE / name) != planned:
+            raise CdidentError(f"cdident/{name} was edited during the run; run again")
 
 
 def _exit_with(parent: Connection) -> None:

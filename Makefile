@@ -10,8 +10,8 @@ reproduce: .venv/ready
 	$(RUN) snakemake --cores $(CORES)
 
 test: lint
-	$(RUN) snakemake --cores $(CORES) --quiet rules progress --config size=quick
-	$(RUN) pytest -q -n auto --maxprocesses 8 --dist loadfile
+	$(RUN) snakemake --cores $(CORES) --quiet all --config size=quick
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -n auto --maxprocesses 8 --dist loadfile
 
 lint: .venv/ready
 	$(RUN) ruff check
@@ -36,4 +36,5 @@ lock:
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --require-hashes --no-deps -r $(filter %.txt,$^)
 	$(@D)/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(@D)/bin/python -m compileall -q src
 	touch $@

@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of the three readers with atheris, which is installed separately.
 
-    pip install --target /tmp/atheris atheris
-    PYTHONPATH=/tmp/atheris python validation/fuzz.py measurements --seconds 120
+    pip install --target .atheris atheris
+    PYTHONPATH=.atheris python validation/fuzz.py measurements --seconds 120
 
 Prints the number of inputs tried. On a crash, a hang of 20 s or 2 GB of memory it exits with an
 error and leaves the input in the current folder.

@@ -36,7 +36,7 @@ def without_shortcut(model, steps=K):
 
 
 def covariance_steps(model, z):
-    record = run.record_for(len(z), model.n, model.m)
+    record = run.trace_for(len(z), model.n, model.m)
     run.run_filter(model, z, np.zeros((len(z), 0)), record)
     return record.slot + 1
 

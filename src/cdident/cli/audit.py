@@ -38,9 +38,7 @@ def audit(
     as_json: AsJson = False,
 ) -> None:
     """Say where a result came from, whether it is intact, and whether it agrees with the print."""
-    from cdident.provenance.environment import use_one_thread
 
-    use_one_thread()
     from cdident.audit.audit import Question, run_audit
     from cdident.audit.show import describe
 

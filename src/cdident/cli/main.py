@@ -7,6 +7,7 @@ from importlib import import_module
 import typer
 
 from cdident.errors import CdidentError, InputError
+from cdident.provenance.environment import use_one_thread
 
 COMMANDS = ("read", "fit", "boundary", "design", "simulate", "audit", "init")
 
@@ -23,6 +24,7 @@ for _name in COMMANDS:
 
 
 def main() -> None:
+    use_one_thread()
     # A column named Température must not crash a console that cannot show it.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

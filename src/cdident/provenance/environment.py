@@ -31,6 +31,7 @@ def package_versions() -> dict[str, str]:
     return versions
 
 
+@cache
 def machine() -> dict[str, str]:
     return {
         "host": platform.node(),
@@ -50,6 +51,12 @@ def git_state() -> tuple[str | None, bool | None]:
     commit = lines[0].split()[-1].decode()
     dirty = any(not line.startswith(b"#") for line in lines)
     return (None if commit == "(initial)" else commit), dirty
+
+
+@cache
+def git_state_at_start(folder: Path) -> tuple[str | None, bool | None]:
+    """Asked once for each working `folder`, and so once for all the jobs of a run."""
+    return git_state()
 
 
 def peak_memory_mb() -> float:

@@ -39,7 +39,7 @@ def execute(recipe: Recipe, results: Path, overrides: Mapping[str, Any] | None =
             origin=origin.model_dump_json(),
         )
     )
-    commit, dirty = environment.git_state()
+    commit, dirty = environment.git_state_at_start(Path.cwd())
     record = Record(
         **dict(origin),
         output_hashes={name: file_hash(results / name) for name in recipe.outputs},

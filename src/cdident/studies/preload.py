@@ -10,7 +10,7 @@ import xarray as xr
 from numba.core.registry import cpu_target
 
 from cdident.plots.style import canvas, save
-from cdident.provenance.environment import package_versions
+from cdident.provenance.environment import git_state_at_start, machine, package_versions
 
 # What many jobs import. The first is the main program, which a forked job imports again.
 _COMMON = """
@@ -24,8 +24,8 @@ cdident.plots.lines cdident.plots.criterion cdident.plots.flowchart
 
 def _draw_once() -> None:
     """This loads the fonts, and what matplotlib imports only when it first saves."""
-    with canvas(1, 1) as figure, tempfile.TemporaryDirectory() as folder:
-        figure.text(0, 0, "$x$ x", parse_math=True)
+    with canvas(2, 2) as figure, tempfile.TemporaryDirectory() as folder:
+        figure.subplots().set_xlabel("$x$", parse_math=True)
         for suffix in ("pdf", "png"):
             save(figure, Path(folder, f"first.{suffix}"))
 
@@ -40,5 +40,7 @@ with suppress(Exception):
 cpu_target.target_context.refresh()
 xr.backends.list_engines()
 package_versions()
+git_state_at_start(Path.cwd())
+machine()
 # Collecting would touch, and so copy, every page that a job shares with the server.
 gc.freeze()

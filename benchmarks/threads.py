@@ -10,7 +10,7 @@ from benchmarks.workloads import w1, w2
 
 def run() -> str:
     rows = []
-    for series in (200, 1000):
+    for series in (200, 2000):
         for name, work in {"W1": w1(series), "W2": w2(series)}.items():
             tasks = {"conventional": partial(work.likelihoods, "conventional"), "fits": work.fits}
             for task, call in tasks.items():

@@ -42,6 +42,8 @@ def _work(
     recipe: Recipe, results: Path, log: Path, overrides: dict[str, Any], parent: Connection
 ) -> None:
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    if recipe.rule != "compile":
+        os.nice(5)  # Most of the work waits for the kernels, so those go first.
     fault = None
     try:
         log.parent.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,9 @@
 """Sharing replicates out among threads."""
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -24,8 +26,18 @@ def in_parts(work: Callable[[Array], Result], count: int, threads: int) -> list[
     parts = [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
     if threads == 1 or len(parts) == 1:
         return [work(part) for part in parts]
-    pool = ThreadPoolExecutor(threads)
+    # The caller is one of the threads: it is already awake, and on a core of its own.
+    pool = _pool(int(threads) - 1, os.getpid())
+    others = {i: pool.submit(work, part) for i, part in enumerate(parts) if i % threads}
     try:
-        return list(pool.map(work, parts))
+        own = {i: work(parts[i]) for i in range(0, len(parts), threads)}
+        return [own[i] if i in own else others[i].result() for i in range(len(parts))]
     finally:
-        pool.shutdown(cancel_futures=True)
+        for future in others.values():
+            future.cancel()
+
+
+@lru_cache(maxsize=2)
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Kept, since starting threads takes as long as a small batch. A forked `process` has none."""
+    return ThreadPoolExecutor(threads)

@@ -30,15 +30,21 @@ def execute(recipe: Recipe, results: Path, overrides: Mapping[str, Any] | None =
         input_hashes={name: file_hash(results / name) for name in recipe.inputs},
         packages=environment.package_versions(),
     )
-    import_module(recipe.task).run(
-        Call(
-            settings=recipe.settings,
-            results=results,
-            inputs=[results / name for name in recipe.inputs],
-            outputs=[results / name for name in recipe.outputs],
-            origin=origin.model_dump_json(),
-        )
+    call = Call(
+        settings=recipe.settings,
+        results=results,
+        inputs=[results / name for name in recipe.inputs],
+        outputs=[results / name for name in recipe.outputs],
+        origin=origin.model_dump_json(),
     )
+    try:
+        import_module(recipe.task).run(call)
+    except ModuleNotFoundError as error:
+        if (error.name or "cdident").startswith("cdident"):
+            raise
+        raise InputError(
+            f"{error.name} is not installed; install cdident with its extra 'workflow'"
+        ) from None
     commit, dirty = environment.git_state_at_start(Path.cwd())
     record = Record(
         **dict(origin),

@@ -103,18 +103,21 @@ def misprint(results: Results) -> Outcome:
 
 
 def breakdown(results: Results) -> Outcome:
-    """The onset is the largest delta at which the CKF fails or is ten times worse than the SVD."""
+    """The onset is the largest delta at which a CKF fit fails or is ten times worse than the SVD."""
 
     def onset(column: str, *tables: str) -> float:
         cells = results.cells(*tables, statistic="rmse", quantity="v")
         rmse = cells.pivot(index=["item", "case"], columns="method", values=column)
-        broken = rmse[~(rmse["CKF"] < 10 * rmse["SVD"])].index.get_level_values("case")
+        sound = rmse["CKF"] < 10 * rmse["SVD"]
+        if column == "regenerated":
+            sound &= cells.groupby(["item", "case"])["failed_fits"].sum() == 0
+        broken = rmse[~sound].index.get_level_values("case")
         return max((float(case.partition("=")[2]) for case in broken), default=np.nan)
 
     first, mixed = ([f"table-2.{i}" for i in ids] for ids in ((7, 8, 9), (10, 11, 12)))
     error = results["precision"]["error"].sel(point="truth", precision="float64").isel(case=-1)
     printed, svd = (float(error.sel({"method": method})) for method in ("printed", "svd"))
-    return not printed < 1000 * svd, {
+    evidence = {
         "onset_first_printed": onset("printed", *first),
         "onset_mixed_printed": onset("printed", *mixed),
         "onset_first_ours": onset("regenerated", *first),
@@ -122,6 +125,9 @@ def breakdown(results: Results) -> Outcome:
         "error_printed": printed,
         "error_svd": svd,
     }
+    # Written so that a criterion that broke down, or fits that never did, count in favour.
+    as_early = evidence["onset_first_ours"] >= evidence["onset_first_printed"]
+    return not (printed < 1000 * svd or as_early), {**evidence}
 
 
 def algorithm_lines(results: Results) -> Outcome:

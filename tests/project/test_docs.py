@@ -1,0 +1,65 @@
+"""The manual's commands and code, run as a reader would run them."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support.project import ROOT
+
+from cdident.io.template import copy_template
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL)
+    return [(language, code) for language, code in found if language in languages]
+
+
+def run(command, folder):
+    environment = os.environ | {"PATH": PATH}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, f"{command[-1]}\n{done.stdout}\n{done.stderr}"
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda page: page.stem
+)
+def test_the_samples_run(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    # Python blocks share their names, so one interpreter runs them and calls the shell.
+    program = "import subprocess\n" + "".join(
+        code if language == "python" else f"subprocess.run(['bash', '-ec', {code!r}], check=True)\n"
+        for language, code in blocks(page, "sh", "python")
+    )
+    run([sys.executable, "-c", program], tmp_path)
+
+
+def test_the_long_commands_are_understood(tmp_path):
+    copy_template(tmp_path)
+    lines = {
+        line.partition("#")[0].strip()
+        for page in PAGES
+        for _, code in blocks(page, "bash")
+        for line in code.splitlines()
+    }
+    for line in sorted(lines):
+        program, *arguments = shlex.split(line)
+        assert program in ("make", "snakemake"), line
+        if "--report" not in arguments:  # It needs a finished run, and has a test of its own.
+            run([program, "-n", *arguments], ROOT if program == "make" else tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_and_named_files_exist(page):
+    text = page.read_text()
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    for module in re.findall(r"`([\w/]+/\w+\.py)`", text):
+        assert any((root / module).exists() for root in (ROOT, ROOT / "src", ROOT / "src/cdident"))

@@ -1,0 +1,99 @@
+"""The whole workflow at quick size, as its reader meets it. `make test` has already run it."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+from zipfile import ZipFile
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+from support.project import ROOT
+
+from cdident.studies.project import load_project
+
+RESULTS = ROOT / "results-quick"
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+def snakemake(*arguments):
+    command = [sys.executable, "-m", "snakemake", "--config", "size=quick", "-c2", *arguments]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _results():
+    snakemake()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+def test_a_second_run_does_nothing():
+    assert "Nothing to be done" in snakemake()
+
+
+def test_the_run_passes_its_audit():
+    program = Path(sys.executable).with_name("cdident")
+    subprocess.run([program, "audit", "--results", RESULTS], cwd=ROOT, check=True)
+
+
+def test_every_printed_cell_has_ours_beside_it_and_no_verdict():
+    published = pd.read_csv(ROOT / "config/published.csv", dtype=str)
+    comparison = pd.read_csv(RESULTS / "audit/comparison.csv", dtype=str)
+    assert comparison[published.columns].equals(published)
+    assert comparison.query("expect != 'breakdown'")["regenerated"].notna().all()
+    assert comparison["verdict"].isna().all()
+
+
+def test_notebooks_are_kept_without_outputs_and_run_with_them():
+    sources = sorted((ROOT / "notebooks").glob("*.ipynb"))
+    assert len(sources) == 5
+    for source in sources:
+        kept, run = (
+            [cell for cell in json.loads(path.read_bytes())["cells"] if cell["cell_type"] == "code"]
+            for path in (source, RESULTS / "notebooks" / source.name)
+        )
+        assert not any(cell["outputs"] for cell in kept)
+        assert run[-1]["outputs"]
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_the_report_is_whole_offline_and_fits_the_screen(browser, width):
+    page = browser.new_context(viewport={"width": width, "height": 800}, offline=True).new_page()
+    faults = []
+    page.on("requestfailed", faults.append)
+    page.on("pageerror", faults.append)
+    page.goto((RESULTS / "report.html").as_uri())
+    project = load_project(ROOT / "config", {})
+    anchors = page.eval_on_selector_all("[id]", "all => all.map(one => one.id)")
+    assert {*project.figures, *project.tables, "listing-4.12"} <= {*anchors}
+    assert page.evaluate("[...document.images].filter(one => one.naturalWidth).length") == len(
+        project.figures
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("td[class*=number] .printed").count() >= 785
+    assert "0.8187\n0.8187" in page.locator("[id='table-3.2']").inner_text()
+    for link in map(urlparse, page.eval_on_selector_all("a", "all => all.map(one => one.href)")):
+        assert link.scheme == "file"
+        assert (ROOT / unquote(link.path)).is_file(), link
+        assert unquote(link.fragment) in ["", *anchors]
+    assert not faults
+
+
+def test_snakemakes_own_report_has_the_captions(tmp_path):
+    snakemake("--report", tmp_path / "report.zip", "--", "results-quick/figures/figure-3.5.png")
+    with ZipFile(tmp_path / "report.zip") as archive:
+        page = archive.read("report/report.html").decode()
+    caption = load_project(ROOT / "config", {}).figures["figure-3.5"].caption.en
+    assert " ".join(caption.split()[:3]) in page

@@ -57,7 +57,7 @@ def boundary(
     """
     from cdident.field.boundary.histories import check_unknown
     from cdident.field.boundary.recover import recover_record
-    from cdident.io.measurements.record import naming
+    from cdident.io.measurements.measurements import naming
     from cdident.io.record import load_record, problem_and_file, with_flags
 
     problem, path = problem_and_file(problem_file, file)

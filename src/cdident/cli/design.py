@@ -29,7 +29,7 @@ def design(
 ) -> None:
     """Before any data exist: how well sensors will give v and alpha, and where to put them."""
     from cdident.field.design.design import design_experiment
-    from cdident.io.measurements.record import naming
+    from cdident.io.measurements.measurements import naming
     from cdident.io.problem import load_problem
 
     problem = load_problem(problem_file)

@@ -68,7 +68,7 @@ def fit(
     By default the outermost sensors are the boundaries. v > 0 is flow towards larger positions.
     """
     from cdident.field.fit.fit import fit_record
-    from cdident.io.measurements.record import naming
+    from cdident.io.measurements.measurements import naming
     from cdident.io.record import load_record, problem_and_file, with_flags
 
     problem, path = problem_and_file(problem_file, file)

@@ -27,7 +27,7 @@ def simulate(
     from cdident.field.synthetic import simulate_record
     from cdident.io.atomic import write_text
     from cdident.io.logger import logger_text
-    from cdident.io.measurements.record import naming
+    from cdident.io.measurements.measurements import naming
     from cdident.io.problem import load_problem
 
     path = file or problem_file

@@ -7,7 +7,7 @@ import numpy as np
 
 from cdident.field.record import Record, dates_of
 from cdident.io.measurements.labels import Column
-from cdident.io.measurements.record import Measurements
+from cdident.io.measurements.measurements import Measurements
 from cdident.io.measurements.show import write_csv
 from cdident.statespace.arrays import Array
 from cdident.transport.measuring import Units

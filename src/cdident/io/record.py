@@ -8,8 +8,8 @@ import numpy as np
 
 from cdident.errors import InputError
 from cdident.field.record import Record, make_record
+from cdident.io.measurements.measurements import Measurements, naming
 from cdident.io.measurements.read import read_measurements
-from cdident.io.measurements.record import Measurements, naming
 from cdident.io.measurements.selection import find_columns
 from cdident.io.problem import load_problem
 from cdident.io.settings import validate

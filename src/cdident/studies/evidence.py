@@ -103,7 +103,7 @@ def misprint(results: Results) -> Outcome:
 
 
 def breakdown(results: Results) -> Outcome:
-    """The onset is the largest delta at which a CKF fit fails or is ten times worse than the SVD."""
+    """The onset is the largest delta at which the CKF fails, or is ten times worse than the SVD."""
 
     def onset(column: str, *tables: str) -> float:
         cells = results.cells(*tables, statistic="rmse", quantity="v")

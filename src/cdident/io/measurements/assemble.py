@@ -17,7 +17,7 @@ from cdident.io.measurements.labels import Column
 from cdident.io.measurements.limits import check_size
 from cdident.io.measurements.log import Log, listed
 from cdident.io.measurements.long_form import LongForm, find_long_form
-from cdident.io.measurements.record import Measurements, require_readings
+from cdident.io.measurements.measurements import Measurements, require_readings
 from cdident.io.measurements.repeats import in_order
 from cdident.io.measurements.rows import Rows
 from cdident.io.measurements.selection import Wanted, find_columns

@@ -7,7 +7,7 @@ from cdident.io.measurements.assemble import assemble
 from cdident.io.measurements.interpret import interpret
 from cdident.io.measurements.limits import MAX_BYTES, check_limit
 from cdident.io.measurements.log import Log
-from cdident.io.measurements.record import Measurements, naming
+from cdident.io.measurements.measurements import Measurements, naming
 from cdident.io.measurements.rows import Rows
 from cdident.io.measurements.selection import Wanted
 from cdident.io.measurements.text import read_text

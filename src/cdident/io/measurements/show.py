@@ -6,7 +6,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from cdident.io.csv_text import as_text
-from cdident.io.measurements.record import Measurements
+from cdident.io.measurements.measurements import Measurements
 from cdident.io.measurements.window import format_times
 
 _BLOCK = 10_000

@@ -24,7 +24,7 @@ test -z "$(find light -type f -newer installed)"
 
 echo "The workflow, from a git URL"
 python3 -m venv full
-full/bin/python -m pip install --quiet "cdident[workflow] @ git+file://$checkout"
+full/bin/python -m pip install --quiet "cdident[workflow] @ git+file://localhost$checkout"
 mkdir project && cd project
 ../full/bin/cdident init
 ../full/bin/snakemake --cores 8 --quiet all "$@"

@@ -18,11 +18,11 @@ finding-figure-1:
   titles: [{en: Table 2.7, ru: Таблица 2.7}, {en: Table 2.10, ru: Таблица 2.10}]
   caption:
     en: >-
-      The error of v against the noise variance δ of both sensors. A curve ends where no fit gave
-      an answer.
+      The error of v against the noise variance δ of both sensors, over the fits that gave an answer.
+      At δ = 10⁻¹⁶ many or all of the CKF's fail; the tables count them.
     ru: >-
-      Ошибка v в зависимости от дисперсии шума δ обоих датчиков. Кривая обрывается там, где не
-      получено ни одной оценки.
+      Ошибка v в зависимости от дисперсии шума δ обоих датчиков, по запускам, давшим оценку. При
+      δ = 10⁻¹⁶ многие или все запуски CKF завершаются отказом; их число дано в таблицах.
 
 finding-figure-2:
   <<: *rmse

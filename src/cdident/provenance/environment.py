@@ -41,11 +41,11 @@ def machine() -> dict[str, str]:
     }
 
 
-def git_state() -> tuple[str | None, bool | None]:
-    """The working folder's commit, and whether the tree differs from it."""
+def git_state(folder: Path = Path()) -> tuple[str | None, bool | None]:
+    """The folder's commit, and whether the tree differs from it."""
     command = ["git", "--no-optional-locks", "status", "--porcelain=v2", "--branch"]
     try:
-        lines = subprocess.run(command, capture_output=True, check=True).stdout.splitlines()
+        lines = subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL).splitlines()
     except (OSError, subprocess.CalledProcessError):
         return None, None
     commit = lines[0].split()[-1].decode()
@@ -53,10 +53,8 @@ def git_state() -> tuple[str | None, bool | None]:
     return (None if commit == "(initial)" else commit), dirty
 
 
-@cache
-def git_state_at_start(folder: Path) -> tuple[str | None, bool | None]:
-    """Asked once for each working `folder`, and so once for all the jobs of a run."""
-    return git_state()
+# Asked once for each folder, and so once for all the jobs of a run.
+git_state_at_start = cache(git_state)
 
 
 def peak_memory_mb() -> float:

@@ -24,13 +24,9 @@ def plan(project: Project) -> dict[str, Recipe]:
         recipes += _compare(project)
     for rule in _SUFFIXES:
         recipes += _render(project, rule)
-    recipes += notebooks(project, _makers(recipes))
-    recipes.append(report(project, _makers(recipes)))
+    recipes += list(notebooks(project, recipes))
+    recipes.append(report(project, recipes))
     return {recipe.key: recipe for recipe in recipes}
-
-
-def _makers(recipes: list[Recipe]) -> dict[str, Recipe]:
-    return {output: recipe for recipe in recipes for output in recipe.outputs}
 
 
 def _compile() -> Iterator[Recipe]:

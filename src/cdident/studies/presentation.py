@@ -1,7 +1,7 @@
 """The recipes of the notebooks and of the report, which come after all others."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cdident.errors import InputError
@@ -11,8 +11,9 @@ from cdident.studies.published import COMPARISON
 from cdident.studies.recipes import collect, data_path, make_recipe
 
 
-def notebooks(project: Project, made: Mapping[str, Recipe]) -> Iterator[Recipe]:
-    """`made` maps each output so far to its recipe."""
+def notebooks(project: Project, recipes: Sequence[Recipe]) -> Iterator[Recipe]:
+    """`recipes` are those planned so far."""
+    made = _makers(recipes)
     for file in sorted((project.folder.parent / "notebooks").glob("*.ipynb")):
         needs = _needs(file)
         for name in needs:
@@ -29,8 +30,8 @@ def notebooks(project: Project, made: Mapping[str, Recipe]) -> Iterator[Recipe]:
         )
 
 
-def report(project: Project, made: Mapping[str, Recipe]) -> Recipe:
-    recipes = {recipe.key: recipe for recipe in made.values()}.values()
+def report(project: Project, recipes: Sequence[Recipe]) -> Recipe:
+    made = _makers(recipes)
     exhibits = [
         {
             "rule": recipe.rule,
@@ -71,6 +72,10 @@ def report(project: Project, made: Mapping[str, Recipe]) -> Recipe:
         inputs=list(dict.fromkeys(inputs)),
         outputs=["report.html"],
     )
+
+
+def _makers(recipes: Sequence[Recipe]) -> dict[str, Recipe]:
+    return {output: recipe for recipe in recipes for output in recipe.outputs}
 
 
 def _needs(notebook: Path) -> list[str]:

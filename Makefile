@@ -41,7 +41,7 @@ bench: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks
 
 schema: .venv/ready
-	$(BIN)/python -c "from cdident.pipeline.config import json_schema; print(json_schema(), end='')" \
+	$(BIN)/python -c "from cdident.studies.config import json_schema; print(json_schema(), end='')" \
 	  > workflow/schemas/config.schema.yaml
 
 # Needs Graphviz.

@@ -4,7 +4,7 @@ scheduler: greedy
 # After a kill, the same command carries on. A run takes a lock that dies with its process.
 rerun-incomplete: true
 nolock: true
-# All but `input`, since a job's inputs leave out the kernels while those are compiled again.
-rerun-triggers: [mtime, params, code, software-env]
+# Snakemake compares the content of inputs up to this size, so touching them reruns nothing.
+max-checksum-file-size: 100MB
 # On a cluster only: the jobs of a group take turns on the one core that was asked for.
 local-cores: 1

@@ -4,12 +4,13 @@ The names in `__all__` are the whole public interface. Each is imported when it 
 so that the command line starts quickly.
 """
 
-import ast as _ast
-from importlib import import_module
 from pathlib import Path as _Path
 from typing import TYPE_CHECKING
 
+from cdident import lazy as _lazy
+
 if TYPE_CHECKING:
+    from cdident import workflow as workflow
     from cdident.errors import CdidentError as CdidentError
     from cdident.errors import InputError as InputError
     from cdident.errors import NumericalError as NumericalError
@@ -40,9 +41,9 @@ if TYPE_CHECKING:
     from cdident.io.online import save_online as save_online
     from cdident.io.problem import load_problem as load_problem
     from cdident.measurements.read import read_measurements as read_measurements
-    from cdident.pipeline.scripts import recorded as recorded
     from cdident.problem.problem import Problem as Problem
     from cdident.problem.reading import ReadOptions as ReadOptions
+    from cdident.provenance.recording import recorded as recorded
     from cdident.statespace.affine import AffineModel as AffineModel
     from cdident.statespace.discretise import discretise as discretise
     from cdident.statespace.matlab import matlab_normals as matlab_normals
@@ -55,18 +56,14 @@ if TYPE_CHECKING:
     from cdident.transport.explicit import solve_explicit as solve_explicit
 
 # The imports above are the one list of the public names, for type checkers and at run time.
-_HOMES = {
-    node.names[0].name: str(node.module)
-    for node in _ast.walk(_ast.parse(_Path(__file__).read_bytes()))
-    if isinstance(node, _ast.ImportFrom) and str(node.module).startswith("cdident.")
-}
-__all__ = sorted(_HOMES)
+__all__ = sorted(_lazy.public_names(_Path(__file__)))
+
+# The Snakefiles of earlier releases import cdident.pipeline, which Python then finds there.
+__path__.append(str(_Path(__file__).parent / "compat" / "old_names"))
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'cdident' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    globals()[name] = _lazy.import_name(__name__, _Path(__file__), name)
     return globals()[name]
 
 

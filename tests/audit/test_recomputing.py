@@ -4,11 +4,11 @@ import json
 import shutil
 
 import pytest
+from cdident.pipeline import environment
 from support.project import edit, edit_record, make_results
 
 from cdident.io.hashing import file_hash
 from cdident.io.netcdf import read_dataset, write_dataset
-from cdident.pipeline import environment
 
 CELL = ("errors", "--cell", "node1,rmse,quiet,GDM")
 PART = "data/errors/identify-4-5.nc"

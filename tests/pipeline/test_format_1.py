@@ -1,15 +1,15 @@
 """Files of release 0.1 still open. Never remake them: a new format gets a new folder."""
 
 import pytest
+from cdident.audit.origin import read_origin
+from cdident.pipeline.provenance import read_record
+from cdident.pipeline.roster import read_roster
 from support.project import ROOT
 
-from cdident.audit.origin import read_origin
 from cdident.io.hashing import file_hash
 from cdident.io.netcdf import read_dataset
 from cdident.io.problem import load_problem
 from cdident.io.settings import validate
-from cdident.pipeline.provenance import read_record
-from cdident.pipeline.roster import read_roster
 from cdident.studies.kinds import spec_class
 
 FOLDER = ROOT / "tests/fixtures/format-1"

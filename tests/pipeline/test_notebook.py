@@ -3,10 +3,9 @@
 import json
 import sys
 
-from nbformat import v4, write
-
 from cdident.pipeline.call import Call
 from cdident.pipeline.tasks import notebook
+from nbformat import v4, write
 
 
 def test_another_kernel_called_python3_is_not_used(tmp_path, monkeypatch):

@@ -5,14 +5,14 @@ import json
 import subprocess
 
 import pytest
-
-from cdident.errors import InputError
 from cdident.pipeline.environment import git_state
 from cdident.pipeline.execute import execute
 from cdident.pipeline.plan import collect
 from cdident.pipeline.provenance import read_record
 from cdident.pipeline.prune import prune
 from cdident.pipeline.staleness import Staleness
+
+from cdident.errors import InputError
 
 
 @pytest.fixture

@@ -10,11 +10,10 @@ import tomllib
 from pathlib import PureWindowsPath
 
 import pytest
+from cdident.pipeline import recipe
 from packaging.requirements import Requirement
 from packaging.version import Version
 from support.project import ROOT, make_results, write_config
-
-from cdident.pipeline import recipe
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 obstacle = runpy.run_path(str(ROOT / "scripts/supported.py"))["obstacle"]

@@ -10,10 +10,9 @@ from zipfile import ZipFile
 
 import pandas as pd
 import pytest
+from cdident.pipeline.project import load_project
 from playwright.sync_api import sync_playwright
 from support.project import ROOT
-
-from cdident.pipeline.project import load_project
 
 RESULTS = ROOT / "results-quick"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -1,12 +1,12 @@
 import shutil
 
 import pytest
+from cdident.pipeline.plan import plan
+from cdident.pipeline.project import load_project
 from support.example_problems import CONFIG
 from support.project import edit
 
 from cdident import InputError
-from cdident.pipeline.plan import plan
-from cdident.pipeline.project import load_project
 
 
 @pytest.fixture(scope="module")

@@ -3,11 +3,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cdident.pipeline.project import load_project
 from support.studies import experiment
 
 from cdident.field.fit.fit import fit_transport
 from cdident.field.synthetic import simulate_record
-from cdident.pipeline.project import load_project
 
 ROOT = Path(__file__).parents[2]
 

@@ -8,12 +8,13 @@ import sys
 from contextlib import chdir
 from pathlib import Path
 
-from cdident.io.code import PACKAGE
-from cdident.io.template import copy_template
 from cdident.pipeline.execute import execute
 from cdident.pipeline.plan import plan
 from cdident.pipeline.project import load_project
 from cdident.pipeline.roster import write_roster
+
+from cdident.io.code import PACKAGE
+from cdident.io.template import copy_template
 
 ROOT = Path(__file__).parents[2]
 CAPTION = "=1+1 <script>alert(1)</script> 5% a_b"

@@ -2,9 +2,9 @@
 
 from functools import cache
 
+from cdident.pipeline.project import load_project
 from support.example_problems import CONFIG
 
-from cdident.pipeline.project import load_project
 from cdident.studies.comparison import compare
 from cdident.studies.published import read_published
 

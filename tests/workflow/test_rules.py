@@ -10,6 +10,8 @@ from types import SimpleNamespace
 import jsonschema
 import pytest
 import yaml
+from cdident.pipeline.config import json_schema
+from cdident.pipeline.project import load_project
 from project.test_docs import run
 from project.test_interface import PROJECT
 from snakemake.iocontainers import Namedlist
@@ -17,8 +19,6 @@ from support.project import ROOT
 
 import cdident as cd
 from cdident.audit.audit import Question, run_audit
-from cdident.pipeline.config import json_schema
-from cdident.pipeline.project import load_project
 
 RULE = """
 rule largest:

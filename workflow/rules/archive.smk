@@ -4,19 +4,17 @@
 rule crate:
     """Export the run as a Workflow Run RO-Crate."""
     input:
-        results=jobs.targets(),
-        project=jobs.project_files(),
+        everything,
     output:
         result("export/run.crate.zip"),
     log:
         result("logs/crate.log"),
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=10,
+    params:
+        # The crate holds more than its inputs, so it is made afresh each time.
+        asked_for=time.time(),
     run:
-        jobs.export(output[0])
+        cd.workflow.export_results(project, results_folder(log), output[0], WORKFLOW)
 
 
 rule prune:
@@ -24,9 +22,5 @@ rule prune:
     log:
         result("logs/prune.log"),
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     run:
-        jobs.prune()
+        cd.workflow.prune_results(project, results_folder(log))

@@ -1,73 +1,122 @@
-# How the rules find their files and settings in `project`, which is config/ read and checked.
-#
-# Config files are `ancient` inputs: one file holds many entries, and a job depends only on its
-# own, which it shows in `params`.
+# How the rules find their files, their settings and their scripts.
 
-from cdident.pipeline import captions
+import re
+import time
+from pathlib import Path
+
+# config/ as plain data: "experiments", "figures" and so on, each by name.
+entries = project.entries
 
 
 def result(path):
-    return f"{jobs.results}/{path}"
+    return f"{project.config.folder}/{path}"
+
+
+def results_folder(log):
+    """Where the results are, a module's `prefix` included, from a log in their logs/."""
+    return Path(log[0]).parents[1]
 
 
 def data_of(experiments):
     return [result(f"data/{name}.nc") for name in experiments]
 
 
-def experiment(wildcards):
-    """config/experiments/NAME.yaml, with its problem and the defaults filled in."""
-    return project.experiments[wildcards.name].model_dump(mode="json")
+def entry(group):
+    """A param that is the job's own entry in config/, so that an edit to another reruns nothing."""
+    return lambda wildcards: entries[group][wildcards.name]
 
 
-def problem_file(wildcards):
-    """The file in config/problems/ that the experiment names under `problem`, if any."""
-    return project.origins[f"experiments/{wildcards.name}"][1:]
+def replicates(wildcards):
+    """The start and the stop of the replicates in a part such as 0-199."""
+    return entries["replicates"][wildcards.name][wildcards.part]
 
 
-def entry_of(group):
-    """The entry NAME in config/figures/ or config/tables/."""
-    entries = getattr(project, group)
-    return lambda wildcards: entries[wildcards.name].model_dump(mode="json", exclude_unset=True)
+def one_of(names):
+    """A wildcard constraint."""
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def file_with_entry(group):
-    return lambda wildcards: project.origins[f"{group}/{wildcards.name}"]
+def analysed():
+    return [name for name in entries["experiments"] if name not in entries["replicates"]]
 
 
-def planned(job, *prefixes):
-    """Those of a job's inputs that begin so. cdident/pipeline/plan.py lists them from the config."""
-
-    def inputs(wildcards):
-        starts = tuple(prefix.format(**wildcards) for prefix in prefixes)
-        names = jobs.recipe(job.format(**wildcards)).inputs
-        return [result(name) for name in names if name.startswith(starts)]
-
-    return inputs
-
-
-def notebook_needs(wildcards):
-    _, *needs = jobs.recipe(f"notebook/{wildcards.name}").inputs
-    return [result(name) for name in needs]
+def script(name, modules=()):
+    """A param that names a file in scripts/, and that changes when any code which it runs does."""
+    path = Path(f"{WORKFLOW}/scripts/{name}")
+    # A workflow that is imported from the web has to fetch its scripts.
+    found = path if Path(f"{WORKFLOW}").is_dir() else workflow.source_path(f"../scripts/{name}")
+    return lambda wildcards: cd.workflow.script(
+        found, modules(wildcards) if callable(modules) else modules
+    )
 
 
-def setting(job, key):
-    return lambda wildcards: jobs.recipe(job.format(**wildcards)).settings[key]
+def code_of_stage(stage):
+    """An experiment's `kind` picks the module that computes a stage, so no import shows it."""
+    experiment = entry("experiments")
+    return lambda wildcards: [cd.workflow.stage_module(stage, experiment(wildcards))]
 
 
-def kernels_of(job):
-    """The outputs of the rule `compile` that a job waits for."""
-    return lambda wildcards: jobs.kernels(job.format(**wildcards))
+def outputs(rule, names):
+    """All that a rule makes for these names, so that a target follows an edit to the rule."""
+    return expand(rule.output, name=list(names))
+
+
+def shown(rule, names):
+    """Likewise, but without the records."""
+    return [file for file in outputs(rule, names) if "/provenance/" not in file]
+
+
+def everything(wildcards):
+    parts = [
+        file
+        for name, parts in entries["replicates"].items()
+        for stage in (rules.simulate, rules.identify)
+        for file in expand(stage.output, name=name, part=list(parts))
+    ]
+    return [
+        *parts,
+        *outputs(rules.aggregate, entries["replicates"]),
+        *outputs(rules.analyse, analysed()),
+        *outputs(rules.figure, entries["figures"]),
+        *outputs(rules.table, entries["tables"]),
+        *outputs(rules.collect, entries["sources"]),
+        *(rules.compare.output if "compared" in entries else ()),
+        *outputs(rules.notebook, entries["notebooks"]),
+        *rules.report.output,
+    ]
 
 
 def chapter(number):
     """The figures and tables that bear a chapter's number, and its notebook."""
-    starts = f"figure/figure-{number}.", f"table/table-{number}."
-    return [
-        result(output)
-        for key, job in jobs.recipes.items()
-        if key.startswith(starts) or key == f"notebook/chapter-{number}"
-        for output in job.outputs
+
+    def named(group, start):
+        return [name for name in entries[group] if f"{name}.".startswith(f"{start}-{number}.")]
+
+    return lambda wildcards: [
+        *outputs(rules.figure, named("figures", "figure")),
+        *outputs(rules.table, named("tables", "table")),
+        *outputs(rules.notebook, named("notebooks", "chapter")),
     ]
+
+
+def listings():
+    """The record of each experiment that stands for a listing in the print."""
+    return {
+        name: f"provenance/{'analyse' if name in analysed() else 'aggregate'}/{name}.json"
+        for name in entries["experiments"]
+        if name.startswith("listing-")
+    }
+
+
+def findings():
+    """The experiment whose findings the report shows, as a list of one or none."""
+    return [name for name, one in entries["experiments"].items() if one["kind"] == "findings"][:1]
+
+
+def data_in_report():
+    exhibits = [*entries["figures"].values(), *entries["tables"].values()]
+    names = [name for one in exhibits for name in one.get("data", ())]
+    return data_of(dict.fromkeys([*names, *entries.get("compared", ()), *findings()]))
 
 
 def reported(path, category):
@@ -76,18 +125,21 @@ def reported(path, category):
         result(path),
         caption="../report/caption.rst",
         category=category,
-        labels=lambda wildcards: captions.labels(project, wildcards.name),
+        labels=lambda wildcards: project.labels(wildcards.name),
     )
-
-
-def caption_of(group):
-    return lambda wildcards: captions.caption(project, group, wildcards.name)
 
 
 # Within a cluster job, Slurm's plugin would start Snakemake once more for each job of a group.
 if workflow.remote_exec:
-    workflow.localrules(*(recipe.rule for recipe in jobs.recipes.values()))
 
-
-wildcard_constraints:
-    part=r"\d+-\d+",
+    localrules:
+        collect,
+        simulate,
+        identify,
+        aggregate,
+        analyse,
+        figure,
+        table,
+        compare,
+        notebook,
+        report,

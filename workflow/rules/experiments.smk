@@ -1,110 +1,120 @@
 # From the config to one netCDF file for each experiment.
 #
-# An experiment's `kind` names a file in cdident/studies/kinds/. Each rule calls the method of its
-# own name there.
+# An experiment's `kind` names a file in cdident/studies/kinds/. Each rule's script calls the method
+# of the rule's name there.
 
 
 rule simulate:
     """Draw the measurements of a range of replicates, such as the part 0-199."""
-    input:
-        experiment=ancient("config/experiments/{name}.yaml"),
-        problem=ancient(problem_file),
     output:
         data=result("data/{name}/simulate-{part}.nc"),
         record=result("provenance/simulate/{name}/{part}.json"),
     log:
         result("logs/simulate/{name}/{part}.log"),
     wildcard_constraints:
-        name=jobs.pattern("aggregate"),
+        name=one_of(entries["replicates"]),
+        part=r"\d+-\d+",
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        experiment=experiment,
-        replicates=setting("simulate/{name}/{part}", "replicates"),
+        script=script("simulate.py", code_of_stage("simulate")),
+        experiment=entry("experiments"),
+        replicates=replicates,
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.stage.simulate", input, params, output, log)
+        run_script(params.script, locals(), config)
 
 
 rule identify:
     """Estimate the coefficients or the boundaries from each of those replicates."""
     input:
-        experiment=ancient("config/experiments/{name}.yaml"),
-        problem=ancient(problem_file),
-        simulated=result("data/{name}/simulate-{part}.nc"),
-        kernels=kernels_of("identify/{name}/{part}"),
+        data=result("data/{name}/simulate-{part}.nc"),
     output:
         data=result("data/{name}/identify-{part}.nc"),
         record=result("provenance/identify/{name}/{part}.json"),
     log:
         result("logs/identify/{name}/{part}.log"),
     wildcard_constraints:
-        name=jobs.pattern("aggregate"),
+        name=one_of(entries["replicates"]),
+        part=r"\d+-\d+",
     priority: 1
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=30,
     params:
-        experiment=experiment,
+        script=script("identify.py", code_of_stage("identify")),
+        experiment=entry("experiments"),
+        replicates=replicates,
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.stage.identify", input, params, output, log)
+        run_script(params.script, locals(), config)
 
 
 rule aggregate:
     """Join the ranges, and compute the statistics with their standard errors."""
     input:
-        experiment=ancient("config/experiments/{name}.yaml"),
-        problem=ancient(problem_file),
-        # One for each `replicates_per_job` of the experiment's `replicates`.
-        parts=planned("aggregate/{name}", "data/{name}/identify-"),
-        kernels=kernels_of("aggregate/{name}"),
+        data=lambda wildcards: expand(
+            result("data/{name}/identify-{part}.nc"),
+            name=wildcards.name,
+            part=list(entries["replicates"][wildcards.name]),
+        ),
     output:
         data=result("data/{name}.nc"),
         record=result("provenance/aggregate/{name}.json"),
     log:
         result("logs/aggregate/{name}.log"),
     wildcard_constraints:
-        name=jobs.pattern("aggregate"),
+        name=one_of(entries["replicates"]),
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        experiment=experiment,
+        script=script("aggregate.py", code_of_stage("aggregate")),
+        experiment=entry("experiments"),
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.stage.aggregate", input, params, output, log)
+        run_script(params.script, locals(), config)
 
 
 rule analyse:
     """Compute an experiment that has no replicates to share out."""
     input:
-        experiment=ancient("config/experiments/{name}.yaml"),
-        problem=ancient(problem_file),
-        data=lambda wildcards: data_of(project.experiments[wildcards.name].data),
-        measurements=planned("analyse/{name}", "sources/{name}/"),
-        kernels=kernels_of("analyse/{name}"),
+        data=lambda wildcards: data_of(entries["experiments"][wildcards.name]["data"]),
+        measurements=lambda wildcards: [
+            result(f"sources/{name}")
+            for name in entries["sources"]
+            if name.startswith(f"{wildcards.name}/")
+        ],
     output:
         data=result("data/{name}.nc"),
         record=result("provenance/analyse/{name}.json"),
     log:
         result("logs/analyse/{name}.log"),
     wildcard_constraints:
-        name=jobs.pattern("analyse"),
+        name=one_of(analysed()),
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=30,
     params:
-        experiment=experiment,
+        script=script("analyse.py", code_of_stage("analyse")),
+        experiment=entry("experiments"),
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.stage.analyse", input, params, output, log)
+        run_script(params.script, locals(), config)

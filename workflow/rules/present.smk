@@ -6,47 +6,62 @@ rule notebook:
     input:
         notebook=result("sources/notebooks/{name}.ipynb"),
         # What the notebook's metadata lists under cdident.needs.
-        needs=notebook_needs,
-        kernels=kernels_of("notebook/{name}"),
+        needs=lambda wildcards: [result(name) for name in entries["notebooks"][wildcards.name]],
     output:
         notebook=result("notebooks/{name}.ipynb"),
         record=result("provenance/notebook/{name}.json"),
     log:
         result("logs/notebook/{name}.log"),
     wildcard_constraints:
-        name=jobs.pattern("notebook"),
+        name=one_of(entries["notebooks"]),
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        # A notebook's cells may use any public name.
+        script=script("notebook.py", ["cdident"]),
+        notebook=entry("notebooks"),
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.notebook.run", input, params, output, log)
+        run_script(params.script, locals(), config)
 
 
 rule report:
     """Put the verdicts, the findings and every figure and table on one page."""
     input:
-        config=ancient("config/config.yaml"),
-        figures=planned("report/report", "figures/"),
-        tables=planned("report/report", "tables/"),
-        comparison=planned("report/report", "audit/", "sources/"),
-        data=planned("report/report", "data/"),
-        notebooks=planned("report/report", "notebooks/"),
+        figures=lambda wildcards: shown(rules.figure, entries["figures"]),
+        tables=lambda wildcards: shown(rules.table, entries["tables"]),
+        comparison=(
+            [result("audit/comparison.csv"), result("data/comparison.nc")]
+            if "compared" in entries
+            else []
+        ),
+        data=data_in_report(),
+        notebooks=expand(result("notebooks/{name}.ipynb"), name=list(entries["notebooks"])),
     output:
         page=result("report.html"),
         record=result("provenance/report/report.json"),
     log:
         result("logs/report/report.log"),
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
     params:
+        script=script("report.py"),
+        figures=entries["figures"],
+        tables=entries["tables"],
+        listings=listings(),
+        findings=next((f"data/{name}.nc" for name in findings()), None),
         language=project.config.language,
         size=project.config.size,
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.report.run", input, params, output, log)
+        run_script(params.script, locals(), config)

@@ -4,8 +4,7 @@
 rule figure:
     """Draw one figure."""
     input:
-        config=ancient(file_with_entry("figures")),
-        data=lambda wildcards: data_of(project.figures[wildcards.name].data),
+        data=lambda wildcards: data_of(entries["figures"][wildcards.name].get("data", ())),
     output:
         pdf=result("figures/{name}.pdf"),
         png=reported("figures/{name}.png", "Figures"),
@@ -13,26 +12,28 @@ rule figure:
     log:
         result("logs/figure/{name}.log"),
     wildcard_constraints:
-        name=jobs.pattern("figure"),
+        name=one_of(entries["figures"]),
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
     params:
-        figure=entry_of("figures"),
+        script=script("figure.py"),
+        figure=entry("figures"),
         language=project.config.language,
-        caption=caption_of("figures"),
+        caption=lambda wildcards: project.caption("figures", wildcards.name),
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.figure.run", input, params, output, log)
+        run_script(params.script, locals(), config)
 
 
 rule table:
     """Write one table."""
     input:
-        config=ancient(file_with_entry("tables")),
-        data=lambda wildcards: data_of(project.tables[wildcards.name].data),
+        data=lambda wildcards: data_of(entries["tables"][wildcards.name].get("data", ())),
     output:
         csv=reported("tables/{name}.csv", "Tables"),
         md=result("tables/{name}.md"),
@@ -41,16 +42,19 @@ rule table:
     log:
         result("logs/table/{name}.log"),
     wildcard_constraints:
-        name=jobs.pattern("table"),
+        name=one_of(entries["tables"]),
+    conda:
+        "../envs/cdident.yaml"
     threads: 1
     resources:
         mem_mb=500,
         runtime=5,
     params:
-        table=entry_of("tables"),
+        script=script("table.py"),
+        table=entry("tables"),
         language=project.config.language,
-        caption=caption_of("tables"),
+        caption=lambda wildcards: project.caption("tables", wildcards.name),
     message:
         "{rule}: {output[0]}"
     run:
-        jobs.call("cdident.pipeline.tasks.table.run", input, params, output, log)
+        run_script(params.script, locals(), config)

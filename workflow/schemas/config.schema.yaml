@@ -1,6 +1,6 @@
-# Written by `make schema` from the model in cdident/pipeline/config.py.
+# Written by `make schema` from the model in cdident/studies/config.py.
 $schema: https://json-schema.org/draft/2020-12/schema
-additionalProperties: false
+additionalProperties: true
 description: The settings of a whole run.
 properties:
   format:

@@ -8,7 +8,7 @@ from cdident.audit.files import Difference, file_differences
 from cdident.audit.folder import Folder
 from cdident.audit.target import Target
 from cdident.errors import listed
-from cdident.pipeline.provenance import Record
+from cdident.provenance.record import Record
 
 # Their files depend on how the replicates were split, and the aggregate is made from them all.
 _PARTS = ("simulate", "identify")
@@ -26,7 +26,7 @@ class Change:
 def against(target: Target, other: Folder) -> list[Change]:
     ours = target.folder
     old, new = (
-        {one.recipe.key: one for one in run.chain(target.jobs(run)) if run.is_listed(one)}
+        {one.recipe.key: one for one in run.chain(target.jobs(run)) if run.is_current(one)}
         for run in (other, ours)
     )
     found = []
@@ -56,9 +56,7 @@ def _causes(other: Folder, old: Record, ours: Folder, new: Record) -> list[str]:
         if record.recipe.key in settings
         for change in changes(settings[record.recipe.key], record.recipe.settings)
     ]
-    code = [
-        {item for one in chain for item in one.recipe.code.items()} for chain in (before, after)
-    ]
+    code = [{item for one in chain for item in _code(one).items()} for chain in (before, after)]
     if edited := sorted({name for name, _ in code[0] ^ code[1]}):
         causes.append(f"code: {listed(edited, 8)}{_commits(old, new)}")
     for part in ("packages", "machine"):
@@ -70,15 +68,22 @@ def _causes(other: Folder, old: Record, ours: Folder, new: Record) -> list[str]:
     return list(dict.fromkeys(causes)) or ["none that the records show"]
 
 
+def _code(record: Record) -> dict[str, str | None]:
+    """A script goes by its name, since two projects may keep the same one in different places."""
+    script = record.call.script if record.call else None
+    others = {name: sha for name, sha in record.sources.items() if name != script}
+    return {**record.recipe.code, **others, record.recipe.task: record.script_hash}
+
+
 def _source(record: Record) -> str:
     recipe = record.recipe
     return recipe.config_files[0] if recipe.config_files else recipe.key
 
 
 def _commits(old: Record, new: Record) -> str:
-    if not (old.git_commit and new.git_commit) or old.git_commit == new.git_commit:
-        return ""
-    return f" (commit {old.git_commit[:10]} -> {new.git_commit[:10]})"
+    owners = {"cdident's": "cdident_commit", "the project's": "git_commit"}
+    pairs = ((owner, getattr(old, key), getattr(new, key)) for owner, key in owners.items())
+    return "".join(f" ({x} commit {a:.10} -> {b:.10})" for x, a, b in pairs if a and b and a != b)
 
 
 def _joined(chain: list[Record], part: str) -> dict[str, str]:

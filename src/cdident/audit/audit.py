@@ -9,16 +9,15 @@ from typing import Any
 from cdident.audit.against import Change, against
 from cdident.audit.cell import Cell, find_cell
 from cdident.audit.changes import counted
-from cdident.audit.config import Config, config_beside
-from cdident.audit.faults import code_faults, find_faults, unmade_jobs
+from cdident.audit.faults import code_faults, find_faults, to_force
 from cdident.audit.folder import Fault, Folder
-from cdident.audit.origin import read_origin
 from cdident.audit.printed import COMPARISON_FILE, LABELS, printed_cells
+from cdident.audit.project import ProjectFolder, find_project
 from cdident.audit.replay import Replay, replay
 from cdident.audit.rerun import Rerun, rerun
 from cdident.audit.target import Target, find_target
 from cdident.errors import InputError, listed
-from cdident.pipeline.provenance import Origin
+from cdident.provenance.record import Origin, read_origin
 
 
 @dataclass(frozen=True)
@@ -37,13 +36,17 @@ class Question:
 
 @dataclass
 class Audit:
-    """`chain` lists each job after its inputs. What was not asked, or is not known, is None."""
+    """`chain` lists each job after its inputs. What was not asked, or is not known, is None.
+
+    `force` is what Snakemake's --forcerun must be given to mend the faults.
+    """
 
     folder: Path
     target: str
     chain: list[Origin]
     faults: list[Fault]
     notes: list[str] = field(default_factory=list)
+    force: list[str] = field(default_factory=list)
     printed: list[dict[str, str]] | None = None
     cell: Cell | None = None
     replay: Replay | None = None
@@ -69,16 +72,18 @@ def run_audit(question: Question, progress: Callable[[str], None]) -> Audit:
     if target is None:
         return _lone_file(question)
     folder, other = target.folder, question.against and Folder(question.against)
+    if project := find_project(folder, question.config):
+        folder.set_aside(project.left_over(folder))
     chain = folder.chain(target.jobs())
-    config = question.config or config_beside(folder.root)
-    faults = find_faults(target, chain, Config(config) if config else None)
-    audit = Audit(folder.root, target.name, list(chain), faults, _notes(target, config))
+    faults = find_faults(target, chain, project)
+    audit = Audit(folder.root, target.name, list(chain), faults, _notes(target, project))
+    audit.force = to_force(folder, faults)
     audit.printed = printed_cells(folder, chain)
     if question.cell is not None:
         _add_cell(audit, target, question.cell, question.replicate)
     if question.rerun:
-        current = list(filter(folder.is_listed, chain))
-        audit.rerun = rerun(folder, current, progress, notebooks=question.notebooks)
+        current = list(filter(folder.is_current, chain))
+        audit.rerun = rerun(folder, current, project, progress, notebooks=question.notebooks)
     if other:
         audit.changes = against(target, other)
     return audit
@@ -103,14 +108,14 @@ def _add_cell(audit: Audit, target: Target, text: str, replicate: int | None) ->
     ]
 
 
-def _notes(target: Target, config: Path | None) -> list[str]:
+def _notes(target: Target, project: ProjectFolder | None) -> list[str]:
     folder, notes = target.folder, []
-    if config is None:
+    if project is None:
         notes.append("No config lies beside the results, so none was checked; see --config.")
-    if config is None and folder.roster is None:
+    if project is None and folder.roster is None:
         notes.append("The folder has no list of its jobs, so left-over results cannot be told.")
-    if not target.name and (unmade := unmade_jobs(folder)):
-        notes.append(f"Not made yet: {counted(len(unmade), 'job')} ({listed(unmade, 4)}).")
+    if project and not target.name and (unmade := project.not_made(folder)):
+        notes.append(f"Not made yet: {counted(len(unmade), 'result')} ({listed(unmade, 4)}).")
     if folder.hash(COMPARISON_FILE) and not folder.is_intact(COMPARISON_FILE):
         notes.append(f"{COMPARISON_FILE} is not as recorded, so its verdicts were not used.")
     return notes

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-_ABSENT = object()
+from cdident.provenance.links import ABSENT
 
 
 def changes(old: Any, new: Any, place: str = "") -> Iterator[str]:
@@ -12,7 +12,7 @@ def changes(old: Any, new: Any, place: str = "") -> Iterator[str]:
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old | new:
             inner = f"{place}.{key}".removeprefix(".")
-            yield from changes(old.get(key, _ABSENT), new.get(key, _ABSENT), inner)
+            yield from changes(old.get(key, ABSENT), new.get(key, ABSENT), inner)
         if old.keys() == new.keys() and list(old) != list(new):
             yield f"{place}: in another order"
     elif _text(old) != _text(new):
@@ -24,7 +24,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def _text(value: Any) -> str:
-    return "none" if value is _ABSENT else json.dumps(value, ensure_ascii=False)
+    return "none" if value is ABSENT else json.dumps(value, ensure_ascii=False)
 
 
 def _shortened(text: str) -> str:

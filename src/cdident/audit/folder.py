@@ -7,15 +7,28 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Literal
 
+from pydantic import BaseModel
+
 from cdident.errors import InputError
 from cdident.io.hashing import file_hash
-from cdident.pipeline.provenance import Record, read_record
-from cdident.pipeline.recipe import SCRIPT
-from cdident.pipeline.roster import ROSTER, read_roster
+from cdident.provenance.format_1 import read_record
+from cdident.provenance.record import InnerPath, Record, read_stored
 
 Kind = Literal["altered", "missing", "unrecorded", "out of date", "left over", "unreadable"]
+ROSTER = "jobs.json"
 # Only release 0.1.0 wrote stamps.
-_BOOKKEEPING = ("provenance", "logs", "stamps", "export", ROSTER)
+_BOOKKEEPING = ("provenance", "logs", "benchmarks", "stamps", "export", ROSTER)
+
+
+class Roster(BaseModel):
+    """The jobs as of the last whole run, for a results folder that travels without its config.
+
+    Format 1 listed the jobs that the config called for, and so left out those of a user's rules.
+    """
+
+    format: Literal[1, 2] = 2
+    jobs: list[InnerPath]
+    left_over: dict[InnerPath, str] = {}
 
 
 @dataclass(frozen=True)
@@ -26,7 +39,11 @@ class Fault:
 
 
 class Folder:
-    """Files are named from `root`. `roster` is None if the folder has no list of its jobs."""
+    """Files are named from `root`. `roster` is None if the folder has no list of its jobs.
+
+    `makers` gives the record that accounts for a file. `left_over` gives the jobs that are no
+    longer called for, each with the reason.
+    """
 
     def __init__(self, root: Path) -> None:
         if not is_results_folder(root):
@@ -37,10 +54,20 @@ class Folder:
         self.roster = self._read_roster()
         for path in sorted(root.glob("provenance/**/[!.]*.json")):
             self._read_record(path.relative_to(root).as_posix())
-        # Where a left-over job names the same file, the current one comes last and wins.
-        ordered = sorted(self.records.values(), key=self.is_listed)
-        self.makers = {name: record for record in ordered for name in record.recipe.products}
         self.hash = cache(self._hash)
+        self.set_aside(self._left_over_by_roster())
+
+    def set_aside(self, left_over: dict[str, str]) -> None:
+        """Count these jobs as left over, and any whose output a later job has made again."""
+        records = self.records.values()
+        ordered = sorted(records, key=lambda one: (one.recipe.key not in left_over, one.started))
+        self.makers = {name: record for record in ordered for name in record.recipe.products}
+        self.left_over = {
+            record.recipe.key: f"{self.makers[name].recipe.key} has taken its place"
+            for record in records
+            for name in record.recipe.outputs
+            if self.makers[name] is not record
+        } | left_over
 
     def path(self, name: str) -> Path:
         path = self.root / name
@@ -52,10 +79,19 @@ class Folder:
             raise InputError(f"{path}: is no usable path; rerun the workflow") from None
         raise InputError(f"{path}: is a link that leaves the folder; copy the file in")
 
-    def is_listed(self, record: Record) -> bool:
-        """The roster knows nothing of a user's own rules."""
-        recipe = record.recipe
-        return self.roster is None or recipe.key in self.roster or recipe.task == SCRIPT
+    def is_current(self, record: Record) -> bool:
+        return record.recipe.key not in self.left_over
+
+    def lost_records(self) -> list[str]:
+        """The records that are gone, though the roster or a log shows that their jobs ran."""
+        logs = self.root / "logs"
+        started = (log.relative_to(logs).as_posix()[:-4] for log in logs.glob("*/**/*.log"))
+        roster = self.roster or Roster(jobs=[])
+        # A rule that writes no records has no folder for them.
+        keys = {key for key in started if Path(self.root, "provenance", key.split("/")[0]).exists()}
+        keys |= set(roster.jobs if roster.format > 1 else ())
+        names = (f"provenance/{key}.json" for key in sorted(keys))
+        return [name for name in names if self.hash(name) is None]
 
     def is_intact(self, name: str) -> bool:
         recorded = self.makers[name].output_hashes.get(name) if name in self.makers else None
@@ -91,9 +127,19 @@ class Folder:
         except (InputError, OSError):
             return None
 
-    def _read_roster(self) -> set[str] | None:
+    def _left_over_by_roster(self) -> dict[str, str]:
+        if self.roster is None or self.roster.format > 1:
+            return self.roster.left_over if self.roster else {}
+        planned = (
+            key for key, one in self.records.items() if one.recipe.task.startswith("cdident.")
+        )
+        return dict.fromkeys(
+            set(planned) - set(self.roster.jobs), "the config no longer calls for it"
+        )
+
+    def _read_roster(self) -> Roster | None:
         try:
-            return set(read_roster(self.root)) if self.path(ROSTER).exists() else None
+            return read_stored(self.root / ROSTER, Roster) if self.path(ROSTER).exists() else None
         except InputError as error:
             self._note_unreadable(ROSTER, error)
             return None
@@ -113,4 +159,4 @@ class Folder:
 
 
 def is_results_folder(path: Path) -> bool:
-    return (path / ROSTER).is_file() or any(path.glob("provenance/*/*.json"))
+    return (path / ROSTER).is_file() or any(path.glob("provenance/*/**/*.json"))

@@ -8,7 +8,7 @@ from typing import Any
 from cdident.audit.audit import Audit
 from cdident.audit.changes import counted
 from cdident.errors import listed
-from cdident.pipeline.provenance import Origin, Record
+from cdident.provenance.record import Origin, Record
 
 Section = tuple[str, list[str]]
 _MOST_STEPS = 16
@@ -23,6 +23,9 @@ def history(audit: Audit) -> Iterator[Section]:
     files = _distinct(file for one in chain for file in one.recipe.config_files)
     overrides = _distinct(_inline(one.overrides) for one in records if one.overrides)
     yield "Config", [listed(files, 6), *(f"overridden by --config {one}" for one in overrides)]
+    if audit.target and chain[-1].format > 1:
+        shown = {k: x for k, x in chain[-1].recipe.settings.items() if not isinstance(x, dict)}
+        yield "Params", [_inline(shown)[:600]]
     experiments = {
         _inline(one.recipe.settings["experiment"]): one.recipe
         for one in chain
@@ -34,7 +37,10 @@ def history(audit: Audit) -> Iterator[Section]:
         yield "Settings", [f"{key}: {_inline(value)}"[:600] for key, value in settings]
         yield "Seeds", [_inline(recipe.seeds)]
     code = counted(len({name for one in chain for name in one.recipe.code}), "file")
-    yield "Code", [", ".join([f"{code} of cdident", *_distinct(map(_commit, records))[:4]])]
+    versions = _distinct(map(_version, chain))[:4]
+    yield "Code", [f"{code} of cdident {' and '.join(versions)}"]
+    sources = listed(_distinct(name for one in reversed(records) for name in one.sources), 6)
+    yield "Project", [sources, ", ".join(_distinct(map(_commit, records))[:4])]
     packages = (f"{name} {one.packages.get(name)}" for name in _MAIN_PACKAGES for one in chain)
     yield "Packages", [", ".join(_distinct(packages))]
     if records:
@@ -68,6 +74,11 @@ def _outputs(job: Origin) -> str:
     first, *others = job.recipe.outputs or ("",)
     stem = first.rpartition(".")[0]
     return ", ".join([first, *(name.removeprefix(stem) for name in others)])
+
+
+def _version(origin: Origin) -> str:
+    commit = origin.cdident_commit if isinstance(origin, Record) else None
+    return f"{origin.packages.get('cdident')}" + (f" (commit {commit:.10})" if commit else "")
 
 
 def _commit(record: Record) -> str:

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable
 
 from cdident.audit.folder import Folder
-from cdident.pipeline.provenance import Record
+from cdident.provenance.record import Record
 from cdident.studies.published import COLUMNS, EXPLAINED
 
 COMPARISON_FILE = "audit/comparison.csv"

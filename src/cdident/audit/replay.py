@@ -14,7 +14,7 @@ from cdident.errors import InputError
 from cdident.io.netcdf import read_dataset
 from cdident.io.selection import select
 from cdident.io.settings import validate
-from cdident.pipeline.provenance import Record
+from cdident.provenance.record import Record
 from cdident.studies.experiment import Experiment
 from cdident.studies.kinds import spec_class
 
@@ -50,10 +50,11 @@ def replay(folder: Folder, cell: Cell, replicate: int) -> Replay:
 def _job_of(folder: Folder, cell: Cell, replicate: int) -> Record:
     """The last job that worked on the replicate before they were all joined."""
     maker = folder.makers.get(cell.file)
+    chain = reversed(folder.chain([maker] if maker else []))
     if maker is None or maker.recipe.rule != "aggregate":
         raise InputError(f"--replicate: {cell.file} is not made from replicates; use --rerun")
     count = 0
-    for part in (folder.makers[name] for name in maker.recipe.inputs if name in folder.makers):
+    for part in (record for record in chain if record.recipe.rule == "identify"):
         match part.recipe.settings.get("replicates"), part.recipe.outputs:
             case [int(start), int(stop)], [_]:
                 count = max(count, stop)

@@ -1,5 +1,6 @@
 """An audit as text."""
 
+import shlex
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from cdident.audit.rerun import Rerun
 from cdident.errors import listed
 
 _MOST_LINES = 12
-_RUN_AGAIN = "Run the workflow again; it remakes only what is needed."
+_RUN_AGAIN = "This makes the results again. Add any options that you gave the workflow before."
 _FIXES = {
     "left over": "`snakemake --cores 1 prune` deletes what is left over.",
     "unrecorded": "Move unrecorded files out of the results, unless the workflow remakes them.",
@@ -26,17 +27,25 @@ def describe(audit: Audit) -> str:
     lines = [str(audit.folder / audit.target), ""]
     for heading, texts in (*(history(audit) if audit.chain else ()), *_findings(audit)):
         for number, text in enumerate(filter(None, texts)):
-            # A record from elsewhere must not write escape codes to the terminal.
-            safe = "".join(char if char.isprintable() else "?" for char in text)
             lines += textwrap.wrap(
-                safe,
+                _printable(text),
                 100,
                 initial_indent=f"{'' if number else heading:<10}",
                 subsequent_indent=" " * 12,
                 break_long_words=False,
                 break_on_hyphens=False,
             )
+    if audit.force:
+        # On one line, so that it can be copied.
+        lines.append(
+            " " * 10 + _printable(f"snakemake --cores 1 --forcerun {shlex.join(audit.force)}")
+        )
     return "\n".join([*lines, "", _conclusion(audit)])
+
+
+def _printable(text: str) -> str:
+    """A record from elsewhere must not write escape codes to the terminal."""
+    return "".join(char if char.isprintable() else "?" for char in text)
 
 
 def _findings(audit: Audit) -> Iterator[Section]:
@@ -95,8 +104,9 @@ def _rerun(rerun: Rerun, what: str) -> Iterator[str]:
     yield from _first([_difference(found) for found in large_first])
     if rerun.skipped:
         yield f"not run without --notebooks: {listed(rerun.skipped)}"
-    if rerun.scripts:
-        yield f"not run, since only Snakemake runs a rule's script: {listed(rerun.scripts)}"
+    for reason in dict.fromkeys(rerun.reasons.values()):
+        jobs = (job for job in rerun.scripts if rerun.reasons[job] == reason)
+        yield f"not run: {listed(jobs, 4)} ({reason})"
 
 
 def _changes(changes: list[Change]) -> Iterator[Section]:
@@ -117,7 +127,8 @@ def _faults(audit: Audit) -> Iterator[Section]:
         files[fault.kind, fault.detail].append(str(audit.folder / fault.file))
     for (kind, detail), names in files.items():
         yield "Fault", [f"{kind}: {detail}", *_first(names)]
-    yield "Fix", list(dict.fromkeys(_FIXES.get(kind, _RUN_AGAIN) for kind, _ in files))
+    fixes = dict.fromkeys(_FIXES.get(kind, "") for kind, _ in files)
+    yield "Fix", [*fixes, _RUN_AGAIN if audit.force else ""]
 
 
 def _conclusion(audit: Audit) -> str:

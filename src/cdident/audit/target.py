@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cdident.audit.folder import Folder, is_results_folder
 from cdident.errors import InputError
-from cdident.pipeline.provenance import Record
+from cdident.provenance.record import Record
 
 
 @dataclass(frozen=True)

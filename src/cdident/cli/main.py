@@ -8,7 +8,7 @@ from importlib import import_module
 import typer
 
 from cdident.errors import CdidentError, InputError
-from cdident.pipeline.environment import use_one_thread
+from cdident.provenance.environment import use_one_thread
 
 COMMANDS = ("read", "fit", "boundary", "design", "simulate", "audit", "init")
 

@@ -39,7 +39,7 @@ def kernel(function: Function) -> Function:
     numba misses a change to a callee in another file, so the cache is keyed on the source of
     the kernel's whole folder and of this one. A kernel may call only what those two hold.
     """
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    folder = cache_folder(Path(inspect.getfile(function)).parent)
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
@@ -72,7 +72,7 @@ def hot(function: Function) -> Function:
 
 
 @cache
-def _cache_folder(package: Path) -> Path | None:
+def cache_folder(package: Path) -> Path | None:
     """Where this version of a package's kernels is kept; None if nothing can be written."""
     sources = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(package.glob("*.py"))]
     key = hashlib.sha256(b"".join(source.read_bytes() for source in sources) + _target().encode())

@@ -7,17 +7,21 @@ from cdident.errors import InputError
 from cdident.io.atomic import atomic
 
 PARTS = (
-    *("Snakefile", "environment.yml", "requirements/lock.txt"),
+    *("Snakefile", ".gitignore", "environment.yml", "requirements/lock.txt"),
     *("config", "examples", "notebooks", "profiles", "workflow"),
 )
 _PACKAGE = Path(__file__).parent.parent
+# A wheel carries the files; a checkout has them at its root.
+TEMPLATE = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent.parent
+BUILT_IN_SCRIPTS = TEMPLATE / "workflow" / "scripts"
 
 
 def copy_template(folder: Path) -> list[Path]:
     """Write the files that are missing, and return them. A file that differs stops everything."""
-    # A wheel carries the files; a checkout has them at its root.
-    root = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent.parent
-    contents = {file.relative_to(root): file.read_bytes() for file in files_of(PARTS, root)}
+    contents = {file.relative_to(TEMPLATE): file.read_bytes() for file in files_of(PARTS, TEMPLATE)}
+    # A repository that the project joins keeps its own list.
+    if (folder / ".gitignore").exists():
+        del contents[Path(".gitignore")]
     for name, content in contents.items():
         target = folder / name
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
@@ -33,8 +37,11 @@ def copy_template(folder: Path) -> list[Path]:
 
 def files_of(parts: Iterable[str], root: Path) -> list[Path]:
     """The named files, and those in the named folders that are not hidden or left by a tool."""
-    found = (file for part in parts for file in (root / part, *sorted((root / part).rglob("*"))))
-    return [file for file in found if file.is_file() and not _is_leftover(file.relative_to(root))]
+    files = []
+    for path in (root / part for part in parts):
+        inner = (file for file in path.rglob("*") if not _is_leftover(file.relative_to(path)))
+        files += [file for file in (path, *sorted(inner)) if file.is_file()]
+    return files
 
 
 def _is_leftover(name: Path) -> bool:

@@ -37,7 +37,7 @@ class Experiment(Section):
         return getattr(self, stage)(*arguments)
 
     def files(self) -> tuple[Path, ...]:
-        """The files outside the config that the analysis reads."""
+        """The files of data that the analysis reads, by their paths from the config folder."""
         return ()
 
     def seeds(self) -> dict[str, Any]:

@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from cdident.pipeline.project import load_project
 from support.pictures import text_faults
 
 from cdident.io.netcdf import read_dataset
 from cdident.io.settings import load_settings
-from cdident.pipeline.project import load_project
 from cdident.render.plots.render import draw_figure
 from cdident.render.plots.spec import FigureFile
 from cdident.render.tables.spec import TableFile

@@ -46,8 +46,10 @@ _SETTINGS: dict[Any, Any] = {
     "figure.constrained_layout.h_pad": 0.06,
     "figure.constrained_layout.w_pad": 0.06,
     "pdf.fonttype": 42,
+    "svg.hashsalt": "cdident",  # Otherwise the names inside the file are random.
 }
 _STEADY_METADATA: dict[str, dict[str, str | None]] = {
+    "svg": {"Creator": None, "Date": None},
     "pdf": {"CreationDate": None, "Creator": "cdident"},
     "png": {"Software": "cdident"},
 }
@@ -61,10 +63,10 @@ def canvas(width: float = WIDTH, height: float = 3.6) -> Iterator[Figure]:
 
 
 def save(figure: Figure, path: Path, title: str | None = None) -> None:
-    """Write a PDF or a PNG, by suffix. `title` goes into the file's metadata."""
+    """Write a PDF, a PNG or an SVG, by suffix. `title` goes into the file's metadata."""
     kind = path.suffix[1:].lower()
     if kind not in _STEADY_METADATA:
-        raise InputError(f"{path}: a figure is written as .pdf or .png; change the suffix")
+        raise InputError(f"{path}: a figure is written as .pdf, .png or .svg; change the suffix")
     content = _encode(figure, kind, title)
     with atomic(path) as scratch:
         scratch.write_bytes(content)

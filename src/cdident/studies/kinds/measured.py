@@ -14,8 +14,6 @@ from cdident.problem.problem import Problem
 from cdident.schema import SettingError
 from cdident.studies.experiment import Experiment
 
-PROBLEMS = Path("config/problems")
-
 
 class Spec(Experiment):
     """The problem's `data.file` is a path from the folder of problem files."""
@@ -23,7 +21,7 @@ class Spec(Experiment):
     problem: Problem
 
     def files(self) -> tuple[Path, ...]:
-        return (PROBLEMS / (self.problem.data.file or ""),)
+        return (Path("problems", self.problem.data.file or ""),)
 
     def seeds(self) -> dict[str, Any]:
         return {}

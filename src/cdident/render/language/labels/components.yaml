@@ -7,7 +7,9 @@ lines: {en: Lines, ru: Строк}
 role.cli: {en: Command line, ru: Командная строка}
 role.audit: {en: Checking results, ru: Проверка результатов}
 role.studies: {en: Experiments, ru: Эксперименты}
-role.pipeline: {en: Jobs and their records, ru: Задания и протоколы}
+role.compat: {en: Earlier releases, ru: Прежние версии}
+role.workflow: {en: Steps of the workflow, ru: Шаги расчёта}
+role.provenance: {en: Jobs and their records, ru: Задания и протоколы}
 role.render: {en: "Figures, tables, pages", ru: "Рисунки, таблицы, отчёты"}
 role.measurements: {en: Loggers' files, ru: Файлы измерений}
 role.problem: {en: Problem files, ru: Описание задачи}
@@ -28,9 +30,15 @@ purpose.audit:
 purpose.studies:
   en: The numerical experiments and their comparison with the printed results
   ru: Вычислительные эксперименты и их сравнение с опубликованными результатами
-purpose.pipeline:
-  en: Plans the jobs, and records the settings, inputs and code behind each result
-  ru: План заданий и протокол настроек, данных и кода для каждого результата
+purpose.compat:
+  en: Keeps the project folders of earlier releases running
+  ru: Поддержка проектов, созданных прежними версиями
+purpose.workflow:
+  en: What the rules and the scripts of the workflow call
+  ru: Функции, которые вызывают правила и сценарии расчёта
+purpose.provenance:
+  en: Runs the jobs, and records the settings, inputs and code behind each result
+  ru: Запуск заданий и протокол настроек, данных и кода для каждого результата
 purpose.render:
   en: Figures, tables and offline reports, in English and Russian
   ru: Рисунки, таблицы и автономные отчёты на английском и русском языках

@@ -1,0 +1,1 @@
+"""The package cdident.pipeline, as the second release's Snakefile imports it."""

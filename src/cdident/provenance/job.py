@@ -1,0 +1,108 @@
+"""A script, and the `snakemake` object that it is run with."""
+
+import hashlib
+import json
+import runpy
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cdident.io.code import code_hashes, script_imports
+from cdident.io.hashing import file_hash
+
+
+class Script(str):
+    """A script as one of a rule's params. Its text changes when any code that it runs does.
+
+    Snakemake compares that text with the last run's, and prints both as its reason to run a job.
+    """
+
+    path: Path
+    code: dict[str, str]
+
+
+def script(path: Path | str, modules: Iterable[str] = ()) -> Script:
+    """Describe a script for a rule's params. `modules` are those that it loads by their names."""
+    path = Path(path).absolute()
+    helpers, names = script_imports(path) if path.is_file() else ([], set())
+    code = code_hashes([*names, *modules])
+    parts = {path.name: file_hash(path), **{one.name: file_hash(one) for one in helpers}}
+    parts["cdident's code"] = hashlib.sha256(json.dumps(code).encode()).hexdigest()
+    described = Script(", ".join(f"{name} {sha or 'missing':.10}" for name, sha in parts.items()))
+    described.path, described.code = path, code
+    return described
+
+
+class Arguments(list[Any]):
+    """A list whose items can also be had by name, as a rule's `input` and `params` can."""
+
+    def __init__(self, named: Mapping[str, Any], *, flat: bool = False) -> None:
+        """A key that is a number marks an item without a name. `flat` unpacks lists of files."""
+        self._named = {name: value for name, value in named.items() if not name.isdecimal()}
+        for value in named.values():
+            self.extend(value if flat and isinstance(value, list) else [value])
+        vars(self).update(self._named)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._named[key] if isinstance(key, str) else super().__getitem__(key)
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self))
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._named.get(name, default)
+
+    def keys(self) -> Iterable[str]:
+        return self._named.keys()
+
+    def items(self) -> Iterable[tuple[str, Any]]:
+        return self._named.items()
+
+
+def by_name(arguments: Any) -> dict[str, Any]:
+    """The items of a rule's `params`, or of `Arguments`, in the form that `Arguments` takes."""
+    named = dict(arguments.items())
+    unnamed = list(arguments)[: len(arguments) - len(named)]
+    return {str(place): value for place, value in enumerate(unnamed)} | named
+
+
+def files_by_name(files: Any) -> dict[str, Any]:
+    """Likewise for `input`, `output` and `log`, in which a name may stand for several files."""
+    named = {
+        name: [*map(str, value)] if isinstance(value, list) else str(value)
+        for name, value in files.items()
+    }
+    unnamed = list(map(str, files))
+    for file in Arguments(named, flat=True):
+        unnamed.remove(file)
+    return {str(place): file for place, file in enumerate(unnamed)} | named
+
+
+@dataclass
+class Job:
+    """What a script knows as `snakemake`, when cdident runs it."""
+
+    rule: str
+    input: Arguments
+    output: Arguments
+    params: Arguments
+    wildcards: Arguments
+    threads: int
+    resources: Arguments
+    config: dict[str, Any]
+    log: Arguments = field(default_factory=lambda: Arguments({}))
+    scriptdir: str = ""
+
+    def run(self, script: Path) -> None:
+        """Run a script in this process, as Snakemake's `script:` would in a new one."""
+        self.scriptdir = str(script.parent)
+        sys.path.append(self.scriptdir)
+        for file in map(Path, (*self.output, *self.log)):
+            file.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            runpy.run_path(str(script), {"snakemake": self}, "__main__")
+        except SystemExit as stop:
+            if stop.code:
+                raise RuntimeError(f"{script.name} exited with {stop.code}") from None

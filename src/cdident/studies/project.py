@@ -1,0 +1,204 @@
+"""The whole config folder, read and checked before any job runs."""
+
+import difflib
+import graphlib
+import json
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import RootModel
+
+from cdident.errors import InputError
+from cdident.io.settings import load_settings, read_yaml, validate
+from cdident.problem.problem import Problem
+from cdident.render.language.vocabulary import label, title
+from cdident.render.plots.spec import FigureFile, FigureSpec
+from cdident.render.tables.spec import TableFile, TableSpec
+from cdident.schema import SettingError
+from cdident.studies.config import Config, validate_config
+from cdident.studies.experiment import Experiment
+from cdident.studies.kinds import spec_class
+from cdident.studies.published import COMPARISON, EXPLAINED, read_published
+
+Spec = TypeVar("Spec")
+
+
+@dataclass
+class Project:
+    """A config folder, and the notebooks beside it.
+
+    `settings` are the keys of config.yaml, the user's own included. `entries` is the rest as plain
+    data, which the rules hand to their jobs; docs/workflow.md lists its keys. `origins` maps
+    "experiments/NAME", "figures/NAME" and so on to their config files.
+    """
+
+    folder: Path
+    config: Config
+    settings: dict[str, Any]
+    entries: dict[str, Any] = field(default_factory=dict)
+    experiments: dict[str, Experiment] = field(default_factory=dict)
+    figures: dict[str, FigureSpec] = field(default_factory=dict)
+    tables: dict[str, TableSpec] = field(default_factory=dict)
+    origins: dict[str, list[Path]] = field(default_factory=dict)
+
+    @property
+    def published(self) -> Path:
+        return self.folder / "published.csv"
+
+    def caption(self, group: str, name: str) -> str:
+        """A caption for `snakemake --report`, escaped so that reStructuredText keeps it as text."""
+        text = getattr(self, group)[name].caption[self.config.language]
+        return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+
+    def labels(self, name: str) -> dict[str, str]:
+        """The title of a figure or a table, as the `labels` of `snakemake --report`."""
+        language = self.config.language
+        return {label("report.result", language): title(name, language)}
+
+
+def load_project(folder: Path, overrides: Mapping[str, Any]) -> Project:
+    """Read and check a config folder. `overrides` take the place of keys in its config.yaml."""
+    path = folder / "config.yaml"
+    # Another config file, or a workflow that imports this one, may give all the keys.
+    written = read_yaml(path) if path.exists() or not overrides else {}
+    validate_config(({"seed": 0} if "seed" in overrides else {}) | written, path)
+    settings = merged(written, dict(overrides))
+    config = validate_config(settings, "--config")
+    project = Project(folder, config, settings | config.model_dump(mode="json"))
+    for file in sorted(folder.glob("problems/*.yaml")):
+        load_settings(file, Problem)
+    for file in sorted(folder.glob("experiments/*.yaml")):
+        project.experiments[file.stem] = _experiment(project, file)
+    project.figures = _named(project, "figures", FigureFile)
+    project.tables = _named(project, "tables", TableFile)
+    _check_references(project)
+    _check_order(project)
+    project.entries = _as_entries(project)
+    return project
+
+
+def _require(name: str, known: Collection[str], what: str, place: str) -> None:
+    """Refuse a reference to something that the config does not hold."""
+    if name not in known:
+        close = difflib.get_close_matches(name, known, n=1)
+        fix = f"did you mean '{close[0]}'?" if close else "add it or correct the name"
+        raise InputError(f"{place}: there is no {what} '{name}'; {fix}")
+
+
+def _check_references(project: Project) -> None:
+    known = [*project.experiments, *([COMPARISON] if project.published.exists() else [])]
+    for group in ("experiments", "figures", "tables"):
+        for name, spec in getattr(project, group).items():
+            key = "data" if group == "experiments" else f"{name}.data"
+            for source in spec.data:
+                _require(
+                    source, known, "experiment", f"{project.origins[f'{group}/{name}'][0]}: {key}"
+                )
+
+
+def _check_order(project: Project) -> None:
+    needs = {name: spec.data for name, spec in project.experiments.items()}
+    try:
+        graphlib.TopologicalSorter(needs).prepare()
+    except graphlib.CycleError as error:
+        circle = error.args[1]
+        file = project.origins[f"experiments/{circle[0]}"][0]
+        raise InputError(
+            f"{file}: data: the experiment needs itself ({' -> '.join(circle)}); remove a link"
+        ) from None
+
+
+def _experiment(project: Project, file: Path) -> Experiment:
+    _check_name(file.stem, file)
+    if file.stem == COMPARISON:
+        raise InputError(f"{file}: the comparison with the print has this name; rename the file")
+    settings: dict[str, Any] = {"seed": project.config.seed} | read_yaml(file) | {"name": file.stem}
+    origins = project.origins[f"experiments/{file.stem}"] = [file]
+    if isinstance(settings.get("problem"), str):
+        problems = {path.stem: path for path in project.folder.glob("problems/*.yaml")}
+        _require(settings["problem"], problems, "problem", f"{file}: problem")
+        origins.append(problems[settings["problem"]])
+        settings["problem"] = merged(read_yaml(origins[-1]), settings.pop("changes", {}))
+    try:
+        schema = spec_class(settings.get("kind"))
+    except SettingError as error:
+        raise InputError(f"{file}: {error.key}: {error}") from None
+    spec = validate(settings, schema, file)
+    return spec.quick(project.config.quick_replicates) if project.config.size == "quick" else spec
+
+
+def merged(original: Any, changes: Any) -> Any:
+    """Settings with some of their keys, at any depth, given other values."""
+    if not (isinstance(original, dict) and isinstance(changes, dict)):
+        return changes
+    return original | {key: merged(original.get(key), new) for key, new in changes.items()}
+
+
+def _named(
+    project: Project, group: str, schema: type[RootModel[dict[str, Spec]]]
+) -> dict[str, Spec]:
+    entries: dict[str, Spec] = {}
+    for file in sorted(project.folder.glob(f"{group}/*.yaml")):
+        for name, spec in load_settings(file, schema).root.items():
+            _check_name(name, file)
+            if name in entries:
+                other = project.origins[f"{group}/{name}"][0]
+                raise InputError(f"{file}: {name}: is defined in {other} too; rename one")
+            entries[name] = spec
+            project.origins[f"{group}/{name}"] = [file]
+    return entries
+
+
+def _check_name(name: object, file: Path) -> None:
+    """Names become file names and Snakemake targets."""
+    if not (isinstance(name, str) and re.fullmatch(r"\w[\w.-]{0,99}", name)):
+        raise InputError(f"{file}: {name!r}: use up to 100 letters, digits, dots and hyphens")
+
+
+def _as_entries(project: Project) -> dict[str, Any]:
+    experiments, size = project.experiments, project.config.replicates_per_job
+    notebooks = sorted(project.folder.parent.glob("notebooks/*.ipynb"))
+    entries: dict[str, Any] = {
+        "experiments": {name: spec.model_dump(mode="json") for name, spec in experiments.items()},
+        "replicates": {
+            name: _parts(spec.replicates, size)
+            for name, spec in experiments.items()
+            if not hasattr(spec, "analyse")
+        },
+        "notebooks": {file.stem: _needs(file) for file in notebooks},
+    }
+    for group in ("figures", "tables"):
+        specs = getattr(project, group).items()
+        entries[group] = {name: x.model_dump(mode="json", exclude_unset=True) for name, x in specs}
+    sources = {f"notebooks/{file.name}": file for file in notebooks}
+    for name, spec in experiments.items():
+        for file in (project.folder / file for file in spec.files()):
+            if not file.is_file():
+                raise InputError(f"{file}: no such file; correct its path in the config")
+            sources[f"{name}/{file.name}"] = file
+    if project.published.exists():
+        sources[project.published.name] = project.published
+        items = dict.fromkeys(cell["item"] for cell in read_published(project.published))
+        names = (name for item in items for name in (item, item + EXPLAINED))
+        entries["compared"] = [name for name in names if name in experiments]
+    return entries | {"sources": {name: file.as_posix() for name, file in sources.items()}}
+
+
+def _parts(replicates: int, size: int) -> dict[str, list[int]]:
+    """The ranges that jobs share the replicates in, such as {"0-199": [0, 200]}."""
+    ranges = ([start, min(start + size, replicates)] for start in range(0, replicates, size))
+    return {f"{start}-{stop - 1}": [start, stop] for start, stop in ranges}
+
+
+def _needs(notebook: Path) -> list[str]:
+    """The results that a notebook reads, which it lists in its metadata."""
+    try:
+        metadata = json.loads(notebook.read_bytes())["metadata"]
+        return [str(name) for name in metadata.get("cdident", {}).get("needs", [])]
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise InputError(
+            f"{notebook}: cannot be read as a notebook; save it from Jupyter"
+        ) from None

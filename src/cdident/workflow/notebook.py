@@ -1,0 +1,58 @@
+"""Running a notebook on the results."""
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import NATIVE_KERNEL_NAME, KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from cdident.errors import CdidentError
+from cdident.io.atomic import atomic
+from cdident.provenance.recording import note_use
+
+
+class _Kernels(KernelSpecManager):
+    """Jupyter's python3 can be any Python on the machine. Here it is the one that we record."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        if kernel_name != NATIVE_KERNEL_NAME:
+            return super().get_kernel_spec(kernel_name)
+        return KernelSpec(
+            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+            language="python",
+            # In a conda environment, this is how cdident is found. Jupyter would expand a lone $.
+            env={"PYTHONPATH": os.pathsep.join(sys.path).replace("$", "$$")},
+        )
+
+
+class _Manager(AsyncKernelManager):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(kernel_spec_manager=_Kernels(), **options)
+
+
+def run_notebook(source: Path | str, target: Path | str, results: Path | str) -> None:
+    """Run a notebook with the folder `results` as its parameter, and save it with its outputs."""
+    # Its cells may use any public name.
+    note_use("cdident")
+    source = Path(source)
+    with atomic(Path(target)) as scratch, tempfile.TemporaryDirectory() as folder:
+        executed = f"{folder}/{source.name}"
+        try:
+            papermill.execute_notebook(
+                source,
+                executed,
+                parameters={"results": str(results)},
+                kernel_manager_class=_Manager,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+            )
+        except papermill.PapermillExecutionError as error:
+            raise CdidentError(
+                f"notebooks/{source.name}: cell {error.cell_index}: {error.ename}: {error.evalue}"
+            ) from None
+        shutil.copyfile(executed, scratch)

@@ -1,0 +1,15 @@
+"""Set every printed number beside ours, and judge it. A quick run gets no verdicts."""
+
+from pathlib import Path
+
+import cdident as cd
+
+with cd.recorded(snakemake):
+    cd.workflow.write_comparison(
+        snakemake.input.published,
+        {Path(path).stem: cd.read_dataset(path) for path in snakemake.input.data},
+        snakemake.params.tolerances,
+        judged=snakemake.params.size == "full",
+        csv=snakemake.output.csv,
+        netcdf=snakemake.output.data,
+    )

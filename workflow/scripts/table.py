@@ -1,0 +1,12 @@
+"""Write one table, in the format of each of the rule's outputs."""
+
+import cdident as cd
+
+with cd.recorded(snakemake):
+    cd.workflow.write_table(
+        snakemake.wildcards.name,
+        snakemake.params.table,
+        [cd.read_dataset(path) for path in snakemake.input.data],
+        snakemake.params.language,
+        [path for path in snakemake.output if path != snakemake.output.record],
+    )

@@ -53,6 +53,8 @@ LOCK := uv pip compile pyproject.toml --quiet --generate-hashes --no-header --no
 lock:
 	$(LOCK) --extra workflow --extra cluster --group dev -o requirements/lock.txt
 	$(LOCK) --extra benchmark --group build -o requirements/benchmark.txt
+	$(filter-out --generate-hashes,$(LOCK)) --extra workflow --constraint requirements/lock.txt \
+	  | $(PYTHON) scripts/conda_environments.py
 	rm -f requirements/lowest.txt
 	$(filter-out --universal,$(LOCK)) --python-platform linux --resolution lowest-direct --group build -o requirements/lowest.txt
 

@@ -1,34 +1,144 @@
+# One environment for Snakemake and its jobs. Written by `make lock`.
 # conda env create -f environment.yml, then in it: pip install --no-deps PATH_TO_CDIDENT
 name: cdident
 channels: [conda-forge, nodefaults]
 dependencies:
-  # Snakemake needs immutables, which has no wheels for Python 3.14.
-  - python>=3.11,<3.14
-  - pip
-  - charset-normalizer>=3.3
-  - ipykernel>=6.29
-  - jinja2>=3.1
-  - matplotlib>=3.9
-  - mpmath>=1.3
-  - netcdf4>=1.7
-  - networkx>=3.2
-  - numba>=0.61,<0.69
-  - numpy>=2.0
-  - openpyxl>=3.1
-  - pandas>=2.2
-  - papermill>=2.6
-  - platformdirs>=4.0
-  - pydantic>=2.11
-  - python-calamine>=0.3
-  - pyyaml>=6.0
-  - rich>=13.0
-  - rocrate>=0.15
-  - scipy>=1.14
-  - sympy>=1.13
-  - typer>=0.19
-  - xarray>=2025.1.2
-  # Pure Python, from PyPI, so that one channel is enough.
+  - python=3.11.17
+  - pip=26.2.1
+  # The wheels of requirements/lock.txt, so that conda changes no result.
   - pip:
-      - filelock>=4.7
-      - schemdraw>=0.20
-      - snakemake>=9.27,<9.28
+      - aiohappyeyeballs==2.7.1 ; python_full_version == '3.12.*'
+      - aiohttp==3.14.5 ; python_full_version == '3.12.*'
+      - aiosignal==1.4.0 ; python_full_version == '3.12.*'
+      - annotated-doc==0.0.7
+      - annotated-types==0.8.0
+      - appnope==1.0.0 ; sys_platform == 'darwin'
+      - arcp==0.2.1
+      - argparse-dataclass==2.0.0
+      - asttokens==3.0.2
+      - attrs==26.1.0
+      - certifi==2026.10.19.post1
+      - cffi==2.1.1 ; implementation_name == 'pypy'
+      - cftime==1.6.7
+      - charset-normalizer==3.5.3
+      - click==8.5.1
+      - colorama==0.4.6 ; sys_platform == 'win32'
+      - comm==0.2.3
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3 ; python_full_version < '3.12'
+      - contourpy==1.4.0 ; python_full_version >= '3.12'
+      - cycler==0.12.1
+      - debugpy==1.8.23
+      - docutils==0.22.4
+      - dpath==2.2.0
+      - entrypoints==0.4.2
+      - et-xmlfile==2.0.0
+      - executing==2.3.0
+      - fastjsonschema==2.22.3
+      - filelock==4.7.0
+      - fonttools==4.69.1
+      - frozenlist==1.8.0 ; python_full_version == '3.12.*'
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - humanfriendly==10.1
+      - idna==3.22
+      - immutables==0.21
+      - ipykernel==7.4.0
+      - ipython==9.19.1
+      - ipython-pygments-lexers==1.2.0
+      - jedi==0.20.2
+      - jinja2==3.1.6
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-client==8.10.0
+      - jupyter-core==5.9.1
+      - kiwisolver==1.5.1
+      - llvmlite==0.45.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - llvmlite==0.50.0 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
+      - markdown-it-py==4.4.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - matplotlib-inline==0.2.2
+      - mdurl==0.1.2
+      - mpmath==1.3.0
+      - multidict==7.2.1 ; python_full_version == '3.12.*'
+      - nbclient==0.11.0
+      - nbformat==5.11.1
+      - nest-asyncio2==1.7.4
+      - netcdf4==1.7.4 ; sys_platform == 'darwin'
+      - netcdf4==1.7.6 ; sys_platform != 'darwin'
+      - networkx==3.6.1 ; python_full_version < '3.12'
+      - networkx==3.7 ; python_full_version >= '3.12'
+      - numba==0.62.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numba==0.68.1 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
+      - numpy==2.3.5 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numpy==2.4.6 ; python_full_version < '3.12' and (platform_machine != 'x86_64' or sys_platform != 'darwin')
+      - numpy==2.5.5 ; python_full_version >= '3.12' and (platform_machine != 'x86_64' or sys_platform != 'darwin')
+      - openpyxl==3.1.5
+      - packaging==25.0
+      - pandas==2.3.3 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - pandas==3.1.2 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
+      - papermill==2.7.0
+      - parso==0.8.8
+      - pexpect==4.9.0 ; sys_platform != 'emscripten' and sys_platform != 'win32'
+      - pillow==13.0.0
+      - platformdirs==4.16.0
+      - prompt-toolkit==3.0.53
+      - propcache==0.5.4 ; python_full_version == '3.12.*'
+      - psutil==7.2.2
+      - ptyprocess==0.7.0 ; sys_platform != 'emscripten' and sys_platform != 'win32'
+      - pulp==3.3.2
+      - pure-eval==0.2.4
+      - pycparser==3.12 ; implementation_name == 'pypy'
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pygments==2.21.0
+      - pyparsing==3.3.4
+      - pyreadline3==3.5.6 ; sys_platform == 'win32'
+      - python-calamine==0.11.0
+      - python-dateutil==4.0.0
+      - pytz==2026.6 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - pyyaml==6.0.5
+      - pyzmq==27.3.0
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rich==13.9.4
+      - rocrate==0.16.0
+      - rpds-py==2026.9.1
+      - schemdraw==0.23
+      - scipy==1.17.1 ; python_full_version < '3.12'
+      - scipy==1.18.1 ; python_full_version >= '3.12'
+      - shellingham==1.5.4
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakemake==9.27.2
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - stack-data==0.6.3
+      - sympy==1.14.0
+      - tabulate==0.10.0
+      - tenacity==9.2.1
+      - throttler==1.2.3
+      - tornado==6.6.2
+      - tqdm==4.70.2
+      - traitlets==5.16.1
+      - typer==0.29.5
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - wcwidth==0.9.6
+      - wrapt==2.5.2
+      - xarray==2026.9.0 ; python_full_version < '3.12'
+      - xarray==2026.12.0 ; python_full_version >= '3.12'
+      - yarl==1.25.1 ; python_full_version == '3.12.*'
+      - yte==1.9.4

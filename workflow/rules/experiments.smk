@@ -105,6 +105,7 @@ rule analyse:
         result("logs/analyse/{name}.log"),
     wildcard_constraints:
         name=one_of(analysed()),
+    priority: 1
     conda:
         "../envs/cdident.yaml"
     threads: 1

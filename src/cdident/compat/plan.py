@@ -36,7 +36,7 @@ def _data(experiments: Iterable[str]) -> list[str]:
 
 def _prepare(project: Project) -> Iterator[Recipe]:
     for name in ("batch", "compiled"):
-        settings = {"module": f"cdident.filters.{name}.warm"}
+        settings = {"module": f"cdident.filters.{name}"}
         yield _recipe("compile", name, settings, [], [f"kernels/{name}.txt"])
     for name, source in project.entries["sources"].items():
         settings = {"source": source, "sha256": file_hash(Path(source)) or ""}

@@ -5,7 +5,8 @@ import inspect
 import logging
 import os
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -39,7 +40,7 @@ def kernel(function: Function) -> Function:
     numba misses a change to a callee in another file, so the cache is keyed on the source of
     the kernel's whole folder and of this one. A kernel may call only what those two hold.
     """
-    folder = cache_folder(Path(inspect.getfile(function)).parent)
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
@@ -47,6 +48,9 @@ def kernel(function: Function) -> Function:
     finally:
         numba.config.CACHE_DIR = previous
     _is_kept[compiled] = folder is not None
+    if folder and hasattr(compiled, "compile"):
+        lock = folder / f"{function.__module__}.{function.__name__}.lock"
+        compiled.compile = partial(_compile_in_turn, compiled.compile, lock)
     return cast(Function, compiled)
 
 
@@ -71,8 +75,21 @@ def hot(function: Function) -> Function:
     return cast(Function, register_jitable(**_PART, _nrt=False, forceinline=True)(function))
 
 
+def _compile_in_turn(
+    load_or_compile: Callable[[object], object], lock: Path, types: object
+) -> object:
+    """Of the processes that need a kernel at once, one compiles it and the others then load it."""
+    with ExitStack() as held:
+        # Windows has no such lock, nor have some file systems. There each process compiles.
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            fcntl.lockf(held.enter_context(lock.open("wb")), fcntl.LOCK_EX)
+        return load_or_compile(types)
+
+
 @cache
-def cache_folder(package: Path) -> Path | None:
+def _cache_folder(package: Path) -> Path | None:
     """Where this version of a package's kernels is kept; None if nothing can be written."""
     sources = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(package.glob("*.py"))]
     key = hashlib.sha256(b"".join(source.read_bytes() for source in sources) + _target().encode())

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.signal import lfilter
 
 from cdident.errors import InputError, NumericalError
 from cdident.estimation.unknowns import Values
@@ -66,7 +65,11 @@ def sensor_noise(problem: Problem, shape: tuple[int, ...], rng: np.random.Genera
     sensors = problem.sensors
     shocks = rng.standard_normal(shape)
     shocks[1:] *= np.sqrt(1 - sensors.correlation**2)
-    noise = lfilter([1.0], [1.0, -sensors.correlation], shocks, axis=0)
+    noise = shocks
+    if sensors.correlation:
+        from scipy.signal import lfilter  # It takes longer to import than most records to make.
+
+        noise = lfilter([1.0], [1.0, -sensors.correlation], shocks, axis=0)
     return np.asarray(noise * np.sqrt(sensors.variance or 0.0) + np.array(sensors.offsets or 0.0))
 
 

@@ -6,6 +6,7 @@ import runpy
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,18 +21,21 @@ class Script(str):
     """
 
     path: Path
-    code: dict[str, str]
 
 
 def script(path: Path | str, modules: Iterable[str] = ()) -> Script:
     """Describe a script for a rule's params. `modules` are those that it loads by their names."""
-    path = Path(path).absolute()
+    return _described(Path(path).absolute(), tuple(modules))
+
+
+@cache
+def _described(path: Path, modules: tuple[str, ...]) -> Script:
     helpers, names = script_imports(path) if path.is_file() else ([], set())
     code = code_hashes([*names, *modules])
     parts = {path.name: file_hash(path), **{one.name: file_hash(one) for one in helpers}}
     parts["cdident's code"] = hashlib.sha256(json.dumps(code).encode()).hexdigest()
     described = Script(", ".join(f"{name} {sha or 'missing':.10}" for name, sha in parts.items()))
-    described.path, described.code = path, code
+    described.path = path
     return described
 
 

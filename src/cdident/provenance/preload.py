@@ -10,7 +10,10 @@ import xarray as xr
 from numba.core.registry import cpu_target
 
 from cdident.io.code import code_hashes
+from cdident.io.netcdf import read_dataset, write_dataset
 from cdident.provenance import environment
+from cdident.provenance.recording import project_modules
+from cdident.render.language.vocabulary import label
 from cdident.render.plots.style import canvas, save
 
 # What many jobs import. The first is the main program, which a forked job imports again.
@@ -18,17 +21,19 @@ _COMMON = """
 snakemake.cli netCDF4 scipy.linalg
 cdident.provenance.recording cdident.workflow.stages cdident.workflow.figure cdident.workflow.table
 cdident.studies.kinds.boundaries cdident.studies.kinds.coefficients
-cdident.studies.kinds.run cdident.studies.kinds.smoothing
+cdident.studies.kinds.joint cdident.studies.kinds.run cdident.studies.kinds.smoothing
 cdident.render.plots.lines cdident.render.plots.criterion cdident.render.plots.flowchart
 """
 
 
-def _draw_once() -> None:
-    """This loads the fonts, and what matplotlib imports only when it first saves."""
+def _rehearse() -> None:
+    """Draw and store something. The libraries load fonts and more code when that is first done."""
     with canvas(2, 2) as figure, tempfile.TemporaryDirectory() as folder:
-        figure.subplots().set_xlabel("$x$", parse_math=True)
+        figure.subplots().set_xlabel(f"{label('t', 'en')} $t$", parse_math=True)
         for suffix in ("pdf", "png"):
             save(figure, Path(folder, f"first.{suffix}"))
+        write_dataset(xr.Dataset({"value": ("case", [1.0])}, {"case": ["a"]}), Path(folder, "a.nc"))
+        xr.concat([read_dataset(Path(folder, "a.nc"))], "case")
 
 
 # Compiling and drawing make many short-lived objects, which are cheaper to collect rarely.
@@ -39,12 +44,12 @@ with suppress(Exception):
     code_hashes(_COMMON.split())
     for _module in _COMMON.split():
         import_module(_module)
-    _draw_once()
+    _rehearse()
 cpu_target.target_context.refresh()
-xr.backends.list_engines()
 environment.package_versions()
 environment.git_state_at_start(Path.cwd())
 environment.cdident_commit()
 environment.machine()
+project_modules(Path())
 # Collecting would touch, and so copy, every page that a job shares with the server.
 gc.freeze()

@@ -26,6 +26,8 @@ from cdident.provenance.links import PROJECT_KEY, config_files, settings_used
 from cdident.provenance.record import Call, Files, Origin, Recipe, Record, stays_inside
 
 _active: list["_Recorder"] = []
+# The modules that are known to be none of a project's. There are thousands, so each is asked once.
+_installed = {"__main__", "__mp_main__"}
 
 
 @contextmanager
@@ -59,16 +61,17 @@ def note_use(module: str, seeds: dict[str, Any] | None = None) -> None:
 
 def project_modules(script: Path) -> dict[str, Path]:
     """The loaded modules that lie in the project or beside the script, and are not installed."""
-    homes = tuple(f"{folder}{os.sep}" for folder in (Path.cwd(), script.absolute().parent))
-    installed = tuple(f"{folder}{os.sep}" for folder in (PACKAGE, sysconfig.get_path("stdlib")))
+    libraries = tuple(f"{folder}{os.sep}" for folder in (PACKAGE, sysconfig.get_path("stdlib")))
     found = {}
-    for name, module in list(sys.modules.items()):
+    for name in sys.modules.keys() - _installed:
         # Asking a module for an attribute could make it import something.
-        file = str(getattr(module, "__dict__", {}).get("__file__"))
-        is_installed = file.startswith(installed) or "-packages" in file
-        if file.endswith(".py") and not is_installed and not name.endswith("main__"):
+        file = str(getattr(sys.modules[name], "__dict__", {}).get("__file__"))
+        if file.startswith(libraries) or "-packages" in file or not file.endswith(".py"):
+            _installed.add(name)
+        else:
             found[name] = Path(os.path.normpath(Path(file).absolute()))
-    return {name: file for name, file in found.items() if str(file).startswith(homes)}
+    homes = Path.cwd(), script.absolute().parent
+    return {name: file for name, file in found.items() if any(map(file.is_relative_to, homes))}
 
 
 def plain(value: Any) -> Any:

@@ -12,16 +12,14 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module, metadata
+from importlib import metadata
 from multiprocessing.connection import Connection
 from pathlib import Path
-
-from filelock import FileLock
 
 from cdident.errors import CdidentError
 from cdident.io.code import PACKAGE
 from cdident.provenance.environment import use_one_thread
-from cdident.provenance.job import Job, Script
+from cdident.provenance.job import Job
 
 _starting = threading.Lock()
 # The status that multiprocessing gives a job whose server has been stopped too.
@@ -33,7 +31,7 @@ from cdident.provenance.worker import work
 sys.exit(work(*pickle.load(open(sys.argv[1], "rb"))))"""
 
 
-def run_forked(script: Script, job: Job) -> str | None:
+def run_forked(script: Path, job: Job) -> str | None:
     """Run a job in a process of its own. Returns why it failed, or None."""
     use_one_thread()
     context = multiprocessing.get_context("forkserver")
@@ -56,7 +54,7 @@ def run_forked(script: Script, job: Job) -> str | None:
     return fault
 
 
-def run_in_environment(script: Script, job: Job, shell: Callable[[str], object]) -> str | None:
+def run_in_environment(script: Path, job: Job, shell: Callable[[str], object]) -> str | None:
     """Likewise in the Python that `shell` finds, which is that of a rule's conda environment."""
     use_one_thread()
     with tempfile.NamedTemporaryFile(dir=".snakemake", suffix=".job") as file:
@@ -70,7 +68,7 @@ def run_in_environment(script: Script, job: Job, shell: Callable[[str], object])
     return None
 
 
-def work(script: Script, job: Job) -> str | None:
+def work(script: Path, job: Job) -> str | None:
     """Run a job in this process, with its output in its log. Returns why it failed, or None."""
     fault = None
     try:
@@ -79,9 +77,7 @@ def work(script: Script, job: Job) -> str | None:
             with Path(job.log[0]).open("w") as file:
                 os.dup2(file.fileno(), sys.stdout.fileno())
                 os.dup2(file.fileno(), sys.stderr.fileno())
-        _compile_kernels(script)
-        os.nice(5)  # Most of the work waits for the kernels, so those go first.
-        job.run(script.path)
+        job.run(script)
     except (CdidentError, OSError) as error:
         fault = f"failed: {error}"
     except Exception as error:
@@ -90,28 +86,6 @@ def work(script: Script, job: Job) -> str | None:
     with suppress(OSError):  # The fault may be a full disk.
         print(f"The job {fault}\n" if fault and job.log else "", end="", flush=True)
     return fault
-
-
-def _compile_kernels(script: Script) -> None:
-    """Let one job compile each folder of kernels that this one imports, while the others wait."""
-    from cdident.compiling.jit import cache_folder
-
-    folders = {(PACKAGE / name).parent for name in script.code}
-    # A job first takes on whatever no other job is compiling, and only then waits.
-    for waits in (False, True):
-        for folder in sorted(one for one in folders if (one / "warm.py").exists()):
-            if (cache := cache_folder(folder)) is None or (cache / "warm").exists():
-                continue
-            # Without the lock, the job compiles what it needs when it needs it.
-            with (
-                suppress(OSError),
-                FileLock(cache / "lock", blocking=waits, fallback_to_soft=False),
-            ):
-                if not (cache / "warm").exists():
-                    import_module(
-                        ".".join([*folder.relative_to(PACKAGE.parent).parts, "warm"])
-                    ).warm()
-                    (cache / "warm").touch()
 
 
 def _ending(status: int) -> str:
@@ -123,7 +97,7 @@ def _ending(status: int) -> str:
     return f"crashed ({signal.strsignal(-status) if status < 0 else f'status {status}'})"
 
 
-def _work_and_answer(script: Script, job: Job, parent: Connection) -> None:
+def _work_and_answer(script: Path, job: Job, parent: Connection) -> None:
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     parent.send(work(script, job))
 

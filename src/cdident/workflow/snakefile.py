@@ -85,9 +85,9 @@ def run_script(script: Script, body: Mapping[str, Any], config: Mapping[str, Any
     if any(body.get(name) for name in _ENVIRONMENTS):
         from snakemake.shell import shell
 
-        fault = run_in_environment(script, job, lambda x: shell("{line}", line=x, **body))
+        fault = run_in_environment(script.path, job, lambda x: shell("{line}", line=x, **body))
     else:
-        fault = run_forked(script, job)
+        fault = run_forked(script.path, job)
     if fault:
         results, _, record = job.output.get("record", "").rpartition("/provenance/")
         name = record.removesuffix(".json") or job.rule

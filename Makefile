@@ -7,7 +7,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -n auto --ma
 # Few of the installed modules are ever imported, so Python compiles those and pip compiles none.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce test slow-tests verdicts lint lowest bench schema rule-graph lock
+.PHONY: reproduce test slow-tests verdicts lint lowest oldest-snakemake bench schema rule-graph lock
 
 reproduce: .venv/ready
 	$(RUN) snakemake --cores $(CORES)
@@ -37,6 +37,12 @@ lint: .venv/ready
 lowest: .venv-lowest/ready
 	scripts/first-fit.sh .venv-lowest/bin/cdident
 
+# Snakemake and its interfaces at that version come before those in .venv.
+oldest-snakemake: .venv/ready requirements/oldest-snakemake.txt
+	$(RUN) pip install --quiet --require-hashes --no-deps --upgrade --target .venv/oldest-snakemake \
+	  -r requirements/oldest-snakemake.txt
+	PYTHONPATH="$$PWD/.venv/oldest-snakemake" $(PYTEST) -m oldest_snakemake tests/workflow
+
 bench: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks
 
@@ -55,6 +61,8 @@ lock:
 	$(LOCK) --extra benchmark --group build -o requirements/benchmark.txt
 	$(filter-out --generate-hashes,$(LOCK)) --extra workflow --constraint requirements/lock.txt \
 	  | $(PYTHON) scripts/conda_environments.py
+	grep -o 'snakemake>=[0-9.]*' pyproject.toml | sed 's/>=/==/' | $(subst pyproject.toml,-,$(LOCK)) \
+	  | awk '/^[a-z]/ {keep = /^(snakemake|appdirs|reretry|throttler)/} keep' > requirements/oldest-snakemake.txt
 	rm -f requirements/lowest.txt
 	$(filter-out --universal,$(LOCK)) --python-platform linux --resolution lowest-direct --group build -o requirements/lowest.txt
 

@@ -1,7 +1,7 @@
 # One environment for Snakemake and its jobs. Written by `make lock`.
 # conda env create -f environment.yml, then in it: pip install --no-deps PATH_TO_CDIDENT
 name: cdident
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11.17
   - pip=26.2.1

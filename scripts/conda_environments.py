@@ -22,7 +22,7 @@ def main() -> None:
     if not pins:
         sys.exit("error: no requirements came in; run `make lock`")
     body = (
-        "channels: [conda-forge, nodefaults]\ndependencies:\n"
+        "channels: [conda-forge]\ndependencies:\n"
         + "".join(f"  - {pin}\n" for pin in CONDA)
         + "  # The wheels of requirements/lock.txt, so that conda changes no result.\n"
         + f"  - pip:\n{pins}"

@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import yaml
-from cdident.pipeline.provenance import read_record
+from cdident.provenance.format_1 import read_record
 
 from cdident.io.settings import read_yaml
 

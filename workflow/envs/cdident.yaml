@@ -1,6 +1,6 @@
 # The environment of the jobs under `--sdm conda`. Written by `make lock`.
 # cdident itself is taken from the Python that runs Snakemake.
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11.17
   - pip=26.2.1

@@ -62,7 +62,7 @@ lock:
 	$(filter-out --generate-hashes,$(LOCK)) --extra workflow --constraint requirements/lock.txt \
 	  | $(PYTHON) scripts/conda_environments.py
 	grep -o 'snakemake>=[0-9.]*' pyproject.toml | sed 's/>=/==/' | $(subst pyproject.toml,-,$(LOCK)) \
-	  | awk '/^[a-z]/ {keep = /^(snakemake|appdirs|reretry|throttler)/} keep' > requirements/oldest-snakemake.txt
+	  | awk '/^[a-z]/ {keep = /^(snakemake|appdirs|reretry)/} keep' > requirements/oldest-snakemake.txt
 	rm -f requirements/lowest.txt
 	$(filter-out --universal,$(LOCK)) --python-platform linux --resolution lowest-direct --group build -o requirements/lowest.txt
 

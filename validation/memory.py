@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import yaml
-from cdident.provenance.format_1 import read_record
 
 from cdident.io.settings import read_yaml
+from cdident.provenance.format_1 import read_record
 
 EXPERIMENTS = ["table-2.7", "table-3.3"]
 RULES = ("simulate", "identify", "aggregate")

@@ -2,7 +2,7 @@ import shutil
 import sys
 
 import pytest
-from support.project import make_results, write_config
+from support.project import make_results
 
 from cdident.cli.main import main
 
@@ -10,14 +10,13 @@ from cdident.cli.main import main
 @pytest.fixture(scope="session")
 def made(tmp_path_factory):
     root = tmp_path_factory.mktemp("made")
-    write_config(root)
     make_results(root)
     return root
 
 
 @pytest.fixture
 def root(made, tmp_path, monkeypatch):
-    """A copy of the project as the working folder, with neither .snakemake/ nor git."""
+    """A copy of the project as the working folder."""
     copy = shutil.copytree(made, tmp_path / "project")
     monkeypatch.chdir(copy)
     return copy

@@ -66,14 +66,26 @@ def test_a_file_deleted_with_its_record_is_missing_too(faults, root):
 def test_a_job_that_started_and_left_nothing_is_missing_and_one_that_never_did_is_noted(
     audit, faults, root
 ):
-    shutil.rmtree(root / "results/figures")
-    (root / "results/report.html").unlink()
-    shutil.rmtree(root / "results/provenance/report")
-    (root / "results/provenance/figure/picture.json").unlink()
-    assert "Not made yet: 2 jobs (figure/picture, report/" in audit()
-    (root / "results/logs/figure").mkdir(parents=True)
-    (root / "results/logs/figure/picture.log").touch()
+    for name in ("figures", "provenance/report", "logs/report"):
+        shutil.rmtree(root / "results" / name)
+    for name in ("report.html", "provenance/figure/picture.json", "jobs.json"):
+        (root / "results" / name).unlink()
     assert faults() == {("provenance/figure/picture.json", "missing")}
+    (root / "results/logs/figure/picture.log").unlink()
+    assert "Not made yet: 1 result (figures/picture)" in audit()
+
+
+def test_a_job_deleted_without_a_trace_is_missing_from_the_list_of_jobs(faults, root):
+    for name in ("report.html", "provenance/report/report.json", "logs/report/report.log"):
+        (root / "results" / name).unlink()
+    assert faults() == {("provenance/report/report.json", "missing")}
+
+
+def test_the_fix_names_the_first_job_at_fault_and_none_after_it(audit, root):
+    for name in (PART, "tables/errors.md"):
+        (root / "results" / name).write_text("damaged")
+    said = audit(status=1)
+    assert said.count("--forcerun results/provenance/simulate/errors/4-5.json FAILED") == 1
 
 
 def test_a_file_without_a_record_is_unrecorded(audit, faults, root):
@@ -85,7 +97,7 @@ def test_a_file_without_a_record_is_unrecorded(audit, faults, root):
 
 def test_a_result_made_from_an_older_input_is_out_of_date(faults, root):
     edit(root / "config/experiments/errors.yaml", "0.09", "0.04")
-    make_results(root, only=("simulate", "identify", "aggregate"))
+    make_results(root, "results/data/errors.nc")
     assert faults(TABLE) == {(f"tables/errors.{s}", "out of date") for s in ("csv", "md", "tex")}
 
 
@@ -108,7 +120,7 @@ def test_changed_code_is_named(audit, root):
 
 
 def test_overrides_are_shown_and_are_no_fault(audit, root):
-    make_results(root, {"language": "ru"}, only=("table",))
+    make_results(root, TABLE, "--config", "language=ru")
     assert "overridden by --config language=ru" in audit(TABLE)
 
 
@@ -117,7 +129,7 @@ def test_results_of_a_removed_experiment_are_left_over(faults, root, config_at_h
     (root / "config/experiments/single.yaml").unlink()
     (root / "config/figures/all.yaml").unlink()
     if not config_at_hand:
-        make_results(root, only=())
+        make_results(root)
         shutil.rmtree(root / "config")
     found = faults()
     assert {("data/single.nc", "left over"), ("figures/picture.png", "left over")} < found

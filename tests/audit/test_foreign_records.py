@@ -1,6 +1,7 @@
 """A results folder from elsewhere is input like any other."""
 
 import json
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -10,6 +11,7 @@ from support.project import edit_record
 from cdident.audit.audit import Question, run_audit
 from cdident.audit.show import describe
 from cdident.errors import InputError
+from cdident.io.hashing import file_hash
 
 
 @pytest.mark.parametrize("form", ["../{name}", "tables/../../{name}", "{root}/{name}"])
@@ -27,7 +29,7 @@ def test_a_path_that_leaves_the_folder_is_refused_and_nothing_is_written(audit, 
 def test_settings_cannot_make_a_rerun_read_outside_its_folder(audit, root):
     outside = str(root / "results/data/comparison.nc")
     (key,) = (f"report/{file.stem}" for file in root.glob("results/provenance/report/*"))
-    edit_record(root, key, lambda record: record["recipe"]["settings"].update(comparison=outside))
+    edit_record(root, key, lambda record: record["recipe"]["settings"].update(findings=outside))
     assert "is no input of this job" in audit("results/report.html", "--rerun", status=1)
 
 
@@ -37,20 +39,50 @@ def test_a_link_that_leaves_the_folder_is_not_followed(audit, root):
     assert "is a link that leaves the folder" in audit(table, status=1)
 
 
-def test_a_task_that_is_not_ours_is_not_run(audit, root):
-    edit_record(root, "table/errors", lambda record: record["recipe"].update(task="this"))
-    assert "'this' is no task of cdident" in audit("errors", "--rerun", status=1)
+def with_a_script_of_its_own(root, script):
+    """The table's record names a script that would leave a mark."""
+    (root / script).write_text(f"open({str(root / 'mark')!r}, 'w').close()")
+
+    def redirect(record):
+        record["call"].update(script=script, built_in=None)
+        record["sources"] = {script: file_hash(root / script)}
+
+    edit_record(root, "table/errors", redirect)
 
 
-def test_a_rerun_takes_collected_files_from_the_results_and_not_from_their_source(audit, root):
-    (root / "config/published.csv").unlink()
-    (root / "config/config.yaml").unlink()
-    assert "identical" in audit("results/sources/published.csv", "--rerun")
+def test_a_projects_script_is_run_only_from_within_the_project(audit, root, monkeypatch):
+    with_a_script_of_its_own(root, "other.py")
+    monkeypatch.chdir(root.parent)
+    said = audit(root / "results/tables/errors.csv", "--rerun")
+    assert "not run: table/errors (it needs the project's files" in said
+    assert not (root / "mark").exists()
+    monkeypatch.chdir(root)
+    assert "does not recompute" in audit("errors", "--rerun", status=1)
+    assert (root / "mark").exists()
+
+
+def test_a_script_that_came_with_the_results_is_not_run(audit, root):
+    with_a_script_of_its_own(root, "results/logs/other.py")
+    assert "not run: table/errors" in audit("errors", "--rerun")
+    assert not (root / "mark").exists()
+
+
+def test_a_job_is_given_no_file_that_its_record_does_not_account_for(audit, root):
+    outside = {"csv": str(root / "outside.csv")}
+    edit_record(root, "table/errors", lambda record: record["call"]["output"].update(outside))
+    assert "not run: table/errors" in audit("errors", "--rerun")
+    assert not (root / "outside.csv").exists()
+
+
+def test_a_folder_without_its_project_recomputes_with_the_installed_scripts(audit, root):
+    alone = shutil.move(root / "results", root.parent / "alone")
+    said = audit(alone, "--rerun")
+    assert "12 jobs: identical" in said
+    assert "not run: collect/published.csv" in said
 
 
 def test_a_notebook_is_run_only_on_request(audit, root):
-    task = "cdident.pipeline.tasks.notebook"
-    edit_record(root, "figure/picture", lambda record: record["recipe"].update(task=task))
+    edit_record(root, "figure/picture", lambda one: one["call"].update(built_in="notebook.py"))
     assert "not run without --notebooks: figure/picture" in audit("picture", "--rerun")
 
 
@@ -74,7 +106,7 @@ VALUES = st.sampled_from([None, 7, "", "x" * 300, [], [1], {}, {"a": {}}, "logs"
 @settings(
     derandomize=True,
     deadline=None,
-    max_examples=30,
+    max_examples=60,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(st.data())
@@ -82,7 +114,17 @@ def test_any_value_in_a_record_gives_an_audit_or_a_clear_error(root, data):
     path = root / "results/provenance/aggregate/errors.json"
     original = path.read_text()
     record = json.loads(original)
-    part = data.draw(st.sampled_from([record, record["recipe"], record["recipe"]["settings"]]))
+    part = data.draw(
+        st.sampled_from(
+            [
+                record,
+                record["recipe"],
+                record["recipe"]["settings"],
+                record["call"],
+                *record["from_config"],
+            ]
+        )
+    )
     part[data.draw(st.sampled_from(sorted(part)))] = data.draw(VALUES)
     path.write_text(json.dumps(record))
     try:

@@ -4,11 +4,11 @@ import json
 import shutil
 
 import pytest
-from cdident.pipeline import environment
 from support.project import edit, edit_record, make_results
 
 from cdident.io.hashing import file_hash
 from cdident.io.netcdf import read_dataset, write_dataset
+from cdident.provenance import environment
 
 CELL = ("errors", "--cell", "node1,rmse,quiet,GDM")
 PART = "data/errors/identify-4-5.nc"
@@ -94,7 +94,7 @@ def test_a_run_does_not_differ_from_its_copy(audit, earlier):
 
 def test_against_names_the_numbers_and_the_setting_behind_them(audit, root, earlier):
     edit(root / "config/experiments/errors.yaml", "0.09", "0.04")
-    make_results(root, only=("simulate", "identify", "aggregate", "table"))
+    make_results(root, "results/tables/errors.csv")
     said = audit("errors", "--against", earlier, status=1)
     assert "data/errors.nc: value: 14 of 28 differ, most at loud," in said
     assert "tables/errors.csv: 14 of" in said

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -72,3 +73,17 @@ def test_without_a_home_nothing_is_kept_unless_a_folder_is_named(run, tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["kernels.py"]
     run(NO_HOME + COMMAND)
     assert len(folders(tmp_path)) == 1
+
+
+def test_of_several_processes_that_need_a_kernel_at_once_one_compiles_it(run):
+    # Each waits for the others, so that none can finish before another has begun.
+    code = """
+import os, pathlib, sys, kernels
+pathlib.Path(f"{os.getpid()}.ready").touch()
+while len(list(pathlib.Path().glob("*.ready"))) < 3:
+    pass
+kernels.double(2)
+print(len(kernels.double.stats.cache_misses), file=sys.stderr)
+"""
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(map(int, pool.map(run, [code] * 3))) == [0, 0, 1]

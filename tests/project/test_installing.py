@@ -10,10 +10,12 @@ import tomllib
 from pathlib import PureWindowsPath
 
 import pytest
-from cdident.pipeline import recipe
+import yaml
 from packaging.requirements import Requirement
 from packaging.version import Version
-from support.project import ROOT, make_results, write_config
+from support.project import ROOT, make_results
+
+from cdident.provenance import record
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 obstacle = runpy.run_path(str(ROOT / "scripts/supported.py"))["obstacle"]
@@ -33,7 +35,7 @@ COMMAND = "from cdident.cli.main import main; main()"
 ALL_BUT_THE_WORKFLOW = """
 import cdident, importlib, pkgutil
 for module in pkgutil.walk_packages(cdident.__path__, "cdident."):
-    if not module.name.startswith(("cdident.pipeline.", "cdident.studies.workflow")):
+    if not module.name.startswith(("cdident.workflow.", "cdident.provenance.preload")):
         importlib.import_module(module.name)
 """
 
@@ -56,12 +58,31 @@ def test_the_lowest_lock_holds_the_declared_lower_bounds():
             assert locked[wanted.name].release[:2] == version(wanted, ">=").release[:2]
 
 
-@pytest.mark.parametrize("name", ["numba", "snakemake"])
-def test_a_package_whose_private_parts_we_use_is_bounded_at_the_tested_series(name):
-    declared = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["workflow"]]
-    wanted = next(one for one in map(Requirement, declared) if one.name == name)
-    tested = max(version(pin, "==") for pin in pins("lock.txt") if pin.name == name)
-    assert version(wanted, "<") == Version(f"{tested.major}.{tested.minor + 1}")
+def declared(name):
+    wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["workflow"]]
+    return next(one for one in map(Requirement, wanted) if one.name == name)
+
+
+def test_numba_whose_private_parts_we_use_is_bounded_at_the_tested_series():
+    tested = max(version(pin, "==") for pin in pins("lock.txt") if pin.name == "numba")
+    assert version(declared("numba"), "<") == Version(f"{tested.major}.{tested.minor + 1}")
+
+
+def test_the_oldest_snakemake_that_is_declared_is_the_one_that_is_tested():
+    (tested,) = (pin for pin in pins("oldest-snakemake.txt") if pin.name == "snakemake")
+    (bound,) = declared("snakemake").specifier
+    assert (bound.operator, Version(bound.version)) == (">=", version(tested, "=="))
+    assert f'min_version("{bound.version}")' in (ROOT / "workflow/Snakefile").read_text()
+
+
+@pytest.mark.parametrize("name", ["environment.yml", "workflow/envs/cdident.yaml"])
+def test_a_conda_environment_pins_what_the_lock_does(name):
+    *from_conda, others = yaml.safe_load((ROOT / name).read_text())["dependencies"]
+    assert all(re.fullmatch(r"\w+=[\d.]+", pin) for pin in from_conda)
+    pinned = {(one.name, version(one, "==")) for one in map(Requirement, others["pip"])}
+    assert pinned <= {(pin.name, version(pin, "==")) for pin in pins("lock.txt")}, "run `make lock`"
+    wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["workflow"]]
+    assert {Requirement(one).name for one in wanted} <= {name for name, _ in pinned}
 
 
 @pytest.mark.parametrize(
@@ -118,7 +139,6 @@ def test_the_commands_run_without_posix_modules_on_a_narrow_console(tmp_path):
     assert "0.35" in cdident("read", "журнал.csv")
     cdident("fit", "журнал.csv", "--method", "least-squares", "--out", "итог")
     assert "°C" in (folder / "итог/report.html").read_text("utf-8")
-    write_config(folder)
     make_results(folder)
     assert json.loads(cdident("audit", "--rerun", "--json"))["rerun"]["jobs"] > 10
 
@@ -126,9 +146,9 @@ def test_the_commands_run_without_posix_modules_on_a_narrow_console(tmp_path):
 @pytest.mark.parametrize("name", [r"tables\..\..\outside.csv", "C:outside.csv", r"\outside.csv"])
 def test_a_path_that_leaves_the_folder_only_on_windows_is_refused_there(name, monkeypatch):
     def read():
-        return recipe.Recipe(rule="a", name="b", task="c", settings={}, code={}, outputs=[name])
+        return record.Recipe(rule="a", name="b", task="c", settings={}, code={}, outputs=[name])
 
     assert read().outputs == (name,)
-    monkeypatch.setattr(recipe, "PurePath", PureWindowsPath)
+    monkeypatch.setattr(record, "PurePath", PureWindowsPath)
     with pytest.raises(ValueError, match="does not stay inside"):
         read()

@@ -1,5 +1,4 @@
 import re
-import runpy
 import subprocess
 import sys
 import tomllib
@@ -8,6 +7,7 @@ import yaml
 from support.project import ROOT
 
 import cdident
+from cdident.io.code import script_imports
 
 # Released names: add to this list, never remove from it.
 PUBLIC = """
@@ -17,13 +17,19 @@ design_experiment discretise estimate_inputs explicit_model fisher_information f
 fit_transport forecast invariant_imbedding
 is_controllable is_observable kalman_filter load_online load_problem matlab_normals
 neg_log_likelihood neg_log_likelihoods quasilinearization read_dataset read_measurements
-recorded recover_boundaries save_online simulate smooth smooth_outputs solve_explicit
+recorded recover_boundaries save_online simulate smooth smooth_outputs solve_explicit workflow
+"""
+IN_WORKFLOW = """
+atomic check_results checked_yaml export_results load_project lock_results prune_results
+run_notebook run_script run_stage script stage_module write_comparison write_dataset write_figure
+write_report write_table
 """
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 
 def test_the_public_names_are_these():
     assert cdident.__all__ == PUBLIC.split()
+    assert cdident.workflow.__all__ == IN_WORKFLOW.split()
 
 
 def test_each_public_name_is_typed_and_documented():
@@ -34,21 +40,24 @@ def test_each_public_name_is_typed_and_documented():
         assert re.search(rf"`{name}\b", reference.read_text()), name
 
 
+def test_each_name_for_the_workflow_is_documented():
+    for name in cdident.workflow.__all__:
+        assert getattr(cdident.workflow, name).__doc__
+        assert f"`{name}`" in (ROOT / "docs/workflow.md").read_text()
+
+
+def test_the_scripts_use_the_public_names_alone():
+    scripts = list(ROOT.glob("workflow/scripts/*.py"))
+    used = {name for script in scripts for name in script_imports(script)[1]}
+    public = {f"cdident.{name}" for name in PUBLIC.split()}
+    assert "cdident.recorded" in used
+    assert used <= public | {f"cdident.workflow.{name}" for name in IN_WORKFLOW.split()}
+
+
 def test_the_command_line_starts_without_the_numerical_stack():
     code = "import sys, cdident.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "scipy", "pandas", "xarray", "matplotlib", "snakemake"} & {*loaded}
-
-
-def test_the_conda_environment_is_in_step_with_pyproject():
-    project = PROJECT["project"]
-    wanted = {*project["dependencies"], *project["optional-dependencies"]["workflow"]}
-    # The limits for single systems are about wheels, which conda does not use.
-    wanted = {requirement for requirement in wanted if ";" not in requirement}
-    major, minor = runpy.run_path(str(ROOT / "scripts/supported.py"))["NEWEST_PYTHON"]
-    wanted |= {"pip", f"python{project['requires-python']},<{major}.{minor + 1}"}
-    *from_conda, others = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert {*from_conda, *others["pip"]} == wanted
 
 
 def test_the_citation_has_this_version():

@@ -1,6 +1,7 @@
 """The whole workflow at quick size, as its reader meets it. `make test` has already run it."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -10,9 +11,11 @@ from zipfile import ZipFile
 
 import pandas as pd
 import pytest
-from cdident.pipeline.project import load_project
 from playwright.sync_api import sync_playwright
 from support.project import ROOT
+
+from cdident.audit.folder import Folder
+from cdident.studies.project import load_project
 
 RESULTS = ROOT / "results-quick"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -38,16 +41,24 @@ def browser():
         yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
-def test_a_second_run_does_nothing():
-    assert "Nothing to be done" in snakemake()
+def test_a_second_run_only_checks():
+    assert re.findall(r"^Job \d+: (.*)", snakemake(), re.MULTILINE) == ["Checking the results"]
 
 
-def test_snakemakes_status_commands_find_nothing_changed():
+def test_no_job_that_computes_our_numbers_reads_the_printed_ones():
+    folder, tainted = Folder(RESULTS), {"sources/published.csv"}
+    for record in folder.chain(folder.records.values()):
+        if tainted & {*record.recipe.inputs} or "config/published.csv" in record.sources:
+            tainted.update(record.recipe.outputs)
+    data = {name for name in tainted if name.startswith("data/")}
+    assert data == {"data/comparison.nc", "data/findings.nc"}
+
+
+def test_snakemakes_summary_finds_nothing_changed():
     rows = [line.split("\t") for line in snakemake("--summary").splitlines()]
     states = [row[-2:] for row in rows if row[0].startswith("results-quick/")]
     assert len(states) > 500
     assert all(state == ["ok", "no update"] for state in states)
-    assert "results-quick/" not in snakemake("--list-changes", "params")
 
 
 def test_the_run_passes_its_audit():

@@ -74,6 +74,13 @@ def test_init_overwrites_nothing(site, project):
     assert not (project / "Snakefile").exists()
 
 
+def test_init_leaves_a_repositorys_own_gitignore_alone(site, project):
+    assert "/results/" in (project / ".gitignore").read_text().split()
+    (project / ".gitignore").write_text("mine\n")
+    assert cdident(site, project, "init").returncode == 0
+    assert (project / ".gitignore").read_text() == "mine\n"
+
+
 def test_the_light_install_fits(site, project):
     made = cdident(site, project, "simulate", "examples/streambed.yaml", "--out", "logger.csv")
     assert made.returncode == 0, made.stderr

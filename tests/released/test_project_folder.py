@@ -1,4 +1,4 @@
-"""A folder that `cdident init` of release 0.1.0 wrote works with the installed library."""
+"""A folder that `cdident init` of an earlier release wrote works with the installed library."""
 
 import os
 import re
@@ -7,7 +7,8 @@ from importlib import import_module
 import pandas as pd
 import pytest
 from project.test_docs import run
-from support.release import unpacked
+from support.project import Project
+from support.release import SECOND_RELEASE, unpacked
 
 import cdident as cd
 
@@ -53,3 +54,28 @@ def test_its_examples_are_still_problems(folder):
     problems = {file.stem: cd.load_problem(file) for file in folder.glob("examples/*.yaml")}
     assert len(problems) == 5
     assert problems["column"].equation.given == {"v": 3, "alpha": 0.4, "k": 0.05}
+
+
+def test_the_second_releases_folder_plans_its_chapters(tmp_path):
+    folder = unpacked("init", tmp_path, SECOND_RELEASE)
+    said = run(["snakemake", "-n", "all", "chapter_2", "crate"], folder)
+    counts = dict(re.findall(r"^(\w+) +(\d+)$", said, re.MULTILINE))
+    assert (counts["figure"], counts["table"], counts["notebook"]) == ("81", "44", "5")
+
+
+@pytest.mark.slow
+def test_the_second_releases_folder_carries_on_from_its_results(tmp_path):
+    project = Project(unpacked("run", tmp_path, SECOND_RELEASE))
+    released = cd.read_dataset(project.results / "data/errors.nc")["value"]
+    # The archive has no .snakemake/, so only the check can tell that the library is another.
+    project.mend()
+    assert project.snakemake("largest") == {"largest/errors"}
+    now = cd.read_dataset(project.results / "data/errors.nc")["value"]
+    assert now.values == pytest.approx(released.values, rel=1e-9)
+    assert not project.audit("--rerun")["rerun"]["scripts"]
+
+    project.edit("config/figures/all.yaml", "Both ends", "Two ends")
+    assert project.results_of(project.snakemake("crate", "prune")) == {"figure/picture"}
+    project.edit("workflow/rules/render.smk", "language=project.config.language", 'language="ru"')
+    said = project.run("snakemake", "-c1", "results/tables/errors.md", status=1)
+    assert "rule table: params: not what the config calls for" in said

@@ -4,7 +4,7 @@ import json
 from contextlib import chdir
 
 import pytest
-from support.release import unpacked
+from support.release import SECOND_RELEASE, unpacked
 from typer.testing import CliRunner
 
 from cdident.cli.main import app
@@ -45,3 +45,13 @@ def test_the_numbers_the_verdicts_the_table_and_the_figure_come_out_as_released(
         if not (one["small"] or one["file"] in LAID_OUT_ANEW)
         and not is_a_later_addition(one["file"], one["detail"])
     ]
+
+
+def test_the_second_releases_results_open_whole_and_recompute(tmp_path):
+    with chdir(unpacked("run", tmp_path, SECOND_RELEASE)):
+        result = CliRunner().invoke(app, ["audit", "--rerun", "--json"], catch_exceptions=False)
+    report = json.loads(result.stdout)
+    left_over = {one["file"] for one in report["faults"] if one["kind"] != "out of date"}
+    assert all("kernels" in name or "compile" in name for name in left_over)
+    assert (len(report["chain"]), report["rerun"]["jobs"]) == (16, 12)
+    assert all(one["small"] for one in report["rerun"]["differences"])

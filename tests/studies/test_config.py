@@ -1,12 +1,11 @@
 import shutil
 
 import pytest
-from cdident.pipeline.plan import plan
-from cdident.pipeline.project import load_project
 from support.example_problems import CONFIG
 from support.project import edit
 
 from cdident import InputError
+from cdident.studies.project import load_project
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +40,7 @@ def test_a_fault_gets_one_message_with_its_file_and_key(tmp_path, file, old, new
     folder = shutil.copytree(CONFIG, tmp_path / "config")
     edit(folder / file, old, new)
     with pytest.raises(InputError, match=message) as raised:
-        plan(load_project(folder, {}))
+        load_project(folder, {})
     assert str(raised.value).startswith(str(folder / file))
     assert "\n" not in str(raised.value)
 
@@ -49,6 +48,10 @@ def test_a_fault_gets_one_message_with_its_file_and_key(tmp_path, file, old, new
 def test_a_misspelt_override_is_refused():
     with pytest.raises(InputError, match="--config: sise: unknown key; did you mean 'size'"):
         load_project(CONFIG, {"sise": "quick"})
+
+
+def test_a_key_of_the_users_own_is_kept():
+    assert load_project(CONFIG, {"samples": [1, 2]}).settings["samples"] == [1, 2]
 
 
 def test_every_figure_and_table_of_the_sources_is_planned(project):
@@ -64,12 +67,3 @@ def test_the_replicates_are_as_published(project):
     hundred += ["table-3.3", "surface-2.11", "surface-2.12"]
     assert {project.experiments[name].replicates for name in hundred} == {100}
     assert {project.experiments[f"table-2.{i}"].replicates for i in range(5, 13)} == {200}
-
-
-def test_no_job_that_computes_our_numbers_can_read_the_printed_ones(project):
-    tainted = {"sources/published.csv"}
-    recipes = plan(project).values()
-    for _ in range(3):
-        tainted |= {name for one in recipes if tainted & {*one.inputs} for name in one.outputs}
-    data = {name for name in tainted if name.startswith("data/")}
-    assert data == {"data/comparison.nc", "data/findings.nc"}

@@ -3,11 +3,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cdident.pipeline.project import load_project
 from support.studies import experiment
 
 from cdident.field.fit.fit import fit_transport
 from cdident.field.synthetic import simulate_record
+from cdident.studies.project import load_project
 
 ROOT = Path(__file__).parents[2]
 
@@ -19,7 +19,7 @@ def experiments():
 
 def test_a_listed_problem_is_fitted_to_the_file_that_it_names(experiments):
     spec = experiments["column"]
-    with chdir(ROOT):
+    with chdir(ROOT / "config"):
         value = spec.run("analyse", *spec.files())["value"]
     errors = value.sel(statistic="estimate") - [3, 0.4, 0.05]
     assert (abs(errors) < 4 * value.sel(statistic="stderr")).all()

@@ -2,16 +2,12 @@
 
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
-from contextlib import chdir
 from pathlib import Path
-
-from cdident.pipeline.execute import execute
-from cdident.pipeline.plan import plan
-from cdident.pipeline.project import load_project
-from cdident.pipeline.roster import write_roster
 
 from cdident.io.code import PACKAGE
 from cdident.io.template import copy_template
@@ -63,15 +59,11 @@ def write_config(root):
         (root / "config" / name).write_text(text)
 
 
-def make_results(root, overrides=None, only=None):
-    """Carry out the jobs of some rules, or of all, in this process and without Snakemake."""
-    with chdir(root):
-        planned = plan(load_project(Path("config"), overrides or {}))
-        recipes = {key: recipe for key, recipe in planned.items() if recipe.rule != "compile"}
-        write_roster(recipes, Path("results"))
-        for recipe in recipes.values():
-            if only is None or recipe.rule in only:
-                execute(recipe, Path("results"), overrides)
+def make_results(root, *arguments):
+    """Run the workflow with the installed library. The first call writes the project."""
+    if not (root / "Snakefile").exists():
+        Project.create(root, own_library=False)
+    Project(root).snakemake(*arguments)
 
 
 def edit(path, old, new):
@@ -91,16 +83,16 @@ class Project:
         self.root, self.results = root, root / "results"
 
     @classmethod
-    def create(cls, root):
+    def create(cls, root, own_library=True):
         """The project gets its own copy of the library, which a test may edit."""
-        shutil.copytree(PACKAGE, root / "src/cdident")
-        # None of its experiments needs the kernels.
-        for warm in root.glob("src/cdident/*/*/warm.py"):
-            warm.unlink()
+        if own_library:
+            shutil.copytree(PACKAGE, root / "src/cdident")
         copy_template(root)
         for folder in ("config", "examples", "notebooks"):
             shutil.rmtree(root / folder)
         write_config(root)
+        if own_library:  # As in a wheel.
+            shutil.copytree(root / "workflow", root / "src/cdident/template/workflow")
         return cls(root)
 
     def copy(self, root, *without):
@@ -110,14 +102,19 @@ class Project:
     def edit(self, name, old, new):
         edit(self.root / name, old, new)
 
+    def append(self, name, text):
+        (self.root / name).parent.mkdir(parents=True, exist_ok=True)
+        with (self.root / name).open("a") as file:
+            file.write(text)
+
     def start(self, program, *arguments, prefix=(), **options):
         command = [*prefix, Path(sys.executable).with_name(program), *arguments]
+        paths = str(self.root / "src"), os.environ.get("PYTHONPATH")
         return subprocess.Popen(
             command,
-            cwd=self.root,
-            env=os.environ | {"PYTHONPATH": str(self.root / "src")},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
             text=True,
-            **{"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT} | options,
+            **{"cwd": self.root, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT} | options,
         )
 
     def run(self, program, *arguments, status=0, **options):
@@ -135,6 +132,21 @@ class Project:
         before = self.record_times()
         self.run("snakemake", "--cores", str(cores), *arguments, **options)
         return {key for key, time in self.record_times().items() if before.get(key) != time}
+
+    def audit(self, *arguments, status=0):
+        return json.loads(
+            self.run("cdident", "audit", "--json", *arguments, status=status, stderr=None)
+        )
+
+    def faults(self, *arguments):
+        return {(one["file"], one["kind"]) for one in self.audit(*arguments, status=1)["faults"]}
+
+    def mend(self):
+        """A whole run must fail, and its command must mend that. Returns what it said, and did."""
+        said = self.run("snakemake", "--cores", "2", status=1)
+        assert "Traceback" not in said
+        _, *arguments = shlex.split(re.search(r"^snakemake .*--forcerun.*", said, re.MULTILINE)[0])
+        return said, self.snakemake(*arguments)
 
     @staticmethod
     def results_of(keys):

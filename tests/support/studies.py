@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from cdident.pipeline.project import load_project
 from support.example_problems import CONFIG
 
 from cdident.studies.comparison import compare
+from cdident.studies.project import load_project
 from cdident.studies.published import read_published
 
 

@@ -32,7 +32,4 @@ def test_the_slurm_profile_gives_the_bytes_of_a_local_run(fresh, finished):
     assert 1 < len(submitted) < len(fresh.record_times()), said
     assert len(fresh.contents()) == 5
     assert fresh.contents().items() <= finished.contents().items()
-    # Only the submitting process claims the folder and lists its jobs.
-    listed = (fresh.results / "jobs.json").stat().st_mtime
-    assert listed <= min(file.stat().st_mtime for file in fresh.results.rglob("*.nc"))
     assert "Not made yet" in fresh.run("cdident", "audit")

@@ -2,9 +2,10 @@
 
 import netCDF4
 import pytest
-from cdident.pipeline.project import load_project
 from support.cf import checker_faults, description_faults
 from support.project import ROOT
+
+from cdident.studies.project import load_project
 
 DATA = ROOT / "results-quick/data"
 

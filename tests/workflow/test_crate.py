@@ -4,12 +4,15 @@ import hashlib
 import io
 import json
 import os
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
 import pytest
 from requests.adapters import HTTPAdapter
 from requests_cache import CachedSession
+from support.project import Project
 from urllib3 import HTTPResponse
 
 CONTEXT = "https://w3id.org/ro/crate/1.1/context"
@@ -70,6 +73,7 @@ def test_the_crate_holds_the_environment_and_says_what_each_file_is(exported):
     types = {one["@id"]: one["encodingFormat"] for one in graph if "sha256" in one}
     assert types["environment.yml"] == "application/yaml"
     assert types["requirements/lock.txt"] == "text/plain"
+    assert "workflow/scripts/identify.py" in types
     assert {kind for name, kind in types.items() if name.endswith(".smk")} == {"text/x-python"}
     assert "application/octet-stream" not in types.values()
 
@@ -78,3 +82,22 @@ def test_the_unpacked_crate_passes_its_audit_with_its_own_config(exported):
     audit = json.loads(exported.run("cdident", "audit", "unpacked/results", "--json"))
     assert len(audit["chain"]) == len(exported.record_times())
     assert not audit["notes"]
+
+
+@pytest.mark.slow
+def test_the_crate_runs_again_with_the_code_that_it_holds(exported, tmp_path):
+    crate = Project(exported.root / "unpacked").copy(tmp_path / "crate", "results")
+    (wheel,) = crate.root.glob("code/*.whl")
+    install = ["pip", "install", "--no-deps", "--no-index", "--target", crate.root / "src", wheel]
+    subprocess.run([sys.executable, "-m", *install], check=True, capture_output=True)
+    found = crate.run("python", "-c", "import cdident; print(cdident.__file__)")
+    assert found.startswith(str(crate.root))
+    crate.snakemake()
+    assert crate.contents() == exported.contents()
+
+
+@pytest.mark.slow
+def test_results_that_are_at_fault_are_not_exported(project):
+    (project.results / "report.html").write_text("edited")
+    assert "report.html: altered" in project.run("snakemake", "-c1", "crate", status=1)
+    assert not list(project.results.glob("export/*"))

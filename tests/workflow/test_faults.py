@@ -54,9 +54,9 @@ def test_a_run_killed_again_and_again_ends_with_the_same_bytes(fresh, finished):
     def try_a_second_run(process):
         process.send_signal(signal.SIGSTOP)
         said = fresh.run("snakemake", "--cores", "1", status=1)
-        assert said.splitlines()[-1] == "error: results: another run is writing here; wait for it"
+        assert "error: results: another run is writing here; wait for it" in said.splitlines()
 
-    kill_when(fresh, found("jobs.json"), os.killpg, try_a_second_run)  # Before any job.
+    kill_when(fresh, found(".lock"), os.killpg, try_a_second_run)  # Before any job.
     for moment, kill in [
         (found("data/*/.*.partial"), os.killpg),  # While a netCDF file is written.
         (found("provenance/*/*/*.json", 3), os.kill),  # Before Snakemake hears of a job's end.
@@ -72,10 +72,8 @@ def test_a_run_killed_again_and_again_ends_with_the_same_bytes(fresh, finished):
 
 def ended_by(project, number, kill):
     """What a run says when a signal comes while a job computes."""
-    waiting = "def run(call):\n    import os, time\n    print(os.getpid(), flush=True)\n"
-    project.edit(
-        "src/cdident/pipeline/tasks/table.py", "def run(", f"{waiting}    time.sleep(600)\ndef _("
-    )
+    waiting = "import os, time\nprint(os.getpid(), flush=True)\ntime.sleep(600)\n"
+    (project.root / "workflow/scripts/table.py").write_text(waiting)
     log = project.results / "logs/table/errors.log"
     log.unlink()
     options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
@@ -127,8 +125,8 @@ def test_a_full_disk_is_named_and_one_core_then_gives_the_bytes_of_eight(fresh, 
 def test_a_failed_job_says_why_and_leaves_no_stale_result(project):
     project.edit("config/tables/all.yaml", "rows: [case, method]", "rows: [case]")
     said = project.run("snakemake", "--cores", "1", status=1)
-    message = "table/errors: errors: 'value' also varies along 'method'"
-    assert message in said
+    message = "failed: errors: 'value' also varies along 'method'"
+    assert f"table/errors {message}" in said
     assert message in (project.results / "logs/table/errors.log").read_text()
     assert "Traceback" not in said
     assert 'File "' not in said
@@ -139,6 +137,8 @@ def test_a_failed_job_says_why_and_leaves_no_stale_result(project):
     ("file", "old", "new", "key"),
     [
         ("config/experiments/errors.yaml", "replicates", "replicats", "replicats"),
+        ("config/config.yaml", "seed: 1", "sede: 1", "sede"),
+        ("config/config.yaml", "seed: 1", "seed: 1\nseed: 2", "line 2"),
         ("config/problems/rod.yaml", "sin(10*t))", "sin(10*t)", "left.value"),
     ],
 )

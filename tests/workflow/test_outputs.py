@@ -16,6 +16,7 @@ def test_a_record_says_everything_about_its_job(finished):
     assert {"numpy", "cdident"} <= set(record["packages"])
     assert record["machine"]["host"]
     assert record["seconds"] > 0
+    assert list(record["sources"]) == ["workflow/scripts/identify.py"]
 
 
 def test_a_caption_stays_text_in_every_format(finished):

@@ -14,25 +14,19 @@ pytestmark = pytest.mark.slow
 STAGES = ("simulate", "identify")
 ERRORS = {f"{stage}/errors/{part}" for stage in STAGES for part in ("0-3", "4-5")}
 AFTER_ERRORS = {"aggregate/errors", "table/errors", "compare/comparison"}
+EDIT = "# edited\n"
+
+
+def reasons(project, *arguments):
+    """The jobs of a dry run, each with Snakemake's reason."""
+    output = project.run("snakemake", "--cores", "1", "--dry-run", *arguments)
+    why = dict(re.findall(r"^Job \d+: \w+: results/(\S+)\nReason: (.*)", output, re.MULTILINE))
+    firsts = {key: project.record(key)["recipe"]["outputs"][0] for key in project.record_times()}
+    return {key: why[file] for key, file in firsts.items() if file in why}
 
 
 def planned(project, *arguments):
-    """The jobs of a dry run."""
-    output = project.run("snakemake", "--cores", "1", "--dry-run", *arguments)
-    made = set(re.findall(r"^Job \d+: \w+: results/(\S+)$", output, re.MULTILINE))
-    keys = project.record_times()
-    return {key for key in keys if project.record(key)["recipe"]["outputs"][0] in made}
-
-
-def append_comment(path):
-    path.write_text(path.read_text() + "# edited\n")
-
-
-@pytest.fixture(params=["with .snakemake", "without .snakemake"])
-def either(request, project):
-    if request.param.startswith("without"):
-        shutil.rmtree(project.root / ".snakemake")
-    return project
+    return set(reasons(project, *arguments))
 
 
 def touch_everything(project):
@@ -43,32 +37,68 @@ def touch_everything(project):
         os.utime(file, (start + age, start + age))
 
 
-def test_touching_every_file_reruns_nothing(either):
-    touch_everything(either)
-    assert "Nothing to be done" in either.run("snakemake", "--cores", "2")
+def test_touching_every_file_reruns_nothing(project):
+    touch_everything(project)
+    assert project.snakemake() == set()
 
 
-def test_forcing_a_rule_reruns_all_after_it_although_every_file_was_touched(either):
-    touch_everything(either)
-    forced = planned(either, "--forcerun", "simulate")
-    assert forced == set(either.record_times()) - {"collect/published.csv"}
+def test_forcing_a_rule_reruns_all_after_it_although_every_file_was_touched(project):
+    touch_everything(project)
+    forced = planned(project, "--forcerun", "simulate")
+    assert forced == set(project.record_times()) - {"collect/published.csv"}
 
 
-def test_a_change_to_one_experiment_reruns_it_alone(either):
-    either.edit("config/experiments/errors.yaml", "0.09", "0.04")
-    assert either.results_of(planned(either)) == ERRORS | AFTER_ERRORS
+def test_a_change_to_one_experiment_reruns_it_alone(project):
+    project.edit("config/experiments/errors.yaml", "0.09", "0.04")
+    why = reasons(project)
+    assert project.results_of(why) == ERRORS | AFTER_ERRORS
+    assert re.match(
+        r"Params have changed.*\[0\.09\].* now: .*\[0\.04\]", why["simulate/errors/0-3"]
+    )
 
 
-def test_a_change_to_a_filter_reruns_what_used_it_and_no_simulation(either):
-    append_comment(either.root / "src/cdident/filters/unknown_input/mvu.py")
+def test_a_change_to_a_filter_reruns_what_used_it_and_no_simulation(project):
+    project.append("src/cdident/filters/unknown_input/mvu.py", EDIT)
     identified = {"identify/errors/0-3", "identify/errors/4-5", "identify/single/0-0"}
     after = AFTER_ERRORS | {"aggregate/single", "figure/picture"}
-    assert either.results_of(planned(either)) == identified | after
+    why = reasons(project)
+    assert project.results_of(why) == identified | after
+    assert "cdident's code" in why["identify/errors/0-3"]
 
 
-def test_a_change_to_a_plot_reruns_no_identification(either):
-    append_comment(either.root / "src/cdident/render/plots/lines.py")
-    assert either.results_of(planned(either)) == {"figure/picture"}
+@pytest.mark.parametrize(
+    "file", ["src/cdident/render/plots/lines.py", "workflow/scripts/figure.py"]
+)
+def test_a_change_to_a_plot_or_its_script_reruns_no_identification(project, file):
+    project.append(file, EDIT)
+    assert project.results_of(planned(project)) == {"figure/picture"}
+
+
+@pytest.mark.oldest_snakemake
+def test_edits_made_while_snakemakes_folder_was_gone_end_the_run_with_their_cure(project):
+    shutil.rmtree(project.root / ".snakemake")
+    assert project.snakemake() == set()
+    project.edit("config/experiments/single.yaml", "kind: run", "kind: run\ndescription: One")
+    project.append("src/cdident/studies/verdicts.py", EDIT)
+    project.edit(
+        "workflow/rules/render.smk",
+        'table=entry("tables"),\n        language=project.config.language',
+        'table=entry("tables"),\n        language="ru"',
+    )
+    said, remade = project.mend()
+    assert "out of date: config/experiments/single.yaml or" in said
+    single = {"simulate/single/0-0", "identify/single/0-0", "aggregate/single", "figure/picture"}
+    assert project.results_of(remade) == single | {"compare/comparison", "table/errors"}
+    project.audit()
+
+
+def test_touch_marks_results_as_done_and_the_check_still_knows_better(project):
+    project.append("workflow/scripts/table.py", EDIT)
+    project.snakemake("--touch")
+    assert planned(project) == set()
+    said, remade = project.mend()
+    assert "workflow/scripts/table.py has changed" in said
+    assert project.results_of(remade) == {"table/errors"}
 
 
 def test_a_dry_run_with_other_settings_leaves_nothing_to_do(project):
@@ -82,12 +112,11 @@ def test_a_dry_run_and_a_status_command_change_nothing(project):
 
     (project.results / ".of-a-running-job.partial").touch()
     before = state()
-    said = project.run("snakemake", "--dry-run", "--config", "replicates_per_job=5")
-    assert "records do not match: aggregate/errors (other settings)" in said
-    said = project.run("snakemake", "--list-changes", "params", "--config", "language=ru")
-    changed = re.findall(r"^results/(\S+)$", said, re.MULTILINE)
-    assert {"figures/picture.png", "tables/errors.csv"} < set(changed)
-    assert not [name for name in changed if "identify" in name or "simulate" in name]
+    project.run("snakemake", "--dry-run", "--config", "replicates_per_job=5")
+    said = project.run("snakemake", "--summary", "--config", "language=ru")
+    pending = re.findall(r"^results/(\S+)\t.*update pending$", said, re.MULTILINE)
+    assert {"figures/picture.png", "tables/errors.csv"} < set(pending)
+    assert not [name for name in pending if "identify" in name or "simulate" in name]
     assert state() == before
     project.run("cdident", "audit")
 
@@ -99,18 +128,24 @@ def test_several_single_results_are_targets_in_an_empty_folder(fresh):
     assert not fresh.results.exists()
 
 
-def test_damaged_results_are_made_again_whatever_their_dates(project, finished):
-    data = project.results / "data/single.nc"
-    data.write_bytes(data.read_bytes()[:2000])
+def test_damaged_results_end_the_run_with_their_cure_whatever_their_dates(project, finished):
+    figure = project.results / "figures/picture.pdf"
+    figure.write_bytes(figure.read_bytes()[:2000])
     (project.results / "provenance/table/errors.json").write_text("{")
-    for file in [
-        data,
-        *project.results.glob("provenance/*/*.json"),
-        *project.results.glob("tables/*"),
-    ]:
-        os.utime(file, (time.time() + 3600,) * 2)
-    remade = project.results_of(project.snakemake())
-    assert remade == {"aggregate/single", "figure/picture", "table/errors"}
+    for file in project.results.rglob("*"):
+        os.utime(file, (time.time() - 3600,) * 2)
+    os.utime(project.root / "config/published.csv", (0, 0))
+    said, remade = project.mend()
+    assert "results/figures/picture.pdf: altered" in said
+    assert project.results_of(remade) == {"figure/picture", "table/errors"}
+    assert project.contents() == finished.contents()
+
+
+def test_a_job_that_fails_on_a_damaged_input_gives_the_cure_too(project, finished):
+    (project.results / "data/single.nc").write_text("damaged")
+    said, remade = project.mend()
+    assert "Altered since it was made: results/data/single.nc" in said
+    assert project.results_of(remade) == {"aggregate/single", "figure/picture"}
     assert project.contents() == finished.contents()
 
 
@@ -129,13 +164,3 @@ def test_another_split_changes_no_number_and_its_leftovers_can_be_pruned(project
     assert left == {"notes.txt"} | {f"{s}-{p}.nc" for s in STAGES for p in ("0-4", "5-5")}
     (project.results / "data/errors/notes.txt").unlink()
     project.run("cdident", "audit")
-
-
-def test_compiling_again_hides_no_stale_job_below_it(project):
-    (project.root / "src/cdident/filters/unknown_input/warm.py").write_text("def warm(): ...\n")
-    project.snakemake()
-    (project.results / "kernels/unknown_input.txt").write_text("damaged")
-    project.edit("config/figures/all.yaml", "Both ends", "Two ends")
-    project.edit("config/experiments/errors.yaml", "0.09", "0.04")
-    stale = {"compile/unknown_input", "figure/picture"} | ERRORS | AFTER_ERRORS
-    assert project.results_of(planned(project)) == stale

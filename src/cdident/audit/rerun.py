@@ -174,6 +174,8 @@ def _job(record: Record, call: Call, paths: dict[str, str]) -> Job:
 def _running_in(scratch: Path, script: Path) -> Iterator[None]:
     """Afterwards, forget the modules that a script has imported from its project."""
     path, before = sys.path.copy(), set(sys.modules)
+    # Python remembers where a relative entry of its path led.
+    sys.path_importer_cache.clear()
     with chdir(scratch), redirect_stdout(sys.stderr):
         try:
             yield
@@ -181,7 +183,6 @@ def _running_in(scratch: Path, script: Path) -> Iterator[None]:
             for name in project_modules(script).keys() - before:
                 del sys.modules[name]
             sys.path[:] = path
-            sys.path_importer_cache.clear()
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -78,9 +78,11 @@ def files_by_name(files: Any) -> dict[str, Any]:
         name: [*map(str, value)] if isinstance(value, list) else str(value)
         for name, value in files.items()
     }
-    unnamed = list(map(str, files))
+    # `unpack` can put named files before those without a name.
+    unnamed = list(map(str, reversed(files)))
     for file in Arguments(named, flat=True):
         unnamed.remove(file)
+    unnamed.reverse()
     return {str(place): file for place, file in enumerate(unnamed)} | named
 
 

@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from cdident.pipeline.project import load_project
 from support.pictures import text_faults
 
 from cdident.io.netcdf import read_dataset
@@ -15,6 +14,7 @@ from cdident.io.settings import load_settings
 from cdident.render.plots.render import draw_figure
 from cdident.render.plots.spec import FigureFile
 from cdident.render.tables.spec import TableFile
+from cdident.studies.project import load_project
 
 CONFIG = Path(__file__).parents[3] / "config"
 RESULTS = os.environ.get("CDIDENT_RESULTS")

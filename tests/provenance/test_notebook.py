@@ -3,9 +3,9 @@
 import json
 import sys
 
-from cdident.pipeline.call import Call
-from cdident.pipeline.tasks import notebook
 from nbformat import v4, write
+
+import cdident as cd
 
 
 def test_another_kernel_called_python3_is_not_used(tmp_path, monkeypatch):
@@ -22,7 +22,7 @@ def test_another_kernel_called_python3_is_not_used(tmp_path, monkeypatch):
     kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
     write(v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), source)
 
-    notebook.run(Call({}, tmp_path, [source], [executed], ""))
+    cd.workflow.run_notebook(source, executed, tmp_path)
 
     (output,) = json.loads(executed.read_text())["cells"][-1]["outputs"]
     assert output["text"] == [f"{sys.executable}\n"]

@@ -1,15 +1,15 @@
 """Files of release 0.1 still open. Never remake them: a new format gets a new folder."""
 
 import pytest
-from cdident.audit.origin import read_origin
-from cdident.pipeline.provenance import read_record
-from cdident.pipeline.roster import read_roster
 from support.project import ROOT
 
+from cdident.audit.folder import Roster
 from cdident.io.hashing import file_hash
 from cdident.io.netcdf import read_dataset
 from cdident.io.problem import load_problem
 from cdident.io.settings import validate
+from cdident.provenance.format_1 import read_record
+from cdident.provenance.record import read_origin, read_stored
 from cdident.studies.kinds import spec_class
 
 FOLDER = ROOT / "tests/fixtures/format-1"
@@ -25,7 +25,7 @@ def test_the_record_opens_and_belongs_to_the_result():
     record = read_record(FOLDER / "record.json")
     assert record.output_hashes == {"data/errors.nc": file_hash(FOLDER / "result.nc")}
     assert record.recipe == read_origin(FOLDER / "result.nc").recipe
-    assert record.recipe.key in read_roster(FOLDER)
+    assert record.recipe.key in read_stored(FOLDER / "jobs.json", Roster).jobs
 
 
 def test_the_recorded_settings_are_still_an_experiment():

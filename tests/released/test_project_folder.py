@@ -69,13 +69,14 @@ def test_the_second_releases_folder_carries_on_from_its_results(tmp_path):
     released = cd.read_dataset(project.results / "data/errors.nc")["value"]
     # The archive has no .snakemake/, so only the check can tell that the library is another.
     project.mend()
-    assert project.snakemake("largest") == {"largest/errors"}
+    assert project.snakemake("largest", "prune") == {"largest/errors"}
     now = cd.read_dataset(project.results / "data/errors.nc")["value"]
     assert now.values == pytest.approx(released.values, rel=1e-9)
     assert not project.audit("--rerun")["rerun"]["scripts"]
 
+    marks = {"compile/batch", "compile/compiled"}
     project.edit("config/figures/all.yaml", "Both ends", "Two ends")
-    assert project.results_of(project.snakemake("crate", "prune")) == {"figure/picture"}
+    assert project.results_of(project.snakemake("crate")) == marks | {"figure/picture"}
     project.edit("workflow/rules/render.smk", "language=project.config.language", 'language="ru"')
     said = project.run("snakemake", "-c1", "results/tables/errors.md", status=1)
     assert "rule table: params: not what the config calls for" in said

@@ -22,7 +22,7 @@ rule double:
     benchmark:
         result("benchmarks/double/{name}/{part}.tsv")
     params:
-        script=script("double.py"),
+        script=script_file("double.py"),
         by=config["factor"],
     run:
         run_script(params.script, locals(), config)
@@ -56,7 +56,7 @@ def edited(finished, tmp_path_factory):
     rules = "workflow/rules/render.smk"
     pdf = 'pdf=result("figures/{name}.pdf"),'
     project.edit(rules, pdf, pdf + '\n        svg=result("figures/{name}.svg"),')
-    project.edit(rules, 'script("table.py")', 'script("signed.py")')
+    project.edit(rules, 'script_file("table.py")', 'script_file("signed.py")')
     project.edit(rules, "language=project.config.language", 'language="ru"')
     before = 'input:\n        data=result("data/{name}/simulate-'
     project.edit("workflow/rules/experiments.smk", before, before.replace("simulate", "double"))
@@ -76,7 +76,7 @@ def test_the_run_follows_each_edit(edited, finished):
     assert 'href="figures/picture.svg"' in (edited.results / "report.html").read_text()
     assert (edited.results / "tables/errors.md").read_text() == "ru me"
     old, new = (cd.read_dataset(one.results / "data/single.nc") for one in (finished, edited))
-    assert (new["measurement"] == 2 * old["measurement"]).all()
+    assert new["measurement"].equals(2 * old["measurement"])
     assert (edited.results / "benchmarks/double/single/0-0.tsv").read_text().startswith("s\t")
 
 
@@ -144,7 +144,7 @@ def test_a_rule_put_between_while_snakemakes_folder_was_gone_is_noticed(project)
 
 def test_script_in_place_of_the_worker_gives_the_same_bytes(fresh, finished):
     for rules in fresh.root.glob("workflow/rules/*.smk"):
-        pattern = r'(script=script\("(\w+\.py)".*?)run:\n +run_script\(.*?\)\n'
+        pattern = r'(script=script_file\("(\w+\.py)".*?)run:\n +run_script\(.*?\)\n'
         text = re.sub(
             pattern, r'\1script:\n        "../scripts/\2"\n', rules.read_text(), flags=re.S
         )

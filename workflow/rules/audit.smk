@@ -20,7 +20,7 @@ rule collect:
         mem_mb=500,
         runtime=5,
     params:
-        script=script("collect.py"),
+        script=script_file("collect.py"),
         source=entry("sources"),
     message:
         "{rule}: {output[0]}"
@@ -47,7 +47,7 @@ rule compare:
         mem_mb=1000,
         runtime=5,
     params:
-        script=script("compare.py"),
+        script=script_file("compare.py"),
         compared=entries.get("compared"),
         tolerances=project.config.tolerances,
         size=project.config.size,

@@ -40,7 +40,7 @@ def analysed():
     return [name for name in entries["experiments"] if name not in entries["replicates"]]
 
 
-def script(name, modules=()):
+def script_file(name, modules=()):
     """A param that names a file in scripts/, and that changes when any code which it runs does."""
     path = Path(f"{WORKFLOW}/scripts/{name}")
     # A workflow that is imported from the web has to fetch its scripts.
@@ -56,14 +56,14 @@ def code_of_stage(stage):
     return lambda wildcards: [cd.workflow.stage_module(stage, experiment(wildcards))]
 
 
-def outputs(rule, names):
+def outputs_of(rule, names):
     """All that a rule makes for these names, so that a target follows an edit to the rule."""
     return expand(rule.output, name=list(names))
 
 
-def shown(rule, names):
+def shown_outputs_of(rule, names):
     """Likewise, but without the records."""
-    return [file for file in outputs(rule, names) if "/provenance/" not in file]
+    return [file for file in outputs_of(rule, names) if "/provenance/" not in file]
 
 
 def everything(wildcards):
@@ -75,13 +75,13 @@ def everything(wildcards):
     ]
     return [
         *parts,
-        *outputs(rules.aggregate, entries["replicates"]),
-        *outputs(rules.analyse, analysed()),
-        *outputs(rules.figure, entries["figures"]),
-        *outputs(rules.table, entries["tables"]),
-        *outputs(rules.collect, entries["sources"]),
+        *outputs_of(rules.aggregate, entries["replicates"]),
+        *outputs_of(rules.analyse, analysed()),
+        *outputs_of(rules.figure, entries["figures"]),
+        *outputs_of(rules.table, entries["tables"]),
+        *outputs_of(rules.collect, entries["sources"]),
         *(rules.compare.output if "compared" in entries else ()),
-        *outputs(rules.notebook, entries["notebooks"]),
+        *outputs_of(rules.notebook, entries["notebooks"]),
         *rules.report.output,
     ]
 
@@ -93,9 +93,9 @@ def chapter(number):
         return [name for name in entries[group] if f"{name}.".startswith(f"{start}-{number}.")]
 
     return lambda wildcards: [
-        *outputs(rules.figure, named("figures", "figure")),
-        *outputs(rules.table, named("tables", "table")),
-        *outputs(rules.notebook, named("notebooks", "chapter")),
+        *outputs_of(rules.figure, named("figures", "figure")),
+        *outputs_of(rules.table, named("tables", "table")),
+        *outputs_of(rules.notebook, named("notebooks", "chapter")),
     ]
 
 

@@ -21,7 +21,7 @@ rule simulate:
         mem_mb=1000,
         runtime=10,
     params:
-        script=script("simulate.py", code_of_stage("simulate")),
+        script=script_file("simulate.py", code_of_stage("simulate")),
         experiment=entry("experiments"),
         replicates=replicates,
     message:
@@ -50,7 +50,7 @@ rule identify:
         mem_mb=1000,
         runtime=30,
     params:
-        script=script("identify.py", code_of_stage("identify")),
+        script=script_file("identify.py", code_of_stage("identify")),
         experiment=entry("experiments"),
         replicates=replicates,
     message:
@@ -81,7 +81,7 @@ rule aggregate:
         mem_mb=1000,
         runtime=10,
     params:
-        script=script("aggregate.py", code_of_stage("aggregate")),
+        script=script_file("aggregate.py", code_of_stage("aggregate")),
         experiment=entry("experiments"),
     message:
         "{rule}: {output[0]}"
@@ -113,7 +113,7 @@ rule analyse:
         mem_mb=1000,
         runtime=30,
     params:
-        script=script("analyse.py", code_of_stage("analyse")),
+        script=script_file("analyse.py", code_of_stage("analyse")),
         experiment=entry("experiments"),
     message:
         "{rule}: {output[0]}"

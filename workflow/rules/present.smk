@@ -22,7 +22,7 @@ rule notebook:
         runtime=10,
     params:
         # A notebook's cells may use any public name.
-        script=script("notebook.py", ["cdident"]),
+        script=script_file("notebook.py", ["cdident"]),
         notebook=entry("notebooks"),
     message:
         "{rule}: {output[0]}"
@@ -33,8 +33,8 @@ rule notebook:
 rule report:
     """Put the verdicts, the findings and every figure and table on one page."""
     input:
-        figures=lambda wildcards: shown(rules.figure, entries["figures"]),
-        tables=lambda wildcards: shown(rules.table, entries["tables"]),
+        figures=lambda wildcards: shown_outputs_of(rules.figure, entries["figures"]),
+        tables=lambda wildcards: shown_outputs_of(rules.table, entries["tables"]),
         comparison=(
             [result("audit/comparison.csv"), result("data/comparison.nc")]
             if "compared" in entries
@@ -54,7 +54,7 @@ rule report:
         mem_mb=1000,
         runtime=5,
     params:
-        script=script("report.py"),
+        script=script_file("report.py"),
         figures=entries["figures"],
         tables=entries["tables"],
         listings=listings(),

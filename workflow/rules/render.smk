@@ -20,7 +20,7 @@ rule figure:
         mem_mb=1000,
         runtime=5,
     params:
-        script=script("figure.py"),
+        script=script_file("figure.py"),
         figure=entry("figures"),
         language=project.config.language,
         caption=lambda wildcards: project.caption("figures", wildcards.name),
@@ -50,7 +50,7 @@ rule table:
         mem_mb=500,
         runtime=5,
     params:
-        script=script("table.py"),
+        script=script_file("table.py"),
         table=entry("tables"),
         language=project.config.language,
         caption=lambda wildcards: project.caption("tables", wildcards.name),

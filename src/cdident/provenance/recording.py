@@ -99,7 +99,11 @@ class _Recorder:
         # Snakemake gives a script from the web its address as __file__.
         files = (Path(main.get(key) or "") for key in ("__file__", "__real_file__"))
         self.script = next((file for file in files if file.is_file()), Path(main["__file__"]))
-        self.script_hash = file_hash(self.script)
+        built_in = _built_in(source := self.script.read_text("utf-8", "replace"))
+        self.task, self.script_hash = (
+            (built_in or self.script).name,
+            file_hash(built_in or self.script),
+        )
         self.inputs = {x: file_hash(Path(file)) for file in job.input if (x := self._inner(file))}
         outside = (Path(file) for file in job.input if not self._inner(file))
         self.sources = {_from_project(file): file_hash(file) for file in (self.script, *outside)}
@@ -108,13 +112,11 @@ class _Recorder:
         self.params = {name: plain(x) for name, x in given.items() if not isinstance(x, Script)}
         config = dict(job.config)
         self.project = config.get(PROJECT_KEY, {})
-        source = self.script.read_text("utf-8", "replace")
         self.from_config = settings_used(config, self.params, list(job.wildcards), source)
-        is_built_in = self.script_hash == file_hash(BUILT_IN_SCRIPTS / self.script.name)
         self.call = Call(
             rule=job.rule,
             script=_from_project(self.script),
-            built_in=self.script.name if is_built_in else None,
+            built_in=built_in.name if built_in else None,
             results=self.results.as_posix(),
             input=self._named(job.input),
             output=self._named(job.output),
@@ -134,7 +136,7 @@ class _Recorder:
         recipe = Recipe(
             rule=self.rule,
             name=self.name,
-            task=self.script.name,
+            task=self.task,
             settings=self.params,
             seeds=self.seeds,
             config_files=config_files(self.project, self.from_config),
@@ -204,6 +206,12 @@ def _place_of_record(job: Any) -> tuple[Path, str, str]:
             f'record=result("provenance/{job.rule}/NAME.json")'
         )
     return Path(results), rule, name
+
+
+def _built_in(source: str) -> Path | None:
+    """cdident's own script with this text. Snakemake drops the last line end of one from git."""
+    scripts = BUILT_IN_SCRIPTS.glob("*.py")
+    return next((one for one in scripts if one.read_text("utf-8").strip() == source.strip()), None)
 
 
 def _from_project(file: Path) -> str:

@@ -75,10 +75,11 @@ def test_a_record_holds_the_sha256_of_its_files_and_reads_back(run):
 @pytest.mark.parametrize(
     ("params", "wildcards", "text", "places"),
     [
-        ({"n": 4}, {}, "", ["config.yaml/limit"]),
+        ({"n": 4}, {}, "", ["own keys/limit"]),
         ({"n": 5, "seed": 2, "flag": True}, {}, "", []),
         ({"seed": 1}, {}, "", ["config.yaml/seed"]),
-        ({}, {}, "snakemake.config['unit']", ["config.yaml/unit"]),
+        ({}, {}, "alias = snakemake.config", ["own keys"]),
+        ({}, {}, "snakemake.config['seed']", ["config.yaml/seed", "own keys"]),
         ({"table": {"caption": "Changed by the rule"}}, {"name": "errors"}, "", ["tables/errors"]),
         ({"table": "a word"}, {"name": "errors"}, "", []),
         ({"experiment": {"name": "single"}}, {}, "", ["experiments/single"]),
@@ -103,6 +104,16 @@ def test_a_module_from_anywhere_in_the_project_is_recorded_and_recomputed_with(r
     audit = run_audit(Question(rerun=True), print)
     assert [fault.detail for fault in audit.faults] == ["lib/own_words.py has changed"]
     assert [one.detail for one in audit.rerun.differences] == ["the text differs from line 1"]
+
+
+def test_a_script_that_reads_the_config_depends_on_a_key_that_is_not_there_yet(run):
+    text = "    snakemake.config.get('new', 0)\n"
+    run("first", text=COPY + text + "    snakemake.config['un' + 'it']\n")
+    assert run_audit(Question(rerun=True), print).passed
+    with Path("config/config.yaml").open("a") as file:
+        file.write("new: 1\n")
+    (fault,) = run_audit(Question(), print).faults
+    assert fault.detail == "the config has changed (new: none -> 1)"
 
 
 def test_a_job_whose_params_the_record_cannot_hold_is_listed_and_not_run_with_others(run):

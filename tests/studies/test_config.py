@@ -51,7 +51,7 @@ def test_a_misspelt_override_is_refused():
 
 
 def test_a_key_of_the_users_own_is_kept():
-    assert load_project(CONFIG, {"samples": [1, 2]}).settings["samples"] == [1, 2]
+    assert load_project(CONFIG, {"samples": [1, 2]}).own_keys == {"samples": [1, 2]}
 
 
 def test_every_figure_and_table_of_the_sources_is_planned(project):

@@ -1,7 +1,7 @@
 """A user edits a copy of the rules, and the run and the audit follow."""
 
+import os
 import re
-import shutil
 import sys
 import zipfile
 
@@ -128,18 +128,29 @@ def test_a_users_results_are_exported_and_are_pruned_only_with_their_script(edit
     assert not list(project.results.rglob("double-*"))
 
 
-def test_a_rule_put_between_while_snakemakes_folder_was_gone_is_noticed(project):
-    shutil.rmtree(project.root / ".snakemake")
+def test_an_edit_to_the_rules_is_not_passed_once_snakemakes_folder_is_gone(edited, tmp_path):
+    # The rules were last edited with that folder there, so its loss alone costs nothing.
+    project = edited.copy(tmp_path / "project", ".snakemake")
+    assert project.snakemake() == set()
+    project.append("other.txt", "Another file outside the results.")
+    os.utime(project.root / "other.txt", (0, 0))
+    project.edit("workflow/rules/experiments.smk", "note.txt", "other.txt")
+    said, _ = project.mend()
+    assert "Snakemake has lost its account of it" in said
+    assert "other.txt" in project.record("double/single/0-0")["sources"]
+
+
+def test_a_plain_rule_between_two_of_ours_may_have_a_temporary_output(project):
     before = 'input:\n        data=result("data/{name}/simulate-'
     project.edit("workflow/rules/experiments.smk", before, before.replace("simulate", "copy"))
     project.append(
         "workflow/rules/experiments.smk",
         '\nrule copy:\n    input: result("data/{name}/simulate-{part}.nc")\n'
-        '    output: result("data/{name}/copy-{part}.nc")\n    shell: "cp {input} {output}"\n',
+        '    output: temp(result("data/{name}/copy-{part}.nc"))\n'
+        '    shell: "cp {input} {output}"\n',
     )
-    said, remade = project.mend()
-    assert "its rule now gives it another input results/data/" in said
-    assert "identify/single/0-0" in remade
+    assert "identify/single/0-0" in project.snakemake()
+    assert ("data/single/copy-0-0.nc", "missing") in project.faults()
 
 
 def test_script_in_place_of_the_worker_gives_the_same_bytes(fresh, finished):

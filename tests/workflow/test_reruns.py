@@ -80,15 +80,10 @@ def test_edits_made_while_snakemakes_folder_was_gone_end_the_run_with_their_cure
     assert project.snakemake() == set()
     project.edit("config/experiments/single.yaml", "kind: run", "kind: run\ndescription: One")
     project.append("src/cdident/studies/verdicts.py", EDIT)
-    project.edit(
-        "workflow/rules/render.smk",
-        'table=entry("tables"),\n        language=project.config.language',
-        'table=entry("tables"),\n        language="ru"',
-    )
     said, remade = project.mend()
     assert "out of date: config/experiments/single.yaml or" in said
     single = {"simulate/single/0-0", "identify/single/0-0", "aggregate/single", "figure/picture"}
-    assert project.results_of(remade) == single | {"compare/comparison", "table/errors"}
+    assert project.results_of(remade) == single | {"compare/comparison"}
     project.audit()
 
 

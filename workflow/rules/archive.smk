@@ -1,5 +1,7 @@
 # Targets outside the default run: packing the results and tidying them.
 
+import time
+
 
 rule crate:
     """Export the run as a Workflow Run RO-Crate."""

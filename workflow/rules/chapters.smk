@@ -11,7 +11,7 @@ rule chapter_1:
     message:
         "Checking the results of chapter 1"
     run:
-        cd.workflow.check_results(project, results_folder(log), input, workflow.rules)
+        cd.workflow.check_results(project, results_folder(log), input, config)
 
 
 rule chapter_2:
@@ -24,7 +24,7 @@ rule chapter_2:
     message:
         "Checking the results of chapter 2"
     run:
-        cd.workflow.check_results(project, results_folder(log), input, workflow.rules)
+        cd.workflow.check_results(project, results_folder(log), input, config)
 
 
 rule chapter_3:
@@ -37,7 +37,7 @@ rule chapter_3:
     message:
         "Checking the results of chapter 3"
     run:
-        cd.workflow.check_results(project, results_folder(log), input, workflow.rules)
+        cd.workflow.check_results(project, results_folder(log), input, config)
 
 
 rule chapter_4:
@@ -50,4 +50,4 @@ rule chapter_4:
     message:
         "Checking the results of chapter 4"
     run:
-        cd.workflow.check_results(project, results_folder(log), input, workflow.rules)
+        cd.workflow.check_results(project, results_folder(log), input, config)

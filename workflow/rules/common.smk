@@ -1,7 +1,8 @@
 # How the rules find their files, their settings and their scripts.
+#
+# `project` and `WORKFLOW` come from the Snakefile.
 
 import re
-import time
 from pathlib import Path
 
 # config/ as plain data: "experiments", "figures" and so on, each by name.
@@ -9,6 +10,7 @@ entries = project.entries
 
 
 def result(path):
+    """A path in the results folder, which the config names."""
     return f"{project.config.folder}/{path}"
 
 
@@ -37,6 +39,7 @@ def one_of(names):
 
 
 def analysed():
+    """The experiments that are one job, since they have no replicates to share out."""
     return [name for name in entries["experiments"] if name not in entries["replicates"]]
 
 
@@ -67,14 +70,15 @@ def shown_outputs_of(rule, names):
 
 
 def everything(wildcards):
-    parts = [
+    """Every result that the config calls for, and every record."""
+    in_parts = [
         file
         for name, parts in entries["replicates"].items()
         for stage in (rules.simulate, rules.identify)
         for file in expand(stage.output, name=name, part=list(parts))
     ]
     return [
-        *parts,
+        *in_parts,
         *outputs_of(rules.aggregate, entries["replicates"]),
         *outputs_of(rules.analyse, analysed()),
         *outputs_of(rules.figure, entries["figures"]),
@@ -90,6 +94,7 @@ def chapter(number):
     """The figures and tables that bear a chapter's number, and its notebook."""
 
     def named(group, start):
+        # With the dot, chapter-1 and figure-1.2 count for chapter 1, and figure-12.1 does not.
         return [name for name in entries[group] if f"{name}.".startswith(f"{start}-{number}.")]
 
     return lambda wildcards: [
@@ -114,6 +119,7 @@ def findings():
 
 
 def data_in_report():
+    """The data behind the figures, the tables, the comparison and the findings."""
     exhibits = [*entries["figures"].values(), *entries["tables"].values()]
     names = [name for one in exhibits for name in one.get("data", ())]
     return data_of(dict.fromkeys([*names, *entries.get("compared", ()), *findings()]))
@@ -130,6 +136,7 @@ def reported(path, category):
 
 
 # Within a cluster job, Slurm's plugin would start Snakemake once more for each job of a group.
+# A rule of your own belongs here only if you put it in a group.
 if workflow.remote_exec:
 
     localrules:

@@ -5,11 +5,11 @@ from pathlib import Path
 import cdident as cd
 
 with cd.recorded(snakemake):
-    cd.workflow.write_comparison(
+    comparison = cd.workflow.write_comparison(
         snakemake.input.published,
         {Path(path).stem: cd.read_dataset(path) for path in snakemake.input.data},
         snakemake.params.tolerances,
+        snakemake.output.csv,
         judged=snakemake.params.size == "full",
-        csv=snakemake.output.csv,
-        netcdf=snakemake.output.data,
     )
+    cd.workflow.write_dataset(comparison, snakemake.output.data)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from cdident.provenance.links import ABSENT
+from cdident.provenance.settings import ABSENT
 
 
 def changes(old: Any, new: Any, place: str = "") -> Iterator[str]:

@@ -42,7 +42,7 @@ def job_faults(folder: Folder, record: Record, project: ProjectFolder | None) ->
     for name, used in record.input_hashes.items():
         maker, detail = folder.makers.get(name), None
         if maker is None:
-            absent = Fault(name, "missing", "its record is gone too")
+            absent = Fault(name, "missing", "a job read it, and it has no record either")
             yield _unrecorded(name) if folder.hash(name) else absent
         if maker and maker.recipe.key in folder.left_over:
             detail = f"it was made from {name}, which is left over"

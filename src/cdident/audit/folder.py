@@ -24,11 +24,13 @@ class Roster(BaseModel):
     """The jobs as of the last whole run, for a results folder that travels without its config.
 
     Format 1 listed the jobs that the config called for, and so left out those of a user's rules.
+    `checked` gives the `rules_hash` under which each job last passed the check of a run.
     """
 
     format: Literal[1, 2] = 2
     jobs: list[InnerPath]
     left_over: dict[InnerPath, str] = {}
+    checked: dict[str, str] = {}
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ def history(audit: Audit) -> Iterator[Section]:
     yield "Made by", list(_steps(audit))
     files = _distinct(file for one in chain for file in one.recipe.config_files)
     overrides = _distinct(_inline(one.overrides) for one in records if one.overrides)
+    files += _distinct(file for one in records for file, _ in one.override_files.values())
     yield "Config", [listed(files, 6), *(f"overridden by --config {one}" for one in overrides)]
     if audit.target and chain[-1].format > 1:
         shown = {k: x for k, x in chain[-1].recipe.settings.items() if not isinstance(x, dict)}

@@ -12,8 +12,8 @@ from cdident.audit.folder import Fault, Folder
 from cdident.errors import InputError, listed
 from cdident.io.hashing import file_hash
 from cdident.io.settings import read_yaml
-from cdident.provenance.links import ABSENT, SETTINGS, look_up
 from cdident.provenance.record import Record, stays_inside
+from cdident.provenance.settings import ABSENT, OUR_KEYS, OWN_KEYS, look_up
 from cdident.studies.project import Project, load_project
 
 
@@ -34,7 +34,7 @@ class ProjectFolder:
         reasons = {}
         for key, record in folder.records.items():
             tree = self._tree(record)
-            places = (one.place for one in record.from_config if one.place[:1] != [SETTINGS])
+            places = (one.place for one in record.from_config if OWN_KEYS not in one.place)
             script = record.call.script if record.call else record.recipe.settings.get("script")
             if isinstance(tree, dict) and any(look_up(tree, one) is ABSENT for one in places):
                 reasons[key] = "the config no longer calls for it"
@@ -54,8 +54,9 @@ class ProjectFolder:
         ]
         details = []
         if found:
-            files = " or ".join(record.recipe.config_files) or "the config"
-            details.append(f"{files} has changed ({listed(found, 4, '; ')})")
+            further = (file for file, _ in record.override_files.values())
+            files = " or ".join(dict.fromkeys([*record.recipe.config_files, *further]))
+            details.append(f"{files or 'the config'} has changed ({listed(found, 4, '; ')})")
         # A file outside the project stays behind when the project is moved or handed on.
         sources = (name for name in record.sources if _is_ours(name) or self.hash(name))
         if changed := [name for name in sources if self.hash(name) != record.sources[name]]:
@@ -117,7 +118,8 @@ def find_project(folder: Folder, config: Path | None) -> ProjectFolder | None:
 
 def settings_tree(project: Project) -> dict[str, Any]:
     """All that a record's `from_config` can point at, as JSON would hold it."""
-    tree = project.entries | {SETTINGS: project.settings}
+    ours = project.config.model_dump(mode="json")
+    tree = project.entries | {OUR_KEYS: ours, OWN_KEYS: project.own_keys}
     return dict(json.loads(json.dumps(tree, default=str)))
 
 

@@ -15,11 +15,13 @@ from cdident.io.template import BUILT_IN_SCRIPTS
 from cdident.provenance import environment
 from cdident.provenance.format_1 import read_record
 from cdident.provenance.job import Arguments, Job
-from cdident.provenance.links import PROJECT_KEY
 from cdident.provenance.record import Call, Files, Origin, Record, stays_inside
 from cdident.provenance.recording import project_modules
+from cdident.provenance.settings import PROJECT_KEY
 
-_NEEDS_PROJECT = "it needs the project's files; start the audit in the project's folder"
+_NEEDS_PROJECT = (
+    "it needs the project's files; start the audit in the folder that Snakemake worked in"
+)
 
 
 @dataclass

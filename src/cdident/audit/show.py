@@ -14,9 +14,11 @@ from cdident.audit.history import Section, history
 from cdident.audit.printed import LABELS
 from cdident.audit.rerun import Rerun
 from cdident.errors import listed
+from cdident.provenance.record import Record
 
 _MOST_LINES = 12
 _RUN_AGAIN = "This makes the results again. Add any options that you gave the workflow before."
+_RULE_GONE = "If you have removed a rule, delete its script too, and prune."
 _FIXES = {
     "left over": "`snakemake --cores 1 prune` deletes what is left over.",
     "unrecorded": "Move unrecorded files out of the results, unless the workflow remakes them.",
@@ -127,8 +129,9 @@ def _faults(audit: Audit) -> Iterator[Section]:
         files[fault.kind, fault.detail].append(str(audit.folder / fault.file))
     for (kind, detail), names in files.items():
         yield "Fault", [f"{kind}: {detail}", *_first(names)]
+    own_job = any(isinstance(x, Record) and not (x.call and x.call.built_in) for x in audit.chain)
     fixes = dict.fromkeys(_FIXES.get(kind, "") for kind, _ in files)
-    yield "Fix", [*fixes, _RUN_AGAIN if audit.force else ""]
+    yield "Fix", [*fixes, *([_RULE_GONE] * own_job + [_RUN_AGAIN] if audit.force else [])]
 
 
 def _conclusion(audit: Audit) -> str:

@@ -39,7 +39,7 @@ class Jobs:
     """
 
     def __init__(self, folder: Path, config: MutableMapping[str, Any]) -> None:
-        self.project = load_project(config, [folder / "config.yaml"])
+        self.project = load_project(config, [folder / "config.yaml"], [".", "workflow"])
         self.results = self.project.config.folder
         self.recipes = plan(self.project)
         self.checked = str(self.results / ".checked")
@@ -121,7 +121,7 @@ class Jobs:
         run_script(script(folder / f"{recipe.rule}.py", modules), body, self._config)
 
     def check(self) -> None:
-        check_results(self.project, self.results, self.products())
+        check_results(self.project, self.results, self.products(), self._config)
 
     def project_files(self) -> list[Path]:
         return files_of(("config", "workflow", "profiles"), Path())

@@ -55,12 +55,13 @@ _MEDIA_TYPES = {
 
 
 def write_crate(
-    path: Path, results: Path, jobs: list[Record], project: Mapping[str, Path], snakefile: str
+    path: Path, results: Path, inside: str, jobs: list[Record], project: Mapping[str, Path]
 ) -> None:
-    """Write the jobs' results, the `project` files under their names, and cdident as a wheel.
+    """Write the jobs' results to the folder `inside`, the `project` files, and cdident as a wheel.
 
     The crate keeps the layout of a project, so that it can be unpacked, audited and run.
     """
+    snakefile = min((name for name in project if name.endswith("Snakefile")), key=len)
     packages = package_versions()
     crate = ROCrate(version="1.1")
     crate.metadata.extra_terms.update(_TERMS)
@@ -80,8 +81,9 @@ def write_crate(
         properties={"name": "cdident", "version": packages["cdident"]},
     )
     sources = [_file(crate, file, name) for name, file in project.items() if name != snakefile]
-    names = (name for job in jobs for name in job.recipe.products)
-    files = {name: _file(crate, results / name, f"results/{name}") for name in names}
+    names = {name for job in jobs for name in (*job.recipe.inputs, *job.recipe.products)}
+    names |= {file.name for file in results.glob("jobs.json")}
+    files = {name: _file(crate, results / name, f"{inside}/{name}") for name in sorted(names)}
     with TemporaryDirectory() as folder, atomic(path) as scratch:
         wheel = _write_wheel(Path(folder))
         run = _action(crate, "#run", "The whole run", workflow, jobs)
@@ -123,8 +125,7 @@ def _steps(crate: Any, jobs: list[Record], files: Mapping[str, Any]) -> Iterable
             version=version,
         )
         step = _action(crate, f"#{quote(recipe.key)}", recipe.key, tool, [job])
-        # A user's script may have read a file that has no record.
-        if inputs := [files[name] for name in recipe.inputs if name in files]:
+        if inputs := [files[name] for name in recipe.inputs]:
             step["object"] = inputs
         step["result"] = [files[name] for name in recipe.products]
         yield step

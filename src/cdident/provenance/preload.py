@@ -19,7 +19,8 @@ from cdident.render.plots.style import canvas, save
 # What many jobs import. The first is the main program, which a forked job imports again.
 _COMMON = """
 snakemake.cli netCDF4 scipy.linalg
-cdident.provenance.recording cdident.workflow.stages cdident.workflow.figure cdident.workflow.table
+cdident.provenance.recording cdident.workflow.stages
+cdident.render.plots.render cdident.render.tables.render
 cdident.studies.kinds.boundaries cdident.studies.kinds.coefficients
 cdident.studies.kinds.joint cdident.studies.kinds.run cdident.studies.kinds.smoothing
 cdident.render.plots.lines cdident.render.plots.criterion cdident.render.plots.flowchart

@@ -81,8 +81,7 @@ class Call(BaseModel):
     """How Snakemake called the script. Paths are from the project's folder.
 
     `built_in` names the script of cdident's that it was a copy of. The params are the recipe's
-    settings, unless `params` gives them. `unstored` lists those that JSON cannot hold exactly,
-    and `digests` are the texts that `cd.workflow.script` gave the rule.
+    settings, unless `params` gives them. `unstored` lists those that JSON cannot hold exactly.
     """
 
     rule: str
@@ -94,7 +93,6 @@ class Call(BaseModel):
     logs: list[str] = []
     params: dict[str, Any] | None = None
     unstored: list[str] = []
-    digests: list[str] = []
     wildcards: dict[str, str] = {}
     threads: int = 1
     resources: dict[str, Any] = {}
@@ -119,6 +117,8 @@ class Record(Origin):
     from_config: list[Setting] = []
     overrides: dict[str, Any] = {}
     override_files: dict[str, tuple[str, list[str]]] = {}
+    rules_hash: str | None = None
+    snakemake_memory: str | None = None
     cdident_commit: str | None = None
     git_commit: str | None
     git_dirty: bool | None

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import sysconfig
 import time
@@ -22,9 +23,10 @@ from cdident.io.hashing import file_hash
 from cdident.io.template import BUILT_IN_SCRIPTS
 from cdident.provenance import environment
 from cdident.provenance.job import Script, by_name, files_by_name
-from cdident.provenance.links import PROJECT_KEY, config_files, settings_used
 from cdident.provenance.record import Call, Files, Origin, Recipe, Record, stays_inside
+from cdident.provenance.settings import PROJECT_KEY, settings_used
 
+_SITE = re.compile(r"[/\\](site|dist)-packages[/\\]")
 _active: list["_Recorder"] = []
 # The modules that are known to be none of a project's. There are thousands, so each is asked once.
 _installed = {"__main__", "__mp_main__"}
@@ -66,7 +68,7 @@ def project_modules(script: Path) -> dict[str, Path]:
     for name in sys.modules.keys() - _installed:
         # Asking a module for an attribute could make it import something.
         file = str(getattr(sys.modules[name], "__dict__", {}).get("__file__"))
-        if file.startswith(libraries) or "-packages" in file or not file.endswith(".py"):
+        if file.startswith(libraries) or _SITE.search(file) or not file.endswith(".py"):
             _installed.add(name)
         else:
             found[name] = Path(os.path.normpath(Path(file).absolute()))
@@ -79,15 +81,6 @@ def plain(value: Any) -> Any:
     return to_jsonable_python(value, fallback=str, inf_nan_mode="strings")
 
 
-def is_plain(value: Any) -> bool:
-    """Whether JSON gives a value back as it is, but for a tuple's becoming a list."""
-    if isinstance(value, dict):
-        return all(isinstance(key, str) and is_plain(one) for key, one in value.items())
-    if isinstance(value, list | tuple):
-        return all(map(is_plain, value))
-    return isinstance(value, str | int | float | None) and plain(value) == value
-
-
 class _Recorder:
     """Notes what a job starts from, and writes its record when it has finished."""
 
@@ -95,24 +88,24 @@ class _Recorder:
         self.started, self.clock = datetime.now(UTC), time.perf_counter()
         self.modules, self.seeds = set[str](), dict[str, Any]()
         self.results, self.rule, self.name = _place_of_record(job)
-        main = vars(sys.modules["__main__"])
-        # Snakemake gives a script from the web its address as __file__.
-        files = (Path(main.get(key) or "") for key in ("__file__", "__real_file__"))
-        self.script = next((file for file in files if file.is_file()), Path(main["__file__"]))
-        built_in = _built_in(source := self.script.read_text("utf-8", "replace"))
+        self.script = _running_script()
+        built_in = _built_in(self.script)
         self.task, self.script_hash = (
             (built_in or self.script).name,
             file_hash(built_in or self.script),
         )
+
         self.inputs = {x: file_hash(Path(file)) for file in job.input if (x := self._inner(file))}
-        outside = (Path(file) for file in job.input if not self._inner(file))
-        self.sources = {_from_project(file): file_hash(file) for file in (self.script, *outside)}
         self.outputs = [self._output(job, file) for file in job.output if file != job.output.record]
-        given = by_name(job.params)
-        self.params = {name: plain(x) for name, x in given.items() if not isinstance(x, Script)}
-        config = dict(job.config)
-        self.project = config.get(PROJECT_KEY, {})
-        self.from_config = settings_used(config, self.params, list(job.wildcards), source)
+        code = [self.script, *self._imports()[0]]
+        outside = (Path(file) for file in job.input if not self._inner(file))
+        self.sources = {_from_project(file): file_hash(file) for file in (*code, *outside)}
+
+        given = {name: x for name, x in by_name(job.params).items() if not isinstance(x, Script)}
+        self.params, self.project = plain(given), job.config.get(PROJECT_KEY, {})
+        text = "".join(file.read_text("utf-8", "replace") for file in code)
+        reader = text if re.search(r"\.config\b", text) else ""
+        self.from_config = settings_used(job.config, self.params, list(job.wildcards), reader)
         self.call = Call(
             rule=job.rule,
             script=_from_project(self.script),
@@ -121,26 +114,28 @@ class _Recorder:
             input=self._named(job.input),
             output=self._named(job.output),
             logs=list(files_by_name(job.log)),
-            unstored=[name for name in self.params if not is_plain(given[name])],
-            digests=[str(x) for x in given.values() if isinstance(x, Script)],
+            unstored=[name for name, value in given.items() if not _is_plain(value)],
             wildcards=dict(job.wildcards.items()),
             threads=job.threads,
             resources=plain({key: x for key, x in job.resources.items() if key[0] != "_"}),
-            # Only a script that looks at the config needs it again, and it may hold secrets.
-            config=plain({k: x for k, x in config.items() if k != PROJECT_KEY and k in source}),
+            # The config may hold secrets, so it is kept only for a script that needs it.
+            config=plain(
+                {key: x for key, x in job.config.items() if reader and key != PROJECT_KEY}
+            ),
         )
 
     def origin(self) -> Origin:
-        helpers, names = script_imports(self.script, project_modules(self.script).values())
-        self.sources = {_from_project(file): file_hash(file) for file in helpers} | self.sources
+        # A job that is recomputed has no config, and is told the files instead.
+        origins = self.project.get("origins", {})
+        files = (file for one in self.from_config for file in origins.get("/".join(one.place), ()))
         recipe = Recipe(
             rule=self.rule,
             name=self.name,
             task=self.task,
             settings=self.params,
             seeds=self.seeds,
-            config_files=config_files(self.project, self.from_config),
-            code=code_hashes([*names, *self.modules]),
+            config_files=tuple(self.project.get("config_files") or dict.fromkeys(files)),
+            code=code_hashes([*self._imports()[1], *self.modules]),
             inputs=tuple(self.inputs),
             outputs=tuple(self.outputs),
         )
@@ -155,14 +150,17 @@ class _Recorder:
         for file in (self.results / name for name in self.outputs):
             if not file.is_file():
                 raise InputError(
-                    f"rule {self.call.rule}: {file}: is no file; write it in the block"
+                    f"rule {self.call.rule}: {file}: is no file; write it as one, in the block"
                 )
         commit, dirty = environment.git_state_at_start(Path.cwd())
+        helpers = map(_from_project, self._imports()[0])
         record = Record(
             **dict(self.origin()),
             output_hashes={name: file_hash(self.results / name) for name in self.outputs},
             call=self.call,
-            sources=self.sources,
+            # The block may have imported further modules.
+            sources=self.sources
+            | {x: file_hash(Path(x)) for x in helpers if x not in self.sources},
             from_config=self.from_config,
             **self.project.get("for_records", {}),
             cdident_commit=environment.cdident_commit(),
@@ -175,6 +173,9 @@ class _Recorder:
         )
         text = json.dumps(record.model_dump(mode="json"), indent=1, ensure_ascii=False)
         write_text(self.results / record.recipe.record_path, text + "\n")
+
+    def _imports(self) -> tuple[list[Path], set[str]]:
+        return script_imports(self.script, project_modules(self.script).values())
 
     def _inner(self, file: str) -> str | None:
         """A file's name from the results folder, or None if it lies elsewhere."""
@@ -208,10 +209,25 @@ def _place_of_record(job: Any) -> tuple[Path, str, str]:
     return Path(results), rule, name
 
 
-def _built_in(source: str) -> Path | None:
-    """cdident's own script with this text. Snakemake drops the last line end of one from git."""
-    scripts = BUILT_IN_SCRIPTS.glob("*.py")
-    return next((one for one in scripts if one.read_text("utf-8").strip() == source.strip()), None)
+def _running_script() -> Path:
+    """Snakemake gives a script from the web its address as __file__, and runs a copy."""
+    main = vars(sys.modules["__main__"])
+    return Path(main["__file__"] if Path(main["__file__"]).is_file() else main["__real_file__"])
+
+
+def _built_in(script: Path) -> Path | None:
+    """cdident's own script with the same text. Snakemake strips one that it takes from git."""
+    text = script.read_bytes().strip()
+    return next((x for x in BUILT_IN_SCRIPTS.glob("*.py") if x.read_bytes().strip() == text), None)
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether JSON gives a value back as it is, but for a tuple's becoming a list."""
+    if isinstance(value, dict):
+        return all(isinstance(key, str) and _is_plain(one) for key, one in value.items())
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return isinstance(value, str | int | float | None) and plain(value) == value
 
 
 def _from_project(file: Path) -> str:

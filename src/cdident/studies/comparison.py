@@ -4,12 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
+from cdident.io.atomic import write_text
+from cdident.io.csv_text import as_text
 from cdident.studies.datasets import dataset, with_described_coordinates
-from cdident.studies.published import EXPLAINED
+from cdident.studies.published import COLUMNS, EXPLAINED, read_published
 from cdident.studies.verdicts import Cell, Judgement, Value, judge, judge_by_ensemble, printed_state
 
 Labels = Mapping[str, str]
@@ -60,12 +63,27 @@ def compare(
     return pd.DataFrame([lines[index] for index in range(len(cells))])
 
 
-def as_dataset(comparison: pd.DataFrame) -> xr.Dataset:
-    columns = {
-        name: ("cell", comparison[name].to_numpy(), _LONG_NAMES[name])
-        for name in comparison.columns
-    }
-    return with_described_coordinates(dataset({"cell": range(len(comparison))}, **columns))
+def write_comparison(
+    published: Path | str,
+    datasets: Mapping[str, xr.Dataset],
+    tolerances: Mapping[str, float],
+    csv: Path | str,
+    *,
+    judged: bool,
+) -> xr.Dataset:
+    """Set each number in the file `published` beside ours, and write that as CSV for people.
+
+    Returns the same as a dataset, for the findings and the report.
+    """
+    frame = compare(read_published(Path(published)), datasets, tolerances, judged=judged)
+    words = [*COLUMNS, "verdict", "state", "inferred", "reason"]
+    guarded = frame.assign(**{name: frame[name].map(as_text) for name in words})
+    text = guarded.astype({"failed_fits": "Int64"}).to_csv(index=False, lineterminator="\n")
+    write_text(Path(csv), text)
+    frame = frame.astype(dict.fromkeys(words, object))
+    columns = {name: ("cell", frame[name].to_numpy(), _LONG_NAMES[name]) for name in frame.columns}
+    cells = with_described_coordinates(dataset({"cell": range(len(frame))}, **columns))
+    return cells.assign_attrs(title="Printed and regenerated values")
 
 
 @dataclass(frozen=True)

@@ -30,14 +30,14 @@ Spec = TypeVar("Spec")
 class Project:
     """A config folder, and the notebooks beside it.
 
-    `settings` are the keys of config.yaml, the user's own included. `entries` is the rest as plain
+    `own_keys` are the user's own keys of config.yaml. `entries` is the rest as plain
     data, which the rules hand to their jobs; docs/workflow.md lists its keys. `origins` maps
     "experiments/NAME", "figures/NAME" and so on to their config files.
     """
 
     folder: Path
     config: Config
-    settings: dict[str, Any]
+    own_keys: dict[str, Any]
     entries: dict[str, Any] = field(default_factory=dict)
     experiments: dict[str, Experiment] = field(default_factory=dict)
     figures: dict[str, FigureSpec] = field(default_factory=dict)
@@ -67,7 +67,8 @@ def load_project(folder: Path, overrides: Mapping[str, Any]) -> Project:
     validate_config(({"seed": 0} if "seed" in overrides else {}) | written, path)
     settings = merged(written, dict(overrides))
     config = validate_config(settings, "--config")
-    project = Project(folder, config, settings | config.model_dump(mode="json"))
+    own_keys = {key: value for key, value in settings.items() if key not in Config.model_fields}
+    project = Project(folder, config, own_keys)
     for file in sorted(folder.glob("problems/*.yaml")):
         load_settings(file, Problem)
     for file in sorted(folder.glob("experiments/*.yaml")):

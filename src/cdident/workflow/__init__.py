@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from cdident.io.atomic import atomic as atomic
     from cdident.provenance.job import script as script
     from cdident.provenance.recording import write_dataset as write_dataset
-    from cdident.workflow.comparison import write_comparison as write_comparison
-    from cdident.workflow.figure import write_figure as write_figure
+    from cdident.render.pages.run.page import write_report as write_report
+    from cdident.render.plots.render import write_figure as write_figure
+    from cdident.render.tables.render import write_table as write_table
+    from cdident.studies.comparison import write_comparison as write_comparison
     from cdident.workflow.notebook import run_notebook as run_notebook
-    from cdident.workflow.report import write_report as write_report
     from cdident.workflow.results import check_results as check_results
     from cdident.workflow.results import export_results as export_results
     from cdident.workflow.results import prune_results as prune_results
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from cdident.workflow.snakefile import run_script as run_script
     from cdident.workflow.stages import run_stage as run_stage
     from cdident.workflow.stages import stage_module as stage_module
-    from cdident.workflow.table import write_table as write_table
 
 __all__ = sorted(_lazy.public_names(_Path(__file__)))
 

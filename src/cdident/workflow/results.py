@@ -1,8 +1,9 @@
 """The targets that work on a results folder as a whole: checking, pruning and exporting it."""
 
+import atexit
 import os
-import re
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,34 +14,45 @@ from cdident.audit.project import ProjectFolder
 from cdident.errors import CdidentError, listed
 from cdident.io.atomic import write_text
 from cdident.io.template import PARTS, files_of
-from cdident.provenance.job import Arguments, Script, by_name
-from cdident.provenance.links import ABSENT
-from cdident.provenance.record import Call, Record, stays_inside
-from cdident.provenance.recording import is_plain, plain
+from cdident.provenance.record import Record, stays_inside
+from cdident.provenance.settings import PROJECT_KEY
 from cdident.studies.project import Project
 from cdident.workflow.snakefile import JobError, forcing_command
 
-# Such as {name}, or {part,\d{1,3}} with its constraint.
-_WILDCARD = re.compile(r"\{\s*(\w+)\s*(?:,(?:[^{}]|\{[^{}]*\})*)?\}")
-_NEXT_LINE = "\n  "
+_FORGOTTEN = "the rules or your own keys have changed, and Snakemake has lost its account of it"
 
 
 def check_results(
-    project: Project, results: Path | str, files: Iterable[str], rules: Iterable[Any] = ()
+    project: Project, results: Path | str, files: Iterable[str], config: Mapping[str, Any]
 ) -> None:
     """Fail, with the command that mends it, if one of the files or a job before it is at fault.
 
     Snakemake takes no notice of a damaged result, and none of an edit if .snakemake/ is gone.
-    `rules` are the workflow's rules, to which the records are held as well.
     """
-    if not is_results_folder(Path(results)):
-        return
-    folder, now = _opened(project, results)
+    folder, project_folder = _opened(project, results)
     names = {Path(os.path.relpath(file, results)).as_posix() for file in files}
     chain = folder.chain(folder.makers[name] for name in names & folder.makers.keys())
-    unreadable = [fault for fault in folder.unreadable if fault.file in names]
-    _require_sound(folder, now, chain, rules, unreadable)
-    _write_roster(folder)
+    found = [fault for record in chain for fault in job_faults(folder, record, project_folder)]
+    for file in sorted({fault.file for fault in found if fault.kind == "unrecorded"}):
+        print(f"warning: {folder.root / file} has no record, and is not checked", file=sys.stderr)
+    # A file that nothing asks for may be gone, as a temp() one is.
+    faults = [x for x in found if x.kind in ("out of date", "unreadable") or x.file in names]
+    faults += [fault for fault in folder.unreadable if fault.file in names]
+    # A rule without a record cuts the chain, so an altered file counts wherever it is.
+    in_chain = {record.recipe.key for record in chain}
+    others = (record for key, record in folder.records.items() if key not in in_chain)
+    found += [fault for record in others for fault in job_faults(folder, record, None)]
+    faults += [fault for fault in found if fault.kind == "altered"]
+
+    run = config[PROJECT_KEY]["for_records"]
+    checked = folder.roster.checked if folder.roster else {}
+    for record in chain:
+        is_remembered = record.snakemake_memory == run["snakemake_memory"]
+        known_under = record.rules_hash, checked.get(record.recipe.key)
+        if record.rules_hash and not is_remembered and run["rules_hash"] not in known_under:
+            faults.append(Fault(record.recipe.record_path, "out of date", _FORGOTTEN))
+    _refuse(folder, faults)
+    _write_roster(folder, dict.fromkeys(sorted(in_chain), run["rules_hash"]))
 
 
 def prune_results(project: Project, results: Path | str) -> None:
@@ -62,104 +74,62 @@ def prune_results(project: Project, results: Path | str) -> None:
             with suppress(OSError):  # Only an empty folder goes.
                 path.parent.rmdir()
     folder.records = {key: one for key, one in folder.records.items() if folder.is_current(one)}
-    _write_roster(folder)
+    _write_roster(folder, {})
 
 
-def export_results(project: Project, results: Path | str, path: Path | str, rules: Any) -> None:
+def export_results(project: Project, results: Path | str, path: Path | str, workflow: Any) -> None:
     """Write the results, their records, the project and cdident itself as one RO-Crate.
 
-    `rules` is the folder of the workflow's Snakefile. Results that are at fault are refused, since
-    the crate would then hold other code than that which made them.
+    `workflow` is the folder of the rules. Results that are at fault are refused, since the crate
+    would then hold other code than that which made them.
     """
     from cdident.provenance.crate import write_crate
 
-    folder, now = _opened(project, results)
+    folder, project_folder = _opened(project, results)
     jobs = folder.chain(filter(folder.is_current, folder.records.values()))
-    _require_sound(folder, now, jobs, (), [])
-    sources = (Path(name) for job in jobs for name in job.sources)
-    further = (Path(file) for job in jobs for file, _ in job.override_files.values())
-    files = {}
-    for file in (*files_of(set(PARTS) - {"examples", "config"}, Path()), *sources, *further):
-        if file.is_file() and stays_inside(name := file.as_posix()):
-            files[name] = file
+    _refuse(folder, [fault for job in jobs for fault in job_faults(folder, job, project_folder)])
+    parts = files_of(set(PARTS) - {"examples", "config"}, Path())
+    files = {file.as_posix(): file for file in (*parts, *map(Path, _read_by(jobs)))}
+    files = {name: file for name, file in files.items() if stays_inside(name) and file.is_file()}
     # With --directory or as a module, these lie outside the project.
-    workflow = Path(os.path.relpath(str(rules)))
     places = {"config": project.folder, "notebooks": project.folder.parent / "notebooks"}
-    if workflow != Path("workflow"):
-        places["code/workflow"] = workflow
+    if (rules := Path(os.path.relpath(str(workflow)))) != Path("workflow"):
+        places["code/workflow"] = rules
     for name, place in places.items():
         files |= {f"{name}/{x.relative_to(place).as_posix()}": x for x in files_of([""], place)}
-    mains = (
-        x for x in ("Snakefile", "workflow/Snakefile", "code/workflow/Snakefile") if x in files
-    )
+    prefix = folder.root.as_posix().removesuffix(project.config.folder.as_posix())
+    inside = f"{prefix}results" if stays_inside(f"{prefix}results") else "results"
     try:
-        write_crate(Path(path), folder.root, jobs, dict(sorted(files.items())), next(mains))
+        write_crate(Path(path), folder.root, inside, jobs, dict(sorted(files.items())))
     except CdidentError as error:
         raise JobError(error) from None
 
 
+def _read_by(jobs: list[Record]) -> list[str]:
+    further = (file for job in jobs for file, _ in job.override_files.values())
+    return [*(name for job in jobs for name in job.sources), *further]
+
+
 def _opened(project: Project, results: Path | str) -> tuple[Folder, ProjectFolder]:
-    folder, now = Folder(Path(results)), ProjectFolder(Path(), running=project)
-    folder.set_aside(now.left_over(folder))
-    return folder, now
+    folder, project_folder = Folder(Path(results)), ProjectFolder(Path(), running=project)
+    folder.set_aside(project_folder.left_over(folder))
+    return folder, project_folder
 
 
-def _write_roster(folder: Folder) -> None:
-    jobs = [key for key in folder.records if key not in folder.left_over]
-    left_over = {key: why for key, why in folder.left_over.items() if key in folder.records}
-    roster = Roster(jobs=jobs, left_over=left_over)
+def _write_roster(folder: Folder, checked: dict[str, str]) -> None:
+    roster = Roster(
+        jobs=[key for key in folder.records if key not in folder.left_over],
+        left_over={key: why for key, why in folder.left_over.items() if key in folder.records},
+        checked=(folder.roster.checked if folder.roster else {}) | checked,
+    )
     write_text(folder.root / ROSTER, roster.model_dump_json(indent=1) + "\n")
 
 
-def _require_sound(
-    folder: Folder, now: ProjectFolder, jobs: list[Record], rules: Iterable[Any], found: list[Fault]
-) -> None:
-    named = {rule.name: rule for rule in rules}
-    for record in jobs:
-        own = list(job_faults(folder, record, now))
-        call = record.call
-        edits = _edits(named[call.rule], record, call) if call and call.rule in named else ()
-        if not own and (edited := listed(edits)):
-            detail = f"its rule now gives it another {edited}"
-            own = [Fault(name, "out of date", detail) for name in record.recipe.outputs]
-        # A plain rule between two of ours leaves no record, and Snakemake looks after its files.
-        found += [fault for fault in own if fault.kind not in ("unrecorded", "left over")]
-    if found:
-        lines = (f"{folder.root / one.file}: {one.kind}: {one.detail}" for one in found)
-        raise JobError(
-            f"some results are not what their records call for.\n  {listed(lines, 8, _NEXT_LINE)}\n"
-            f"To mend them, run:\n{forcing_command(to_force(folder, found))}"
-        )
-
-
-def _edits(rule: Any, record: Record, call: Call) -> Iterator[str]:
-    """The params and the files that a rule now gives a job, and that its record does not have."""
-    wildcards = Arguments(call.wildcards)
-    for name, param in by_name(rule.params).items():
-        for value in _evaluated(param, wildcards):
-            if isinstance(value, Script):
-                yield from [] if value in call.digests else ["script"]
-            elif is_plain(value) and plain(value) != record.recipe.settings.get(name, ABSENT):
-                yield f"params.{name}"
-    for side in ("input", "output"):
-        recorded = [f"/{file}" for file in Arguments(getattr(call, side), flat=True)]
-        values = (x for item in getattr(rule, side) for x in _evaluated(item, wildcards))
-        for file in (x for one in values for x in (one if isinstance(one, list) else [one])):
-            # What a function gives still lacks the `prefix` of a module.
-            is_result = isinstance(file, str) and Path(call.results).name in Path(file).parts[:-1]
-            if is_result and not any(one.endswith(os.path.normpath(file)) for one in recorded):
-                yield f"{side} {file}"
-
-
-def _evaluated(item: Any, wildcards: Arguments) -> list[Any]:
-    """An item of a rule for these wildcards, or nothing if it takes more than those to tell."""
-    try:
-        if callable(item):
-            return [item(wildcards)]
-        if isinstance(item, list):
-            return [[_evaluated(x, wildcards)[0] if isinstance(x, str) else x for x in item]]
-        if isinstance(item, str):
-            return [_WILDCARD.sub(lambda match: wildcards[match[1]], item)]
-    except Exception:  # The function is the user's.
-        return []
-    return [item]
+def _refuse(folder: Folder, found: list[Fault]) -> None:
+    faults = [one for one in dict.fromkeys(found) if one.kind not in ("unrecorded", "left over")]
+    if faults:
+        lines = listed((f"{folder.root / x.file}: {x.kind}: {x.detail}" for x in faults), 8, "\n  ")
+        cure = f"To mend the results, run:\n{forcing_command(to_force(folder, faults))}"
+        # Snakemake follows an error with a list of all the job's inputs, which would bury this.
+        atexit.register(print, cure, file=sys.stderr)
+        raise JobError(f"some results are not what their records call for.\n  {lines}\n{cure}")

@@ -1,8 +1,10 @@
 """What a Snakefile calls to read the config and to run its jobs."""
 
+import hashlib
 import os
 import shlex
 import sys
+import uuid
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,14 +16,14 @@ from cdident.audit.faults import job_faults, to_force
 from cdident.audit.folder import Folder
 from cdident.audit.project import settings_tree
 from cdident.errors import CdidentError, InputError, listed
+from cdident.io.atomic import write_text
 from cdident.io.settings import read_yaml
 from cdident.provenance.job import Arguments, Job, Script, by_name, files_by_name
-from cdident.provenance.links import ABSENT, PROJECT_KEY, SETTINGS, look_up
 from cdident.provenance.lock import claim
 from cdident.provenance.recording import plain
+from cdident.provenance.settings import ABSENT, OUR_KEYS, OWN_KEYS, PROJECT_KEY, look_up
 from cdident.provenance.worker import run_forked, run_in_environment
 from cdident.studies import project as projects
-from cdident.studies.config import Config
 
 # What a `run:` body is told if Snakemake is to provide the job's software.
 _ENVIRONMENTS = ("conda_env", "container_img", "env_modules")
@@ -42,11 +44,14 @@ def checked_yaml(path: str) -> str:
     return path
 
 
-def load_project(config: MutableMapping[str, Any], configfiles: Iterable[Any]) -> projects.Project:
+def load_project(
+    config: MutableMapping[str, Any], configfiles: Iterable[Any], rules: Iterable[Any] = ()
+) -> projects.Project:
     """Read and check the config folder, with Snakemake's `config` in place of its config.yaml.
 
-    The folder is config/, unless one of `configfiles` has a folder experiments/ beside it. A
-    mistake ends the run with one message. What was read is left in `config`, for the records.
+    The folder is config/, unless one of `configfiles` has a folder experiments/ beside it. `rules`
+    are the folders that hold Snakefiles. A mistake ends the run with one message. What was read is
+    left in `config`, for the records.
     """
     files = [Path(os.path.relpath(file)) for file in configfiles]
     folder = next((x.parent for x in files if (x.parent / "experiments").is_dir()), Path("config"))
@@ -57,15 +62,17 @@ def load_project(config: MutableMapping[str, Any], configfiles: Iterable[Any]) -
         project = projects.load_project(folder, overrides)
     # These go into the results, whose bytes must not depend on where the project lies.
     root = folder.parent
-    origins = project.origins | {f"{SETTINGS}/{key}": [main] for key in project.settings}
+    tree = settings_tree(project)
+    origins = project.origins | {f"{OUR_KEYS}/{key}": [main] for key in tree[OUR_KEYS]}
     config[PROJECT_KEY] = {
-        "tree": settings_tree(project),
+        "tree": tree,
         "origins": {at: [x.relative_to(root).as_posix() for x in xs] for at, xs in origins.items()},
-        "own_keys": [key for key in project.settings if key not in Config.model_fields],
         "for_records": {
             "config_folder": folder.as_posix(),
             "overrides": {key: value for key, value in overrides.items() if key != "results"},
             "override_files": _files_behind(overrides, files),
+            "rules_hash": _rules_hash(rules, tree[OWN_KEYS]),
+            "snakemake_memory": _snakemake_memory(),
         },
     }
     return project
@@ -106,6 +113,7 @@ def forcing_command(force: list[str]) -> str:
     if "--target-jobs" in words:  # This is a Snakemake that was started for one job.
         return f"snakemake --cores 1 --forcerun {shlex.join(force)}  # and your own options"
     end = words.index("--") if "--" in words else len(words)
+    # Snakemake heeds only the last --forcerun.
     return shlex.join(["snakemake", *words[:end], "--forcerun", *force, *words[end:]])
 
 
@@ -116,6 +124,24 @@ def exit_on_error() -> Iterator[None]:
         yield
     except CdidentError as error:
         sys.exit(f"error: {error}")
+
+
+def _rules_hash(folders: Iterable[Any], own_keys: Any) -> str:
+    """A hash of what decides a job's params and files, as far as the records do not follow it."""
+    patterns = ("Snakefile", "*.smk", "rules/**/*.smk")
+    files = {x.resolve() for at in folders for one in patterns for x in Path(str(at)).glob(one)}
+    texts = sorted(file.read_bytes() for file in files)
+    return hashlib.sha256(b"".join([*texts, repr(own_keys).encode()])).hexdigest()
+
+
+def _snakemake_memory() -> str:
+    """A name for the present folder .snakemake/. Snakemake remembers the jobs that ran under it."""
+    file = Path(".snakemake/cdident-memory")
+    with suppress(OSError, InputError):
+        if not file.exists():
+            write_text(file, uuid.uuid4().hex)
+        return file.read_text("utf-8")
+    return "unknown"
 
 
 def _about_inputs(results: Path, inputs: Iterable[str]) -> str:

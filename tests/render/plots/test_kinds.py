@@ -9,7 +9,7 @@ from support.pictures import drawn_text, text_faults
 
 from cdident.errors import InputError
 from cdident.io.settings import validate
-from cdident.render.plots.render import draw_figure, render_figure
+from cdident.render.plots.render import draw_figure, write_figure
 from cdident.render.plots.spec import FigureFile
 
 T, X = np.linspace(0, 1, 11), np.linspace(0, 1, 6)
@@ -99,7 +99,7 @@ def test_components_stand_above_what_they_import_and_implied_arrows_are_left_out
 
 
 def test_the_caption_goes_into_the_file(tmp_path):
-    render_figure("figure-1", spec_of(**LINES), [FIELD], "ru", [tmp_path / "a.png"])
+    write_figure("figure-1", spec_of(**LINES), [FIELD], "ru", [tmp_path / "a.png"])
     with Image.open(tmp_path / "a.png") as image:
         assert image.info["Title"] == "Рисунок 1. Поле"
 

@@ -1,6 +1,8 @@
 """From a figure's entry in the config and its data to its files."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -8,17 +10,25 @@ from matplotlib.figure import Figure
 from cdident.errors import naming
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import title
-from cdident.render.plots.spec import FigureSpec
+from cdident.render.plots.spec import FigureFile, FigureSpec
 from cdident.render.plots.style import canvas, save
 
 
-def render_figure(
-    name: str, spec: FigureSpec, datasets: list[xr.Dataset], language: Language, paths: list[Path]
+def write_figure(
+    name: str,
+    entry: Mapping[str, Any] | FigureSpec,
+    datasets: list[xr.Dataset],
+    language: Language,
+    paths: Iterable[Path | str],
 ) -> None:
-    """Draw once and save to every path. The caption goes into the files' metadata."""
+    """Draw a figure from its entry in the config, and save it as .pdf, .png or .svg to each path.
+
+    `datasets` are those that the entry lists under `data`. The caption goes into the metadata.
+    """
+    spec = FigureFile.model_validate({name: entry}).root[name]
     figure = draw_figure(name, spec, datasets, language)
     for path in paths:
-        save(figure, path, f"{title(name, language)}. {spec.caption[language]}")
+        save(figure, Path(path), f"{title(name, language)}. {spec.caption[language]}")
 
 
 def draw_figure(

@@ -1,6 +1,8 @@
 """From a table's entry in the config and its data to its files."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -12,16 +14,25 @@ from cdident.render.tables import inventory
 from cdident.render.tables.latex import to_latex
 from cdident.render.tables.pivot import pivot
 from cdident.render.tables.plain import to_csv, to_markdown
-from cdident.render.tables.spec import TableSpec
+from cdident.render.tables.spec import TableFile, TableSpec
 from cdident.render.tables.table import Table
 
 
-def render_table(
-    name: str, spec: TableSpec, datasets: list[xr.Dataset], language: Language, paths: list[Path]
+def write_table(
+    name: str,
+    entry: Mapping[str, Any],
+    datasets: list[xr.Dataset],
+    language: Language,
+    paths: Iterable[Path | str],
 ) -> None:
-    """Write the table to every path, as CSV, Markdown or LaTeX by its suffix."""
-    table = build_table(name, spec, datasets, language)
-    for path in paths:
+    """Make a table from its entry in the config, and write it as .csv, .md or .tex to each path.
+
+    `datasets` are those that the entry lists under `data`.
+    """
+    table = build_table(
+        name, TableFile.model_validate({name: entry}).root[name], datasets, language
+    )
+    for path in map(Path, paths):
         match path.suffix:
             case ".csv":
                 write_text(path, to_csv(table, language))

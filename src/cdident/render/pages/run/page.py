@@ -1,18 +1,25 @@
 """Writing report.html."""
 
-from collections.abc import Sequence
+import base64
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
+from cdident.errors import InputError
+from cdident.io.netcdf import read_dataset
 from cdident.render.language.numbers import format_number
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import label, value_label
+from cdident.render.language.text import Language, Text
+from cdident.render.language.vocabulary import label, title, value_label
 from cdident.render.pages.page import write_page
 from cdident.render.pages.run.exhibits import Exhibit, in_parts
 from cdident.render.pages.run.printed import Printed
+from cdident.render.tables.render import build_table
+from cdident.render.tables.spec import TableFile
 
 
 @dataclass(frozen=True)
@@ -24,17 +31,50 @@ class Finding:
 
 
 def write_report(
-    path: Path,
-    exhibits: Sequence[Exhibit],
-    printed: Printed,
-    findings: xr.Dataset | None,
+    path: Path | str,
+    results: Iterable[Path | str],
     *,
-    notebooks: Sequence[str],
+    figures: Mapping[str, Any],
+    tables: Mapping[str, Any],
+    listings: Mapping[str, str],
+    findings: str | None,
     language: Language,
     quick: bool,
 ) -> None:
+    """Write the report into the results folder, from the files `results` in that folder.
+
+    `figures` and `tables` are entries of the config by name. `listings` maps an experiment to its
+    record, and `findings` is the data file of the findings, both named from the folder.
+    """
+    files = {Path(os.path.relpath(x, Path(path).parent)).as_posix(): Path(x) for x in results}
+
+    def given(name: str) -> Path:
+        if name not in files:
+            raise InputError(f"{name}: is no input of this job; add it to the rule")
+        return files[name]
+
+    load = cache(lambda name: read_dataset(given(name)))
+
+    def exhibit(rule: str, name: str, entry: Mapping[str, Any]) -> Exhibit:
+        caption = Text.model_validate(entry["caption"])[language]
+        own = [file for file in files if file.rpartition(".")[0] == f"{rule}s/{name}"]
+        data = [f"data/{experiment}.nc" for experiment in entry.get("data", ())]
+        about = name, title(name, language), caption, own, data, f"provenance/{rule}/{name}.json"
+        if rule == "figure":
+            png = base64.b64encode(given(f"figures/{name}.png").read_bytes()).decode()
+            return Exhibit(*about, picture=f"data:image/png;base64,{png}")
+        spec = TableFile.model_validate({name: entry}).root[name]
+        return Exhibit(*about, table=build_table(name, spec, [*map(load, data)], language))
+
+    exhibits = [exhibit("figure", *one) for one in figures.items()]
+    exhibits += [exhibit("table", *one) for one in tables.items()]
+    printed = Printed(load("data/comparison.nc") if "data/comparison.nc" in files else None)
+    for table in printed.listings(language):
+        if record := listings.get(table.name):
+            about = table.name, table.title, table.caption
+            exhibits.append(Exhibit(*about, [], [f"data/{table.name}.nc"], record, table=table))
     write_page(
-        path,
+        Path(path),
         "run.html",
         title=label("report.title", language),
         language=language,
@@ -42,9 +82,9 @@ def write_report(
         name_of=partial(value_label, language=language),
         quick=quick,
         printed=printed,
-        findings=[] if findings is None else _findings(findings, exhibits),
+        findings=_findings(load(findings), exhibits) if findings else [],
         parts=in_parts(exhibits, language),
-        notebooks=notebooks,
+        notebooks=[file for file in files if file.startswith("notebooks/")],
     )
 
 

@@ -73,7 +73,7 @@ def test_links_and_named_files_exist(page):
         target = page.parent / link if link else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), f"{link}#{anchor}"
-    roots = (ROOT, ROOT / "src", ROOT / "src/cdident")
+    roots = (ROOT, ROOT / "src", ROOT / "src/cdident", ROOT / "workflow/scripts")
     written = " ".join(re.findall(r"^cat > (\S+)", text, re.MULTILINE))
     for module in re.findall(r"[\w/]+\.py\b", text):
         if module in written:  # By one of the page's own samples.

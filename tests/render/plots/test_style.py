@@ -43,7 +43,7 @@ def test_text_is_not_markup_and_log_axes_need_none():
 
 
 def test_an_unknown_format_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"written as \.pdf or \.png"):
+    with pytest.raises(InputError, match=r"written as \.pdf, \.png or \.svg"):
         save(picture(), tmp_path / "a.jpg")
     assert list(tmp_path.iterdir()) == []
 

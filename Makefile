@@ -16,9 +16,10 @@ test: lint
 	$(RUN) snakemake --cores $(CORES) --quiet all --config size=quick
 	$(PYTEST) --dist loadfile -m "not slow"
 
-# The manual's samples, the wheel, a cluster, and runs that are repeated or killed.
+# The manual's samples, the wheel, a cluster, and runs that are repeated or killed. They often wait
+# for a program to start or to end, so four at a time keep two cores busy.
 slow-tests: .venv/ready
-	$(PYTEST) --dist loadfile -m slow
+	$(PYTEST) -n 4 --dist loadfile -m slow
 
 # The comparison with the print at full size, against the committed verdicts.
 verdicts: .venv/ready

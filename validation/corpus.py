@@ -1,4 +1,4 @@
-"""Fits, boundaries and designs on some fifty records, against the results that were frozen for them.
+"""Fits, boundaries and designs on a corpus of records, against the results frozen for them.
 
     CDIDENT_FIELD_DATA=FOLDER python validation/corpus.py [NAME ...]
     CDIDENT_FIELD_DATA=FOLDER python validation/corpus.py --freeze
@@ -23,13 +23,13 @@ from cdident.field.fit.fit import fit_record
 from cdident.field.synthetic import simulate_record
 from cdident.measurements.loading import load_record, with_flags
 
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.beds import DEPTHS, logged, two_layers
 from support.closed_forms import ar1, periodic
 from support.laplace import breakthrough
 from support.tracers import PUBLISHED, column, published
 
+ROOT = Path(__file__).parents[1]
 FROZEN, AWKWARD = Path(__file__).with_suffix(".json"), ROOT / "tests" / "fixtures" / "awkward"
 FIELD_DATA = os.environ.get("CDIDENT_FIELD_DATA")
 # In standard errors.

@@ -28,7 +28,7 @@ def main(replicates: int = 200, correlation: float = 0.0) -> int:
     surface = problem.evaluate(problem.left.value, t=t)
     fits = []
     for seed in np.random.SeedSequence(6).spawn(replicates):
-        z = clean + sensor_noise(problem, clean.shape, np.random.default_rng(seed))
+        z = clean + sensor_noise(problem, np.random.default_rng(seed))
         with suppress(NumericalError):
             fits.append(recover_boundaries(t, problem.positions, z, told))
     fits = [fit for fit in fits if fit.converged]

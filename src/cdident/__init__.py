@@ -28,6 +28,9 @@ if TYPE_CHECKING:
     from cdident.field.boundary.recover import recover_boundaries as recover_boundaries
     from cdident.field.design.design import design_experiment as design_experiment
     from cdident.field.fit.fit import fit_transport as fit_transport
+    from cdident.field.model.component import Component as Component
+    from cdident.field.model.component import Parameter as Parameter
+    from cdident.field.synthetic import simulate_record as simulate_record
     from cdident.filters.batch.likelihood import neg_log_likelihoods as neg_log_likelihoods
     from cdident.filters.kalman import kalman_filter as kalman_filter
     from cdident.filters.kalman import neg_log_likelihood as neg_log_likelihood
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
     from cdident.problem.problem import Problem as Problem
     from cdident.problem.reading import ReadOptions as ReadOptions
     from cdident.provenance.recording import recorded as recorded
+    from cdident.render.pages.results import write_results as write_results
     from cdident.statespace.affine import AffineModel as AffineModel
     from cdident.statespace.discretise import discretise as discretise
     from cdident.statespace.matlab import matlab_normals as matlab_normals

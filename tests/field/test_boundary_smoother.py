@@ -8,9 +8,9 @@ from support.closed_forms import periodic
 from support.example_problems import example
 
 from cdident.errors import InputError, NumericalError
+from cdident.field.assembly import estimated_noise, stated_model
 from cdident.field.boundary.recover import recover_boundaries
 from cdident.field.boundary.smoothed import smooth
-from cdident.field.model.model import FieldModel
 from cdident.field.setup import planned_setup
 from cdident.problem.problem import Problem
 from cdident.transport.explicit import boundary_values, explicit_model, input_steps, solve_explicit
@@ -25,7 +25,8 @@ def readings(problem, seed=0):
 
 
 def model_of(problem, z):
-    return FieldModel(planned_setup(problem, z), degree=0)
+    setup = planned_setup(problem, z)
+    return stated_model(setup, ()).plus(*estimated_noise(setup))
 
 
 def smoothed(problem, z):
@@ -75,10 +76,9 @@ def test_the_smoother_is_the_gaussian_process_of_an_integrated_random_walk(name,
     z = readings(problem, seed)
     z[np.random.default_rng(seed).random(z.shape) < 0.2] = np.nan
     values = problem.equation.given | {"roughness_left": roughness, "roughness_right": 7.0}
+    values["initial_error"] = 1.0
     walks = model_of(problem, z)
-    mean, variance, value = gaussian_process(
-        problem, z, walks.state_space(values)[0], [roughness, 7]
-    )
+    mean, variance, value = gaussian_process(problem, z, walks.filtering(values)[0], [roughness, 7])
     found = walks.histories(values, problem.x)
     np.testing.assert_allclose(found.boundaries, mean, atol=1e-6)
     np.testing.assert_allclose(found.boundary_variance, variance, rtol=1e-4, atol=1e-7)
@@ -89,7 +89,7 @@ def test_the_smoother_is_the_gaussian_process_of_an_integrated_random_walk(name,
 def test_the_roughness_is_the_best_of_a_wide_scan():
     problem = example("3.2")
     z = readings(problem)
-    optimum, walks = smoothed(problem, z).optimum, model_of(problem, z)
+    optimum, walks = smoothed(problem, z).solution.optimum, model_of(problem, z)
     for name in optimum.unknowns:
         scan = [walks({**optimum.values, name: x}).total for x in np.geomspace(1e-2, 1e4, 40)]
         assert optimum.terms.total < min(scan) + 0.01

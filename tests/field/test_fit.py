@@ -6,13 +6,14 @@ from support.closed_forms import ar1, periodic, step
 
 from cdident.errors import InputError
 from cdident.estimation import unknowns
+from cdident.estimation.unknown_state import free_responses
+from cdident.field.assembly import estimated_noise, stated_model
+from cdident.field.components.cycles import find_cycles
+from cdident.field.components.sensors import Offsets
 from cdident.field.fit.fit import fit_transport
-from cdident.field.model.cycles import find_cycles
-from cdident.field.model.model import FieldModel
 from cdident.field.record import make_record
+from cdident.field.search import search
 from cdident.field.setup import arrange
-from cdident.field.solving import pilot
-from cdident.field.solving.unknown_profile import free_responses
 from cdident.problem.problem import Problem
 
 V, ALPHA = 0.3, 0.06
@@ -193,9 +194,10 @@ def test_the_likelihood_of_drifting_sensors_is_the_dense_gaussian():
     values |= {"white": 0.05, "drift": 0.1, "drift_time": 0.3}
     cov = 0.05**2 * np.eye(5) + 0.1**2 * np.exp(-np.abs(np.subtract.outer(t, t)) / 0.3)
     dense = (errors @ np.linalg.solve(cov, errors) + np.linalg.slogdet(cov)[1]) / 2
-    assert FieldModel(setup, 13)(values).total == pytest.approx(dense, abs=1e-7)
-    shifted = replace(setup, values=setup.values + 3)
-    assert FieldModel(shifted, 13)(values | {"offset 0": 3}).total == pytest.approx(dense, abs=1e-7)
+    model = replace(stated_model(setup, ()), degree=13).plus(*estimated_noise(setup))
+    assert model(values).total == pytest.approx(dense, abs=1e-7)
+    shifted = model.on(replace(setup, values=setup.values + 3)).plus(Offsets())
+    assert shifted(values | {"offset 0": 3}).total == pytest.approx(dense, abs=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -227,9 +229,9 @@ def test_bad_input_is_refused_with_its_fix(change, message):
 def test_the_shortcuts_for_a_long_record_end_where_the_plain_search_does(monkeypatch):
     t = np.arange(1200) / 48
     z = readings(t) + 0.01 * np.random.default_rng(1).standard_normal((len(t), len(X)))
-    monkeypatch.setattr(pilot, "TIMES", 300)
+    monkeypatch.setattr(search, "PILOT_TIMES", 300)
     quick = fit_transport(t, X, z)
-    monkeypatch.setattr(pilot, "TIMES", len(t))
+    monkeypatch.setattr(search, "PILOT_TIMES", len(t))
     monkeypatch.setattr(unknowns, "SAME_FILTER", 0)
     plain = fit_transport(t, X, z)
     assert quick.evaluations != plain.evaluations

@@ -1,19 +1,12 @@
-"""The blocks that make up the field model, and the two schemes under it."""
-
-from dataclasses import dataclass
+"""Measured ends beside formulas, and the two schemes under the field model."""
 
 import numpy as np
 import pytest
 from support.closed_forms import periodic
 
 from cdident.errors import InputError
-from cdident.estimation.robust import estimates
-from cdident.estimation.unknowns import Unknown, maximise_likelihood
 from cdident.field.boundary.recover import recover_boundaries
 from cdident.field.fit.fit import fit_transport
-from cdident.field.model.model import FieldModel
-from cdident.field.model.system import Block, Guess
-from cdident.field.setup import planned_setup
 from cdident.field.synthetic import simulate_record
 from cdident.problem.problem import Problem
 
@@ -79,35 +72,3 @@ def test_a_fit_finds_the_coefficients_that_the_explicit_scheme_simulated(method)
     assert fit.parameters["v"].estimate == pytest.approx(2, rel=0.02)
     assert fit.parameters["alpha"].estimate == pytest.approx(1, rel=0.02)
     assert any("a fit uses the spectral one" in text for text in fit.warnings)
-
-
-@dataclass(frozen=True)
-class WarmUp(Block):
-    """Every sensor starts too high by 1, which fades at the rate `settling`."""
-
-    def states(self):
-        return {"warm-up": 1}
-
-    def unknowns(self, guess):
-        return {"settling": Unknown(1.0, 0.01, 1000.0)}
-
-    def add_to(self, system, values):
-        system.set_square(system.A, "warm-up", -values["settling"])
-        system.x0[system["warm-up"]] = 1
-        system.errors[:, system["warm-up"]] = 1
-
-
-@pytest.mark.parametrize("kind", ["explicit", "spectral"])
-def test_a_further_block_adds_its_state_and_an_unknown_that_a_fit_recovers(kind):
-    scheme = {"kind": kind, "intervals": 5, "steps": 50}
-    problem = Problem(**ROD | {"scheme": scheme, "sensors": {"nodes": [1, 3], "variance": 1e-4}})
-    readings = simulated(problem).values + np.exp(-8 * problem.t)[:, None]
-    setup, guess = planned_setup(problem, readings), Guess(problem.equation.given, 0.01, 0.01)
-    plain, model = FieldModel(setup, 13), FieldModel(setup, 13, further=[WarmUp()])
-    unknowns = model.unknowns(guess)
-    assert list(unknowns) == [*plain.unknowns(guess), "settling"]
-    optimum = maximise_likelihood(model, unknowns, guess.coefficients)
-    assert model.state_space(optimum.values)[0].n == plain.state_space(optimum.values)[0].n + 1
-    found = estimates(optimum, model.used)["settling"]
-    assert optimum.converged
-    assert abs(found.estimate - 8) < 4 * found.stderr < 0.4

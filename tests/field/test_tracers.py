@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +11,8 @@ from support.laplace import breakthrough
 from support.tracers import STORAGE, column, published
 
 from cdident.errors import InputError
-from cdident.field.design.design import design_experiment
+from cdident.field.assembly import stated_model
+from cdident.field.design.layout import given_layout
 from cdident.field.fit.fit import fit_transport
 from cdident.field.fit.recovery import recovered_mass
 from cdident.field.record import make_record
@@ -107,7 +109,10 @@ def test_one_station_below_an_injection_gives_its_mass():
     problem = column(0, left=left, parameters={"mass": [1, 1000]})
     z = noisy(breakthrough(1, T, 1, 0.03) * 3, 0.02)
     assert_holds(fit := fit_transport(T, [1], z, problem), v=1, alpha=0.03, mass=6)
-    assert recovered_mass(fit.setup, {"mass": 12})["1"] == pytest.approx(0.5, abs=0.02)
+    twice = replace(stated_model(fit.setup, ()), degree=6)
+    assert recovered_mass(twice, {"v": 1, "alpha": 0.03, "mass": 12})["1"] == pytest.approx(
+        0.5, abs=0.02
+    )
 
 
 def test_a_reading_below_the_detection_limit_says_only_that():
@@ -148,7 +153,7 @@ def test_a_peak_is_kept_where_a_spike_is_dropped():
     z = 100 * np.exp(-((t[:, None] - [50, 80, 120]) ** 2) / [0.7, 2, 8])
     z = noisy(z, 0.01)
     z[200, 1] = 60
-    setup, _ = screened(arrange(Problem(), make_record(t, [0, 1, 2], z)), ())
+    setup, *_ = screened(arrange(Problem(), make_record(t, [0, 1, 2], z)), ())
     assert np.flatnonzero(np.isnan(np.c_[setup.values, *setup.measured]).any(axis=1)).tolist() == [
         200
     ]
@@ -193,11 +198,15 @@ def test_a_test_that_makes_no_sense_is_refused(settings, message):
         column(1, **settings)
 
 
-def test_a_design_refuses_an_unknown_scale():
+def test_a_design_allows_for_an_unknown_scale():
     settings = {"equation": {"v": 1, "alpha": 1}, "domain": {"x": [0, 1], "t": [0, 1]}}
     sensors = {"positions": [1], "every": 0.1, "variance": 1}
-    with pytest.raises(InputError, match=r"fit\.scale: a design takes"):
-        design_experiment(column(1, fit={"scale": True}, sensors=sensors, **settings))
+    plain, scaled = (
+        given_layout(column(1, fit={"scale": x}, sensors=sensors, **settings))
+        for x in (False, True)
+    )
+    assert list(scaled.stderr) == ["v", "alpha", "scale"]
+    assert scaled.stderr["v"] > 2 * plain.stderr["v"]
 
 
 def test_a_simulation_needs_a_number_for_each_parameter():

@@ -3,8 +3,8 @@ import pytest
 from support.beds import ALPHA, BOTTOM, DEPTHS, SURFACE, logged, two_layers
 
 from cdident.errors import InputError
+from cdident.field.components import flow
 from cdident.field.fit.fit import fit_transport
-from cdident.field.solving import flow
 from cdident.problem.problem import Problem
 
 T = np.arange(4 * 72 + 1) / 72

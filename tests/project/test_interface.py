@@ -11,7 +11,8 @@ from cdident.io.code import script_imports
 
 # Released names: add to this list, never remove from it.
 PUBLIC = """
-AffineModel Annealing CdidentError ForwardDifferences Genetic InputError Local NumericalError
+AffineModel Annealing CdidentError Component ForwardDifferences Genetic InputError Local
+NumericalError Parameter simulate_record write_results
 OnlineFilter OnlineInputFilter Problem ReadOptions StateSpace Trial boundary_inputs
 design_experiment discretise estimate_inputs explicit_model fisher_information fit fit_many
 fit_transport forecast invariant_imbedding

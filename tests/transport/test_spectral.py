@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +8,7 @@ from scipy.linalg import solve_continuous_lyapunov
 from support.closed_forms import periodic, step
 
 from cdident.errors import InputError
-from cdident.field.model.forward import Forward
+from cdident.field.assembly import stated_model
 from cdident.field.setup import Setup
 from cdident.field.synthetic import true_readings
 from cdident.problem.problem import Problem
@@ -34,8 +36,9 @@ def named(v, alpha, k=0):
 
 def solve(settings, t, positions, degree, coefficients):
     problem = Problem.model_validate(settings)
-    setup = Setup(problem, problem.domain.x, 0.0, t, np.array(positions), np.empty(0), ())
-    return Forward(setup, degree).solve(named(*coefficients), positions)
+    readings = np.zeros((len(t), len(positions)))
+    setup = Setup(problem, problem.domain.x, 0.0, t, np.array(positions), readings, ())
+    return replace(stated_model(setup, ()), degree=degree).solve(named(*coefficients))
 
 
 @pytest.mark.parametrize("right", ["first", "second", "third"])
@@ -96,7 +99,9 @@ def test_jittering_stamps_share_a_few_steps_and_keep_the_solution():
     c = periodic(x, t, 0.4, 0.06)
     setup = Setup(Problem(), (0, 0.3), t[0], t, x[1:2], c[:, 1:2], ("",), (c[:, 0], c[:, 2]))
     np.testing.assert_allclose(
-        Forward(setup, 9).solve(named(0.4, 0.06), [0.1])[200:], c[200:, 1:2], atol=1e-3
+        replace(stated_model(setup, ()), degree=9).solve(named(0.4, 0.06))[200:],
+        c[200:, 1:2],
+        atol=1e-3,
     )
 
 

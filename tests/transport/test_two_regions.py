@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +8,7 @@ from scipy.linalg import expm
 from support.laplace import breakthrough
 from support.tracers import column
 
-from cdident.field.model.forward import Forward
+from cdident.field.assembly import stated_model
 from cdident.field.setup import Setup
 from cdident.statespace.continuous import driven_steps
 from cdident.transport.uneven import uneven_states
@@ -34,9 +36,12 @@ def test_the_curves_are_those_of_the_laplace_transform(coefficients, inlet, read
         0, equation=coefficients, left={"kind": inlet} | left, sensors={"reads": reads}
     )
     t = coefficients["retardation"] * np.array([0.61, 0.83, 1.07, 1.5, 2.71, 6.2])
-    setup = Setup(problem, (0, 1 + 20 * coefficients["alpha"]), 0.0, t, np.ones(1), np.empty(0), ())
+    setup = Setup(
+        problem, (0, 1 + 20 * coefficients["alpha"]), 0.0, t, np.ones(1), np.zeros((6, 1)), ()
+    )
     exact = breakthrough(1, t, **coefficients, inlet=inlet, reads=reads, pulse=pulse)
-    np.testing.assert_allclose(Forward(setup, 70).solve(coefficients, [1])[:, 0], exact, atol=1e-6)
+    model = replace(stated_model(setup, ()), degree=70)
+    np.testing.assert_allclose(model.solve(coefficients)[:, 0], exact, atol=1e-6)
 
 
 @pytest.mark.parametrize("stiffness", [1, 1e9])

@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from cdident.filters.smoother import smooth_outputs
 from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
 
 # The degrees of freedom of Student's t: so few allow any jump, and still pull a calm stretch in.
 FREEDOM = 2
@@ -29,10 +31,10 @@ class Kicks(NamedTuple):
 
 
 class Adapted(NamedTuple):
-    """The `weights` (K,), and their `cost`: -ln L plus the price of their freedom."""
+    """The `weights` (K,), and the `price` of their freedom in -ln L."""
 
     weights: Array
-    cost: float
+    price: float
 
 
 def adapted(smooth: Callable[[Array], Kicks], K: int, width: float) -> Adapted:
@@ -41,18 +43,49 @@ def adapted(smooth: Callable[[Array], Kicks], K: int, width: float) -> Adapted:
     The kicks that share a weight lie in a Gaussian window whose deviation is `width` steps.
     """
     kicks = smooth(weights := np.ones(K))
-    best, last = Adapted(weights, kicks.neg_log_likelihood), math.inf
+    best, least, last = Adapted(weights, 0.0), kicks.neg_log_likelihood, math.inf
     for done in range(PASSES):
         weights, price = _reweighted(weights, kicks, width)
         kicks = smooth(weights)
         cost = kicks.neg_log_likelihood + price
-        if cost < best.cost - LEAST_GAIN:
-            best = Adapted(weights, cost)
+        if cost < least - LEAST_GAIN:
+            best, least = Adapted(weights, price), cost
         # Later passes gain less, so what the rest cannot make up at this rate is out of reach.
-        if (last - cost) * (PASSES - done) < max(cost - best.cost, LEAST_GAIN * (PASSES - done)):
+        if (last - cost) * (PASSES - done) < max(cost - least, LEAST_GAIN * (PASSES - done)):
             break
         last = cost
     return best
+
+
+def smoothed_kicks(model: StateSpace, z: Array, u: Array | None, state: int) -> Kicks:
+    """Those that the process noise gives one state. The model has a Q for each of its regimes."""
+    G = np.broadcast_to(model.G, (len(model.Q), *model.G.shape[-2:]))
+    row = G[:, [state]]
+    deviations = np.sqrt(row @ model.Q @ row.mT)
+    # One further state repeats each kick, in units of its deviation.
+    longer = StateSpace(
+        F=_enlarged(model.F, 1, 1),
+        B=_enlarged(model.B, 1, 0),
+        G=np.concatenate([G, row / np.where(deviations > 0, deviations, 1)], axis=1),
+        H=_enlarged(model.H, 0, 1),
+        x0=np.append(model.x0, 0),
+        P0=_enlarged(model.P0, 1, 1),
+        Q=model.Q,
+        R=model.R,
+        regime=model.regime,
+    )
+    found = smooth_outputs(longer, z, u, np.eye(longer.n)[-1])
+    # A step of no length has no kick, and so resolves none.
+    variance = np.where(deviations.ravel()[model.regime] > 0, found.variance[:, 0], 1)
+    return Kicks(found.mean[:, 0], variance, found.neg_log_likelihood)
+
+
+def _enlarged(matrices: Array, rows: int, columns: int) -> Array:
+    """With zeros. `np.pad` is far slower on small matrices."""
+    *stack, height, width = matrices.shape
+    larger = np.zeros((*stack, height + rows, width + columns))
+    larger[..., :height, :width] = matrices
+    return larger
 
 
 def _reweighted(weights: Array, kicks: Kicks, width: float) -> tuple[Array, float]:

@@ -11,6 +11,7 @@ from cdident.estimation.intervals import Estimate
 from cdident.estimation.terms import DIFFERENCE
 from cdident.estimation.unknowns import Optimum, Unknown, Values
 from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
 from cdident.transport.kernels.march import march
 
 # With fewer cosines Student's quantile explodes. With more, they are no longer all slow ones.
@@ -57,7 +58,7 @@ def estimates(
     for j, (column, rho) in enumerate(zip(errors, correlations, strict=True)):
         if len(column):
             weights = inverse @ sensitivities.jacobian[:, used[:, j], j]
-            autoregressive += np.mean(column**2) * ar1_variance(weights, np.array([rho]))
+            autoregressive += np.mean(column**2) * _ar1_variance(weights, rho)
     if variance_of:
         autoregressive = variance_of(np.tensordot(inverse, sensitivities.jacobian, 1))
     modelled = np.sqrt(np.maximum((inverse * gradients).sum(axis=1), autoregressive))
@@ -88,12 +89,19 @@ def _decoded(unknown: Unknown, value: float, stderr: float, half: float) -> Esti
     )
 
 
-def ar1_variance(weights: Array, rho: Array) -> Array:
-    """Of the weighted sums (p,) of a series of variance 1, correlated by `rho` over each step.
-
-    `rho` has an entry for the step up to each of the K terms, or one for all.
-    """
-    F, u = np.multiply.outer(rho, np.eye(len(weights))), np.ascontiguousarray(weights.T)
-    G, regime = np.tile(np.eye(len(weights)), (len(F), 1, 1)), np.arange(len(u)) % len(F)
+def _ar1_variance(weights: Array, rho: float) -> Array:
+    """Of the weighted sums (p,) of a series of variance 1, correlated by `rho` over each step."""
+    u, unit = np.ascontiguousarray(weights.T), np.eye(len(weights))[None]
+    F, G, regime = rho * unit, unit, np.zeros(len(u), int)
     past = march(F, G, regime, u, np.zeros(len(weights)))
     return np.asarray(np.sum(u * (2 * past - u), axis=0))
+
+
+def variance_of_sums(model: StateSpace, weights: Array) -> Array:
+    """Of the sums (p,) of the states that the model draws, with `weights` (p, K, n)."""
+    total, later = np.zeros(len(weights)), np.zeros((len(weights), model.n))
+    for k in reversed(range(weights.shape[1])):
+        step, later = model.at(k), later + weights[:, k]
+        total += np.sum((later @ step.G @ step.Q) * (later @ step.G), axis=1)
+        later = later @ step.F
+    return np.asarray(total + np.sum((later @ model.P0) * later, axis=1))

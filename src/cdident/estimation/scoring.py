@@ -113,7 +113,7 @@ def _step(objective: Objective, point: Point, secants: list[tuple[Array, Array]]
             curvature += np.outer(y, y / (y @ s)) - np.outer(foreseen, foreseen / (foreseen @ s))
     free, step = ~held(objective, point), np.zeros(len(gradient))
     step[free] = -pseudo_inverse(curvature[np.ix_(free, free)])[0] @ gradient[free]
-    return step / max(1.0, abs(step / reach).max())
+    return step / float(abs(step / reach).max(initial=1.0))
 
 
 def _polish(objective: Objective, point: Point, step: Array, gains: list[float]) -> Array | None:

@@ -66,7 +66,7 @@ def differentiate(terms: Terms, moved: Iterable[Terms], p: int) -> Sensitivities
             scores[i] = np.einsum("km,km->k", widening, surplus)
             spreading.append(i)
         scores[i] += np.einsum("km,km->k", jacobian[i], terms.errors)
-    J, W = jacobian.reshape(p, -1), widenings.reshape(p, -1)[: len(spreading)]
+    J, W = (x.reshape(len(x), surplus.size) for x in (jacobian, widenings[: len(spreading)]))
     from_deviations = np.zeros((p, p))
     from_deviations[np.ix_(spreading, spreading)] = 2 * (W @ W.T)
     return Sensitivities(jacobian, scores, J @ J.T, from_deviations)

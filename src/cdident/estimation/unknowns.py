@@ -114,7 +114,8 @@ class _Encoded:
 
     def __init__(self, criterion: Criterion, unknowns: Mapping[str, Unknown], values: Values):
         self._criterion, self._unknowns, self._values = criterion, unknowns, values
-        self.bounds = np.array([(u.encode(u.lower), u.encode(u.upper)) for u in unknowns.values()])
+        bounds = [(one.encode(one.lower), one.encode(one.upper)) for one in unknowns.values()]
+        self.bounds = np.reshape(bounds, (-1, 2))
         self.evaluations = 0
         self._lowest, self._terms = np.inf, dict[bytes, Terms]()
         self._linearised: dict[bytes, tuple[Terms, Sensitivities]] = {}

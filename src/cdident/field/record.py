@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,18 @@ from cdident.statespace.checks import numbers
 MAX_MAGNITUDE = 1e30
 MAX_SENSORS = 64
 MAX_READINGS = 4_000_000
+
+
+class TimedWarning(str):
+    """A warning about the readings at one `time`. It lapses if a fit leaves those out."""
+
+    time: Any
+
+
+def timed(text: str, time: Any) -> TimedWarning:
+    warning = TimedWarning(text)
+    warning.time = time
+    return warning
 
 
 @dataclass(frozen=True, eq=False)

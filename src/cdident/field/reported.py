@@ -1,27 +1,119 @@
-"""The coefficients of a result, under their names and with their units."""
+"""What a result reports: whatever parameters its model has, and what follows from them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from cdident.estimation.intervals import Estimate
-from cdident.estimation.unknowns import Values
-from cdident.field.model.coefficients import bulk_alpha
-from cdident.field.setup import Setup
-from cdident.problem.coefficients import DEFAULTS, DIMENSIONS, numbered, unit_of
+from cdident.field.model.component import Parameter
+from cdident.field.model.model import Model
+from cdident.field.search.solution import Solution
+from cdident.problem.coefficients import PRINCIPAL
+
+# A positive quantity is not identifiable when its interval spans more than this factor. One that
+# follows the likelihood's profile still means what it says when it is wider.
+WIDEST_RATIO, WIDEST_PROFILED_RATIO = 5, 30
+# An interval that ends within this share of a stated range from its bound is cut off by it.
+AT_BOUND = 1e-6
 
 
-def reported(setup: Setup, values: Values, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    """The coefficients with their units: those `found`, and the given ones in the equation."""
-    (length, time, level), layering, named = setup.problem.units.names, setup.layering, {}
-    interfaces = numbered("interface", len(layering.interfaces))
-    values = {**dict(zip(interfaces, layering.interfaces, strict=True)), **values}
-    values["alpha"] = bulk_alpha(setup, values)
-    for name in (*DIMENSIONS, *layering.alphas, *interfaces):
-        unit, value = unit_of(name, length, time), values.get(name)
-        if name in found:
-            named[name] = replace(found[name], unit=unit)
-        elif value is not None and value != DEFAULTS.get(name):
-            named[name] = Estimate(value, 0.0, (value, value), unit, fixed=True)
-    for name in (*setup.problem.free_parameters, *setup.problem.calibration):
-        named[name] = replace(found[name], unit=level if name == "background" else "")
+class Openness(NamedTuple):
+    """The `width` of an interval over the widest that identifies, and any known `reason` for it."""
+
+    width: float
+    reason: str = ""
+
+
+def reported(
+    model: Model, parameters: Mapping[str, Parameter], found: Mapping[str, Estimate]
+) -> dict[str, Estimate]:
+    """The estimates that were `found`, and the values that were given, each with its unit."""
+    named = {
+        name: _with_unit(found.get(name), one.start, one.unit)
+        for name, one in parameters.items()
+        if one.role == "estimate"
+    }
+    for name, one in model.implied.items():
+        if not isinstance(one.of, str):
+            named[name] = _with_unit(found[name], found[name].estimate, one.unit)
+        elif one.of in named:
+            named[name] = named[one.of].times(one.factor, one.unit)
     return named
+
+
+def judged(solution: Solution) -> tuple[dict[str, Estimate], dict[str, Openness]]:
+    """What is `reported`, marked as identifiable or not, and the openness of each parameter."""
+    model, (parameters, estimates) = solution.model, _with_its_noise(solution)
+    widths = {
+        name: _width(solution, name, one, parameters.get(name))
+        for name, one in estimates.items()
+        if one.stderr and (name not in parameters or parameters[name].role == "estimate")
+    }
+    # A steady profile fixes only the ratio of the two.
+    if set(PRINCIPAL) <= set(widths) and solution.misfit.is_steady:
+        widths = dict.fromkeys(widths, np.inf)
+
+    def marked() -> dict[str, Estimate]:
+        judged = {x: replace(estimates[x], identifiable=bool(widths[x] < 1)) for x in widths}
+        return reported(model, parameters, estimates | judged)
+
+    found, reasons = marked(), dict[str, str]()
+    for component in model.components:
+        reasons = component.left_open(found) | {name: why for name, why in reasons.items() if why}
+        widths |= {name: np.inf for name in reasons if widths[name] < 1}
+    sought = [name for name, one in parameters.items() if name in widths and not one.fixed]
+    return marked(), {name: Openness(widths[name], reasons.get(name, "")) for name in sought}
+
+
+def titles(solution: Solution) -> dict[str, str]:
+    own = {name: one.title for name, one in _with_its_noise(solution)[0].items() if one.title}
+    return own | {name: one.title for name, one in solution.model.implied.items() if one.title}
+
+
+def sensor_offsets(solution: Solution) -> dict[str, Estimate]:
+    """By the name of each inner sensor: how much too high it reads. Empty unless estimated."""
+    setup = solution.setup
+    names = dict(zip(range(setup.sensor_count)[setup.inner], setup.names, strict=True))
+    return {
+        names[one.sensor]: _with_unit(solution.estimates.get(name), one.start, one.unit)
+        for name, one in solution.parameters.items()
+        if one.role == "offset" and one.sensor in names
+    }
+
+
+def noise_levels(solution: Solution) -> dict[str, float]:
+    owner = solution.noise or solution
+    return {
+        name: owner.values[name] for name, one in owner.parameters.items() if one.role == "noise"
+    }
+
+
+def _with_its_noise(solution: Solution) -> tuple[dict[str, Parameter], dict[str, Estimate]]:
+    """The parameters and the estimates, with those of any noise that was fitted apart."""
+    if (noise := solution.noise) is None:
+        return solution.parameters, solution.estimates
+    estimates = {name: noise.estimates[name] for name in noise.sought}
+    return solution.parameters | noise.parameters, solution.estimates | estimates
+
+
+def _with_unit(found: Estimate | None, given: float, unit: str) -> Estimate:
+    if found is not None and found.stderr:
+        return replace(found, unit=unit)
+    return Estimate(given, 0.0, (given, given), unit, fixed=True)
+
+
+def _width(solution: Solution, name: str, found: Estimate, parameter: Parameter | None) -> float:
+    """A zero at its bound is an answer, such as no decay at all, and any other bound is not."""
+    low, high = found.ci95
+    if name in solution.optimum.on_bound and found.estimate != 0:
+        return np.inf
+    if parameter and parameter.stated_range:
+        slack = AT_BOUND * (parameter.upper - parameter.lower)
+        if low <= parameter.lower + slack or high >= parameter.upper - slack:
+            return np.inf
+    if parameter and parameter.scale:
+        return found.half_width / (parameter.widest or parameter.scale)
+    widest = WIDEST_PROFILED_RATIO if solution.profiled else WIDEST_RATIO
+    return float(np.log(high / low) / np.log(widest)) if low > 0 else np.inf

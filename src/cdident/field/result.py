@@ -12,6 +12,7 @@ import numpy as np
 
 from cdident.estimation.intervals import Estimate
 from cdident.estimation.result import Contents, Result, variable
+from cdident.field.checks.check import Check, warnings_of
 from cdident.field.setup import SIDES, Setup
 from cdident.problem.coefficients import unit_of
 from cdident.problem.problem import Problem
@@ -19,6 +20,7 @@ from cdident.statespace.arrays import Array
 
 FORMAT = 1
 PARAMETER_HEADER = ("", "estimate", "stderr", "95% interval", "unit")
+STATISTICS = ("estimate", "stderr", "low", "high")
 UNNAMED_UNIT = "in the record's own units, which were not named"
 
 
@@ -41,17 +43,30 @@ class ProblemResult(Result):
 
 @dataclass(frozen=True, eq=False)
 class RecordResult(ProblemResult):
-    """One that was estimated from a record. `fitted` (K, m) is at the inner sensors of `setup`."""
+    """One that was estimated from a record. `fitted` (K, m) is at the inner sensors of `setup`.
+
+    The `warnings` are those of the `checks` that failed, and then the `notices` of the reader.
+    """
 
     parameters: dict[str, Estimate]
     noise: dict[str, float]
     converged: bool
     status: str
     evaluations: int
-    warnings: tuple[str, ...]
     method: str
+    offsets: dict[str, Estimate]
+    checks: tuple[Check, ...] = field(repr=False)
+    notices: tuple[str, ...] = field(repr=False)
+    titles: dict[str, str] = field(repr=False)
     setup: Setup = field(repr=False)
     fitted: Array = field(repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return *warnings_of(self.checks), *self.notices
+
+    def all_estimates(self) -> dict[str, Estimate]:
+        return self.parameters | {f"offset of {name}": one for name, one in self.offsets.items()}
 
     @property
     def sign(self) -> str:
@@ -72,20 +87,37 @@ class RecordResult(ProblemResult):
             "format": FORMAT,
             "parameters": {name: asdict(found) for name, found in self.parameters.items()},
             **{name: getattr(self, name) for name in scalars},
+            "offsets": {name: asdict(found) for name, found in self.offsets.items()},
+            "checks": [check.to_dict() for check in self.checks],
             "units": self.setup.problem.units.model_dump(),
         }
 
     def contents(self) -> Contents:
-        setup, problem = self.setup, self.setup.problem
+        setup, problem, found = self.setup, self.setup.problem, self.parameters.values()
         variables = {
             "measurement": self.readings("sensor", setup.values, "reading"),
             "fitted": self.readings("sensor", self.fitted, "fitted reading"),
+            "value": variable(
+                ("quantity", "statistic"), [one.numbers for one in found], "estimate, in its `unit`"
+            ),
         }
+        if self.offsets:
+            variables["offset"] = variable(
+                ("sensor", "statistic"),
+                [one.numbers for one in self.offsets.values()],
+                "how much too high the sensor reads",
+                **reading_units(problem, difference=True),
+            )
         coordinates = {
             "t": variable("t", setup.t, "time", **time_units(problem)),
             "sensor": positions(problem, "sensor", setup.positions, "position of the sensor"),
             "sensor_name": variable("sensor", list(setup.names), "name of the sensor"),
             "side": variable("side", list(SIDES), "end of the domain"),
+            "quantity": variable("quantity", list(self.parameters), "quantity"),
+            "unit": variable("quantity", [one.unit for one in found], "unit of the quantity"),
+            "statistic": variable(
+                "statistic", list(STATISTICS), "statistic", comment="low and high bound 95%"
+            ),
         }
         return Contents(variables, coordinates | _dates(setup), self.attributes(problem))
 

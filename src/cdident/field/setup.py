@@ -1,24 +1,21 @@
 """A problem and a record put together: which columns are the ends, and which are to be fitted."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from cdident.errors import InputError
 from cdident.field.record import Record, dates_of
-from cdident.problem.coefficients import Coefficients
-from cdident.problem.layers import capacities_of, interfaces_of
 from cdident.problem.problem import UNKNOWN, Problem
 from cdident.problem.sections import Boundary
 from cdident.statespace.arrays import Array
-from cdident.transport.layering import UNIFORM, Layering
+from cdident.statespace.continuous import step_lengths
 
 SIDES = ("left", "right")
-# A column without end is first cut off this share of its length beyond the last sensor.
-FIRST_REACH = 1.0
 # Is told, in a few words, what a long computation is doing.
 Progress = Callable[[str], None]
 
@@ -30,9 +27,8 @@ def silent(_: str) -> None: ...
 class Setup:
     """The inner sensors, by rising position, and the series (K,) of each `measured` end.
 
-    The initial profile belongs to the time `start`, which is at or before t[0]. If the velocity
-    changes, `flow` (K,) is what it has beyond the coefficient v in the step up to each time.
-    `limits` are as in `Record`.
+    The initial profile belongs to the time `start`, which is at or before t[0]. `limits` are as in
+    `Record`. The sensors are numbered from 0 at the left, with those of the measured ends.
     """
 
     problem: Problem
@@ -45,8 +41,6 @@ class Setup:
     measured: tuple[Array | None, ...] = (None, None)
     end_names: tuple[str | None, ...] = (None, None)
     origin: np.datetime64 | None = None
-    layering: Layering = UNIFORM
-    flow: Array | None = None
     utc_offset: int | None = None
     limits: Array | None = None
 
@@ -70,9 +64,40 @@ class Setup:
     @cached_property
     def spread(self) -> float:
         """The standard deviation of the inner readings, which sets the scale of c."""
-        return float(np.nanstd(self.values))
+        return float(np.nanstd(self.values)) or 1.0
+
+    @cached_property
+    def steps(self) -> tuple[Array, Array]:
+        """The distinct lengths of the steps, and which each step has."""
+        return step_lengths(self.t, self.start)
+
+    @cached_property
+    def filter_steps(self) -> Array:
+        """Those lengths for a filter, which would lose its digits over a very long gap."""
+        return np.asarray(np.minimum(self.steps[0], self.logged_time))
+
+    @cached_property
+    def readings(self) -> Array:
+        """Those of all the sensors."""
+        columns = self.measured[0], self.values, self.measured[1]
+        return np.column_stack([x for x in columns if x is not None])
+
+    @cached_property
+    def inner(self) -> slice:
+        first = int(self.measured[0] is not None)
+        return slice(first, first + len(self.positions))
+
+    @cached_property
+    def end_sensors(self) -> dict[int, int]:
+        """The sensor of each side that is measured."""
+        sensors = zip((0, self.inner.stop), self.measured, strict=True)
+        return {side: i for side, (i, series) in enumerate(sensors) if series is not None}
 
     @property
+    def sensor_count(self) -> int:
+        return len(self.positions) + len(self.end_sensors)
+
+    @cached_property
     def random_sides(self) -> list[int]:
         """The ends that are unknown or measured. A measured gradient counts as exact.
 
@@ -83,38 +108,37 @@ class Setup:
             i for i, (end, x) in ends if not end.known or (x is not None and end.kind != "second")
         ]
 
-    @property
-    def sensors(self) -> int:
-        """How many have noise: the inner ones, and those at the random ends."""
-        return len(self.names) + sum(self.measured[side] is not None for side in self.random_sides)
-
-    def named(self, coefficients: Iterable[str]) -> tuple[str, ...]:
-        """The same, with alpha as those of the layers that are not given, and their interfaces."""
-        equation, layering = self.problem.equation, self.layering
-        # A layer that lies wholly beyond the domain has no part in the readings.
-        felt = layering.weights(layering.edges(self.domain)[1:]).sum(axis=0) + len(layering.knots)
-        held = equation.given if "alpha" in equation.missing else ()
-        alphas = [
-            x for x, inside in zip(layering.alphas, felt, strict=False) if inside and x not in held
-        ]
-        own = {"alpha": (*alphas, *layering.movable)} if layering.alphas else {}
-        return tuple(one for name in coefficients for one in own.get(name, (name,)))
+    @cached_property
+    def noisy_sensors(self) -> list[int]:
+        """Those of the random ends, and then the inner ones."""
+        ends = [i for side, i in self.end_sensors.items() if side in self.random_sides]
+        return [*ends, *range(self.inner.start, self.inner.stop)]
 
     @property
-    def estimated(self) -> tuple[str, ...]:
-        """What a fit estimates, apart from the sensors' offsets and their noise."""
-        problem = self.problem
-        own = self.named(problem.equation.estimated)
-        return *own, *problem.free_parameters, *problem.calibration
+    def places(self) -> int:
+        """At how many the inner sensors are."""
+        return len(set(self.positions))
 
-    def with_model(self, section: str, **settings: object) -> Self:
-        """The same record, with these settings changed in one section of the problem."""
-        changed = getattr(self.problem, section).model_copy(update=settings)
-        return replace(self, problem=self.problem.model_copy(update={section: changed}))
+    @property
+    def spare_places(self) -> int:
+        """An unknown history can be bent to fit one place's readings, whatever the coefficients."""
+        return max(self.places - len(self.problem.unknown_sides), 0)
 
-    def velocities(self, coefficients: Coefficients) -> Array:
-        """(K,), each for the step up to its time."""
-        return coefficients["v"] + (np.zeros(len(self.t)) if self.flow is None else self.flow)
+    @cached_property
+    def first_profile(self) -> Callable[[Array], Array]:
+        """A curve in x through the first reading of each sensor, level beyond the outermost two."""
+        places = np.full(self.sensor_count, np.nan)
+        places[self.inner] = self.positions
+        for side, sensor in self.end_sensors.items():
+            if self.problem.ends[SIDES[side]].kind == "first":
+                places[sensor] = self.domain[side]
+        firsts = self.readings[np.isnan(self.readings).argmin(axis=0), range(len(places))]
+        read = ~np.isnan(firsts + places)
+        places, once = np.unique(places[read], return_index=True)
+        if len(places) < 2:
+            return partial(np.full_like, fill_value=firsts[read].mean())
+        # Straight lines would miss by far the sharp bend that a strong flow makes at one end.
+        return partial(_within, PchipInterpolator(places, firsts[read][once]), places)
 
     def dates(self, t: Array) -> Array:
         """Those of the times `t`, in a record that has an `origin`."""
@@ -134,26 +158,23 @@ class Setup:
         """A stretch of the record. Only one that begins with it keeps a known initial profile."""
         t = self.t[keep]
         measured = tuple(None if series is None else series[keep] for series in self.measured)
-        flow, limits = (None if x is None else x[keep] for x in (self.flow, self.limits))
-        part = replace(
-            self, t=t, values=self.values[keep], measured=measured, flow=flow, limits=limits
-        )
+        limits = None if self.limits is None else self.limits[keep]
+        part = replace(self, t=t, values=self.values[keep], measured=measured, limits=limits)
         if t[0] == self.t[0]:
             return part
         problem = self.problem.model_copy(update={"initial": UNKNOWN})
         return replace(part, problem=problem, start=float(t[0]))
 
 
-def planned_setup(problem: Problem, values: Array) -> Setup:
+def _within(curve: Callable[[Array], Array], places: Array, x: Array) -> Array:
+    return curve(np.clip(x, places[0], places[-1]))
+
+
+def planned_setup(problem: Problem, values: Array | None = None) -> Setup:
     """That of readings (K + 1, m) by the problem's own sensors, at its own times."""
     t, names = problem.t, tuple(f"{x:g}" for x in problem.positions)
-    setup = Setup(problem, problem.domain.x, float(t[0]), t, problem.positions, values, names)
-    return replace(setup, layering=_stated_layering(problem, setup.domain))
-
-
-def spare_sensors(problem: Problem, positions: Array) -> int:
-    """An unknown history can be bent to fit one place's readings, whatever the coefficients."""
-    return max(len(np.unique(positions)) - len(problem.unknown_sides), 0)
+    values = np.zeros((len(t), len(names))) if values is None else values
+    return Setup(problem, problem.domain.x, float(t[0]), t, problem.positions, values, names)
 
 
 def arrange(problem: Problem, record: Record) -> Setup:
@@ -203,7 +224,6 @@ def arrange(problem: Problem, record: Record) -> Setup:
         origin=record.origin,
         utc_offset=record.utc_offset,
         limits=None if np.isnan(limits[:, inner]).all() else limits[:, inner],
-        layering=_stated_layering(problem, domain),
     )
 
 
@@ -213,22 +233,6 @@ def _with_open_end(problem: Problem, record: Record) -> Problem:
     if left is None or np.isnan(record.positions).any():
         return problem
     return problem.model_copy(update={"right": Boundary(kind="open")})
-
-
-def _stated_layering(problem: Problem, domain: tuple[float, float]) -> Layering:
-    """Uniform where the fit is to find the layers."""
-    layers, interfaces = problem.equation.layers, problem.fit.layers
-    endless = problem.right.kind == "open" and not problem.domain.given_x
-    reach = FIRST_REACH * (domain[1] - domain[0]) if endless and problem.is_tracer_test else 0.0
-    if not isinstance(interfaces, tuple):
-        return Layering(interfaces_of(layers), capacities_of(layers), endless=endless, reach=reach)
-    for x in interfaces:
-        if not domain[0] < x < domain[1]:
-            raise InputError(
-                f"layers: the interface at {x:g} is not inside the domain, ({domain[0]:g}, "
-                f"{domain[1]:g}); give it in the unit of the positions"
-            )
-    return Layering(interfaces, endless=endless, reach=reach)
 
 
 def _end_column(key: str, end: Boundary, record: Record) -> int | None:

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from cdident.field.checks.check import Check, skipped
+from cdident.field.record import TimedWarning
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 
@@ -20,20 +22,23 @@ GAP = 2.5
 RETURN = 0.25
 
 
-def screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, list[str]]:
-    """The reader's `warnings` about readings that are now left out are dropped with them."""
+def screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, Check, tuple[str, ...]]:
+    """The record without such readings, its check, and the reader's warnings that still apply."""
     if setup.problem.fit.keep_spikes:
-        return setup, list(warnings)
+        return setup, skipped("spikes", "they are to be kept"), warnings
     clean, rows = _without_spikes(setup)
-    if not len(rows):
-        return setup, list(warnings)
-    first, last = (setup.moment(setup.t[row]) for row in rows[[0, -1]])
-    notice = (
+    first = setup.moment(setup.t[rows[0]]) if len(rows) else ""
+    check = Check(
+        "spikes",
+        "times at which readings were left out",
+        len(rows),
+        0,
         f"left out readings at {len(rows)} of {len(setup.t):,} times, the first at {first}, as "
-        "spikes or as handling of the probe; --keep-spikes keeps them"
+        "spikes or as handling of the probe",
+        "--keep-spikes keeps them",
     )
-    settled = (f", {first};", f", {last};")
-    return clean, [notice, *(text for text in warnings if not any(x in text for x in settled))]
+    kept = (x for x in warnings if not (isinstance(x, TimedWarning) and x.time in setup.t[rows]))
+    return clean if len(rows) else setup, check, tuple(kept)
 
 
 def _without_spikes(setup: Setup) -> tuple[Setup, Array]:

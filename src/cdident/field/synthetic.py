@@ -1,20 +1,30 @@
 """Records made from a problem, as a logger would take them."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from cdident.errors import InputError, NumericalError
 from cdident.estimation.unknowns import Values
-from cdident.field.model.model import medium_of
+from cdident.field.assembly import checked_components, stated_model
+from cdident.field.components.flow import KnownFlow
+from cdident.field.components.medium import spectral_medium
+from cdident.field.components.noise import StatedNoise
+from cdident.field.model.component import Component, Guess, Medium
+from cdident.field.model.model import Model
 from cdident.field.record import MAX_MAGNITUDE, Record
 from cdident.field.refinement import DEGREES, sufficient_degree
 from cdident.field.setup import Setup, planned_setup
 from cdident.problem.coefficients import PRINCIPAL
+from cdident.problem.measuring import Fitting
 from cdident.problem.problem import MAX_GRID_POINTS, Problem
 from cdident.problem.units import SECONDS
 from cdident.statespace.arrays import Array
-from cdident.transport.layering import smooth_layering
+from cdident.statespace.factors import factor
+from cdident.transport.kernels.march import march
+from cdident.transport.layering import Layering, smooth_layering
 
 # The error that a grid aims for, and that which will do: the largest of these shares of the
 # solution's spread, of the noise, and of 1, which is for a solution that is constant.
@@ -26,28 +36,30 @@ KNOTS, SMOOTH = 32, 1e-3
 FLOW_SUBSTEPS, FLOW_STEPS = 16, 100_000
 
 
-def true_readings(problem: Problem) -> Array:
+def true_readings(problem: Problem, components: Iterable[Component] = ()) -> Array:
     """c (K + 1, m) at the sensors: the `exact` formula if there is one, else the scheme's."""
     t, positions = problem.t, problem.positions
     if not len(positions):
         raise InputError("sensors.positions: is needed here; add it to the problem file")
     if len(t) * len(positions) > MAX_GRID_POINTS:
         raise InputError(f"sensors: would take more than the limit of {MAX_GRID_POINTS:,} readings")
+    if problem.exact and list(components):
+        raise InputError("exact: leaves no room for components; remove it, or them")
     if problem.exact:
         return problem.evaluate(problem.exact, x=positions, t=t[:, None])
-    medium, (setup, coefficients, every) = medium_of(problem), _simulated(_all_known(problem))
+    model, values, every = _simulated(problem, components)
 
     def solve(degree: int) -> Array:
-        with np.errstate(all="ignore"):
-            c = medium(setup, degree).solve(coefficients, positions)[::every]
-        if not np.abs(c).max() < MAX_MAGNITUDE:
-            raise NumericalError(
-                "the solution overflows; check the size of v and alpha, and that the flow does "
-                "not enter through an open end"
-            )
-        return c
+        with np.errstate(all="ignore"), suppress(NumericalError):
+            c = replace(model, degree=degree).solve(values)[::every]
+            if np.abs(c).max() < MAX_MAGNITUDE:
+                return c
+        raise NumericalError(
+            "the solution overflows; check the size of v and alpha, and that the flow does not "
+            "enter through an open end"
+        )
 
-    if not medium.is_refinable(problem):
+    if not problem.scheme.is_refinable:
         return solve(problem.scheme.degree or DEGREES[0])
     noise = np.sqrt(min(problem.sensors.variance, default=0.0))
     scale = float(np.std(solve(DEGREES[4])))
@@ -60,22 +72,43 @@ def true_readings(problem: Problem) -> Array:
     return solve(degree)
 
 
-def sensor_noise(problem: Problem, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Stationary AR(1) noise (K, m), plus the sensors' offsets."""
-    sensors = problem.sensors
-    shocks = rng.standard_normal(shape)
-    shocks[1:] *= np.sqrt(1 - sensors.correlation**2)
-    noise = shocks
-    if sensors.correlation:
-        from scipy.signal import lfilter  # It takes longer to import than most records to make.
+def sensor_noise(
+    problem: Problem, rng: np.random.Generator, components: Iterable[Component] = ()
+) -> Array:
+    """(K + 1, m): the noise that the problem states, and that of any `components`."""
+    setup, values = planned_setup(problem), dict[str, float]()
+    model = Model(setup, Medium())
+    if any(one.is_noise for one in components):  # Such noise may act through the field.
+        model, values, _ = _simulated(problem, components)
+        setup, degree = (
+            replace(setup, problem=model.setup.problem),
+            problem.scheme.degree or DEGREES[4],
+        )
+        model = replace(model.without(KnownFlow).on(setup), degree=degree)
+    model = model.plus(StatedNoise(problem.sensors.correlation))
+    steps = model.steps(system := model.system(values), values)
+    white, noise = np.sqrt(system.variances), np.zeros(setup.values.shape)
+    if system.n:
+        drawn, regime = model.discretised(system, steps).model, steps["regime"]
+        covariances = drawn.G @ drawn.Q @ drawn.G.mT
+        covariances[regime[0]] = drawn.P0  # The first step has no length, and draws from the prior.
+        roots = factor(covariances)
+        roots = np.ascontiguousarray(roots[:, roots.any(axis=(0, 2))].mT)
+        shocks = rng.standard_normal((len(regime), roots.shape[2]))
+        x0 = np.r_[np.zeros(system.exact), drawn.x0[system.exact :]]
+        noise = march(np.array(drawn.F), roots, regime, shocks, x0) @ drawn.H.T
+    return np.asarray(noise + white * rng.standard_normal(noise.shape) if white.any() else noise)
 
-        noise = lfilter([1.0], [1.0, -sensors.correlation], shocks, axis=0)
-    return np.asarray(noise * np.sqrt(sensors.variance or 0.0) + np.array(sensors.offsets or 0.0))
 
+def simulate_record(
+    problem: Problem, seed: int | np.random.Generator = 0, *, components: Iterable[Component] = ()
+) -> Record:
+    """What the problem's sensors would read: `.values` (K + 1, m) at `.t` and `.positions`.
 
-def simulate_record(problem: Problem, rng: np.random.Generator) -> Record:
-    """Noisy readings at the times 0..K. The sensors are named by their positions."""
-    c, origin = true_readings(problem), problem.data.origin
+    Each parameter of your own `components` has its start as its value.
+    """
+    components, origin = checked_components(components), problem.data.origin
+    c = true_readings(problem, components) + np.array(problem.sensors.offsets or 0.0)
     if (
         origin
         and max(map(abs, problem.domain.t)) * SECONDS[problem.units.time or "day"] > CENTURIES
@@ -84,31 +117,37 @@ def simulate_record(problem: Problem, rng: np.random.Generator) -> Record:
     return Record(
         t=problem.t,
         positions=problem.positions,
-        values=c + sensor_noise(problem, c.shape, rng),
+        values=c + sensor_noise(problem, np.random.default_rng(seed), components),
         names=tuple(f"{position:.12g}" for position in problem.positions),
         origin=None if origin is None else np.datetime64(origin, "us"),
     )
 
 
-def _simulated(problem: Problem) -> tuple[Setup, Values, int]:
+def _simulated(
+    problem: Problem, components: Iterable[Component]
+) -> tuple[Model, dict[str, float], int]:
     """With the formulas for the coefficients worked out. Every so many of its times is read."""
-    setup, formulas, every = planned_setup(problem, np.empty(0)), problem.equation.formulas, 1
-    values = problem.equation.given
+    setup, formulas, every = planned_setup(_all_known(problem)), problem.equation.formulas, 1
+    model, values = stated_model(setup, (), components), problem.equation.given
+    if list(components) and (np.diff(setup.positions) < 0).any():
+        raise InputError("sensors: components number them from the left; list them in rising order")
     if "alpha" in formulas:
-        setup = replace(setup, layering=smooth_layering(setup.domain, KNOTS))
-        values |= _smooth_alpha(setup, formulas["alpha"])
+        layering = smooth_layering(setup.domain, KNOTS)
+        model = replace(model, medium=replace(spectral_medium(model), layering=layering))
+        values |= _smooth_alpha(setup, layering, formulas["alpha"])
     if "v" in formulas:
         every = int(np.clip(FLOW_STEPS // len(setup.t), 1, FLOW_SUBSTEPS))
         t = np.linspace(setup.t[0], setup.t[-1], (len(setup.t) - 1) * every + 1)
         v = problem.evaluate(formulas["v"], t=np.r_[t[0], (t[1:] + t[:-1]) / 2])
-        setup, values["v"] = replace(setup, t=t, flow=v), 0.0
+        finer = replace(setup, t=t, values=np.zeros((len(t), len(setup.names))))
+        model, values["v"] = model.on(finer).plus(KnownFlow(t, v)), 0.0
     # Asking for a coefficient that is not there says what to add.
     missing = {name: getattr(problem.equation, name) for name in PRINCIPAL if name not in values}
-    return setup, values | missing, every
+    return model, model.starting(Guess(values | missing)), every
 
 
-def _smooth_alpha(setup: Setup, formula: str) -> Values:
-    layering, x = setup.layering, np.linspace(*setup.domain, 10 * KNOTS)
+def _smooth_alpha(setup: Setup, layering: Layering, formula: str) -> Values:
+    x = np.linspace(*setup.domain, 10 * KNOTS)
     at_knots, wanted = (setup.problem.evaluate(formula, x=np.array(y)) for y in (layering.knots, x))
     values = dict(zip(layering.alphas, at_knots.tolist(), strict=True)) | {"alpha": at_knots.mean()}
     if min(at_knots.min(), wanted.min()) <= 0:
@@ -119,11 +158,13 @@ def _smooth_alpha(setup: Setup, formula: str) -> Values:
 
 
 def _all_known(problem: Problem) -> Problem:
-    """What a fit must not use, a simulation must."""
+    """What a fit must not use, a simulation must. What only a fit is told does not concern it."""
+    for name in problem.free_parameters:
+        raise InputError(f"parameters.{name}: only a fit can estimate it; give a number")
     if not problem.initial_known:
         raise InputError("initial: a simulation needs a formula in x; add it to the problem file")
     for key, end in problem.ends.items():
         if end.kind != "open" and not end.value:
             raise InputError(f"{key}.value: a simulation needs a formula in t; add it")
     ends = {key: end.model_copy(update={"known": True}) for key, end in problem.ends.items()}
-    return problem.model_copy(update=ends)
+    return problem.model_copy(update={**ends, "fit": Fitting()})

@@ -23,7 +23,7 @@ from cdident.measurements.questions import naming_question
 from cdident.measurements.repeats import in_order
 from cdident.measurements.rows import IS_TIME, Rows
 from cdident.measurements.selection import Wanted, find_columns, has_column, keys_of
-from cdident.measurements.window import Bound, format_times, within
+from cdident.measurements.window import Bound, within
 from cdident.measurements.zones import states_zone, steady_times
 from cdident.problem.reading import ReadOptions
 from cdident.statespace.arrays import Array
@@ -112,7 +112,7 @@ def _block(
         require_readings(data)
     if not len(time):
         raise InputError("has times but no readings; check the export, or --not-missing")
-    warn_of_odd_readings(values, columns, format_times(time[[0, -1]]), log)
+    warn_of_odd_readings(values, columns, time[[0, -1]], log)
     return data
 
 

@@ -6,8 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from cdident.errors import listed
+from cdident.field.record import timed
 from cdident.measurements.labels import Column
 from cdident.measurements.log import Log
+from cdident.measurements.window import format_times
 from cdident.problem.reading import ReadOptions
 from cdident.statespace.arrays import Array
 
@@ -53,9 +55,7 @@ def _numbers(codes: Sequence[str]) -> list[float]:
     return [number for number in numbers if np.isfinite(number)]
 
 
-def warn_of_odd_readings(
-    values: Array, columns: Sequence[Column], times: Sequence[str], log: Log
-) -> None:
+def warn_of_odd_readings(values: Array, columns: Sequence[Column], times: Array, log: Log) -> None:
     """`times` are the first and the last. Nothing is dropped: only the user can judge."""
     wild, jumps = [], np.zeros(2, int)
     for column, series in zip(columns, values.T, strict=True):
@@ -74,14 +74,15 @@ def warn_of_odd_readings(
             f"far from the other readings: {listed(wild, 4)}; if they are not real, "
             "leave them out with --from, --to or --missing"
         )
-    for count, end, time, flag in zip(
-        jumps, ("first", "last"), times, ("--from", "--to"), strict=True
+    for count, end, time, shown, flag in zip(
+        jumps, ("first", "last"), times, format_times(times), ("--from", "--to"), strict=True
     ):
         if count > max(1, len(columns) / 2):
-            log.warnings.append(
-                f"most sensors jump at the {end} reading, {time}; "
+            text = (
+                f"most sensors jump at the {end} reading, {shown}; "
                 f"if they were being moved, leave it out with {flag}"
             )
+            log.warnings.append(timed(text, time))
 
 
 def _is_peak(excess: Array, usual: float) -> bool:

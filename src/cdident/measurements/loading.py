@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cdident.errors import InputError, naming
-from cdident.field.record import Record, make_record
+from cdident.field.record import Record, TimedWarning, make_record, timed
 from cdident.io.problem import load_problem
 from cdident.io.settings import validate
 from cdident.measurements.measurements import Measurements
@@ -82,7 +82,12 @@ def load_record(
         places = _positions(problem, data, given, set(ends.values()), listed)
         t, origin = _times(problem, data)
         record = make_record(t, places, data.values, data.names, origin)
-    warnings = (*data.warnings, *_mixed_units(data, places))
+    # On the record, a warning's time is the nearest of its own times.
+    read = (
+        timed(x, t[abs(data.time - x.time).argmin()]) if isinstance(x, TimedWarning) else x
+        for x in data.warnings
+    )
+    warnings = (*read, *_mixed_units(data, places))
     return problem, replace(
         record, warnings=warnings, utc_offset=data.utc_offset, limits=data.limits
     )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdident.errors import InputError, listed, naming
+from cdident.field.record import TimedWarning, timed
 from cdident.measurements.assemble import Request
 from cdident.measurements.log import quoted
 from cdident.measurements.measurements import Measurements
@@ -124,7 +125,10 @@ def _joined(parts: list[Measurements]) -> Measurements:
             own = name if len(part.columns) == 1 else f"{name} {column.name}"
             columns.append(replace(column, number=None, name=own))
         notes += [f"{name}: {note}" for note in part.notes]
-        warnings += [f"{name}: {warning}" for warning in part.warnings]
+        warnings += [
+            timed(f"{name}: {x}", x.time) if isinstance(x, TimedWarning) else f"{name}: {x}"
+            for x in part.warnings
+        ]
     late, early = max(parts, key=lambda x: x.time[0]), min(parts, key=lambda x: x.time[-1])
     if late.time[0] > early.time[-1]:
         end, start = format_times(np.array([early.time[-1], late.time[0]]))

@@ -96,12 +96,15 @@ class Heat(Section):
 
 
 class Fitting(Extended):
-    """What the flags of `cdident fit` with the same names set."""
+    """What the flags of `cdident fit` with the same names set.
+
+    Unless `offsets` says otherwise, they are estimated under a varying flow and with two sensors.
+    """
 
     optional = ("varying", "layers", "scale", "background")
 
     method: Method = "ml"
-    offsets: bool = False
+    offsets: bool | None = None
     window: str | None = None
     keep_spikes: bool = False
     varying: Literal["v"] | None = None

@@ -216,6 +216,14 @@ class Scheme(Section):
     steps: int | None = Field(None, ge=1, le=MAX_STEPS)
     degree: int | None = Field(None, ge=3, le=MAX_DEGREE)
 
+    @property
+    def is_explicit(self) -> bool:
+        return self.kind == "explicit"
+
+    @property
+    def is_refinable(self) -> bool:
+        return not (self.is_explicit or self.degree)
+
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
         if self.kind == "explicit" and "intervals" not in self.model_fields_set:

@@ -36,7 +36,7 @@ def driven_steps(A: Array, B: Array, lengths: Array, terms: int) -> tuple[Array,
     n, r = B.shape
     system = np.zeros((len(lengths), n + terms * r, n + terms * r), np.result_type(A, B, float))
     system[:, :n, : n + r] = np.multiply.outer(lengths, np.hstack([A, B]))
-    system[:, n:, n:] = np.kron(np.diag(np.arange(1.0, terms), 1), np.eye(r))
+    system[:, n:, n:] = np.diag(np.arange(1.0, terms).repeat(r), r)
     top = expm(system)[:, :n]
     return top[:, :, :n], top[:, :, n:].reshape(len(lengths), n, terms, r).swapaxes(1, 2)
 
@@ -50,7 +50,8 @@ def noisy_steps(A: Array, W: Array, lengths: Array) -> tuple[Array, Array]:
         return np.zeros((len(lengths), 0, 0)), np.zeros((len(lengths), 0, 0))
     doublings = math.ceil(math.log2(max(1.0, 2 * np.linalg.norm(A, 1) * lengths.max())))
     size = np.abs(W.real).max() * lengths.max() or 1.0
-    block = np.block([[A, W / size], [np.zeros((n, n)), -A.T]])
+    block = np.zeros((2 * n, 2 * n), np.result_type(A, W, float))
+    block[:n, :n], block[:n, n:], block[n:, n:] = A, W / size, -A.T
     top = expm(np.multiply.outer(lengths / 2.0**doublings, block))[:, :n]
     F = top[:, :, :n]
     Q = size * top[:, :, n:] @ F.mT

@@ -26,7 +26,7 @@ FEW_LENGTHS, SHARED_BY = 4, 40
 History = Callable[[Array], Array]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pieces:
     """Steps that cover the K given ones. `last` (K,) indexes the piece that ends each of those."""
 

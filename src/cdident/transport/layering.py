@@ -1,6 +1,7 @@
 """How the medium changes along x."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,6 +14,8 @@ from cdident.statespace.arrays import Array
 # An endless medium is cut into pieces that end so many lengths of the domain beyond it. What
 # diffuses to the last and back takes a thousand times as long as to cross the domain.
 BEYOND = (1, 5, 20)
+# The midpoint rule on so many gives the mean of a smooth alpha to four digits.
+BULK_PIECES = 100
 
 
 @dataclass(frozen=True)
@@ -33,20 +36,31 @@ class Layering:
     endless: bool = False
     reach: float = 0.0
 
-    @property
+    @cached_property
     def alphas(self) -> tuple[str, ...]:
         """Empty for a uniform medium."""
         return numbered("alpha", len(self.interfaces) + 1 if self.interfaces else len(self.knots))
 
-    @property
-    def movable(self) -> tuple[str, ...]:
-        return numbered("interface", len(self.ranges))
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Those of all its coefficients."""
+        return *self.alphas, *numbered("interface", len(self.interfaces))
 
     def moved(self, coefficients: Coefficients) -> Self:
         if not self.ranges:
             return self
-        places = map(coefficients.get, self.movable, self.interfaces)
+        places = map(coefficients.get, self.names[len(self.alphas) :], self.interfaces)
         return replace(self, interfaces=tuple(places))
+
+    def with_interface(self, x: float, within: tuple[float, float]) -> Self:
+        """One more, which can move. Both its sides store what the layer that it splits did."""
+        i, ranges = int(self.layer(x)), self.ranges or tuple((y, y) for y in self.interfaces)
+        return replace(
+            self,
+            interfaces=(*self.interfaces[:i], x, *self.interfaces[i:]),
+            ranges=(*ranges[:i], within, *ranges[i:]),
+            capacities=self.capacities[: i + 1] + self.capacities[i:],
+        )
 
     def edges(self, domain: tuple[float, float]) -> Array:
         """Of the pieces in which the solution is smooth."""
@@ -64,6 +78,14 @@ class Layering:
 
     def diffusivity(self, coefficients: Coefficients, x: Array) -> Array:
         return np.asarray(np.exp(self.weights(x) @ self.logarithms(coefficients)))
+
+    def bulk_alpha(self, domain: tuple[float, float], coefficients: Coefficients) -> float:
+        """That of a uniform domain that would pass the same steady flux, and store as much."""
+        moved, (a, b) = self.moved(coefficients), domain
+        edges = np.union1d(np.linspace(a, b, BULK_PIECES + 1), np.clip(moved.interfaces, a, b))
+        x, shares = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / (b - a)
+        capacity, alpha = moved.capacity(x), moved.diffusivity(coefficients, x)
+        return float(1 / (shares @ (1 / (capacity * alpha))) / (shares @ capacity))
 
     def logarithms(self, coefficients: Coefficients) -> Array:
         names = self.alphas or ("alpha",)

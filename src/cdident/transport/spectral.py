@@ -69,10 +69,16 @@ class Galerkin:
         self.modes = self._V.shape[1]
         self.n = self._regions * self.modes
         self._bases: dict[bytes, Array] = {}
+        self._last: tuple[Coefficients, tuple[Array, Array]] = {}, (self._V, self._L)
         self._projection = (self._at_nodes @ self._V).T * self._weights
 
     def dynamics(self, coefficients: Coefficients) -> tuple[Array, Array]:
-        """A (n, n) and B (n, 2) of a' = A a + B b."""
+        """A (n, n) and B (n, 2) of a' = A a + B b. Most trials of a search leave them unchanged."""
+        if (last := self._last)[0] != coefficients:
+            self._last = last = dict(coefficients), self._dynamics(coefficients)
+        return last[1]
+
+    def _dynamics(self, coefficients: Coefficients) -> tuple[Array, Array]:
         _, R, beta, gamma = (value_of(coefficients, name) for name in DEFAULTS)
         A, B = self._transport(coefficients)
         if self._regions == 2:
@@ -111,7 +117,8 @@ class Galerkin:
     ) -> dict[str, Array]:
         """Exact, for steps of any length."""
         A, n = around.A.copy(), self.n
-        A[:n, :n], B = self.dynamics(coefficients)
+        own, B = self.dynamics(coefficients)
+        A[:n, :n] += own
         A[:n] += B @ around.ends
         return dict(zip("FQ", noisy_steps(A, around.W, lengths), strict=True))
 

@@ -1,5 +1,6 @@
 """Recovering unknown boundaries from a record, by any of the methods."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
@@ -7,18 +8,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
+from cdident.field.assembly import stated_model
+from cdident.field.boundary.checks import settings_check, smoother_checks
 from cdident.field.boundary.filtered import filter_boundaries
 from cdident.field.boundary.result import METHODS, BoundaryEstimate
 from cdident.field.boundary.smoothed import smooth
 from cdident.field.boundary.support import check_record, estimated_coefficients
-from cdident.field.boundary.warnings import smoother_warnings
-from cdident.field.model.explicit import ExplicitMedium
-from cdident.field.model.model import Histories, medium_of
-from cdident.field.record import Record, check_size, make_record
-from cdident.field.reported import reported
+from cdident.field.grid import on_steps
+from cdident.field.model.component import Component, Guess
+from cdident.field.model.model import Histories
+from cdident.field.record import Record, censored, check_size, make_record
+from cdident.field.reported import noise_levels, reported, sensor_offsets, titles
 from cdident.field.setup import Progress, Setup, arrange, silent
+from cdident.field.spikes import screened
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
+
+# On the spectral scheme, the field is reported at so many places.
+FIELD_PLACES = 41
 
 
 def recover_boundaries(
@@ -29,21 +36,26 @@ def recover_boundaries(
     *,
     method: str = "smoother",
     layers: Literal["auto", "smooth"] | ArrayLike | None = None,
+    components: Iterable[Component] = (),
 ) -> BoundaryEstimate:
     """Estimate the ends that `problem` marks `known: false`, and the field, with their errors.
 
     `values` (K, m) were read at the times `t` (K,) and at `positions` (m,); NaN is missing. The
     "smoother" also estimates the coefficients that the problem leaves out or lists as unknown.
     The Gillijns-De Moor filters, "sqrt", "unbiased" and "mvu", need the explicit scheme, its
-    coefficients and a sensor next to each unknown end. `layers` is as for `fit_transport`.
+    coefficients and a sensor next to each unknown end. `layers` and `components` are as for
+    `fit_transport`.
     """
-    return recover_record(
-        problem.with_fit(layers=layers), make_record(t, positions, values), method=method
-    )
+    problem, record = problem.with_fit(layers=layers), make_record(t, positions, values)
+    return recover_record(problem, record, method=method, components=components)
 
 
 def recover_record(
-    problem: Problem, record: Record, progress: Progress = silent, method: str = "smoother"
+    problem: Problem,
+    record: Record,
+    progress: Progress = silent,
+    method: str = "smoother",
+    components: Iterable[Component] = (),
 ) -> BoundaryEstimate:
     if method not in METHODS:
         raise InputError(f"method: '{method}' is unknown; use one of {', '.join(METHODS)}")
@@ -51,34 +63,50 @@ def recover_record(
     if problem.fit.varying:
         raise InputError("fit.varying: a boundary is recovered under a steady flow; remove the key")
     check_size(record)
-    setup, medium = arrange(problem, record), medium_of(problem)
-    check_record(setup)
-    if method != "smoother" and (medium is not ExplicitMedium or estimated_coefficients(problem)):
+    record = censored(record, problem.sensors.detection_limit)
+    check_record(setup := arrange(problem, record))
+    checks, notices = [settings_check(setup, method)], record.warnings
+    if problem.scheme.is_explicit:
+        setup, x = on_steps(setup), problem.x
+    else:
+        (setup, spikes, notices), x = (
+            screened(setup, notices),
+            np.linspace(*setup.domain, FIELD_PLACES),
+        )
+        checks.append(spikes)
+    if method != "smoother":
+        return replace(_filtered(setup, method, components), checks=tuple(checks), notices=notices)
+    found = smooth(setup, x, progress, components)
+    solution, optimum = found.solution, found.solution.optimum
+    return replace(
+        _result(method, setup, x, found.histories, found.histories.field[:, len(x) :]),
+        parameters=reported(solution.model, solution.parameters, solution.estimates),
+        offsets=sensor_offsets(solution),
+        noise={name: x for name, x in noise_levels(solution).items() if name in optimum.unknowns},
+        titles=titles(solution),
+        converged=optimum.converged,
+        status=optimum.status,
+        evaluations=solution.evaluations,
+        checks=(*smoother_checks(found), *checks),
+        notices=notices,
+    )
+
+
+def _filtered(setup: Setup, method: str, components: Iterable[Component]) -> BoundaryEstimate:
+    problem = setup.problem
+    if not problem.scheme.is_explicit or estimated_coefficients(problem):
         raise InputError(
             f"the method '{method}' needs the explicit scheme and known coefficients; "
             "set scheme.kind and remove equation.unknown, or use the smoother"
         )
-    setup, notices = medium.prepare(setup, record.warnings)
-    x = medium.field_places(setup)
-    if method != "smoother":
-        filtered = filter_boundaries(setup.problem, setup.values[1:], method=method)
-        fitted = filtered.field[:, list(setup.problem.sensors.nodes)]
-        given = reported(setup, setup.problem.equation.given, {})
-        result = _result(method, setup, x, filtered, fitted)
-        return replace(result, parameters=given, warnings=tuple(notices))
-    found = smooth(setup, x, progress)
-    optimum, fitted = found.optimum, found.histories.field[:, len(x) :]
-    # The levels of noise are those unknowns, besides coefficients, that are sought as logarithms.
-    levels = [name for name, unknown in optimum.unknowns.items() if unknown.scale is None]
-    return replace(
-        _result(method, found.setup, x, found.histories, fitted),
-        parameters=reported(found.setup, optimum.values, found.coefficients),
-        noise={name: optimum.values[name] for name in levels if name not in found.coefficients},
-        converged=optimum.converged,
-        status=optimum.status,
-        evaluations=found.evaluations,
-        warnings=(*smoother_warnings(found, setup), *notices),
+    if problem.fit.layers or list(components):
+        raise InputError(f"the method '{method}' takes no layers or components; use the smoother")
+    found, model = (
+        filter_boundaries(problem, setup.values[1:], method=method),
+        stated_model(setup, ()),
     )
+    result = _result(method, setup, problem.x, found, found.field[:, list(problem.sensors.nodes)])
+    return replace(result, parameters=reported(model, model.parameters(Guess({})), {}))
 
 
 def _result(
@@ -98,6 +126,9 @@ def _result(
         converged=True,
         status="done",
         evaluations=1,
-        warnings=(),
+        offsets={},
+        titles={},
+        checks=(),
+        notices=(),
         setup=setup,
     )

@@ -62,7 +62,7 @@ class BoundaryEstimate(RecordResult):
         ]
 
     def parameter_rows(self) -> list[tuple[str, ...]]:
-        return estimate_rows(self.parameters)
+        return estimate_rows(self.all_estimates())
 
     def paragraphs(self) -> Iterator[str]:
         yield self.headline()

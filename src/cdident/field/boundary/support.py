@@ -4,13 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, NumericalError
-from cdident.estimation.intervals import Estimate
 from cdident.estimation.scoring import Effort
-from cdident.estimation.unknowns import Optimum, Unknown, maximise_likelihood
-from cdident.field.model.coefficients import rival
-from cdident.field.model.model import FieldModel, medium_of
-from cdident.field.setup import Setup, spare_sensors
-from cdident.field.solving.solution import all_estimates
+from cdident.field.components.medium import far_from
+from cdident.field.search.solution import Solution
+from cdident.field.setup import Setup
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
 
@@ -34,7 +31,7 @@ def estimated_coefficients(problem: Problem) -> tuple[str, ...]:
 
 
 def check_record(setup: Setup) -> None:
-    stated = medium_of(setup.problem).states_noise
+    stated = setup.problem.scheme.is_explicit
     times = np.sum(~np.isnan(setup.values).all(axis=1))
     needed = FEWEST_TIMES if stated and not estimated_coefficients(setup.problem) else FEWEST_TO_FIT
     if times < needed:
@@ -42,20 +39,19 @@ def check_record(setup: Setup) -> None:
             f"the sensors read at only {times} times, and {needed} are needed; "
             "use a longer stretch of the record"
         )
-    if not (stated or setup.spread > ROUND_OFF * np.nanmax(np.abs(setup.values))):
+    if not (stated or np.nanstd(setup.values) > ROUND_OFF * np.nanmax(np.abs(setup.values))):
         raise InputError("the sensors all read one constant value; check the columns")
 
 
-def check_sensors(problem: Problem, positions: Array) -> None:
-    """`positions` are those of the sensors that do not serve as a known end."""
-    ends, places = len(problem.unknown_sides), len(np.unique(positions))
-    if places < ends:
+def check_sensors(setup: Setup) -> None:
+    ends = len(setup.problem.unknown_sides)
+    if setup.places < ends:
         raise InputError(
             "two unknown boundaries cannot be told apart from one place; add a sensor, or give one "
             "boundary"
         )
-    estimated = estimated_coefficients(problem)
-    if estimated and not spare_sensors(problem, positions):
+    estimated = estimated_coefficients(setup.problem)
+    if estimated and not setup.spare_places:
         raise InputError(
             f"the sensors cannot support an estimate of {' and '.join(estimated)}: with any "
             f"values, {('one unknown boundary', 'two unknown boundaries')[ends - 1]} can explain "
@@ -74,25 +70,21 @@ def check_signal(names: tuple[str, ...], z: Array, variance: ArrayLike) -> None:
         )
 
 
-def supported_estimates(
-    model: FieldModel, optimum: Optimum, sought: dict[str, Unknown]
-) -> dict[str, Estimate]:
+def check_support(solution: Solution) -> None:
     """Refuse a coefficient whose 95% interval is wider, each way, than its natural scale.
 
     That is a factor of e for alpha, and the speed |v| + alpha / L for v.
     """
-    if not (names := list(sought)):
-        return {}
-    everything = all_estimates(model.setup, optimum, model.used)
-    found, widths = {name: everything[name] for name in names}, {}
-    for name, estimate in found.items():
-        unknown, (low, high) = optimum.unknowns[name], estimate.ci95
+    names, optimum, widths = solution.sought, solution.optimum, {}
+    for name in names:
+        estimate, unknown = solution.estimates[name], optimum.unknowns[name]
+        low, high = estimate.ci95
         widths[name] = (high - low) / unknown.scale / 2 if unknown.scale else np.log(high / low) / 2
         # No decay at all is an answer, and any other bound is not.
         if name in optimum.on_bound and estimate.estimate != 0:
             widths[name] = np.inf
     vague = [name for name in names if not widths[name] <= 1]
-    if not vague and max(widths.values()) > SHARP and _has_rival(model, optimum, sought):
+    if not vague and max(widths.values(), default=0) > SHARP and _has_rival(solution):
         vague = names
     if vague:
         raise NumericalError(
@@ -100,17 +92,19 @@ def supported_estimates(
             "boundaries: far different values explain them as well; check the positions, use a "
             "record with more variation or more sensors, or give the value in the problem file"
         )
-    return found | {name: everything[name] for name in everything.keys() - optimum.unknowns.keys()}
 
 
-def _has_rival(model: FieldModel, best: Optimum, sought: dict[str, Unknown]) -> bool:
+def _has_rival(best: Solution) -> bool:
     """Mere noise has narrow peaks of likelihood too, but they hardly rise above the plain."""
-    noise = {name: unknown for name, unknown in best.unknowns.items() if name not in sought}
-    held = {name: value for name, value in best.values.items() if name not in noise}
+    sought = {name: best.parameters[name] for name in best.sought}
+    # The noise starts afresh, since its best levels suit the best coefficients alone.
+    values = {x: y for x, y in best.values.items() if x in sought or x not in best.optimum.unknowns}
     try:
-        found = maximise_likelihood(
-            model, noise, {**held, **rival(best.values, sought)}, FOR_A_RIVAL
+        found = best.refit(
+            values=values | far_from(best.values, sought),
+            effort=FOR_A_RIVAL,
+            only=lambda name, _: name not in sought,
         )
     except NumericalError:
         return False
-    return found.terms.total - best.terms.total < DECISIVE
+    return found.optimum.terms.total - best.optimum.terms.total < DECISIVE

@@ -1,23 +1,27 @@
 """Judging a planned experiment, and placing its sensors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 import numpy as np
 
 from cdident.errors import InputError
+from cdident.field.assembly import checked_components
+from cdident.field.checks.check import Check
 from cdident.field.design.layout import Layout, layout_of
 from cdident.field.design.placement import Choice, best_choice, moves
-from cdident.field.design.precision import Precision, expected_roughness
+from cdident.field.design.precision import Plan, Precision
 from cdident.field.design.result import Design
 from cdident.field.design.structure import structure_of
-from cdident.field.model.model import medium_of
+from cdident.field.model.component import Component, Guess
 from cdident.field.setup import Progress, silent
 from cdident.problem.problem import Problem
 
 MAX_SENSORS = 12
 MAX_STEPS = 20_000
 MAX_INTERVALS = 100
+# On the spectral scheme, so many evenly spaced places are considered.
+CANDIDATE_PLACES = 21
 # Beyond this relative error the readings are no longer linear in the coefficients.
 LINEAR = 0.2
 
@@ -28,18 +32,20 @@ def design_experiment(
     *,
     between: tuple[float, float] | None = None,
     progress: Progress = silent,
+    components: Iterable[Component] = (),
 ) -> Design:
     """What the problem's sensors would tell about its coefficients, and where they do best.
 
     The problem states what is expected: the coefficients, the initial profile, the noise and a
     formula for each end, also for one marked `known: false`. `sensors` is how many to place, by
     default as many as it has, and `between` keeps them to a part of the domain. The best places
-    make the determinant of the Fisher information greatest.
+    make the determinant of the Fisher information greatest. `components` are your own additions to
+    the model, whose parameters are allowed for.
     """
-    _check(problem)
-    roughness, structure = expected_roughness(problem), structure_of(problem)
-    given = layout_of(Precision(problem, roughness), range(len(problem.positions)))
-    precision = Precision(_with_candidates(problem, between), roughness)
+    _check(problem, own := checked_components(components))
+    plan = Plan(problem, own)
+    given = layout_of(Precision(plan, problem), range(len(problem.positions)))
+    precision = Precision(plan, _with_candidates(problem, between))
     candidates = precision.problem.positions
     places, most = len(candidates), min(len(candidates), MAX_SENSORS)
     count = min(len(problem.positions), most) if sensors is None else sensors
@@ -57,8 +63,14 @@ def design_experiment(
     for row, sensor in zip(moved, choice, strict=False):
         for place, other in moves(choice, sensor, places).items():
             row[place] = layout(other).joint_error
-    warnings = tuple(_warnings(problem, given, count))
-    return Design(problem, structure, given, best, exhaustive, candidates, moved, warnings)
+    parameters = plan.given.parameters(Guess(plan.values))
+    units, checks = (
+        {x: parameters[x].unit for x in given.stderr},
+        tuple(_checks(problem, given, count)),
+    )
+    return Design(
+        problem, structure_of(plan), given, best, exhaustive, candidates, moved, units, checks
+    )
 
 
 def _with_candidates(problem: Problem, between: tuple[float, float] | None) -> Problem:
@@ -67,12 +79,22 @@ def _with_candidates(problem: Problem, between: tuple[float, float] | None) -> P
     low, high = between or (a, b)
     if not a <= low < high <= b:
         raise InputError(f"between: must be a part of domain.x, [{a:g}, {b:g}], lower end first")
-    places = medium_of(problem).candidates(problem, low, high)
-    variance = float(np.mean(problem.sensors.variance))
-    return problem.with_sensors(**places, variance=(variance,), offsets=())
+    sensors = {"variance": (float(np.mean(problem.sensors.variance)),), "offsets": ()}
+    if problem.scheme.is_explicit:
+        x = problem.x.round(
+            12 - int(np.log10(problem.dx))
+        )  # A node at 0.6 is seldom exactly there.
+        if nodes := tuple(node for node in problem.state_nodes if low <= x[node] <= high):
+            return problem.with_sensors(nodes=nodes, **sensors)
+        raise InputError(f"between: no node that the scheme computes is in [{low:g}, {high:g}]")
+    # A sensor on a given value tells nothing.
+    ends = zip(problem.domain.x, problem.ends.values(), strict=True)
+    given = [x for x, end in ends if end.kind == "first" and end.known]
+    places = np.setdiff1d(np.linspace(low, high, CANDIDATE_PLACES), given)
+    return problem.with_sensors(nodes=(), positions=tuple(places.tolist()), **sensors)
 
 
-def _check(problem: Problem) -> None:
+def _check(problem: Problem, components: tuple[Component, ...]) -> None:
     needs = {
         "equation": ("the expected v and alpha, as numbers", not problem.equation.missing),
         "domain": ("both x and t", problem.domain.given_x and problem.domain.given_t),
@@ -91,8 +113,10 @@ def _check(problem: Problem) -> None:
     for key, (wanted, holds) in needs.items():
         if not holds:
             raise InputError(f"{key}: a design needs {wanted}; add it to the problem file")
-    for name in problem.calibration:
-        raise InputError(f"fit.{name}: a design takes the sensors as calibrated; remove the key")
+    if not (problem.equation.estimated or components):
+        raise InputError(
+            "equation.unknown: is empty, which leaves nothing to design for; list some"
+        )
     for what, size, limit in (
         ("steps", problem.steps, MAX_STEPS),
         ("sensors", len(problem.positions), MAX_INTERVALS),
@@ -102,17 +126,34 @@ def _check(problem: Problem) -> None:
             raise InputError(f"the problem has {size:,} {what}, and a design takes up to {limit:,}")
 
 
-def _warnings(problem: Problem, given: Layout, count: int) -> Iterator[str]:
-    ends = len(problem.unknown_sides)
-    if min(count, len(set(given.positions))) <= ends:
-        yield (
-            f"each unknown boundary uses up one sensor, so the coefficients need {ends + 1}; "
-            f"try --sensors {ends + 1}"
-        )
-    if LINEAR < given.joint_error < np.inf:
-        yield "errors this large are beyond the linear theory of the bound; expect larger ones"
-    stated = medium_of(problem).states_noise
-    if stated and problem.sensors.correlation:
-        yield "sensors.correlation is not used: the explicit scheme's noise is white"
-    if not stated and len(set(problem.sensors.variance)) > 1:
-        yield "the sensors' variances differ, and all are taken to have their mean"
+def _checks(problem: Problem, given: Layout, count: int) -> Iterator[Check]:
+    ends, fit, sensors = len(problem.unknown_sides), problem.fit, problem.sensors
+    yield Check(
+        "enough sensors",
+        "the places that the coefficients need",
+        ends + 1,
+        min(count, len(set(given.positions))),
+        f"each unknown boundary uses up one sensor, so the coefficients need {ends + 1}",
+        f"try --sensors {ends + 1}",
+    )
+    yield Check(
+        "linear theory",
+        "the joint relative error of the given layout",
+        given.joint_error,
+        LINEAR,
+        "errors this large are beyond the linear theory of the bound",
+        "expect larger ones",
+        "the layout identifies nothing" if given.joint_error == np.inf else "",
+    )
+    reasons = {
+        "sensors.correlation is not used: the explicit scheme's noise is white": (
+            problem.scheme.is_explicit and sensors.correlation
+        ),
+        "the sensors' variances differ, and other layouts than the given one take their mean": (
+            len(set(sensors.variance)) > 1
+        ),
+        "the errors are for one steady fit of the stated layers, not for fit.varying, fit.window "
+        "or layers that are to be found": fit.varying or fit.window or isinstance(fit.layers, str),
+    }
+    unused = [reason for reason, applies in reasons.items() if applies]
+    yield Check("settings", "those that a design cannot follow", len(unused), 0, "; ".join(unused))

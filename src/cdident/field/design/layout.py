@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdident.field.design.precision import Precision, expected_roughness
+from cdident.field.design.precision import Plan, Precision
+from cdident.problem.coefficients import DIMENSIONS, family
 from cdident.problem.problem import Problem
 
 # Below this, an eigenvalue of the information is the error of its finite differences.
@@ -14,10 +15,10 @@ _RESOLVED = 1e-10
 
 @dataclass(frozen=True)
 class Layout:
-    """Sensors at `positions`, and the Cramer-Rao standard error of each coefficient.
+    """Sensors at `positions`, and the Cramer-Rao standard error of each parameter.
 
-    `joint_error` is the geometric mean of the semi-axes of their error ellipse, each coefficient
-    relative to its scale. All are infinite if the sensors cannot identify the coefficients.
+    `joint_error` is the geometric mean of the semi-axes of the coefficients' error ellipse, each
+    relative to its scale. All are infinite if the sensors cannot identify the parameters.
     """
 
     positions: tuple[float, ...]
@@ -27,15 +28,21 @@ class Layout:
 
 def given_layout(problem: Problem) -> Layout:
     """That of the problem's own sensors."""
-    precision = Precision(problem, expected_roughness(problem))
-    return layout_of(precision, range(len(problem.positions)))
+    return layout_of(Precision(Plan(problem), problem), range(len(problem.positions)))
 
 
 def layout_of(precision: Precision, chosen: Sequence[int]) -> Layout:
-    values, axes = np.linalg.eigh(precision.information(chosen))
+    parameters, information = precision.information(chosen)
+    values, axes = np.linalg.eigh(information)
     errors, joint = np.full(len(values), np.inf), np.inf
     if values[0] > _RESOLVED * max(values[-1], 1):
-        errors = precision.scales * np.sqrt(axes**2 @ (1 / values))
-        joint = float(np.exp(-np.log(values).mean() / 2))
+        covariance = axes / values @ axes.T
+        errors = np.sqrt(covariance.diagonal()) * [x.scale or x.start for x in parameters.values()]
+        own = [family(name) in DIMENSIONS for name in parameters]
+        own = own if any(own) else [True] * len(own)
+        joint = float(np.exp(np.linalg.slogdet(covariance[np.ix_(own, own)])[1] / sum(own) / 2))
+    stderr = zip(parameters.items(), errors.tolist(), strict=True)
     positions = (float(f"{x:.12g}") for x in precision.problem.positions[list(chosen)])
-    return Layout(tuple(positions), dict(zip(precision.names, errors.tolist(), strict=True)), joint)
+    return Layout(
+        tuple(positions), {x: error for (x, one), error in stderr if one.role == "estimate"}, joint
+    )

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from cdident.estimation.result import Contents, aligned, variable
+from cdident.field.checks.check import Check, warnings_of
 from cdident.field.design.layout import Layout
 from cdident.field.design.structure import Structure
 from cdident.field.result import FORMAT, ProblemResult, positions
-from cdident.problem.coefficients import unit_of
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
 
@@ -32,15 +32,16 @@ class Design(ProblemResult):
     exhaustive: bool
     candidates: Array
     moved: Array
-    warnings: tuple[str, ...]
+    units: dict[str, str]
+    checks: tuple[Check, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_of(self.checks)
 
     @property
     def layouts(self) -> dict[str, Layout]:
         return {"given": self.given} | ({"best": self.best} if self.best else {})
-
-    @property
-    def _units(self) -> dict[str, str]:
-        return {x: unit_of(x, *self.problem.units.names[:2]) for x in self.given.stderr}
 
     def remarks(self) -> list[str]:
         found, rank = self.structure, "concerns only the explicit scheme"
@@ -59,7 +60,7 @@ class Design(ProblemResult):
 
     def rows(self) -> list[tuple[str, ...]]:
         """The header, then a row for each layout."""
-        names = (f"{x} ({unit})" if unit else x for x, unit in self._units.items())
+        names = (f"{x} ({unit})" if unit else x for x, unit in self.units.items())
         rows = [("sensors", "at x", *(f"stderr of {name}" for name in names))]
         for name, layout in self.layouts.items():
             errors = (
@@ -89,7 +90,11 @@ class Design(ProblemResult):
             }
             for name, layout in self.layouts.items()
         }
-        rest = {"exhaustive": self.exhaustive, "warnings": self.warnings}
+        rest = {
+            "exhaustive": self.exhaustive,
+            "warnings": self.warnings,
+            "checks": [x.to_dict() for x in self.checks],
+        }
         return {"format": FORMAT, **asdict(self.structure), "best": None, **layouts, **rest}
 
     def contents(self) -> Contents:
@@ -103,8 +108,8 @@ class Design(ProblemResult):
         }
         coordinates = {
             "layout": variable("layout", list(self.layouts), "layout of the sensors"),
-            "quantity": variable("quantity", list(self._units), "quantity"),
-            "unit": variable("quantity", list(self._units.values()), "unit of the quantity"),
+            "quantity": variable("quantity", list(self.units), "quantity"),
+            "unit": variable("quantity", list(self.units.values()), "unit of the quantity"),
             "sensor": positions(self.problem, "sensor", best, "position in the best layout"),
             "x": positions(self.problem, "x", self.candidates, "candidate position"),
         }

@@ -5,14 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cdident.estimation.unknowns import LARGEST_EXPONENT
-from cdident.field.design.precision import planned_degree
-from cdident.field.model.model import medium_of
-from cdident.field.setup import planned_setup
+from cdident.field.components.medium import dynamics
+from cdident.field.design.precision import Plan
 from cdident.filters.unknown_input.conditions import invariant_zeros, missing_sensors
-from cdident.problem.problem import Problem
 from cdident.statespace.structure import is_observable
 from cdident.transport.explicit import explicit_model
-from cdident.transport.spectral import Galerkin
 
 ROUND_OFF = 1e-9
 
@@ -35,13 +32,14 @@ class Structure:
     largest_zero: float | None = None
 
 
-def structure_of(problem: Problem) -> Structure:
-    scheme = medium_of(problem)(planned_setup(problem, np.empty(0)), planned_degree(problem)).scheme
-    if isinstance(scheme, Galerkin):
-        A = scheme.dynamics(given := problem.equation.complete)[0]
+def structure_of(plan: Plan) -> Structure:
+    problem = plan.problem
+    if not problem.scheme.is_explicit:
+        system = plan.given.exact.system(plan.values)
+        A = dynamics(system)[:, :-2]
         exponent = min(np.linalg.eigvals(A).real.max() * problem.dt, LARGEST_EXPONENT)
         radius = float(np.exp(exponent))
-        observable = is_observable(A, scheme.readout(problem.positions, given)[0])
+        observable = is_observable(A, system.H[:, :-2])
         return Structure("spectral", radius < 1 + ROUND_OFF, radius, observable)
     model = explicit_model(problem)(problem.equation.theta)
     F, B, H = model.F, model.B[:, problem.unknown_sides or [0, 1]], model.H

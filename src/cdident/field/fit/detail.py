@@ -9,11 +9,9 @@ import numpy as np
 from cdident.errors import NumericalError
 from cdident.estimation.robust import estimates
 from cdident.estimation.unknowns import Values
-from cdident.field.model.forward import Forward
-from cdident.field.model.sensors import Offsets
+from cdident.field.search.layers import layering_of
+from cdident.field.search.solution import Solution
 from cdident.field.setup import Progress
-from cdident.field.solving.solution import Solution
-from cdident.field.solving.squares import Squares
 from cdident.problem.coefficients import PRINCIPAL
 from cdident.statespace.arrays import Array
 
@@ -45,11 +43,10 @@ class Detail:
 def detail_of(solution: Solution, progress: Progress) -> Detail:
     setup = solution.setup
     count = min(setup.problem.scheme.intervals + 1, max(MAX_FIELD_VALUES // len(setup.t), 5))
-    x, squares = np.linspace(*setup.domain, count), Squares(setup, solution.degree)
-    field = squares.forward.read(squares.states(solution.values), x, solution.values)
-    field[~squares.driven] = np.nan
+    x, exact = np.linspace(*setup.domain, count), solution.exact or solution
+    field = exact.model.field(exact.values, x)
     curves = _curves(solution) if setup.problem.is_tracer_test else None
-    if setup.layering.alphas or setup.flow is not None or not set(PRINCIPAL) & set(setup.estimated):
+    if layering_of(solution).alphas or solution.flow or not set(PRINCIPAL) & set(solution.sought):
         return Detail(x, field, {}, np.empty((0, 0)), alpha_profile(solution, x), curves)
     return Detail(x, field, *_surface(solution, progress), curves=curves)
 
@@ -59,25 +56,25 @@ def _curves(solution: Solution) -> tuple[Array, Array]:
     # The grid is fine enough from the first reading on. Just after an injection it may not be.
     first = setup.t[setup.t > setup.start][0] if setup.problem.left.injection else setup.start
     t = np.union1d(setup.t, np.linspace(first, setup.t[-1], max(CURVE_TIMES - len(setup.t), 1)))
-    rows, measured = np.searchsorted(t, setup.t), list[Array | None]()
-    for series in setup.measured:
-        padded = np.full(len(t), np.nan)
-        padded[rows] = series
-        measured.append(None if series is None else padded)
-    forward = Forward(replace(setup, t=t, measured=tuple(measured)), solution.degree)
-    return t, forward.solve(solution.values, setup.positions) + Offsets(setup).at(solution.values)
+    readings = np.full((len(t), setup.sensor_count), np.nan)
+    readings[np.searchsorted(t, setup.t)] = setup.readings
+    ends = tuple(
+        readings[:, setup.end_sensors[i]] if i in setup.end_sensors else None for i in (0, 1)
+    )
+    dense = replace(setup, t=t, values=readings[:, setup.inner], measured=ends, limits=None)
+    return t, solution.model.exact.on(dense).solve(solution.values)
 
 
 def alpha_profile(solution: Solution, x: Array) -> Array | None:
     """With the interfaces where they were found."""
-    if not (layering := solution.setup.layering).alphas:
+    if not (layering := layering_of(solution)).alphas:
         return None
 
     def alpha(weights: Array, values: Values) -> float:
         return float(np.exp(weights @ layering.logarithms(values)))
 
     derived = {f"at {i}": partial(alpha, row) for i, row in enumerate(layering.weights(x))}
-    found = estimates(solution.optimum, solution.criterion.used, derived)
+    found = estimates(solution.optimum, solution.model.used, derived)
     return np.array([found[name].numbers for name in derived])
 
 
@@ -103,10 +100,10 @@ def _surface(solution: Solution, progress: Progress) -> tuple[dict[str, Array], 
         others = {
             name: min(max(unknown.decode(code), unknown.lower), unknown.upper)
             for (name, unknown), code in zip(optimum.unknowns.items(), moved, strict=True)
-            if unknown.scale or name in solution.setup.estimated
+            if unknown.scale or name in solution.sought
         }
         with suppress(NumericalError):
-            terms = solution.criterion({**optimum.values, **others, **point})
+            terms = solution.model({**optimum.values, **others, **point})
             excess[i, j] = terms.total - optimum.terms.total
     return axes, excess
 

@@ -1,31 +1,33 @@
 """Fitting the coefficients of the equation to a measured record."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.errors import InputError, NumericalError
-from cdident.field.fit.alternatives import Checked, check_alternatives
+from cdident.errors import InputError
+from cdident.estimation.intervals import Z95
+from cdident.field.assembly import stated_model
+from cdident.field.checks.check import Check
+from cdident.field.checks.fit import check_fit
+from cdident.field.components.medium import darcy_factor, peclet
 from cdident.field.fit.detail import detail_of
-from cdident.field.fit.quantities import histories, noise_levels, parameters, sensor_offsets
 from cdident.field.fit.recovery import recovered_mass
 from cdident.field.fit.result import TransportFit
-from cdident.field.fit.tracer_checks import check_tracer
-from cdident.field.fit.warnings import fit_warnings
 from cdident.field.fit.windows import Window, fit_windows, window_edges
-from cdident.field.model.coefficients import peclet
-from cdident.field.model.model import medium_of
-from cdident.field.model.spectral import SpectralMedium
+from cdident.field.model.component import Component
 from cdident.field.record import Record, censored, check_size, make_record
-from cdident.field.setup import Progress, Setup, arrange, silent
-from cdident.field.solving.record import solve_record
+from cdident.field.reported import judged, noise_levels, sensor_offsets, titles
+from cdident.field.search.layers import layering_of
+from cdident.field.search.search import solve
+from cdident.field.search.solution import Solution
+from cdident.field.setup import Progress, arrange, silent
 from cdident.field.spikes import screened
 from cdident.problem.measuring import Method
 from cdident.problem.problem import Problem
+from cdident.statespace.arrays import Array
 
 
 def fit_transport(
@@ -41,6 +43,7 @@ def fit_transport(
     layers: Literal["auto", "smooth"] | ArrayLike | None = None,
     scale: bool | None = None,
     background: bool | None = None,
+    components: Iterable[Component] = (),
 ) -> TransportFit:
     """Estimate v and alpha in c_t + v c_x = (alpha c_x)_x - k c, with no starting values.
 
@@ -49,7 +52,7 @@ def fit_transport(
     its `fit` section: `method` is "ml" or "least-squares", `offsets` estimates a constant for each
     inner sensor, `window` also fits each stretch of that length, `varying="v"` follows v through
     time, and `layers` lists the interfaces or has them found. `scale` and `background` estimate a
-    factor and a level common to the readings.
+    factor and a level common to the readings. `components` are your own additions to the model.
     """
     problem = problem or Problem()
     problem = problem.with_fit(
@@ -61,88 +64,114 @@ def fit_transport(
         scale=scale,
         background=background,
     )
-    return fit_record(problem, make_record(t, positions, values))
+    return fit_record(problem, make_record(t, positions, values), components=components)
 
 
 def fit_record(
-    problem: Problem, record: Record, progress: Progress = silent, with_detail: bool = False
+    problem: Problem,
+    record: Record,
+    progress: Progress = silent,
+    with_detail: bool = False,
+    components: Iterable[Component] = (),
 ) -> TransportFit:
     """`with_detail` adds the field and the likelihood surface, which take as long again."""
+    scheme = problem.scheme.model_copy(update={"kind": "spectral"})
+    stated, problem = problem, problem.model_copy(update={"scheme": scheme})
     _check(problem)
-    stated, problem = problem, _on_spectral_scheme(problem)
     check_size(record)
     record = censored(record, problem.sensors.detection_limit)
-    setup, notices = screened(arrange(problem, record), record.warnings)
+    setup, spikes, notices = screened(arrange(problem, record), record.warnings)
     edges = window_edges(setup, problem.fit.window) if problem.fit.window else None
-    solution, squares = solve_record(setup, progress)
+    model = stated_model(setup, problem.equation.estimated, components)
+    solution, squares = solve(model, progress)
     progress("checking the fit")
-    found, checked = parameters(solution), Checked()
-    with suppress(NumericalError):
-        if problem.is_tracer_test:
-            checked = check_tracer(squares)
-        elif solution.optimum.converged and all(one.identifiable for one in found.values()):
-            checked = check_alternatives(solution, squares)
-    warnings = [*fit_warnings(solution, squares, checked), *notices]
-    windows = (
-        () if edges is None else fit_windows(_as_found(setup, solution.setup), edges, progress)
-    )
+    parameters, openness = judged(solution)
+    checks, v_range = check_fit(solution, squares, openness)
+    windows = () if edges is None else fit_windows(model, solution, edges, progress)
     return TransportFit(
-        parameters=found,
+        parameters=parameters,
         offsets=sensor_offsets(solution),
         noise=noise_levels(solution),
+        titles=titles(solution),
         converged=solution.optimum.converged,
         status=solution.optimum.status,
         evaluations=solution.evaluations,
-        warnings=(*warnings, *_other_warnings(stated, record, windows)),
+        checks=(*checks, spikes, *_record_checks(stated, record, solution, windows)),
+        notices=notices,
         neg_log_likelihood=solution.neg_log_likelihood,
         peclet=peclet(solution.values, setup.length),
-        degree=solution.degree,
-        grid_shift=solution.grid_shift,
+        degree=solution.model.degree,
+        grid_shift=solution.grid_moves[0],
         windows=windows,
         method=problem.fit.method,
-        setup=replace(solution.setup, problem=stated),
+        estimator=solution.model.method,
+        setup=replace(setup, problem=stated),
+        layering=layering_of(solution),
         fitted=solution.fitted,
         detail=detail_of(solution, progress) if with_detail else None,
-        varying=histories(solution),
-        v_range=checked.v_range,
-        recovered=recovered_mass(solution.setup, solution.values),
+        varying=_histories(solution),
+        v_range=v_range,
+        recovered=recovered_mass(solution.model, solution.values),
     )
-
-
-def _as_found(setup: Setup, fitted: Setup) -> Setup:
-    """Each window takes the layers of the whole record, so that all have the same coefficients."""
-    fit = setup.problem.fit.model_copy(update={"layers": None})
-    problem = setup.problem.model_copy(update={"fit": fit})
-    return replace(setup, problem=problem, layering=replace(fitted.layering, ranges=()))
 
 
 def _check(problem: Problem) -> None:
     for key, end in problem.ends.items():
         if not end.known:
             raise InputError(f"{key}.known: a fit needs both ends; use `cdident boundary` for this")
-    if not (problem.equation.estimated or problem.free_parameters or problem.calibration):
-        raise InputError("equation.unknown: is empty, which leaves nothing to estimate; list some")
     if problem.capacities and not (problem.units.length and problem.units.time):
         raise InputError(
             "heat capacities need the units of length and time; give --length-unit and --time-unit"
         )
+    for key, name in (("varying", "v"), ("layers", "alpha")):
+        if getattr(problem.fit, key) and name not in problem.equation.estimated:
+            raise InputError(
+                f"{key}: the problem gives {name}; leave it out, or list it in equation.unknown"
+            )
 
 
-def _on_spectral_scheme(problem: Problem) -> Problem:
-    scheme = problem.scheme.model_copy(update={"kind": "spectral"})
-    return problem.model_copy(update={"scheme": scheme})
+def _histories(solution: Solution) -> dict[str, Array]:
+    """v and the Darcy flux through time, with their 95% bands. Empty unless v may vary."""
+    if solution.flow is None:
+        return {}
+    v, stderr = solution.flow
+    factors = {"v": 1.0, "darcy_flux": darcy_factor(solution.setup.problem)}
+    edges = {"": v, "_low": v - Z95 * stderr, "_high": v + Z95 * stderr}
+    return {name + edge: k * x for name, k in factors.items() if k for edge, x in edges.items()}
 
 
-def _other_warnings(problem: Problem, record: Record, windows: tuple[Window, ...]) -> Iterator[str]:
-    for name, place, series in zip(record.names, record.positions, record.values.T, strict=True):
-        if not np.isnan(place) and np.nanmin(series) == np.nanmax(series):
-            yield f"{name!r} always reads {np.nanmin(series):g}; leave it out if it is stuck"
-    if record.limits is not None and problem.fit.method == "ml" and not problem.is_tracer_test:
-        yield "readings below a detection limit are left out; only a tracer test can use them"
-    if failed := sum(not window.trusted for window in windows):
-        yield f"{failed} of {len(windows)} windows give no full estimate; longer ones may"
-    if medium_of(problem) is not SpectralMedium:
-        yield (
-            "the problem names the explicit scheme, and a fit uses the spectral one; readings "
-            "simulated with the explicit scheme carry its discretisation error"
+def _record_checks(
+    problem: Problem, record: Record, solution: Solution, windows: tuple[Window, ...]
+) -> Iterator[Check]:
+    columns = zip(record.names, record.positions, record.values.T, strict=True)
+    stuck = [
+        f"{name!r} always reads {np.nanmin(series):g}"
+        for name, place, series in columns
+        if not np.isnan(place) and np.nanmin(series) == np.nanmax(series)
+    ]
+    measure, remedy = "sensors that always read one value", "leave it out if it is stuck"
+    yield Check("stuck sensors", measure, len(stuck), 0, " and ".join(stuck), remedy)
+    if record.limits is not None and solution.model.has_noise:
+        yield Check(
+            "detection limit",
+            "readings below it",
+            np.isfinite(record.limits).sum(),
+            0,
+            "readings below a detection limit are left out",
+            "only a tracer test can use them",
+        )
+    if windows:
+        failed = sum(not window.trusted for window in windows)
+        finding = f"{failed} of {len(windows)} windows give no full estimate"
+        yield Check(
+            "windows", "those without a full estimate", failed, 0, finding, "longer ones may"
+        )
+    if problem.scheme.is_explicit:
+        yield Check(
+            "scheme",
+            "settings that a fit replaces",
+            1,
+            0,
+            "the problem names the explicit scheme, and a fit uses the spectral one",
+            "readings simulated with the explicit scheme carry its discretisation error",
         )

@@ -3,29 +3,27 @@
 import numpy as np
 
 from cdident.estimation.unknowns import Values
-from cdident.field.model.forward import Forward
-from cdident.field.model.measured import PASSED
-from cdident.field.refinement import DEGREES
-from cdident.field.setup import Setup
+from cdident.field.model.known_ends import PASSED, known_pieces
+from cdident.field.model.model import Model
 
 
-def recovered_mass(setup: Setup, values: Values) -> dict[str, float]:
-    """By sensor: the area under its readings over that under the inlet's, above the background.
+def recovered_mass(model: Model, values: Values) -> dict[str, float]:
+    """By sensor: the area under its readings over that under the inlet's, above their offsets.
 
     Empty unless a pulse or a slug went in. A reading below a detection limit counts as 0.
     """
-    problem = setup.problem
+    setup, problem = model.setup, model.setup.problem
     if not problem.is_tracer_test or problem.left.kind not in ("first", "flux"):
         return {}
     rest = problem.evaluate(problem.initial, values, x=np.linspace(*setup.domain))
-    pieces = Forward(setup, DEGREES[0]).pieces(values)
+    pieces = known_pieces(system := model.exact.system(values))
     means = pieces.cubics[..., 0] @ (1 / np.arange(1, pieces.cubics.shape[1] + 1)) - rest[0]
     fed = means @ pieces.lengths[pieces.regime] + problem.evaluate(
         problem.left.injection or "0", values
     )
     if np.ptp(rest) or not fed or abs(means[-1]) > PASSED * abs(means).max():
         return {}
-    above = setup.values - values.get("background", 0.0) - values.get("scale", 1.0) * rest[0]
+    above = setup.values - (system.offsets + system.gains * rest[0])[:, setup.inner]
     if setup.limits is not None:
         above[~np.isnan(setup.limits)] = 0
     return {

@@ -4,18 +4,19 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from cdident.field.assembly import wants_offsets
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
+from cdident.transport.layering import Layering
 
 # A smaller share would be printed as 0.0%.
 VISIBLE_SHARE = 5e-4
 
 
 def model_remarks(
-    setup: Setup, v: Array | None, v_range: tuple[float, float] | None
+    setup: Setup, layering: Layering, v: Array | None, v_range: tuple[float, float] | None
 ) -> Iterator[str]:
     """`v` is its history, if it was free to change."""
-    layering = setup.layering
     if v is not None and np.ptp(v):
         yield f"v changes between {v.min():.3g} and {v.max():.3g}; the v above is its mean."
     elif v is not None:
@@ -30,12 +31,14 @@ def model_remarks(
     if v_range and not layering.alphas:
         low, high = v_range
         yield f"The medium is taken as uniform. With layers, v may be {low:.2g} to {high:.2g}."
+    elif v_range:
+        yield f"With other layers that fit as well, v may be {v_range[0]:.2g} to {v_range[1]:.2g}."
     if layering.capacities:
         yield "v is that in the first layer."
-    if layering.endless and setup.problem.is_tracer_test:
+    if layering.endless:
         yield "The medium goes on beyond the last sensor."
-    elif layering.endless:
-        yield "The medium goes on beyond the last sensor. An offset takes in its mean gradient."
+        if wants_offsets(setup) and not setup.problem.initial_known:
+            yield "An offset takes in its mean gradient."
     if setup.problem.sensors.reads == "flux":
         yield "The readings are taken as flux-averaged concentrations."
 

@@ -6,25 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from cdident.estimation.intervals import Estimate
 from cdident.estimation.result import Contents, aligned, variable
 from cdident.field.fit.detail import Detail
 from cdident.field.fit.remarks import model_remarks, noise_remark
 from cdident.field.fit.windows import Window
 from cdident.field.result import (
     PARAMETER_HEADER,
+    STATISTICS,
     RecordResult,
     coefficient_units,
     estimate_rows,
     positions,
-    reading_units,
     rounded,
     time_units,
 )
 from cdident.statespace.arrays import Array
-
-METHODS = {"ml": "Kalman maximum likelihood", "least-squares": "Least squares"}
-STATISTICS = ("estimate", "stderr", "low", "high")
+from cdident.transport.layering import Layering
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +34,14 @@ class TransportFit(RecordResult):
 
     `fitted` is what the inner sensors should read when the ends are as measured. `degree` is that
     of the grid, and a finer one moves the estimates by `grid_shift` standard errors at most.
+    `estimator` names what the `method` came to for this problem.
     `recovered` is the share of a pulse's or a slug's mass that each sensor saw pass.
     """
 
     _title = "Transport coefficients fitted to a record"
 
-    offsets: dict[str, Estimate]
+    estimator: str
+    layering: Layering = field(repr=False)
     neg_log_likelihood: float
     peclet: float
     degree: int
@@ -65,17 +64,14 @@ class TransportFit(RecordResult):
     def rms(self) -> float:
         return float(np.sqrt(np.nanmean(self.residuals**2)))
 
-    def all_estimates(self) -> dict[str, Estimate]:
-        return self.parameters | {f"offset of {name}": one for name, one in self.offsets.items()}
-
     def headline(self) -> str:
-        return f"{METHODS[self.method]}: {self.status} after {self.evaluations} evaluations."
+        return f"{self.estimator}: {self.status} after {self.evaluations} evaluations."
 
     def remarks(self) -> Iterator[str]:
         setup, units = self.setup, self.setup.problem.units
         length, value = (f" {unit}" if unit else "" for unit in (units.length, units.value))
         yield self.sign
-        yield from model_remarks(setup, self.varying.get("v"), self.v_range)
+        yield from model_remarks(setup, self.layering, self.varying.get("v"), self.v_range)
         if not units.length:
             example = f"for metres, v is in m/{units.names[1]}"
             yield f"Length is in the positions' unit ({example}); see --length-unit."
@@ -85,9 +81,9 @@ class TransportFit(RecordResult):
         ends = zip(setup.domain, setup.end_names, setup.problem.ends.values(), strict=True)
         places = (
             f"{x:g} ({f'column {name}' if name else 'formula' if end.value else end.kind})"
-            for x, name, end in list(ends)[: 1 if setup.layering.endless else 2]
+            for x, name, end in list(ends)[: 1 if self.layering.endless else 2]
         )
-        yield f"End{'s' * (not setup.layering.endless)} at x = {' and '.join(places)}."
+        yield f"End{'s' * (not self.layering.endless)} at x = {' and '.join(places)}."
         yield (
             f"Fitted sensors at x = {', '.join(f'{x:g}' for x in setup.positions)}{length}, with a "
             f"residual RMS of {self.rms:.2g}{value}."
@@ -125,9 +121,15 @@ class TransportFit(RecordResult):
         return super().to_dict() | {
             **{
                 name: getattr(self, name)
-                for name in ("rms", "neg_log_likelihood", "peclet", "v_range", "recovered")
+                for name in (
+                    "estimator",
+                    "rms",
+                    "neg_log_likelihood",
+                    "peclet",
+                    "v_range",
+                    "recovered",
+                )
             },
-            "offsets": {name: asdict(found) for name, found in self.offsets.items()},
             "grid": {"degree": self.degree, "shift": self.grid_shift},
             "record": {
                 "from": setup.moment(setup.t[0]),
@@ -150,31 +152,15 @@ class TransportFit(RecordResult):
 
     def contents(self) -> Contents:
         variables, coordinates, _ = contents = super().contents()
-        setup, problem, found = self.setup, self.setup.problem, self.parameters.values()
+        setup, problem = self.setup, self.setup.problem
         ends = [np.full(len(setup.t), np.nan) if x is None else x for x in setup.measured]
-        numbers = [one.numbers for one in found]
         variables |= {
-            "value": variable(("quantity", "statistic"), numbers, "estimate, in its `unit`"),
             "residual": self.readings(
                 "sensor", self.residuals, "reading less its fit", difference=True
             ),
             "end_measurement": self.histories(np.column_stack(ends), "reading at the end"),
         }
-        coordinates |= {
-            "quantity": variable("quantity", list(self.parameters), "quantity"),
-            "unit": variable("quantity", [one.unit for one in found], "unit of the quantity"),
-            "statistic": variable(
-                "statistic", list(STATISTICS), "statistic", comment="low and high bound 95%"
-            ),
-            "end": positions(problem, "side", list(setup.domain), "position of the end"),
-        }
-        if self.offsets:
-            variables["offset"] = variable(
-                ("sensor", "statistic"),
-                [one.numbers for one in self.offsets.values()],
-                "how much too high the sensor reads",
-                **reading_units(problem, difference=True),
-            )
+        coordinates["end"] = positions(problem, "side", list(setup.domain), "position of the end")
         if self.recovered:
             variables["recovered"] = variable(
                 "sensor", list(self.recovered.values()), "share of the mass recovered", units="1"

@@ -1,14 +1,18 @@
 """Separate fits to successive stretches of a record."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cdident.errors import CdidentError, InputError
 from cdident.estimation.intervals import Estimate
-from cdident.field.fit.quantities import parameters
+from cdident.field.components.medium import spectral_medium
+from cdident.field.model.model import Model
+from cdident.field.reported import judged
+from cdident.field.search.layers import layering_of
+from cdident.field.search.search import solve
+from cdident.field.search.solution import Solution
 from cdident.field.setup import Progress, Setup, silent
-from cdident.field.solving.record import solve_record
 from cdident.problem.units import parse_duration
 from cdident.statespace.arrays import Array
 
@@ -45,20 +49,33 @@ def window_edges(setup: Setup, text: str) -> Array:
     return np.append(setup.t[0] + length * np.arange(round(duration / length)), setup.t[-1])
 
 
-def fit_windows(setup: Setup, edges: Array, progress: Progress) -> tuple[Window, ...]:
-    """Each window has its own initial profile, noise levels and offsets."""
+def fit_windows(
+    stated: Model, whole: Solution, edges: Array, progress: Progress
+) -> tuple[Window, ...]:
+    """Each window has its own initial profile, noise levels and offsets.
+
+    It takes the layers of the `whole` record, so that all have the same coefficients.
+    """
+    setup = replace(
+        stated.setup,
+        problem=stated.setup.problem.model_copy(
+            update={"fit": stated.setup.problem.fit.model_copy(update={"layers": None})}
+        ),
+    )
+    medium = replace(spectral_medium(stated), layering=replace(layering_of(whole), ranges=()))
+    model = replace(stated, medium=medium)
     which = np.searchsorted(edges[1:-1], setup.t + 1e-6 * setup.usual_step)
     windows = []
     for i, (start, end) in enumerate(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)):
         progress(f"window {i + 1} of {len(edges) - 1}")
         try:
-            solution = solve_record(_stretch(setup, which == i), silent)[0]
+            solution = solve(model.on(_stretch(setup, which == i)), silent)[0]
         except CdidentError as error:
             windows.append(Window(start, end, {}, False, str(error).partition(";")[0]))
         else:
             optimum = solution.optimum
             windows.append(
-                Window(start, end, parameters(solution), optimum.converged, optimum.status)
+                Window(start, end, judged(solution)[0], optimum.converged, optimum.status)
             )
     return tuple(windows)
 
@@ -66,4 +83,9 @@ def fit_windows(setup: Setup, edges: Array, progress: Progress) -> tuple[Window,
 def _stretch(setup: Setup, keep: Array) -> Setup:
     if keep.sum() < 3 or np.isnan(setup.values[keep]).all():
         raise InputError("too few readings")
-    return setup.rows(keep)
+    if not setup.problem.is_tracer_test:
+        return setup.rows(keep)
+    # Only the known start explains what is in the medium, so the model runs from there.
+    limits = None if setup.limits is None else np.where(keep[:, None], setup.limits, np.nan)
+    masked = replace(setup, values=np.where(keep[:, None], setup.values, np.nan), limits=limits)
+    return masked.rows(np.arange(np.flatnonzero(keep)[-1] + 1))

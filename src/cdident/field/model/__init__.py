@@ -1,1 +1,1 @@
-"""The model of a measured record, assembled from blocks. See system.py for what a block is."""
+"""What a component is, and the model that a list of them makes."""

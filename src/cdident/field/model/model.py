@@ -1,33 +1,44 @@
-"""The blocks put together: the likelihood of a record, and the field that explains it."""
+"""A list of components as a model of a record: its likelihood, and the field that explains it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
+from scipy.special import log_ndtr
 
+from cdident.errors import InputError
 from cdident.estimation.terms import Terms
-from cdident.estimation.unknowns import Unknown, Values
-from cdident.field.model.ends import difference_rms
-from cdident.field.model.explicit import ExplicitMedium
-from cdident.field.model.medium import Medium
-from cdident.field.model.sensors import QUIETEST
-from cdident.field.model.spectral import SpectralMedium
-from cdident.field.model.system import Block, Guess, System
+from cdident.estimation.unknown_state import UnknownState
+from cdident.estimation.unknowns import Values
+from cdident.field.model.component import Component, Guess, Implied, Medium, Parameter, Steps
+from cdident.field.model.known_ends import stretches
+from cdident.field.model.system import Known, Memo, System
 from cdident.field.setup import Setup
 from cdident.filters.kalman import innovations
+from cdident.filters.results import SmoothedOutputs
 from cdident.filters.smoother import smooth_outputs
-from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
-from cdident.transport.scheme import Surroundings
+from cdident.transport.scheme import Scheme
 
-# However smooth the residuals are, the white noise starts at this share of their RMS.
-LEAST_WHITE = 0.01
+# The prior variance of an unknown profile's shapes, as a share of the readings' variance.
+SHAPE_SHARE = 0.1
+# Residuals below this share of the readings' spread are the scheme's own error.
+ROUND_OFF = 1e-7
+
+Kind = TypeVar("Kind", bound=Component)
+Item = TypeVar("Item")
 
 
-def medium_of(problem: Problem) -> type[Medium]:
-    return ExplicitMedium if problem.scheme.kind == "explicit" else SpectralMedium
+class Filtering(NamedTuple):
+    """The arguments of a filter. The readings `z` have lost their known part."""
+
+    model: StateSpace
+    z: Array
+    u: Array | None
 
 
 @dataclass(frozen=True)
@@ -44,88 +55,254 @@ class Histories:
     boundary_variance: Array
 
 
-class FieldModel:
-    """The medium, the blocks that go with it, and any `further` ones. Calling it gives the terms.
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Calling it with values of its parameters gives the terms of the likelihood.
 
-    Its sensors are those of the random ends, and then the inner ones. `used` marks their readings.
+    With noise among the components, those come from the Kalman filter. Without, the ends are exact,
+    the inner sensors have white noise, and the filter reduces to least squares. That noise has the
+    RMS of the residuals, or else the `deviations` (K, m). `degree` is that of the grid.
+    Models may share a `memo` only if their records have the same times and the same ends.
     """
 
-    def __init__(self, setup: Setup, degree: int, further: Iterable[Block] = ()) -> None:
-        self.setup, self.degree = setup, degree
-        self.medium = medium_of(setup.problem)(setup, degree)
-        self.further = tuple(further)
-        self.blocks = [self.medium, *self.medium.companions(), *self.further]
-        sizes = {name: size for block in self.blocks for name, size in block.states().items()}
-        edges = pairwise(accumulate(sizes.values(), initial=0))
-        self._states = {name: slice(*edge) for name, edge in zip(sizes, edges, strict=True)}
-        sides = setup.random_sides
-        ends = {side: series for side in sides if (series := setup.measured[side]) is not None}
-        self._measured, self._z = list(ends), np.column_stack([*ends.values(), setup.values])
-        if sides and self.medium.starts_exactly:
-            # The given profile explains these readings alone, though H ties them to the ends.
-            self._z[0, len(ends) :] = np.nan
-        self.used = ~np.isnan(self._z)
+    setup: Setup
+    medium: Medium
+    others: tuple[Component, ...] = ()
+    degree: int = 0
+    deviations: Array | None = None
+    memo: Memo = field(default_factory=Memo, repr=False)
 
     def __call__(self, values: Values) -> Terms:
-        return Terms.of(innovations(*self.state_space(values)))
+        if self.has_noise:
+            return Terms.of(innovations(*self.filtering(values)))
+        c, limits = self._solved(self.system(values))[0], self.setup.limits
+        residuals = np.where(self.used, self.setup.values - c, 0.0)
+        if self.deviations is None:
+            if limits is not None:  # A reading below its limit errs only if the model exceeds it.
+                residuals += np.fmin(limits - c, 0) * self.driven[:, None]
+            rms = np.sqrt(np.vdot(residuals, residuals) / max(self.used.sum(), 1))
+            deviation = np.hypot(rms, ROUND_OFF * self.setup.spread)
+            return Terms(residuals / deviation, self.used * np.log(deviation))
+        errors = residuals / self.deviations
+        if limits is not None:  # Such a reading counts by the probability of being below.
+            below = ~np.isnan(limits) & self.driven[:, None]
+            errors[below] = -np.sqrt(-2 * log_ndtr(((limits - c) / self.deviations)[below]))
+        return Terms(errors, self.used * np.log(self.deviations))
 
-    def on(self, setup: Setup, degree: int) -> "FieldModel":
-        """The same model of another setup, or on another grid."""
-        return FieldModel(setup, degree, self.further)
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        """The noise comes last, so that it can build on all the rest."""
+        return self.medium, *sorted(self.others, key=lambda one: one.is_noise)
 
-    def unknowns(self, guess: Guess) -> dict[str, Unknown]:
-        """All but the coefficients and the offsets."""
-        return {name: one for block in self.blocks for name, one in block.unknowns(guess).items()}
+    @cached_property
+    def has_noise(self) -> bool:
+        return any(one.is_noise for one in self.others)
 
-    def state_space(self, values: Values) -> tuple[StateSpace, Array, Array | None]:
-        """The model, the readings less their known part, and the input."""
-        return self._discrete(self._system(values, self.setup.positions), values)
+    @property
+    def method(self) -> str:
+        """What maximising its likelihood is called."""
+        if self.has_noise:
+            return "Kalman maximum likelihood"
+        return "Least squares" if self.deviations is None else "Weighted least squares"
 
-    def _discrete(self, system: System, values: Values) -> tuple[StateSpace, Array, Array | None]:
-        medium = self.medium
-        around = Surroundings(system.A, system.W, system.ends)
-        H = np.vstack([system.ends[self._measured], self._field(system, values)])
-        model = StateSpace(
-            **medium.scheme.steps(values, around, medium.lengths),
-            H=H + system.errors,
-            R=system.variances,
-            x0=system.x0,
-            P0=system.P0,
-            regime=medium.regime,
+    @cached_property
+    def exact(self) -> "Model":
+        """The same without any noise, which is the model of least squares."""
+        return replace(
+            self, others=tuple(x for x in self.others if not x.is_noise), deviations=None
         )
-        known = np.hstack([system.known_ends[:, self._measured], system.known_field])
-        return model, self._z - known - system.offsets, medium.inputs
+
+    def plus(self, *components: Component) -> Self:
+        return replace(self, others=(*self.others, *components))
+
+    def without(self, *kinds: type[Component]) -> Self:
+        return replace(self, others=tuple(x for x in self.others if not isinstance(x, kinds)))
+
+    def swapped(self, old: Component, new: Component) -> Self:
+        return replace(self, others=tuple(new if one is old else one for one in self.others))
+
+    def on(self, setup: Setup) -> Self:
+        """The same model of another record."""
+        return replace(self, setup=setup, memo=Memo())
+
+    def of_kind(self, kind: type[Kind]) -> list[Kind]:
+        return [one for one in self.components if isinstance(one, kind)]
+
+    def parameters(self, guess: Guess) -> dict[str, Parameter]:
+        return _merged((one.parameters(self.setup, guess) for one in self.components), "parameter")
+
+    @cached_property
+    def implied(self) -> dict[str, Implied]:
+        return _merged((one.implied(self.setup) for one in self.components), "quantity")
+
+    def starting(self, guess: Guess) -> dict[str, float]:
+        """A value for each parameter: the guess's, or else its own start."""
+        return {
+            name: one.start if one.fixed else guess.values.get(name, one.start)
+            for name, one in self.parameters(guess).items()
+        }
+
+    def system(self, values: Values, scheme: Scheme | None = None) -> System:
+        regions = 1 + sum(one.regions for one in self.others)
+        scheme = scheme or self.medium.scheme(self.setup, self.degree, regions, values)
+        states, exact = self._states
+        system = System(
+            self.setup, scheme, {"profile": scheme.n} | states, scheme.n + exact, self.memo
+        )
+        for component in self.components:
+            component.add_to(system, values)
+        return system
+
+    @cached_property
+    def used(self) -> Array:
+        """Which readings have terms. With noise, those of the random ends come first."""
+        if self.has_noise:
+            return ~np.isnan(self._noisy_readings)
+        return np.asarray(~np.isnan(self.setup.values) & self.driven[:, None])
+
+    @property
+    def driven(self) -> Array:
+        """At which times the measured ends are known well enough to drive the model."""
+        return self.memo("stretches", self.setup, lambda: stretches(self.setup))[0]
+
+    def solve(self, values: Values) -> Array:
+        """What the inner sensors would read (K, m) without noise."""
+        return self._solved(self.exact.system(values))[0]
+
+    def predict(self, values: Values) -> Array:
+        """The same, with NaN where an end is not known."""
+        return np.where(self.driven[:, None], self.solve(values), np.nan)
+
+    def field(self, values: Values, places: Array) -> Array:
+        """The solution (K, p) behind that prediction, as the inner sensors would read it there."""
+        system = self.exact.system(values)
+        rows = system.field_at(places)
+        c = self._known(system, self.medium.response(system), rows, places)
+        for (times, states), weights in zip(*self._solved(system)[1:], strict=True):
+            c[times] += np.tensordot(weights, states, 1) @ rows[:, : system.exact].T
+        inner = self.setup.inner
+        # A gain or an offset that all the sensors share belongs to the field's own scale.
+        gains, offsets = system.gains[inner], system.offsets[:, inner]
+        c = c * (1.0 if np.ptp(gains) else gains[0]) + (0.0 if np.ptp(offsets) else offsets[0, 0])
+        return np.where(self.driven[:, None], c, np.nan)
+
+    def filtering(self, values: Values) -> Filtering:
+        return self.discretised(system := self.system(values), self.steps(system, values))
+
+    def steps(self, system: System, values: Values) -> Steps:
+        """The matrices of the steps. The system's known part is set apart first."""
+        self.medium.separate_known_part(system)
+        steps = system.steps(system.W) | {"regime": self.setup.steps[1]}
+        for component in self.components:
+            component.change_steps(steps, system, values)
+        return steps
+
+    def discretised(self, system: System, steps: Steps) -> Filtering:
+        sensors, matrices = self.setup.noisy_sensors, dict(steps)
+        gains, u = system.gains[sensors], matrices.pop("u", None)
+        H = gains[:, None] * system.on_states(system.H[sensors]) + system.errors[sensors]
+        z = self._noisy_readings - system.offsets[:, sensors]
+        if system.known:
+            z -= gains * self._known(
+                system, system.known, system.H[sensors], system.positions[sensors]
+            )
+        model = StateSpace(**matrices, H=H, R=system.variances[sensors], x0=system.x0, P0=system.P0)
+        return Filtering(model, z, u)
 
     def histories(self, values: Values, places: Array) -> Histories:
         """Given all the readings, at the times of the record."""
-        system = self._system(values, places)
-        field = self._field(system, values)
-        found = smooth_outputs(*self.state_space(values), np.vstack([field, system.ends]))
+        system = self.system(values)
+        filtering = self.discretised(system, self.steps(system, values))
+        rows = np.vstack([system.field_at(places), np.eye(2, system.n + 2, system.n)])
+        found = smooth_outputs(*filtering, system.on_states(rows))
         mean, variance = found.mean, found.variance
-        if self.medium.starts_exactly:
+        if self.medium.starts_exactly(self.setup):
             mean[0, :-2] = variance[0, :-2] = 0
-        return Histories(
-            mean[:, :-2] + system.known_field,
-            variance[:, :-2],
-            mean[:, -2:] + system.known_ends,
-            variance[:, -2:],
+        mean = mean + self._known(system, system.known, rows, np.r_[places, np.nan, np.nan])
+        return Histories(mean[:, :-2], variance[:, :-2], mean[:, -2:], variance[:, -2:])
+
+    def smoothed(self, values: Values, *states: str) -> SmoothedOutputs:
+        """The named states side by side, given all the readings."""
+        system = self.system(values)
+        rows = np.vstack([np.eye(system.n)[system[name]] for name in states])
+        return smooth_outputs(*self.discretised(system, self.steps(system, values)), rows)
+
+    def _known(self, system: System, parts: list[Known], rows: Array, places: Array) -> Array:
+        """The known part (K, p) of rows @ y. A row that reads the field has its place, else NaN."""
+        c = np.zeros((len(self.setup.t), len(rows)))
+        for series, loadings in parts:
+            c += series @ (loadings @ rows.T)
+        if self.medium.starts_exactly(self.setup):
+            # No polynomial follows a profile that disagrees with its boundary values.
+            problem, inside = self.setup.problem, ~np.isnan(places)
+            c[0, inside] = problem.evaluate(problem.initial, system.free, x=places[inside])
+        return c
+
+    def _solved(self, system: System) -> tuple[Array, list[tuple[slice, Array]], list[Array]]:
+        """The inner readings (K, m), the unknown profiles, and the best weights of their shapes."""
+        setup, inner, used = self.setup, self.setup.inner, self.exact.used
+        response, gains = self.medium.response(system), system.gains[inner]
+        c = gains * self._known(system, response, system.H[inner], system.positions[inner])
+        c += system.offsets[:, inner]
+        profiles, H = (
+            self.medium.free_responses(system),
+            gains[:, None] * system.H[inner, : system.exact],
         )
+        prior, weights = SHAPE_SHARE * setup.spread**2 * setup.length, []
+        unknown = self.memo(
+            "unknown profiles",
+            (setup, id(profiles), H.tobytes()),
+            lambda: (profiles, [UnknownState(states, H, used[rows]) for rows, states in profiles]),
+        )[1]
+        for (rows, _), state in zip(profiles, unknown, strict=True):
+            weights.append(state.best_weights(setup.values[rows] - c[rows], prior))
+            c[rows] += state.readings_of(weights[-1])
+        return c, profiles, weights
 
-    def _system(self, values: Values, places: Array) -> System:
-        system = System(self._states, len(self._z), self._z.shape[1], places)
-        for block in self.blocks:
-            block.add_to(system, values)
-        return system
+    @cached_property
+    def _states(self) -> tuple[dict[str, int], int]:
+        """The size of each beside the profile, and how many in all are not noise."""
+        sizes = [one.states(self.setup) for one in self.components]
+        pairs = zip(self.components, sizes, strict=True)
+        return _merged(sizes, "state"), sum(sum(own.values()) for x, own in pairs if not x.is_noise)
 
-    def _field(self, system: System, values: Values) -> Array:
-        """The rows that give c at the system's places from the whole state."""
-        H, D = self.medium.scheme.readout(system.places, values)
-        rows: Array = D @ system.ends
-        rows[:, system["profile"]] = H
-        return rows
+    @cached_property
+    def _noisy_readings(self) -> Array:
+        setup = self.setup
+        z = setup.readings[:, setup.noisy_sensors]
+        if setup.random_sides and self.medium.starts_exactly(setup):
+            # The given profile explains these readings alone, though H ties them to the ends.
+            z[0, -len(setup.names) :] = np.nan
+        return np.asarray(z)
 
 
-def guess_from(setup: Setup, coefficients: Values, residuals: Array) -> Guess:
-    rms = max(float(np.sqrt(np.nanmean(residuals**2))), 10 * QUIETEST * setup.spread)
-    white = np.clip(difference_rms(residuals, 1) / 2, LEAST_WHITE * rms, rms)
-    return Guess(coefficients, rms, float(white))
+class Renewal(NamedTuple):
+    """A model made anew for a solution. A `move` below 1 is too small to call for another fit."""
+
+    model: Model
+    values: Values
+    move: float
+
+
+class Iterated(Component, ABC):
+    """A component that rests on the solution itself, so that a search renews it until it stays."""
+
+    @abstractmethod
+    def renewed(self, model: Model, values: Values) -> Renewal: ...
+
+
+class Adaptive(Component, ABC):
+    """A random walk whose roughness may change along the record."""
+
+    @abstractmethod
+    def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
+        """The model with the best weights for it, and what their freedom costs in -ln L."""
+
+
+def _merged(parts: Iterable[dict[str, Item]], what: str) -> dict[str, Item]:
+    merged: dict[str, Item] = {}
+    for part in parts:
+        for name in part.keys() & merged.keys():
+            raise InputError(f"components: two have a {what} named {name!r}; rename yours")
+        merged |= part
+    return merged

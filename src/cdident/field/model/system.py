@@ -1,59 +1,125 @@
-"""A block, and the system to which each block adds its terms."""
+"""The linear system to which each component of a model adds its terms."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from cdident.estimation.unknowns import Unknown, Values
+from cdident.field.setup import Setup
+from cdident.problem.coefficients import Coefficients
 from cdident.statespace.arrays import Array
+from cdident.transport.scheme import Scheme, Surroundings
+
+# A memo keeps at most so many results of one kind, and fewer if they pass this many numbers.
+MOST_KEPT, MOST_NUMBERS = 12, 1_000_000
+
+Result = TypeVar("Result")
 
 
-class Guess(NamedTuple):
-    """What a search starts from: the coefficients, the misfit's RMS, and the white noise in it."""
+class Memo:
+    """The last few results of each expensive computation, with what they were computed from."""
 
-    coefficients: Values
-    rms: float
-    white: float
+    def __init__(self) -> None:
+        self._results: dict[str, dict[object, Any]] = {}
+
+    def __call__(
+        self, name: str, key: object, compute: Callable[[], Result], size: int = MOST_NUMBERS
+    ) -> Result:
+        """`size` is about how many numbers a result holds."""
+        results = self._results.setdefault(name, {})
+        keep = min(max(MOST_NUMBERS // (size or 1), 1), MOST_KEPT)
+        if key in results:
+            found: Result = results.pop(key)
+        else:
+            while len(results) >= keep:
+                del results[next(iter(results))]
+            found = compute()
+        results[key] = found
+        return found
+
+
+class Known(NamedTuple):
+    """A part of y = (x, f, g) that is not random: `series` (K, r) @ `loadings` (r, n + 2)."""
+
+    series: Array
+    loadings: Array
 
 
 class System:
-    """x' = A x + white noise of intensity W, from x ~ N(x0, P0). `system[name]` locates a state.
+    """The n states x, the two boundary histories (f, g), and what the m sensors read of them.
 
-    The boundary histories are `ends` x + `known_ends`. The field at `places` is the scheme's
-    readout + `known_field`. Each of the m sensors adds `errors` x and its `offsets`, and white
-    noise of its `variances`.
+        x' = A y + white noise of intensity W,   y = (x, f, g),   x(0) ~ N(x0, P0)
+        readings = gains * (H y) + offsets + errors x + white noise of the variances
+
+    The medium adds the equation's own terms to A, from the `coefficients`. The sensors are numbered
+    from 0 at the left, and include those that serve as ends. `offsets` has a row for each time.
     """
 
-    def __init__(self, states: Mapping[str, slice], times: int, sensors: int, places: Array):
-        self._states, self.places = states, places
-        size = max(place.stop for place in states.values())
-        self.A, self.W, self.P0 = np.zeros((3, size, size))
-        self.x0, self.ends, self.errors = (
-            np.zeros((*rows, size)) for rows in ((), (2,), (sensors,))
-        )
-        self.offsets, self.variances = np.zeros((2, sensors))
-        self.known_ends, self.known_field = np.zeros((times, 2)), np.zeros((times, len(places)))
+    def __init__(
+        self, setup: Setup, scheme: Scheme, states: Mapping[str, int], exact: int, memo: Memo
+    ) -> None:
+        """The first `exact` states belong to components that are not noise."""
+        self.setup, self.scheme, self.exact, self.memo = setup, scheme, exact, memo
+        stops = list(accumulate(states.values()))
+        self._states = {
+            x: slice(stop - states[x], stop) for x, stop in zip(states, stops, strict=True)
+        }
+        n, m = stops[-1], setup.sensor_count
+        self.n = n
+        self.A, self.H = np.zeros((n, n + 2)), np.zeros((m, n + 2))
+        self.W, self.P0, self.x0 = np.zeros((n, n)), np.zeros((n, n)), np.zeros(n)
+        self.gains, self.offsets = np.ones(m), np.zeros((len(setup.t), m))
+        self.errors, self.variances = np.zeros((m, n)), np.zeros(m)
+        self.positions = np.full(m, np.nan)
+        self.coefficients: dict[str, float] = {}
+        # The values of the names that the problem's formulas leave free.
+        self.free: dict[str, float] = {}
+        # What the velocity has beyond the coefficient v, in the step up to each time.
+        self.flow: Array | None = None
+        # The random part of the boundary histories is `ends` x.
+        self.ends = np.zeros((2, n))
+        self.known: list[Known] = []
+        for side, sensor in setup.end_sensors.items():
+            self.H[sensor, n + side] = 1
 
     def __getitem__(self, name: str) -> slice:
+        """Where a component's state lies in x."""
         return self._states[name]
 
     def set_square(self, matrix: Array, name: str, value: Array | float) -> None:
-        """Set one state's own part of A, W or P0. A number stands for that multiple of I."""
+        """Set one state's own part of A, W or P0. A number or a vector stands for a diagonal."""
         own = matrix[self[name], self[name]]
-        own[:] = value * np.eye(len(own)) if np.ndim(value) == 0 else value
+        own[:] = value if np.ndim(value) == 2 else value * np.eye(len(own))
 
+    def field_at(self, places: Array) -> Array:
+        """The rows (p, n + 2) that give c at the places from y."""
+        rows = np.zeros((len(places), self.n + 2))
+        rows[:, self["profile"]], rows[:, -2:] = self.scheme.readout(places, self.coefficients)
+        return rows
 
-class Block:
-    """One part of the model. It names its states and unknowns, and no other code indexes them."""
+    def place(self, sensors: slice, positions: Array) -> None:
+        """Let these sensors read the field at these positions."""
+        self.positions[sensors], self.H[sensors] = positions, self.field_at(positions)
 
-    def states(self) -> dict[str, int]:
-        """The size of each."""
-        return {}
+    def on_states(self, rows: Array) -> Array:
+        """The same rows for x alone, with the random part of the ends written out."""
+        return np.asarray(rows[:, :-2] + rows[:, -2:] @ self.ends)
 
-    def unknowns(self, guess: Guess) -> dict[str, Unknown]:
-        """What a search for the noise must find, with starts and ranges."""
-        return {}
+    def steps(self, W: Array, coefficients: Coefficients | None = None) -> dict[str, Array]:
+        """The matrices for each length of step, under process noise of the intensity W."""
+        around, chosen = (
+            Surroundings(self.on_states(self.A), W, self.ends),
+            coefficients or self.coefficients,
+        )
+        key, lengths = (
+            (self.scheme, *chosen.items(), *(x.tobytes() for x in around)),
+            self.setup.filter_steps,
+        )
+        return self.memo(
+            "steps", key, lambda: self.scheme.steps(chosen, around, lengths), len(lengths) * W.size
+        )
 
-    def add_to(self, system: System, values: Values) -> None:
-        raise NotImplementedError
+    def once(self, name: str, compute: Callable[[], Result]) -> Result:
+        """Compute something that depends only on the record and the grid, and remember it."""
+        return self.memo(name, (self.setup, self.scheme), compute, MOST_NUMBERS // 2)

@@ -14,14 +14,6 @@ from cdident.render.plots.readings import draw_field, draw_readings
 from cdident.render.plots.style import data_uri
 
 FILES = ("boundary.nc", "boundaries.csv", "field.csv", "report.html")
-SETTINGS = {
-    "roughness_left": "Roughness of the left end",
-    "roughness_right": "Roughness of the right end",
-    "white": "White noise of a sensor",
-    "drift": "Slow drift of a sensor",
-    "drift_time": "Time over which the drift forgets",
-    "model_error": "Model error, per root of time",
-}
 
 
 def write_boundaries(result: BoundaryEstimate, folder: Path, source: Path) -> None:
@@ -59,6 +51,6 @@ def _write_report(path: Path, result: BoundaryEstimate, source: Path) -> None:
         boundary_header=BOUNDARY_HEADER,
         parameter_header=PARAMETER_HEADER,
         parameter_rows=result.parameter_rows(),
-        noise=[(SETTINGS.get(name, name), f"{x:.3g}") for name, x in result.noise.items()],
+        noise=[(result.titles.get(name, name), f"{x:.3g}") for name, x in result.noise.items()],
         pictures={name: data_uri(figure) for name, figure in figures.items()},
     )

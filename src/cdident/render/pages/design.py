@@ -31,6 +31,7 @@ def write_design(design: Design, folder: Path, source: Path) -> None:
         "design.html",
         title=f"Design of {source.name}",
         warnings=design.warnings,
+        checks=design.checks,
         rows=design.rows(),
         search=design.search_remark(),
         remarks=design.remarks(),

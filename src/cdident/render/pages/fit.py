@@ -5,10 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from cdident.estimation.diagnostics import lag_one
+from cdident.field.components.storage import EQUIVALENTS
 from cdident.field.fit.result import TransportFit
-from cdident.field.model.equivalents import EQUIVALENTS
 from cdident.field.result import PARAMETER_HEADER, estimate_rows, rounded
-from cdident.problem.coefficients import family
 from cdident.render.pages.files import begin_folder, write_csv, write_series
 from cdident.render.pages.page import write_page
 from cdident.render.plots import fit as pictures
@@ -19,19 +18,6 @@ from cdident.render.plots.style import data_uri
 
 FILES = ("fit.nc", "parameters.csv", "series.csv", "windows.csv", "varying.csv", "report.html")
 STATISTICS = ("estimate", "stderr", "ci95_low", "ci95_high")
-TITLES = {
-    "v": "Velocity v",
-    "alpha": "Diffusivity α",
-    "k": "Decay rate k",
-    "retardation": "Retardation R",
-    "mobile_fraction": "Mobile fraction β",
-    "exchange_rate": "Exchange rate γ",
-    "scale": "Scale",
-    "background": "Background c₀",
-    "interface": "Interface",
-    "darcy_flux": "Darcy flux",
-    "conductivity": "Thermal conductivity",
-}
 
 
 def write_fit(fit: TransportFit, folder: Path, source: Path) -> None:
@@ -103,7 +89,7 @@ def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
         title=f"Transport fitted to {source.name}",
         fit=fit,
         cards=[
-            (_title(name), *rounded(found), found.unit.replace("^2", "²"), found)
+            (fit.titles.get(name, name), *rounded(found), found.unit.replace("^2", "²"), found)
             for name, found in fit.parameters.items()
             if name not in EQUIVALENTS
         ],
@@ -115,12 +101,6 @@ def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
         windows=fit.window_rows(),
         pictures={name: data_uri(figure) for name, figure in figures.items()},
     )
-
-
-def _title(name: str) -> str:
-    if family(name) not in TITLES:
-        return name
-    return f"{TITLES[family(name)]} {name.removeprefix(family(name)).lstrip('_')}".strip()
 
 
 def _sensor_rows(fit: TransportFit) -> list[list[str]]:

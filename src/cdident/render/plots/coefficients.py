@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cdident.field.fit.quantities import darcy_factor
+from cdident.field.components.medium import darcy_factor
 from cdident.field.fit.result import TransportFit
+from cdident.problem.coefficients import numbered
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label
 from cdident.render.plots.layout import legend_above
@@ -37,7 +38,7 @@ def draw_varying(fit: TransportFit, language: Language) -> Figure:
 def draw_alpha(fit: TransportFit, x: Array, profile: Array, language: Language) -> Figure:
     """`profile` is as in `Detail`. x grows downward, as a depth does."""
     setup = fit.setup
-    inside = [place for place in setup.layering.interfaces if x[0] < place < x[-1]]
+    inside = [place for place in fit.layering.interfaces if x[0] < place < x[-1]]
     # Each interface is drawn twice, with the values of either side, so that the step is square.
     after = np.searchsorted(x, inside, side="right")
     rows = np.r_[np.arange(len(x)), after - 1, after]
@@ -47,7 +48,7 @@ def draw_alpha(fit: TransportFit, x: Array, profile: Array, language: Language) 
         axes = figure.subplots()
         axes.plot(alpha, places, label=label("estimate", language))
         axes.fill_betweenx(places, low, high, alpha=0.25, lw=0, label=label("band", language))
-        for name in setup.layering.movable:
+        for name in numbered("interface", len(fit.layering.ranges)):
             words = label("fit.interface", language)
             axes.axhspan(*fit.parameters[name].ci95, color=COLOURS[1], alpha=0.4, lw=0, label=words)
         for position in setup.positions:

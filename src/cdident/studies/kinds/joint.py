@@ -46,9 +46,9 @@ class Spec(Recovering):
             told = told.model_copy(update={"equation": equation})
             for j, series in enumerate(z[i]):
                 with suppress(NumericalError):
-                    fit = smooth(planned_setup(told, series), np.empty(0))
+                    fit = smooth(planned_setup(told, series), np.empty(0)).solution
                     if fit.optimum.converged:
-                        rows = [x.numbers for x in fit.coefficients.values()]
+                        rows = [fit.estimates[name].numbers for name in COEFFICIENTS]
                         found[:, i, j] = np.transpose(rows)
         dims = ("case", "replicate", "quantity")
         parts = zip(_PARTS.items(), found, strict=True)

@@ -9,7 +9,7 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from cdident.field.design.layout import given_layout
-from cdident.field.model.grid import with_nodes
+from cdident.field.grid import with_nodes
 from cdident.schema import SettingError
 from cdident.studies.datasets import dataset
 from cdident.studies.fitting import estimates_of

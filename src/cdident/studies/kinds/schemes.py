@@ -8,14 +8,13 @@ import xarray as xr
 from pydantic import model_validator
 
 from cdident.estimation.scoring import Effort
-from cdident.estimation.unknowns import maximise_likelihood
-from cdident.field.model.forward import Forward
+from cdident.field.assembly import stated_model
+from cdident.field.model.component import Guess
 from cdident.field.record import make_record
 from cdident.field.refinement import sufficient_degree
+from cdident.field.search.settle import MISFIT_SHARE
+from cdident.field.search.solution import optimise
 from cdident.field.setup import arrange
-from cdident.field.solving.solution import MISFIT_SHARE
-from cdident.field.solving.squares import Squares
-from cdident.field.solving.start import transport_unknowns
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described
@@ -61,15 +60,15 @@ def _spectral(spec: Spec, case: str, z: Array) -> Array:
     """Least squares, which is maximum likelihood here: the noise is white and all else known."""
     problem, equation = spec.problem, spec.problem.equation
     setup = arrange(problem, make_record(problem.t[1:], problem.positions, z[0]))
+    model = stated_model(setup, equation.estimated)
     degree, _ = sufficient_degree(
-        lambda n: Forward(setup, n).solve(equation.given, setup.positions),
+        lambda n: replace(model, degree=n).solve(equation.given),
         MISFIT_SHARE * np.sqrt(min(spec.true_variance(case))),
     )
     start = equation.given | dict(zip(COEFFICIENTS, spec.bounds.centre.tolist(), strict=True))
     order, found = np.argsort(problem.positions, kind="stable"), []
     for readings in z:
-        own = replace(setup, values=readings[:, order])
-        unknowns = transport_unknowns(own, start, with_offsets=False)
-        optimum = maximise_likelihood(Squares(own, degree), unknowns, start, TO_THE_END)
+        own = replace(model, setup=replace(setup, values=readings[:, order]), degree=degree)
+        optimum = optimise(own, Guess(start), TO_THE_END).optimum
         found.append([optimum.values[x] if optimum.converged else np.nan for x in COEFFICIENTS])
     return np.array(found)

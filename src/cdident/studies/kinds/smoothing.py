@@ -67,7 +67,7 @@ def _recover(spec: Spec, z: Array, case: str) -> xr.Dataset:
         [one.histories.boundary_variance for one in smoothed],
     ]
     dims = ("method", "replicate", "t", "side")
-    converged = [one.optimum.converged for one in smoothed]
+    converged = [one.solution.optimum.converged for one in smoothed]
     return dataset(
         {"method": ["GDM", "smoother"]},
         boundary_estimate=(dims, np.array(estimates), "estimated f and g"),

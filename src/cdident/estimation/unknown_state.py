@@ -1,0 +1,48 @@
+"""A state that least squares does not know, as a sum of shapes that then evolve without noise."""
+
+import numpy as np
+
+from cdident.statespace.arrays import Array
+from cdident.transport.kernels.march import TINY, march
+
+# Beside the shapes' own sum of squares: keeps the normal equations regular.
+LEAST_RIDGE = 1e-10
+
+
+class UnknownState:
+    """Each of s shapes causes the `states` (s, k, n), of which H x is read where it is `used`."""
+
+    def __init__(self, states: Array, H: Array, used: Array) -> None:
+        self._readings, self._used = (states @ H.T).reshape(len(states), -1), used
+        self._X = self._readings if used.all() else self._readings * used.ravel()
+        self._normal = self._X @ self._X.T
+
+    def best_weights(self, misfit: Array, prior_variance: float) -> Array:
+        """Shapes that the sensors hardly see stay small, instead of growing to follow the noise."""
+        X, y = self._X, np.where(self._used, misfit, 0).ravel()
+        unit, moments = np.eye(len(X)), X @ y
+        ridge = LEAST_RIDGE * np.trace(self._normal) + 1e-300
+        rough = np.linalg.solve(self._normal + ridge * unit, moments)
+        ridge += np.sum((y - rough @ X) ** 2) / max(self._used.sum(), 1) / prior_variance
+        return np.linalg.solve(self._normal + ridge * unit, moments)
+
+    def readings_of(self, weights: Array) -> Array:
+        return np.asarray(weights @ self._readings).reshape(self._used.shape)
+
+
+def free_responses(F: Array, regime: Array, shapes: Array) -> Array:
+    """The states (s, k + 1, n) from each of the `shapes` (s, n), over k steps of F[regime]."""
+    states = np.empty((len(shapes), len(regime) + 1, shapes.shape[1]))
+    states[:, 0] = shapes
+    if len(regime) and (regime == regime[0]).all():
+        # On even steps, one product doubles the stretch that is known.
+        known, power = 1, F[regime[0]].T
+        while (more := min(known, states.shape[1] - known)) > 0:
+            states[:, known : known + more] = states[:, :more] @ power
+            known, power = known + more, power @ power
+            power[abs(power) < TINY] = 0
+        return states
+    F, no_input = np.ascontiguousarray(F), np.empty((*F.shape[:2], 0))
+    for response, shape in zip(states, shapes, strict=True):
+        response[1:] = march(F, no_input, regime, np.empty((len(regime), 0)), shape)
+    return states

@@ -1,0 +1,121 @@
+"""Which components a problem calls for."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.field.components.cycles import find_cycles
+from cdident.field.components.ends import FreeNames, RandomEnd, Waves
+from cdident.field.components.explicit import ExplicitMedium, NodeError, RandomEndOnNodes
+from cdident.field.components.medium import SpectralMedium
+from cdident.field.components.noise import Drift, InitialError, ModelError, StatedNoise, WhiteNoise
+from cdident.field.components.sensors import Background, Offsets, Scale
+from cdident.field.components.storage import Storage
+from cdident.field.model.component import Component, Medium
+from cdident.field.model.model import Model
+from cdident.field.setup import Setup
+from cdident.problem.coefficients import STORAGE
+from cdident.problem.layers import capacities_of, interfaces_of
+from cdident.transport.layering import Layering
+
+# Beside an unknown end no sensor sees the first profile, which may be off by this many spreads.
+UNSEEN_PROFILE = 3
+
+
+def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component] = ()) -> Model:
+    """What the problem states, with a user's `own` components and none of the built-in noise.
+
+    `sought` are the coefficients to estimate.
+    """
+    problem, equation, own = setup.problem, setup.problem.equation, checked_components(own)
+    medium: Medium = ExplicitMedium(sought)
+    if not problem.scheme.is_explicit:
+        held = tuple(equation.given) if "alpha" in equation.missing else ()
+        medium = SpectralMedium(_stated_layering(setup), sought, held)
+    stores = equation.has_storage or equation.mobile_fraction < 1 or STORAGE[0] in sought
+    wanted: list[tuple[Component, object]] = [
+        (Storage(tuple(x for x in STORAGE if x in sought), equation.has_storage), stores),
+        (FreeNames(), problem.free_parameters),
+        (Scale(), problem.fit.scale),
+        (Background(), problem.fit.background),
+        (identifiable_offsets(setup), wants_offsets(setup)),
+    ]
+    return Model(setup, medium, (*(component for component, used in wanted if used), *own))
+
+
+def wants_offsets(setup: Setup) -> bool:
+    """An endless medium has a mean gradient of its own, which no end that is read can explain."""
+    problem = setup.problem
+    if problem.fit.offsets is not None:
+        return problem.fit.offsets
+    return bool(problem.fit.varying) or (_is_endless(setup) and not problem.initial_known)
+
+
+def identifiable_offsets(setup: Setup) -> Offsets:
+    """A background, or the level of an unknown end, stands in for one sensor's offset."""
+    first, last = setup.inner.start, setup.inner.stop - 1
+    references = [(first, last)[side] for side in setup.problem.unknown_sides]
+    return Offsets(dict.fromkeys(references + [first] * setup.problem.fit.background, 0.0))
+
+
+def random_ends(setup: Setup) -> list[Component]:
+    kind = RandomEndOnNodes if setup.problem.scheme.is_explicit else RandomEnd
+    return [kind(side) for side in setup.random_sides]
+
+
+def estimated_noise(setup: Setup, with_waves: bool = True) -> Iterator[Component]:
+    """The random errors that the likelihood of a record allows for."""
+    problem = setup.problem
+    yield from random_ends(setup)
+    if problem.scheme.is_explicit:
+        yield from (StatedNoise(), NodeError())
+        return
+    if with_waves and (omegas := _cycles(setup)):
+        yield Waves(omegas)
+    yield WhiteNoise()
+    # Without a sensor to spare, nothing tells slow errors from an unknown end.
+    if setup.spare_places:
+        yield from (Drift(), ModelError())
+    if not problem.initial_known:
+        yield InitialError(UNSEEN_PROFILE * setup.spread if problem.unknown_sides else None)
+
+
+def _cycles(setup: Setup) -> tuple[float, ...]:
+    """No wave keeps its phase across a gap that is longer than the readings, or a clock's reset."""
+    if np.diff(setup.t).max() > setup.logged_time:
+        return ()
+    ends = [x for side in setup.random_sides if (x := setup.measured[side]) is not None]
+    return tuple(find_cycles(setup.t - setup.start, ends))
+
+
+def _is_endless(setup: Setup) -> bool:
+    return setup.problem.right.kind == "open" and not setup.problem.domain.given_x
+
+
+def _stated_layering(setup: Setup) -> Layering:
+    """Uniform where the fit is to find the layers."""
+    problem, (a, b), endless = setup.problem, setup.domain, _is_endless(setup)
+    layers, interfaces = problem.equation.layers, problem.fit.layers
+    # A column without end is first cut off its own length beyond the last sensor.
+    reach = setup.length if endless and problem.is_tracer_test else 0.0
+    if not isinstance(interfaces, tuple):
+        return Layering(interfaces_of(layers), capacities_of(layers), endless=endless, reach=reach)
+    for x in interfaces:
+        if not a < x < b:
+            raise InputError(
+                f"layers: the interface at {x:g} is not inside the domain, ({a:g}, {b:g}); give it "
+                "in the unit of the positions"
+            )
+    return Layering(interfaces, endless=endless, reach=reach)
+
+
+def checked_components(own: Iterable[Component]) -> tuple[Component, ...]:
+    if not isinstance(own, Iterable):
+        raise InputError("components: must be a list, as in components=[Gain()]")
+    for one in (own := tuple(own)):
+        if not isinstance(one, Component):
+            raise InputError(
+                f"components: {one!r:.60} is not an instance of a subclass of cdident.Component"
+            )
+    return own

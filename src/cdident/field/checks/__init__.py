@@ -1,0 +1,1 @@
+"""What a user must be told before trusting a result."""

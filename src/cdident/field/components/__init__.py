@@ -1,0 +1,1 @@
+"""The parts of a field model. Each owns its parameters and its states."""

@@ -1,0 +1,132 @@
+"""The medium on the explicit scheme: sensors on its nodes, and a reading at each of its steps."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.estimation.unknowns import Values
+from cdident.field.components.ends import VAGUE, Prior, RandomEnd
+from cdident.field.components.medium import TITLES, typical_speed
+from cdident.field.components.noise import LOUDEST, Noise, noise_level
+from cdident.field.model.component import Guess, Medium, Parameter, Steps
+from cdident.field.model.system import Known, System
+from cdident.field.setup import Setup
+from cdident.problem.coefficients import PRINCIPAL, unit_of
+from cdident.statespace.arrays import Array
+from cdident.transport.explicit import ThreePoint, known_boundaries, known_inputs, solve_explicit
+
+# Alpha may fall to this share of its start.
+LEAST_SHARE = 1e-4
+# An end that strays from a line by this share of the noise, over the whole record, is a line.
+STRAIGHT = 0.1
+# The search starts with steps of this share of the geometric mean of noise and spread.
+FIRST_STEPS = 0.3
+
+
+@dataclass(frozen=True)
+class ExplicitMedium(Medium):
+    """The record has a row for each of the times 0..K. A fit estimates what is `sought`.
+
+    The known ends are the filter's input. Their response could not be subtracted instead, since
+    it overflows wherever trial coefficients make the scheme unstable.
+    """
+
+    sought: tuple[str, ...] = ()
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        """Up to twice the scheme's limit of stability, on which the true values may lie."""
+        for name in set(self.sought) - set(PRINCIPAL):
+            raise InputError(
+                f"equation.unknown: this scheme has no {name}; use the spectral scheme"
+            )
+        problem, given = setup.problem, setup.problem.equation.given
+        fastest, units = 2 * problem.dx / problem.dt, problem.units.names[:2]
+        found = {
+            "v": Parameter(given["v"], -fastest, fastest, typical_speed(given, setup.length)),
+            "alpha": Parameter(
+                given["alpha"], LEAST_SHARE * given["alpha"], problem.dx * fastest / 2
+            ),
+        }
+        return {
+            name: replace(
+                one, unit=unit_of(name, *units), title=TITLES[name], fixed=name not in self.sought
+            )
+            for name, one in found.items()
+        }
+
+    def scheme(self, setup: Setup, degree: int, regions: int, values: Values) -> ThreePoint:
+        return _three_point(setup)
+
+    def add_to(self, system: System, values: Values) -> None:
+        setup = system.setup
+        system.coefficients |= {name: values[name] for name in PRINCIPAL}
+        system.place(setup.inner, setup.positions)
+        system.x0[system["profile"]] += _three_point(setup).model.base.x0
+
+    def response(self, system: System) -> list[Known]:
+        if system.exact > system.scheme.n:
+            raise InputError("components: one with states needs the spectral scheme here")
+        problem = system.setup.problem
+        c = solve_explicit(problem.with_coefficients(system.coefficients))[:, problem.state_nodes]
+        return [Known(c, np.eye(system.scheme.n, system.n + 2)), _known_ends(system)]
+
+    def separate_known_part(self, system: System) -> None:
+        n = system.scheme.n
+        if (
+            system.A[:n].any()
+            or system.A[:, :n].any()
+            or system.A[:, -2:].any()
+            or system.W[:n].any()
+        ):
+            raise InputError("components: only the spectral scheme couples states to the field")
+        system.known.append(_known_ends(system))
+
+    def change_steps(self, steps: Steps, system: System, values: Values) -> None:
+        problem = system.setup.problem
+        steps["u"] = system.once("inputs", lambda: np.vstack([np.zeros(2), known_inputs(problem)]))
+
+
+class RandomEndOnNodes(RandomEnd):
+    """Its priors come from the stated noise, as the readings may hold nothing else."""
+
+    def prior(self, setup: Setup) -> Prior:
+        return Prior(float(np.nanmean(setup.values)), VAGUE * _spread(setup), setup.problem.dt)
+
+    def roughness(self, setup: Setup, guess: Guess) -> tuple[float, float, float]:
+        noise, spread, step = _noise(setup), _spread(setup), setup.problem.dt**1.5
+        start = FIRST_STEPS * np.sqrt(noise * spread) / step
+        return start, STRAIGHT * noise / setup.duration**1.5, LOUDEST * spread / step
+
+
+@dataclass(frozen=True)
+class NodeError(Noise):
+    """How far the given initial profile is off at each node. The dissertation takes it as 1."""
+
+    given: float | None = None
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        spread, title = float(np.hypot(setup.spread, 1)), "Error of the initial profile"
+        return {"initial_error": noise_level(_noise(setup), spread, title, self.given)}
+
+    def add_to(self, system: System, values: Values) -> None:
+        system.set_square(system.P0, "profile", values["initial_error"] ** 2)
+
+
+@lru_cache(maxsize=1)
+def _three_point(setup: Setup) -> ThreePoint:
+    return ThreePoint(setup.problem)
+
+
+def _known_ends(system: System) -> Known:
+    ends: Array = system.once("known ends", lambda: known_boundaries(system.setup.problem))
+    return Known(ends, np.eye(2, system.n + 2, system.n))
+
+
+def _noise(setup: Setup) -> float:
+    return float(np.sqrt(np.mean(setup.problem.sensors.variance)))
+
+
+def _spread(setup: Setup) -> float:
+    return float(np.hypot(np.nanstd(setup.values), _noise(setup)))

@@ -1,0 +1,198 @@
+"""A velocity that changes: along a known history, or as a walk that the smoother follows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.estimation.adaptive import Kicks, adapted
+from cdident.estimation.unknowns import Values
+from cdident.field.components.ends import VAGUE
+from cdident.field.components.medium import (
+    dynamics,
+    galerkin_of,
+    typical_speed,
+    velocities,
+    velocity_blend,
+)
+from cdident.field.components.noise import Noise
+from cdident.field.model.component import Component, Guess, Parameter, Steps
+from cdident.field.model.model import Adaptive, Iterated, Model, Renewal
+from cdident.field.model.system import System
+from cdident.field.setup import Setup
+from cdident.statespace.arrays import Array
+from cdident.statespace.continuous import driven_steps
+from cdident.statespace.factors import factor
+from cdident.transport.blending import blended
+
+ROUGHNESS = "roughness_v"
+# Each step has its own matrices. This many entries take about 2 GB, with their copies.
+MAX_ENTRIES = 30_000_000
+# A walk is sought between straying by this share of the typical speed over the whole record, and
+# by this many in one step. Its search starts at this many in the record, freer than most flows.
+STEADY, WILDEST = 1e-6, 3
+# A history has settled when renewing it moves it by less than this share of its standard error.
+SETTLED = 0.2
+# A change of the velocity cannot be placed more closely than about so many steps.
+WIDTH = 3
+
+
+@dataclass(frozen=True, eq=False)
+class KnownFlow(Component):
+    """`flow` (K,) is what the velocity has beyond v, in the step up to each of the times `t`."""
+
+    t: Array
+    flow: Array
+
+    def add_to(self, system: System, values: Values) -> None:
+        first = np.searchsorted(self.t, system.setup.t[0])
+        system.flow = self.flow[first : first + len(system.setup.t)]
+
+    def change_steps(self, steps: Steps, system: System, values: Values) -> None:
+        """Each step gets its own F. The steady flow's noise will do, since v hardly changes it."""
+        if len(system.setup.t) * system.n**2 > MAX_ENTRIES:
+            raise InputError(
+                f"a varying velocity can be followed over {MAX_ENTRIES // system.n**2:,} times "
+                f"with these sensors, and the record has {len(system.setup.t):,}; use --from and "
+                "--to"
+            )
+        (nodes, weights), regime = velocity_blend(system), steps.pop("regime")
+        at_nodes = np.array([system.steps(0 * system.W, node)["F"] for node in nodes])
+        roots = factor(steps["Q"])
+        G = np.asarray(np.linalg.qr(roots[:, roots.any(axis=(0, 2))], mode="r")).mT
+        # The first step mostly has no length, and a little noise in it only widens the prior.
+        is_even = (regime[1:] == regime[-1]).all()
+        steps |= {
+            "F": blended(weights, regime, at_nodes),
+            "G": G[regime[-1] if is_even else regime],
+            "Q": 1,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """The values about which the effect of the velocity on the field is taken as linear."""
+
+    model: Model
+    values: Values
+
+
+@dataclass(frozen=True, eq=False)
+class FlowWalk(Noise, Iterated, Adaptive):
+    """The velocity of the coming step as a state. The model needs a `KnownFlow` to linearise about.
+
+    A random walk suits a flow that changes abruptly, and an `integrated` one a smooth flow. The
+    next kick is a state too, so that `weights` (K,) on its variance need no new noise matrix. With
+    a `tally`, so is the mean of v so far. A `given` roughness is not sought.
+    """
+
+    about: Linearisation
+    integrated: bool = False
+    weights: Array | None = None
+    tally: bool = False
+    given: float | None = None
+
+    @property
+    def takes_over(self) -> tuple[str, ...]:
+        return ("v",)
+
+    def states(self, setup: Setup) -> dict[str, int]:
+        return {
+            "velocity": 1,
+            "acceleration": int(self.integrated),
+            "kick": 1,
+            "mean": int(self.tally),
+        }
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        slow, fast = (
+            self.roughness(setup, guess.values, x) for x in (setup.duration, setup.usual_step)
+        )
+        start = WILDEST * slow if self.given is None else self.given
+        bounds, title, fixed = (
+            (STEADY * slow, WILDEST * fast),
+            "Roughness of v",
+            self.given is not None,
+        )
+        return {ROUGHNESS: Parameter(start, *bounds, title=title, role="noise", fixed=fixed)}
+
+    def roughness(self, setup: Setup, values: Values, time: float) -> float:
+        """That at which the walk strays by a typical speed in this time."""
+        return float(typical_speed(values, setup.length) / time ** (0.5 + self.integrated))
+
+    def add_to(self, system: System, values: Values) -> None:
+        setup, v, change = system.setup, system["velocity"], system["acceleration"]
+        system.A[v, change] = 1 / setup.usual_step
+        system.x0[v] = values["v"]
+        system.P0[v, v] = (VAGUE * typical_speed(values, setup.length)) ** 2
+        system.P0[change, change] = self._kick_size(setup, values) ** 2 * setup.duration
+        system.set_square(system.P0, "kick", 1.0)
+
+    def change_steps(self, steps: Steps, system: System, values: Values) -> None:
+        setup, F, G, profile = system.setup, steps["F"], steps["G"], system["profile"]
+        v, kick, lengths = (
+            system["velocity"].start,
+            system["kick"].start,
+            setup.filter_steps[setup.steps[1]],
+        )
+        effects = system.memo(
+            "effects of v", (self.about, system.scheme), lambda: self._effects(system)
+        )
+        B = np.zeros((len(F), system.n, 1))
+        F[:, profile, v], B[:, profile, 0] = effects, -effects * velocities(system)[:, None]
+        # A kick drives the state before it, in the step after the one that drew it.
+        weights = 1.0 if self.weights is None else np.roll(self.weights, 1)
+        F[:, kick - 1, kick], F[:, kick, kick] = (
+            self._kick_size(setup, values) * np.sqrt(weights * lengths),
+            0,
+        )
+        F[:, system["mean"], v] = (lengths / lengths.sum())[:, None]
+        draws = np.broadcast_to(np.eye(system.n)[:, [kick]], (*G.shape[:-1], 1))
+        steps |= {"B": B, "u": np.ones(len(F)), "G": np.concatenate([G, draws], axis=-1)}
+
+    def renewed(self, model: Model, values: Values) -> Renewal:
+        """Linearise about the history that the smoother now gives."""
+        found, (known,) = model.smoothed(values, "velocity"), model.of_kind(KnownFlow)
+        v = np.r_[found.mean[0], found.mean[:-1, 0]]
+        if self.given == 0:
+            v[:] = v[-1]  # They differ by round-off alone.
+        move = np.sqrt(np.mean((v - values["v"] - known.flow) ** 2 / found.variance[:, 0]))
+        values = {**values, "v": time_mean(model.setup, v)}
+        model = model.swapped(known, replace(known, flow=v - values["v"]))
+        walk = replace(self, about=Linearisation(model.exact, values))
+        return Renewal(model.swapped(self, walk), values, float(move) / SETTLED)
+
+    def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
+        def kicks(weights: Array) -> Kicks:
+            found = model.swapped(self, replace(self, weights=weights)).smoothed(values, "kick")
+            return Kicks(found.mean[:, 0], found.variance[:, 0], found.neg_log_likelihood)
+
+        weights, price = adapted(kicks, len(model.setup.t), WIDTH)
+        return model.swapped(self, replace(self, weights=weights)), price
+
+    def _kick_size(self, setup: Setup, values: Values) -> float:
+        """The deviation that the kicks of a unit of time add to the state that they drive."""
+        return float(values[ROUGHNESS] * setup.usual_step**self.integrated)
+
+    def _effects(self, current: System) -> Array:
+        """(K, n): the derivative of each step's last profile by its velocity, on this grid."""
+        model, scheme, setup = self.about.model, galerkin_of(current), current.setup
+        system = model.system(self.about.values, scheme)
+        states, ends = (part.series for part in model.medium.response(system))
+        field = np.hstack([states[:, : scheme.n], ends])
+        after = field @ np.hstack(scheme.by_velocity(system.coefficients)).T
+        before, A = np.vstack([after[:1], after[:-1]]), dynamics(system)[: scheme.n, : scheme.n]
+        gains = driven_steps(A, np.eye(len(A)), setup.filter_steps, 2)[1][setup.steps[1]]
+        return np.asarray(np.einsum("ktij,tkj->ki", gains, [before, after - before]))
+
+
+def walking(model: Model, values: Values) -> Model:
+    """The model with a walk of the velocity, about the flow that it has."""
+    if not model.of_kind(KnownFlow):
+        model = model.plus(KnownFlow(model.setup.t, np.zeros(len(model.setup.t))))
+    return model.plus(FlowWalk(Linearisation(model.exact, values)))
+
+
+def time_mean(setup: Setup, v: Array) -> float:
+    """Of values (K,) for the steps up to the times."""
+    return float(np.average(v, weights=np.diff(setup.t, prepend=setup.start)))

@@ -1,0 +1,355 @@
+"""The medium on the spectral scheme: its coefficients, its layers, and the solution in it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from itertools import pairwise, repeat
+from typing import Self
+
+import numpy as np
+from scipy.linalg import expm
+
+from cdident.errors import InputError, NumericalError
+from cdident.estimation.intervals import Estimate
+from cdident.estimation.unknown_state import free_responses
+from cdident.estimation.unknowns import Values
+from cdident.field.model.component import Guess, Implied, Medium, Parameter
+from cdident.field.model.known_ends import known_pieces, stretches
+from cdident.field.model.model import Iterated, Model, Renewal
+from cdident.field.model.system import Known, System
+from cdident.field.setup import Setup
+from cdident.problem.coefficients import DEFAULTS, Coefficients, family, numbered, unit_of, value_of
+from cdident.problem.problem import Problem
+from cdident.problem.units import METRES, SECONDS
+from cdident.statespace.arrays import Array
+from cdident.transport.blending import blend
+from cdident.transport.layering import UNIFORM, Layering
+from cdident.transport.spectral import Galerkin
+
+# The ranges reach far beyond what a record resolves: from a rate of this many changes in a step to
+# this share of one in the whole record, and up to this Peclet number.
+FASTEST, SLOWEST, MAX_PECLET = 100, 1e-6, 5000
+# From a solute that most of the pores exclude to one that hardly moves.
+RETARDATIONS = (1e-2, 1e6)
+# A velocity is known if its error is below its size, or below that of this Peclet number.
+SMALL_PECLET = 5
+# The candidates of a line share a Peclet number. Their crossing times are a factor apart, up to so
+# many records long. A front must be met nearly on time, and a diffusive response need not.
+DIFFUSION_SCAN, FRONT_SCAN, MOST_CANDIDATES = (3.0, 100), (1.5, 5), 40
+# The Peclet number of a front's candidates. The first grid still resolves it.
+FRONT_PECLET = 30
+# An effect has died out when it has fallen by the exponential of this.
+FORGOTTEN = 14
+# A column without end is cut off between these shares of its length beyond the last sensor. The cut
+# stays until it is wrong by this factor.
+REACHES, REACH_SLACK = (0.05, 30), 1.4
+# An unknown profile has two more shapes than there are sensors, within these limits.
+SHAPES = (6, 16)
+TITLES = {
+    "v": "Velocity v",
+    "alpha": "Diffusivity α",
+    "k": "Decay rate k",
+    "retardation": "Retardation R",
+}
+
+_galerkin = lru_cache(maxsize=16)(Galerkin)
+
+
+@dataclass(frozen=True)
+class SpectralMedium(Medium, Iterated):
+    """Sensors may be anywhere, and read at any times. A fit estimates what is `sought`.
+
+    To seek alpha is to seek that of each layer that is not `held`, and any interface that can move.
+    An unknown initial profile is taken as a curve through the first readings.
+    """
+
+    layering: Layering = UNIFORM
+    sought: tuple[str, ...] = ()
+    held: tuple[str, ...] = ()
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        L, layering = setup.length, self.layering
+        near = {**setup.problem.equation.given, **guess.values}
+        v, alpha, k, R = near["v"], near["alpha"], near["k"], value_of(near, "retardation")
+        fastest, slowest = R * FASTEST / setup.usual_step, R * SLOWEST / setup.duration
+        alphas = max(L * L * slowest, min(abs(v), L * fastest) * L / MAX_PECLET), L * L * fastest
+        speed = typical_speed(near, L)
+        widest = max(speed, SMALL_PECLET * alpha / L)
+        found = {
+            "v": Parameter(v, -L * fastest, L * fastest, speed, widest=widest),
+            "alpha": Parameter(alpha, *alphas),
+            "k": Parameter(k, 0.0, fastest, k + speed / L, widest=max(k, widest / L)),
+            "retardation": Parameter(R, *RETARDATIONS),
+        }
+        found = {
+            name: replace(one, title=TITLES[name], fixed=name not in self.sought)
+            for name, one in found.items()
+            if name in self.sought or one.start != DEFAULTS.get(name)
+        }
+        if layering.alphas:
+            found["alpha"] = replace(found["alpha"], fixed=True)
+        # A layer that lies wholly beyond the domain has no part in the readings.
+        felt = layering.weights(layering.edges(setup.domain)[1:]).sum(axis=0) + len(layering.knots)
+        for i, name in enumerate(layering.alphas):
+            fixed = not felt[i] or "alpha" not in self.sought or name in self.held
+            if name in near or not fixed:
+                title = f"{TITLES['alpha']} {i + 1}"
+                found[name] = Parameter(near.get(name, alpha), *alphas, title=title, fixed=fixed)
+        for i, name in enumerate(numbered("interface", len(layering.interfaces))):
+            x, title = layering.interfaces[i], f"Interface {i + 1}"
+            low, high = layering.ranges[i] if layering.ranges else (x, x)
+            start, fixed = near.get(name, x) if low < high else x, low == high
+            found[name] = Parameter(
+                start, low, high, high - low, title=title, fixed=fixed, widest=L / 2
+            )
+        length, time, _ = setup.problem.units.names
+        return {name: replace(one, unit=unit_of(name, length, time)) for name, one in found.items()}
+
+    def implied(self, setup: Setup) -> dict[str, Implied]:
+        """The alpha of the whole and, given the heat capacities, Darcy flux and conductivity."""
+        problem, layering, found = setup.problem, self.layering, {}
+        length, time, _ = problem.units.names
+        if layering.alphas:
+            bulk = partial(layering.bulk_alpha, setup.domain)
+            found["alpha"] = Implied(bulk, unit_of("alpha", length, time), TITLES["alpha"])
+        if factor := darcy_factor(problem):
+            found["darcy_flux"] = Implied("v", unit_of("v", length, time), "Darcy flux", factor)
+        if (heat := problem.capacities) and problem.units.length and problem.units.time:
+            to_si = heat.bulk * METRES[problem.units.length] ** 2 / SECONDS[problem.units.time]
+            # Layers that store differently have no one heat capacity to go with the whole.
+            own = zip(layering.alphas, layering.capacities or repeat(1.0), strict=False)
+            for name, capacity in (*[("alpha", 1.0)] * (not layering.capacities), *own):
+                title = name.replace("alpha", "Thermal conductivity").replace("_", " ")
+                conductivity = Implied(name, "W/(m K)", title, capacity * to_si)
+                found[name.replace("alpha", "conductivity")] = conductivity
+        return found
+
+    def left_open(self, found: Mapping[str, Estimate]) -> dict[str, str]:
+        vague = {name for name, one in found.items() if not one.identifiable}
+        if {"v", "retardation"} <= vague:
+            v, alpha = (found[x].estimate / found["retardation"].estimate for x in ("v", "alpha"))
+            return dict.fromkeys(
+                vague & {"v", "alpha", "retardation"},
+                f"a curve fixes only v / retardation = {v:.4g} and alpha / retardation = "
+                f"{alpha:.4g}; give v, as a tracer that does not sorb would show it, or the "
+                "retardation",
+            )
+        # What is small beside an unbounded alpha is not known to be small.
+        rates = found.keys() & {"v", "k"} if "alpha" in vague else ()
+        return {x: "" for x in rates if found[x].half_width > abs(found[x].estimate) / 2}
+
+    def starts(self, setup: Setup, values: Values) -> list[list[Values]]:
+        """Diffusion comes first, then the flow that the mean profile suggests, and then fronts."""
+        L, given = setup.length, setup.problem.equation.given
+        sought = {*self.sought, *(self.layering.alphas if "alpha" in self.sought else ())}
+        held = {name: x for name, x in given.items() if name not in sought or name in self.held}
+        R, lines = value_of(held, "retardation"), list[list[Values]]()
+        scans = [(0.0, DIFFUSION_SCAN)]
+        if "v" in self.sought:
+            scans += [(number, DIFFUSION_SCAN) for number in _steady_peclet(setup)]
+            scans += [(FRONT_PECLET, FRONT_SCAN), (-FRONT_PECLET, FRONT_SCAN)]
+        for number, (ratio, records) in scans:
+            first, last = setup.usual_step, records * setup.duration
+            count = int(min(np.log(last / first) / np.log(ratio), MOST_CANDIDATES)) + 2
+            alphas = R * L * L / np.geomspace(first, last, count) / max(abs(number), 1)
+            rest = {"k": 0.0, "retardation": R} | held
+            lines.append([{"v": number * x / L, "alpha": x} | rest for x in alphas.tolist()])
+        return lines
+
+    def relayered(self, setup: Setup, layering: Layering, values: Values) -> tuple[Self, Values]:
+        """A medium with other layers, all sought, and the values that give it the same alpha(x)."""
+        edges = np.array([setup.domain[0], *layering.interfaces, setup.domain[1]])
+        places = np.array(layering.knots) if layering.knots else (edges[1:] + edges[:-1]) / 2
+        alphas = self.layering.moved(values).diffusivity(values, places).tolist()
+        kept = {name: x for name, x in values.items() if name not in self.layering.names}
+        medium = replace(self, layering=layering, sought=(*self.sought, "alpha"), held=())
+        return medium, kept | dict(zip(layering.alphas, alphas, strict=False))
+
+    def renewed(self, model: Model, values: Values) -> Renewal:
+        """Cut off a column without end where the sensors no longer feel it."""
+        setup, layering = model.setup, self.layering
+        if not layering.reach:
+            return Renewal(model, values, 0.0)
+        alpha = layering.diffusivity(values, np.array(setup.domain))[1]
+        held = value_of(values, "retardation") * value_of(values, "mobile_fraction")
+        against_flow = FORGOTTEN * alpha / values["v"] if values["v"] > 0 else np.inf
+        in_time = np.sqrt(FORGOTTEN * alpha * setup.duration / held)
+        reach = float(np.clip(min(against_flow, in_time) / setup.length, *REACHES) * setup.length)
+        if (move := abs(np.log(reach / layering.reach)) / np.log(REACH_SLACK)) >= 1:
+            model = replace(model, medium=replace(self, layering=replace(layering, reach=reach)))
+        return Renewal(model, values, move)
+
+    def scheme(self, setup: Setup, degree: int, regions: int, values: Values) -> Galerkin:
+        problem, layering = setup.problem, self.layering.moved(values)
+        flux = problem.sensors.reads == "flux"
+        return _galerkin(
+            setup.domain, problem.left, problem.right, degree, layering, regions > 1, flux
+        )
+
+    def starts_exactly(self, setup: Setup) -> bool:
+        return setup.problem.initial_known and setup.t[0] == setup.start
+
+    def add_to(self, system: System, values: Values) -> None:
+        names = (*TITLES, *self.layering.names)
+        system.coefficients |= {"k": 0.0} | {name: values[name] for name in names if name in values}
+        system.place(system.setup.inner, system.setup.positions)
+
+    def response(self, system: System) -> list[Known]:
+        pieces, n, problem = known_pieces(system), system.exact, system.setup.problem
+        if system.H[list(system.setup.end_sensors.values()), :-2].any() and not system.ends.any():
+            raise InputError("components: a sensor that serves as an end must read that end alone")
+
+        def states() -> Array:
+            A, x0 = dynamics(system)[:n], (system.x0 + self._initial(system))[:n]
+            x0 += float(problem.evaluate(problem.left.injection or "0", system.free)) * A[:, -2]
+            with np.errstate(all="ignore"):
+                if system.flow is None:
+                    found = pieces.states(A[:, :n], A[:, -2:], x0)
+                else:
+                    nodes, weights = velocity_blend(system)
+                    blended = (dynamics(system, node)[:n] for node in nodes)
+                    found = pieces.blended_states(
+                        [(x[:, :n], x[:, -2:]) for x in blended], weights, x0
+                    )
+            if not np.abs(found).max() < 1e100:
+                raise NumericalError("the solution grows without bound; is an inlet left open?")
+            return found
+
+        flow = None if system.flow is None else system.flow.tobytes()
+        key = *_dynamics_key(system), *system.free.items(), system.x0[:n].tobytes(), pieces, flow
+        unit = np.eye(system.n + 2)
+        return [
+            Known(system.memo("response", key, states, n * len(system.setup.t)), unit[:n]),
+            Known(pieces.values, unit[-2:]),
+        ]
+
+    def free_responses(self, system: System) -> list[tuple[slice, Array]]:
+        """A profile is unknown at the start, unless given, and after each long gap in an end."""
+        key = system.setup, *_dynamics_key(system)
+        return system.memo("free responses", key, lambda: list(self._free_responses(system)))
+
+    def separate_known_part(self, system: System) -> None:
+        setup = system.setup
+        ends = enumerate(setup.problem.ends.values())
+        driven = any(end.kind != "open" and side not in setup.random_sides for side, end in ends)
+        if driven or setup.problem.initial_known:
+            system.known += self.response(system)
+            system.x0[: system.exact] = 0
+        else:
+            system.x0 += self._initial(system)
+
+    def _initial(self, system: System) -> Array:
+        """The whole state of the initial profile."""
+        setup, problem, scheme = system.setup, system.setup.problem, galerkin_of(system)
+
+        def projected() -> Array:
+            if problem.initial_known:
+                return scheme.project(
+                    problem.evaluate(problem.initial, system.free, x=scheme.nodes)
+                )
+            return scheme.project(setup.first_profile(scheme.nodes))
+
+        x0 = np.zeros(system.n)
+        x0[: scheme.n] = system.memo("initial", (setup, scheme, *system.free.items()), projected)
+        return x0
+
+    def _free_responses(self, system: System) -> Iterator[tuple[slice, Array]]:
+        setup, scheme, n = system.setup, galerkin_of(system), system.exact
+        if not (restarts := system.memo("stretches", setup, lambda: stretches(setup))[1]):
+            return
+        t, A, (lengths, regime) = setup.t, dynamics(system)[:n, :n], setup.steps
+        F = expm(np.multiply.outer(lengths, A))
+        count = min(int(np.clip(len(setup.names) + 2, *SHAPES)), scheme.modes)
+        shapes = np.zeros((count, n))
+        shapes[:, : scheme.n] = scheme.in_equilibrium(np.eye(scheme.modes, count)).T
+        # Flow must carry a profile out before its modes tell how fast it dies.
+        slowest = max(-np.linalg.eigvals(A).real.max(), SLOWEST / setup.duration)
+        memory = 2 * (FORGOTTEN / slowest + crossing_time(system.coefficients, setup.length))
+        for first, following in pairwise([*restarts, len(t)]):
+            last = min(following, int(np.searchsorted(t, t[first] + memory)) + 1)
+            yield slice(first, last), free_responses(F, regime[first + 1 : last], shapes)
+
+
+def galerkin_of(system: System) -> Galerkin:
+    if not isinstance(system.scheme, Galerkin):
+        raise InputError("scheme.kind: this model needs the spectral scheme; remove the key")
+    return system.scheme
+
+
+def dynamics(system: System, coefficients: Coefficients | None = None) -> Array:
+    """The system's A with the terms of the equation, for its own coefficients or for these."""
+    own, ends = galerkin_of(system).dynamics(coefficients or system.coefficients)
+    A, profile = system.A.copy(), system["profile"]
+    A[profile, profile] += own
+    A[profile, -2:] += ends
+    return A
+
+
+def velocity_blend(system: System) -> tuple[list[Coefficients], Array]:
+    """The coefficients at a few velocities, and the weights that blend them at each step."""
+    coefficients, dA = system.coefficients, galerkin_of(system).by_velocity(system.coefficients)[0]
+    nodes, weights = blend(velocities(system), dA, system.setup.usual_step)
+    return [coefficients | {"v": float(node)} for node in nodes], weights
+
+
+def velocities(system: System) -> Array:
+    """(K,), each for the step up to its time."""
+    beyond = np.zeros(len(system.setup.t)) if system.flow is None else system.flow
+    return system.coefficients["v"] + beyond
+
+
+def spectral_medium(model: Model) -> SpectralMedium:
+    (medium,) = model.of_kind(SpectralMedium)
+    return medium
+
+
+def typical_speed(values: Values, length: float) -> float:
+    """The speed at which a change crosses the domain, by flow or by diffusion."""
+    return abs(values["v"]) + values["alpha"] / length
+
+
+def crossing_time(values: Values, length: float) -> float:
+    return value_of(values, "retardation") * length / typical_speed(values, length)
+
+
+def peclet(values: Values, length: float) -> float:
+    return abs(values["v"]) * length / values["alpha"]
+
+
+def far_from(values: Values, sought: Mapping[str, Parameter]) -> dict[str, float]:
+    """Values ten times different: no flow and another alpha if that is `sought`, else the first."""
+    if alphas := [name for name in sought if family(name) == "alpha"]:
+        factor = 10 if 20 * values[alphas[0]] < sought[alphas[0]].upper else 1 / 10
+        return dict.fromkeys(sought.keys() & {"v", "k"}, 0.0) | {
+            x: factor * values[x] for x in alphas
+        }
+    name, first = next(iter(sought.items()))
+    return {name: first.decode(first.encode(values[name]) + np.log(10))}
+
+
+def darcy_factor(problem: Problem) -> float | None:
+    """The Darcy flux over v, if the problem says how much the medium stores."""
+    if heat := problem.capacities:
+        return heat.bulk / heat.water
+    return problem.equation.layers[0].water_content if problem.equation.layers else None
+
+
+def _steady_peclet(setup: Setup) -> list[float]:
+    """That of the steady profile through the sensors' means, if it is bent and both ends are read.
+
+    The closed form is Bredehoeft and Papadopulos's (1965). Against a strong flow little else
+    reaches the sensors, and no other candidate is near enough.
+    """
+    if len(setup.end_sensors) < 2 or np.isnan(setup.readings).all(axis=0).any():
+        return []
+    left, *inner, right = np.nanmean(setup.readings, axis=0)
+    numbers = np.outer([-1, 1], np.geomspace(1 / 2, 4 * FRONT_PECLET, 100)).reshape(-1, 1)
+    shares = np.expm1(numbers * (setup.positions - setup.domain[0]) / setup.length) / np.expm1(
+        numbers
+    )
+    best = float(numbers[np.sum((left + (right - left) * shares - inner) ** 2, axis=1).argmin(), 0])
+    return [best] if abs(best) > 1 else []
+
+
+def _dynamics_key(system: System) -> tuple[object, ...]:
+    return system.scheme, *system.coefficients.items(), system.A[: system.exact].tobytes()

@@ -1,0 +1,191 @@
+"""Random errors: those of the sensors, of the equation, and of the initial profile.
+
+A sensor at an end errs like any other.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from cdident.estimation.unknowns import Values
+from cdident.field.components.medium import crossing_time, galerkin_of
+from cdident.field.components.sensors import offset, offset_name
+from cdident.field.model.component import Component, Guess, Parameter
+from cdident.field.model.system import System
+from cdident.field.setup import Setup
+from cdident.statespace.arrays import Array
+
+# A level of noise is sought between these multiples of the readings' spread.
+QUIETEST, LOUDEST = 1e-6, 1e3
+# Where the searches start. Least squares leaves mostly slow errors, so the drift has this share of
+# their RMS, and the source builds up this share in a crossing time.
+DRIFT_SHARE, SOURCE_SHARE = 0.7, 0.3
+# A curve through the first readings is usually off by this share of the readings' spread.
+INITIAL_SHARE = 0.1
+# No sensor is trusted to be true to less than this share of its noise.
+LEAST_OFFSET = 0.1
+
+
+class Noise(Component):
+    is_noise = True
+
+
+def noise_level(start: float, spread: float, title: str, given: float | None = None) -> Parameter:
+    """`spread` is that of the readings, in the unit of the level. A `given` one is not sought."""
+    bounds = QUIETEST * spread, LOUDEST * max(start, spread)
+    value = start if given is None else given
+    return Parameter(value, *bounds, title=title, role="noise", fixed=given is not None)
+
+
+class WhiteNoise(Noise):
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        return {"white": noise_level(guess.white, setup.spread, "White noise of a sensor")}
+
+    def add_to(self, system: System, values: Values) -> None:
+        system.variances += values["white"] ** 2
+
+
+class Drift(Noise):
+    """Each sensor's own slow error, of the deviation `drift`, which forgets over `drift_time`."""
+
+    def states(self, setup: Setup) -> dict[str, int]:
+        return {"drift": len(setup.noisy_sensors)}
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        # The memory at which a drift of that RMS changes from step to step as the residuals do.
+        memory = 2 * setup.usual_step * (guess.rms / 2 / guess.white) ** 2
+        title = "Time over which the drift forgets"
+        return {
+            "drift": noise_level(DRIFT_SHARE * guess.rms, setup.spread, "Slow drift of a sensor"),
+            "drift_time": Parameter(
+                memory, setup.usual_step / 2, setup.duration, title=title, role="noise"
+            ),
+        }
+
+    def add_to(self, system: System, values: Values) -> None:
+        _add_drift(system, values["drift"] ** 2, values["drift_time"])
+
+
+@dataclass(frozen=True)
+class ProportionalNoise(Noise):
+    """White noise that grows with a fitted curve of this `peak`, by a share up to `most`."""
+
+    peak: float
+    most: float
+
+    @classmethod
+    def of(cls, residuals: Array, signal: Array) -> Self:
+        """Noise makes the steps between residuals larger than itself, and misfit does not."""
+        read, peak = ~np.isnan(residuals.T), float(np.abs(signal).max())
+        steps, level = np.diff(residuals.T[read]), signal.T[read][1:] / (peak or 1)
+        share = np.linalg.norm(steps * level) / (np.linalg.norm(signal.T[read][1:] * level) or 1)
+        return cls(peak, max(float(share), QUIETEST))
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        """It starts at half the other white noise, at the peak. The curve is taken as exact."""
+        start, bounds = (
+            guess.white / max(self.peak, guess.white) / 2,
+            (QUIETEST * self.most, self.most),
+        )
+        return {
+            "relative_noise": Parameter(start, *bounds, role="noise"),
+            "model_error": Parameter(0.0, 0.0, 0.0, role="noise", fixed=True),
+        }
+
+    def variances(self, values: Values, signal: Array) -> Array:
+        return np.asarray((values["relative_noise"] * signal) ** 2)
+
+
+@dataclass(frozen=True)
+class StatedNoise(Noise):
+    """Of the variances that the problem gives, and with this `correlation` from step to step."""
+
+    correlation: float = 0.0
+
+    def states(self, setup: Setup) -> dict[str, int]:
+        return Drift().states(setup) if self.correlation else {}
+
+    def add_to(self, system: System, values: Values) -> None:
+        problem = system.setup.problem
+        variances = np.array(problem.sensors.variance or 0.0)
+        if self.correlation:
+            _add_drift(system, variances, -problem.dt / np.log(self.correlation))
+        else:
+            system.variances += variances
+
+
+class RandomOffsets(Noise):
+    """A constant error of each sensor, ends included, drawn with the deviation `offset_size`.
+
+    The smoother gives the offsets, so they cost the search nothing.
+    """
+
+    def states(self, setup: Setup) -> dict[str, int]:
+        return {"offsets": len(setup.noisy_sensors)}
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        size = noise_level(guess.white, setup.spread, "Size of the offsets")
+        offsets = {offset_name(i): offset(setup, i, 0.0, fixed=True) for i in setup.noisy_sensors}
+        return offsets | {"offset_size": replace(size, lower=LEAST_OFFSET * guess.white)}
+
+    def add_to(self, system: System, values: Values) -> None:
+        system.set_square(system.P0, "offsets", values["offset_size"] ** 2)
+        _add_to_readings(system, "offsets")
+
+
+@dataclass(frozen=True)
+class ModelError(Noise):
+    """A random source in the equation, smooth in x and white in t. Its level may be `given`."""
+
+    given: float | None = None
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        start = SOURCE_SHARE * guess.rms / np.sqrt(crossing_time(guess.values, setup.length))
+        spread, title = setup.spread / np.sqrt(setup.duration), "Model error, per root of time"
+        return {"model_error": noise_level(start, spread, title, self.given)}
+
+    def add_to(self, system: System, values: Values) -> None:
+        profile = system["profile"]
+        system.W[profile, profile] += values["model_error"] ** 2 * _smooth_covariance(system)
+
+
+@dataclass(frozen=True)
+class InitialError(Noise):
+    """How far an unknown initial profile is from the curve through the first readings."""
+
+    given: float | None = None
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        start, title = max(INITIAL_SHARE * setup.spread, guess.rms), "Error of the initial profile"
+        return {"initial_error": noise_level(start, setup.spread, title, self.given)}
+
+    def add_to(self, system: System, values: Values) -> None:
+        def covariance() -> Array:
+            # The coefficients of a line with kinks fall off as the square of their order.
+            scheme = galerkin_of(system)
+            sizes = np.sqrt(system.setup.length) / np.arange(1, scheme.modes + 1) ** 2
+            kinks = scheme.in_equilibrium(np.diag(sizes))
+            return np.asarray(_smooth_covariance(system) + kinks @ kinks.T)
+
+        shape = system.once("initial covariance", covariance)
+        system.set_square(system.P0, "profile", values["initial_error"] ** 2 * shape)
+
+
+def _add_drift(system: System, variance: Array | float, memory: float) -> None:
+    """An Ornstein-Uhlenbeck process for each sensor. At even steps it is AR(1)."""
+    system.set_square(system.A, "drift", -1 / memory)
+    system.set_square(system.W, "drift", 2 * variance / memory)
+    system.set_square(system.P0, "drift", variance)
+    _add_to_readings(system, "drift")
+
+
+def _add_to_readings(system: System, state: str) -> None:
+    sensors = system.setup.noisy_sensors
+    system.errors[sensors, system[state]] = np.eye(len(sensors))
+
+
+def _smooth_covariance(system: System) -> Array:
+    """That of a random profile of variance 1, correlated over the spacing of the sensors."""
+    spacing = system.setup.length / (len(system.setup.names) + 1)
+    return system.once("smooth covariance", lambda: galerkin_of(system).smooth_covariance(spacing))

@@ -1,0 +1,170 @@
+"""Following the velocity through time. The likelihood chooses among the ways that it may change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cdident.estimation.intervals import Z95, Estimate
+from cdident.estimation.scoring import Effort
+from cdident.estimation.unknowns import one_error_away
+from cdident.field.assembly import random_ends, wants_offsets
+from cdident.field.components.flow import ROUGHNESS, FlowWalk, time_mean, walking
+from cdident.field.components.noise import (
+    Drift,
+    InitialError,
+    ModelError,
+    RandomOffsets,
+    WhiteNoise,
+)
+from cdident.field.components.sensors import Offsets, offset_name
+from cdident.field.model.component import Component, Parameter
+from cdident.field.search.compare import gain, ranked
+from cdident.field.search.layers import layering_of, with_layers_found
+from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
+from cdident.field.search.solution import Solution, guess_from, is_not_noise, nothing
+from cdident.field.setup import Progress
+
+A_ROUND, CLOSER = Effort(tolerance=0.5, iterations=2), Effort(tolerance=0.05, iterations=6)
+# The first, rough history may still move by so many times what a settled one does.
+ROUGH = 10
+# Slow errors are tried at this share of the white noise, with a memory of so many steps.
+TRIAL_DRIFT, TRIAL_MEMORY = 0.3, 10
+
+
+def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress) -> Solution:
+    """Estimate v(t), starting from the steady least-squares fit."""
+    found = [_follow(steady, own_noise, progress)]
+    if not (isinstance(steady.setup.problem.fit.layers, str) and np.ptp((found[0].flow or [0])[0])):
+        return found[0]
+    # A changing flow can pass for layers, or hide them, so they are sought again under it. A flow
+    # favours the layering that it was found with, so interfaces get a turn after a smooth alpha.
+    for may_be_smooth in (True, False):
+        squares = with_layers_found(found[-1].exact or steady, progress, may_be_smooth)
+        if _shape(squares) not in map(_shape, found):
+            found.append(_follow(squares, own_noise, progress))
+        if not layering_of(squares).knots:
+            break
+    return ranked(found)[0]
+
+
+def _shape(solution: Solution) -> object:
+    return layering_of(solution).knots, layering_of(solution).ranges
+
+
+def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -> Solution:
+    progress("a first history of the velocity")
+    rough = _with_walk(squares, own_noise, {}, A_ROUND)
+    rough = settled(rough, A_ROUND, slack=ROUGH)[0]
+    progress("the noise, and the roughness of the velocity")
+    found = _with_walk(on_its_grid(_exact(rough), progress), own_noise, {**rough.values}, CLOSER)
+    found = _best_walk(renewed(_with_any_slow_errors(found))[0])
+    progress("refining the history")
+    found, has_settled = settled(found, A_ROUND, is_not_noise)
+    found = renewed(found.refit() if has_settled else found.refit(effort=A_ROUND))[0]
+    if not has_settled:
+        status = f"the flow did not settle in {ROUNDS} rounds"
+        found = replace(found, optimum=replace(found.optimum, status=status))
+    return _with_history(found)
+
+
+def _with_walk(
+    squares: Solution, own_noise: list[Component], levels: dict[str, float], effort: Effort
+) -> Solution:
+    """The noise starts at any `levels` that an earlier fit found. Each state costs much here."""
+    setup = squares.setup
+    guess = guess_from(setup, squares.values, squares.residuals)
+    noise = [*random_ends(setup), WhiteNoise(), ModelError(given=0.0), *own_noise]
+    noise += [RandomOffsets()] * wants_offsets(setup)
+    if not setup.problem.initial_known:
+        ((name, usual),) = InitialError().parameters(setup, guess).items()
+        noise.append(InitialError(given=levels.get(name, usual.start)))
+    model = walking(squares.model.without(Offsets), squares.values).plus(*noise)
+
+    def matters_at_first(name: str, one: Parameter) -> bool:
+        return bool(levels) or is_not_noise(name, one) or name in ("white", ROUGHNESS)
+
+    return replace(squares, guess=guess).refit(
+        model, levels | {**squares.values}, effort, matters_at_first
+    )
+
+
+def _exact(found: Solution) -> Solution:
+    """Least squares under this flow, with the ends corrected for their offsets."""
+    model, offsets = found.model.exact, _smoothed_offsets(found)
+    if offsets:
+        ends = (i for i in found.setup.end_sensors.values() if offset_name(i) in offsets)
+        model = model.plus(Offsets({i: offsets[offset_name(i)].estimate for i in ends}))
+    return found.refit(model)
+
+
+def _with_any_slow_errors(plain: Solution) -> Solution:
+    """They take a third of the states, so they are fitted only if a trial of them gains."""
+    model, white = plain.model.without(ModelError).plus(Drift()), plain.values["white"]
+    levels = {
+        "white": white * np.sqrt(1 - TRIAL_DRIFT**2),
+        "drift": TRIAL_DRIFT * white,
+        "drift_time": TRIAL_MEMORY * plain.setup.usual_step,
+    }
+    trial = plain.refit(model, {**plain.values, **levels}, only=nothing)
+    if gain(trial, plain) <= 0:
+        return plain
+    return ranked([plain, trial.refit(model.plus(ModelError()), effort=CLOSER)])[0]
+
+
+def _best_walk(rough: Solution) -> Solution:
+    """The best of a constant velocity and the two walks, each adaptive if that pays."""
+    model, setup, (walk,) = rough.model, rough.setup, rough.model.of_kind(FlowWalk)
+    constant = rough.refit(model.swapped(walk, replace(walk, given=0.0)), only=nothing)
+    smooth = replace(walk, integrated=True)
+    # The integrated walk is tried from changing v in anything from a thousandth of the record up.
+    bends = (smooth.roughness(setup, rough.values, setup.duration / 10**x) for x in range(4))
+    trials = (
+        rough.refit(model.swapped(walk, smooth), {**rough.values, ROUGHNESS: x}, only=nothing)
+        for x in bends
+    )
+    return ranked([constant, _adapted(rough), _adapted(ranked(trials)[0])])[0]
+
+
+def _adapted(start: Solution) -> Solution:
+    found = start.refit(effort=CLOSER, only=lambda name, _: name == ROUGHNESS)
+    model, price = found.model.of_kind(FlowWalk)[0].adapted(found.model, found.values)
+    return replace(found.refit(model, only=nothing), price=price)
+
+
+def _with_history(found: Solution) -> Solution:
+    """The errors of the velocity include those that the other estimates cause."""
+    setup, (walk,) = found.setup, found.model.of_kind(FlowWalk)
+    smoothed = found.model.swapped(walk, replace(walk, tally=True)).smoothed(
+        found.values, "velocity", "mean"
+    )
+    v, variance, variance_of_mean = (
+        smoothed.mean[:, 0],
+        smoothed.variance[:, 0],
+        smoothed.variance[-1, 1],
+    )
+    for values in one_error_away(found.optimum, {x: found.estimates[x] for x in found.sought}):
+        move = found.model.smoothed(values, "velocity").mean[:, 0] - v
+        variance, variance_of_mean = (
+            variance + move**2,
+            variance_of_mean + time_mean(setup, move) ** 2,
+        )
+    if walk.given == 0:
+        v = np.full_like(v, found.values["v"])
+    # Each value is that of the step after its time, and so belongs to the middle of that step.
+    middles = (setup.t[1:] + setup.t[:-1]) / 2
+    v, stderr = (np.interp(setup.t, middles, x[:-1]) for x in (v, np.sqrt(variance)))
+    estimates = {"v": _normal(found.values["v"], variance_of_mean)} | _smoothed_offsets(found)
+    return replace(found, smoothed=estimates, flow=(v, stderr), exact=_exact(found))
+
+
+def _smoothed_offsets(found: Solution) -> dict[str, Estimate]:
+    if not found.model.of_kind(RandomOffsets):
+        return {}
+    smoothed = found.model.smoothed(found.values, "offsets")
+    moments = zip(found.setup.noisy_sensors, smoothed.mean[-1], smoothed.variance[-1], strict=True)
+    return {offset_name(i): _normal(float(mean), variance) for i, mean, variance in moments}
+
+
+def _normal(mean: float, variance: float) -> Estimate:
+    stderr = float(np.sqrt(variance))
+    return Estimate(mean, stderr, (mean - Z95 * stderr, mean + Z95 * stderr))

@@ -1,0 +1,113 @@
+"""The search for the optimum of any model: a scan, least squares, and then the likelihood."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cdident.errors import InputError, NumericalError
+from cdident.estimation.scoring import Effort
+from cdident.field.assembly import estimated_noise
+from cdident.field.model.component import Component, Guess
+from cdident.field.model.model import Model
+from cdident.field.search.flow import follow_flow
+from cdident.field.search.layers import FIRST_DEGREE, with_layers_found
+from cdident.field.search.settle import on_its_grid, refined
+from cdident.field.search.solution import ROUGHLY, Solution, guess_from, is_noise, optimise
+from cdident.field.search.start import best_start
+from cdident.field.search.tracer import solve_tracer
+from cdident.field.setup import Progress
+
+FEWEST_READINGS = 8
+# The noise of a record that is four times this long starts from a fit to so many of its times.
+PILOT_TIMES = 1000
+# A level that the pilot hardly needs must stop short of zero, where no gradient would revive it.
+FOR_A_PILOT = Effort(tolerance=1, iterations=20)
+
+
+def solve(model: Model, progress: Progress) -> tuple[Solution, Solution]:
+    """The solution of a stated model by the problem's method, and that by least squares."""
+    problem, own_noise = model.setup.problem, [one for one in model.others if one.is_noise]
+    if own_noise and problem.fit.method != "ml":
+        raise InputError(
+            f"components: {type(own_noise[0]).__name__} is noise, and least squares allows for "
+            "none; use the method 'ml'"
+        )
+    squares = least_squares(model.exact, progress)
+    if problem.fit.varying:
+        found = follow_flow(squares, own_noise, progress)
+        return found, found.exact or squares
+    if problem.is_tracer_test:
+        return solve_tracer(refined(squares, progress), own_noise, progress)
+    if problem.fit.method != "ml":
+        return (squares := refined(squares, progress)), squares
+    return refined(maximum_likelihood(squares, own_noise, progress), progress), squares
+
+
+def least_squares(model: Model, progress: Progress) -> Solution:
+    """From no starting values. A component with candidates of its own joins a fit of the rest."""
+    _check_size(model)
+    setup, lines = model.setup, model.medium.starts(model.setup, {})
+    if all(
+        one.fixed for one in model.parameters(Guess(lines[0][0])).values() if one.role == "estimate"
+    ):
+        raise InputError("equation.unknown: is empty, which leaves nothing to estimate; list some")
+    later = [one for one in model.others if one.starts(setup, lines[0][0])]
+    others = tuple(one for one in model.others if one not in later)
+    progress("searching for starting values")
+    start = best_start(replace(model, others=others, degree=FIRST_DEGREE), lines, polished=2)
+    progress("least squares")
+    first = replace(start.model, degree=setup.problem.scheme.degree or FIRST_DEGREE)
+    found = on_its_grid(start.refit(first), progress)
+    for component in later:
+        found = on_its_grid(extended(found, component).refit(), progress)
+    return (
+        with_layers_found(found, progress) if isinstance(setup.problem.fit.layers, str) else found
+    )
+
+
+def extended(plain: Solution, component: Component) -> Solution:
+    """A rough solution with one more component, on the same grid."""
+    lines = component.starts(plain.setup, plain.values) or [[plain.values]]
+    start = best_start(plain.model.plus(component), lines, polished=1)
+    return replace(start, evaluations=plain.evaluations + start.evaluations).refit(effort=ROUGHLY)
+
+
+def maximum_likelihood(
+    squares: Solution, own_noise: list[Component], progress: Progress
+) -> Solution:
+    """Add the random errors to a least-squares solution."""
+    progress(f"maximum likelihood, degree {squares.model.degree}")
+    model = squares.model.plus(*estimated_noise(squares.setup), *own_noise)
+    guess = guess_from(squares.setup, squares.values, squares.residuals)
+    start = replace(squares, guess=guess)
+    if len(squares.setup.t) >= 4 * PILOT_TIMES:
+        with suppress(NumericalError):
+            pilot = _pilot(model, guess)
+            levels = {name: pilot.values[name] for name in pilot.optimum.unknowns}
+            options = (model.starting(guess) | levels, model.starting(guess))
+            start = replace(start, evaluations=start.evaluations + pilot.evaluations + 2)
+            return start.refit(model, min(options, key=lambda values: model(values).total))
+    return start.refit(model)
+
+
+def _pilot(model: Model, guess: Guess) -> Solution:
+    """The levels of noise in the stretch that has the most readings."""
+    readings = model.used.sum(axis=1).cumsum()
+    first = int((readings[PILOT_TIMES:] - readings[:-PILOT_TIMES]).argmax())
+    stretch = model.setup.rows(np.arange(first, first + PILOT_TIMES))
+    return optimise(model.on(stretch), guess, FOR_A_PILOT, is_noise)
+
+
+def _check_size(model: Model) -> None:
+    setup, used = model.setup, model.used
+    # An unknown profile has shapes to fit too.
+    needed = FEWEST_READINGS + (0 if setup.problem.initial_known else 2 * len(setup.names) + 6)
+    if used.sum() < needed or used.any(axis=1).sum() < 3:
+        raise InputError(
+            f"only {used.sum()} readings of inner sensors come while both ends are known, and a "
+            f"fit needs {needed}, at 3 times or more; use a longer stretch of the record, or "
+            "describe the ends in a --problem file"
+        )
+    if not np.nanmax(np.abs(setup.values - np.nanmean(setup.values))) > 1e-30:
+        raise InputError("the inner sensors all read one constant value; check the columns")

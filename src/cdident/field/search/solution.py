@@ -1,0 +1,212 @@
+"""The nearest optimum of a model, and the estimates that it gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from cdident.estimation.diagnostics import independent_share
+from cdident.estimation.intervals import Estimate
+from cdident.estimation.profile import profiled
+from cdident.estimation.robust import Derived, estimates
+from cdident.estimation.scoring import Effort
+from cdident.estimation.unknowns import USUAL_EFFORT, Optimum, Values, maximise_likelihood
+from cdident.field.components.ends import difference_rms
+from cdident.field.components.noise import QUIETEST
+from cdident.field.model.component import Guess, Parameter
+from cdident.field.model.model import Model
+from cdident.field.refinement import finer
+from cdident.field.search.misfit import Misfit, misfit_of
+from cdident.field.setup import Setup
+from cdident.filters.results import LOG_2PI
+from cdident.statespace.arrays import Array
+
+# Enough to compare models, or to start a closer search: to about a standard error.
+ROUGHLY = Effort(tolerance=0.5, iterations=10)
+# However smooth the residuals are, the white noise starts at this share of their RMS.
+LEAST_WHITE = 0.01
+
+# Chooses the parameters that a search moves.
+Only = Callable[[str, Parameter], bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The `optimum` that a search from the `guess` found. `evaluations` counts all that led here.
+
+    `price` is what the model's adaptive weights cost in -ln L. Under a varying flow, `smoothed`
+    holds the estimates that the smoother gave, `flow` is v and its standard error at each time, and
+    `exact` is least squares under that flow. For a tracer test, the intervals are `profiled`, and
+    `noise` is the fit of its errors, whose `variance_of` is as for `robust.estimates`.
+    """
+
+    model: Model
+    optimum: Optimum
+    guess: Guess
+    evaluations: int
+    price: float = 0.0
+    smoothed: dict[str, Estimate] = field(default_factory=dict)
+    flow: tuple[Array, Array] | None = None
+    exact: "Solution | None" = None
+    profiled: bool = False
+    noise: "Solution | None" = None
+    variance_of: Callable[[Array], Array] | None = None
+
+    def refit(
+        self,
+        model: Model | None = None,
+        values: Values | None = None,
+        effort: Effort = USUAL_EFFORT,
+        only: Only | None = None,
+    ) -> "Solution":
+        """Search on from here, with another model or from other values."""
+        guess = self.guess._replace(values=self.values if values is None else values)
+        found = optimise(model or self.model, guess, effort, only)
+        return replace(found, evaluations=self.evaluations + found.evaluations)
+
+    @property
+    def setup(self) -> Setup:
+        return self.model.setup
+
+    @property
+    def values(self) -> Values:
+        return self.optimum.values
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.model.parameters(self.guess._replace(values=self.values))
+
+    @property
+    def sought(self) -> list[str]:
+        """The parameters that were searched for and that the result reports with an interval."""
+        unknowns = self.optimum.unknowns
+        return [x for x, one in self.parameters.items() if x in unknowns and one.role == "estimate"]
+
+    @property
+    def sought_with_offsets(self) -> list[str]:
+        return self.sought + [
+            x for x in self.optimum.unknowns if self.parameters[x].role == "offset"
+        ]
+
+    @property
+    def neg_log_likelihood(self) -> float:
+        return float(self.optimum.terms.total + self.model.used.sum() * LOG_2PI / 2)
+
+    @cached_property
+    def independent_share(self) -> float:
+        return independent_share(self.optimum.terms.errors, self.model.used)
+
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        """Those of the unknowns, and of the positive quantities that follow from them."""
+        derived = {
+            name: partial(_implied, self.model, one.of)
+            for name, one in self.model.implied.items()
+            if callable(one.of)
+        }
+        found = estimates(self.optimum, self.model.used, derived, self.variance_of)
+        if self.profiled and self.optimum.converged:
+            found = self._along_profiles(found, derived)
+        return found | self.smoothed
+
+    @cached_property
+    def fitted(self) -> Array:
+        return self.exact.fitted if self.exact else self.model.predict(self.values)
+
+    @cached_property
+    def residuals(self) -> Array:
+        return np.asarray(self.setup.values - self.fitted)
+
+    @cached_property
+    def misfit(self) -> Misfit:
+        return misfit_of(self.setup, self.residuals)
+
+    @cached_property
+    def grid_moves(self) -> tuple[float, float]:
+        """The largest move of an estimate on a finer grid: in standard errors, and in its scale."""
+        if self.exact:
+            return self.exact.grid_moves
+        optimum, jacobian = self.optimum, self.optimum.sensitivities.jacobian
+        fine = replace(self.model, degree=finer(self.model.degree))(self.values)
+        errors = fine.errors * np.exp(fine.log_deviations - optimum.terms.log_deviations)
+        step = optimum.covariance @ np.tensordot(jacobian, errors - optimum.terms.errors)
+        moves = {
+            x: abs(float(y))
+            for x, y in zip(optimum.unknowns, step, strict=True)
+            if x in self.sought
+        }
+        shifts = (
+            move * (optimum.unknowns[x].scale or self.values[x]) / self.estimates[x].stderr
+            for x, move in moves.items()
+        )
+        return max(shifts, default=0.0), max(moves.values(), default=0.0)
+
+    def _along_profiles(self, found: dict[str, Estimate], derived: Derived) -> dict[str, Estimate]:
+        model, optimum, points = self.model, self.optimum, list[Values]()
+        if (
+            model.deviations is None
+        ):  # A deviation that followed the residuals would flatten a rise.
+            deviation = np.exp(optimum.terms.log_deviations[model.used].max())
+            setup, deviations = (
+                replace(self.setup, limits=None),
+                np.full(model.used.shape, deviation),
+            )
+            model = replace(model, setup=setup, deviations=deviations)
+            optimum = replace(optimum, terms=model(self.values))
+        for name in self.sought:
+            profile = profiled(model, optimum, name, found[name])
+            found[name], points = profile.estimate, [*points, *profile.points]
+        for name, function in derived.items():
+            ends = [*found[name].ci95, *map(function, points)]
+            found[name] = replace(found[name], ci95=(min(ends), max(ends)))
+        return found
+
+
+def optimise(
+    model: Model, guess: Guess, effort: Effort = USUAL_EFFORT, only: Only | None = None
+) -> Solution:
+    """Maximise the likelihood over the model's free parameters, or over `only` some of them."""
+    followed = {name for component in model.others for name in component.takes_over}
+    # Those that calibrate come first, so that their differences reuse the solution at the point.
+    parameters = sorted(model.parameters(guess).items(), key=lambda item: not item[1].calibrates)
+    unknowns = {
+        name: one
+        for name, one in parameters
+        if not (one.fixed or name in followed) and (only is None or only(name, one))
+    }
+    optimum = maximise_likelihood(model, unknowns, model.starting(guess), effort)
+    optimum = replace(optimum, values=_completed(model, optimum.values))
+    return Solution(model, optimum, guess, optimum.evaluations)
+
+
+def nothing(name: str, parameter: Parameter) -> bool:
+    """Makes a search a mere evaluation."""
+    return False
+
+
+def is_noise(name: str, parameter: Parameter) -> bool:
+    return parameter.role == "noise"
+
+
+def is_not_noise(name: str, parameter: Parameter) -> bool:
+    return parameter.role != "noise"
+
+
+def guess_from(setup: Setup, values: Values, residuals: Array) -> Guess:
+    rms = max(float(np.sqrt(np.nanmean(residuals**2))), 10 * QUIETEST * setup.spread)
+    white = np.clip(difference_rms(residuals, 1) / 2, LEAST_WHITE * rms, rms)
+    return Guess(values, rms, float(white))
+
+
+def _completed(model: Model, values: Values) -> Values:
+    """Bring up to date any parameter that follows from the others, as alpha does from layers."""
+    implied = model.implied.items()
+    return {
+        **values,
+        **{x: one.of(values) for x, one in implied if x in values and callable(one.of)},
+    }
+
+
+def _implied(model: Model, function: Callable[[Values], float], values: Values) -> float:
+    return function(_completed(model, values))

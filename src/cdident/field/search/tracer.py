@@ -1,0 +1,148 @@
+"""The estimate from a tracer test, by least squares that its own noise weighs.
+
+A curve's slow errors are mostly the model's own, and are the same in every test. A likelihood that
+took them for random would fit the curve's wiggles at the cost of its shape, and be sure of the
+result. So they widen the intervals, but only the independent noise weighs the readings.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cdident.estimation.robust import variance_of_sums
+from cdident.estimation.scoring import Effort
+from cdident.estimation.terms import Terms
+from cdident.estimation.unknowns import Values
+from cdident.field.components.noise import Drift, ProportionalNoise, WhiteNoise
+from cdident.field.model.component import Component, Guess, Medium, Parameter
+from cdident.field.model.model import Model
+from cdident.field.search.settle import refined
+from cdident.field.search.solution import Solution, guess_from, optimise
+from cdident.field.setup import Progress, Setup
+from cdident.filters.kalman import innovations
+from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
+
+# Such fits are compared with other programs' to several digits, however wide their intervals.
+CLOSELY = Effort(tolerance=1e-4, iterations=40)
+FOR_THE_NOISE = Effort(tolerance=0.05, iterations=30)
+# The prior deviation of what the fit may have taken up, in norms of the residuals.
+VAGUE = 1000
+# No reading weighs more than one with this share of the largest deviation. The scheme errs too.
+LEAST_DEVIATION = 0.02
+# A logger's curve is averaged down to so many points. Its finest steps would otherwise set the size
+# of the drift, of which they say nothing.
+MOST_MEANS = 150
+
+
+def solve_tracer(
+    squares: Solution, own_noise: list[Component], progress: Progress
+) -> tuple[Solution, Solution]:
+    """The solution by the problem's method, and that by least squares."""
+    closer = squares.refit(effort=CLOSELY)
+    # A fit that had converged by the usual measure has not failed by going on.
+    status = squares.optimum.status if squares.optimum.converged else closer.optimum.status
+    squares = replace(closer, optimum=replace(closer.optimum, status=status))
+    if squares.setup.problem.fit.method != "ml":
+        return (found := replace(squares, profiled=True)), found
+    progress("the noise of the curves")
+    model = _residual_model(squares, own_noise)
+    noise = optimise(model, guess_from(squares.setup, {}, squares.residuals), FOR_THE_NOISE)
+    deviations = model.deviations_of(noise.values)
+    best = refined(squares.refit(replace(squares.model, deviations=deviations)), progress)
+
+    def variance_of(weights: Array) -> Array:
+        return model.variance_of(noise.values, weights / deviations)
+
+    found = replace(best, profiled=True, noise=noise, variance_of=variance_of)
+    return replace(found, evaluations=best.evaluations + noise.evaluations), squares
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ResidualModel(Model):
+    """The noise components alone, as a model of the means of the residuals of a fit to `whole`.
+
+    Each mean begins at one of the rows `firsts`, and has `counts` readings. `signal` is the fitted
+    curve less its offsets, and `level` its means. The fit has removed any error of the `shapes`, so
+    their sizes are states too, which makes the likelihood the restricted one.
+    """
+
+    whole: Setup
+    firsts: Array
+    counts: Array
+    signal: Array
+    level: Array
+    shapes: Array
+    vague: float
+
+    def __call__(self, values: Values) -> Terms:
+        system, (K, _, p) = self.system(values), self.shapes.shape
+        steps, n = self.steps(system, values), system.n
+        white = np.sqrt(self._white(values, system.variances, self.level) / self.counts.clip(1))
+        F = np.tile(np.eye(n + p), (len(steps["F"]), 1, 1))
+        P0, F[:, :n, :n] = self.vague * np.eye(n + p), steps["F"]
+        P0[:n, :n], x0 = system.P0, np.r_[system.x0, np.zeros(p)]
+        H = np.dstack([np.tile(system.errors[self.setup.inner], (K, 1, 1)), self.shapes])
+        regime, G = steps["regime"], np.eye(n + p, n)
+        model = StateSpace(
+            F=F[regime], G=G, Q=steps["Q"][regime], H=H / white[..., None], R=1, x0=x0, P0=P0
+        )
+        errors, logarithms = Terms.of(innovations(model, self.setup.values / white))
+        return Terms(errors, logarithms + np.log(white) * (self.counts > 0))
+
+    @property
+    def used(self) -> Array:
+        return np.asarray(self.counts > 0)
+
+    def parameters(self, guess: Guess) -> dict[str, Parameter]:
+        return Model(self.whole, self.medium, self.others).parameters(guess)
+
+    def deviations_of(self, values: Values) -> Array:
+        """(K, m), by which to weigh the readings."""
+        system = self.system(values)
+        slow = (system.errors @ system.P0 @ system.errors.T).diagonal()[self.setup.inner]
+        found = np.sqrt(
+            self._white(values, system.variances, self.signal) + slow * self.counts.max()
+        )
+        least = LEAST_DEVIATION * found[~np.isnan(self.whole.values)].max()
+        return np.asarray(np.maximum(found, least))
+
+    def variance_of(self, values: Values, weights: Array) -> Array:
+        """(p,), of the sums of the errors with these `weights` (p, K, m)."""
+        system, model = self.system(values), self.filtering(values).model
+        white = np.sum(weights**2 * self._white(values, system.variances, self.signal), axis=(1, 2))
+        on_states = np.add.reduceat(weights, self.firsts, axis=1) @ system.errors[self.setup.inner]
+        return np.asarray(white + variance_of_sums(model, on_states))
+
+    def _white(self, values: Values, variances: Array, signal: Array) -> Array:
+        (proportional,) = self.of_kind(ProportionalNoise)
+        return np.asarray(variances[self.setup.inner] + proportional.variances(values, signal))
+
+
+def _residual_model(squares: Solution, own_noise: list[Component]) -> _ResidualModel:
+    setup, residuals, used = squares.setup, squares.residuals, squares.model.used
+    offsets = squares.model.system(squares.values).offsets[:, setup.inner]
+    signal = np.nan_to_num(squares.fitted - offsets)
+    jacobian = squares.optimum.sensitivities.jacobian * used
+    shapes = np.linalg.qr(jacobian.reshape(len(jacobian), -1).T)[0].T.reshape(-1, *used.shape)
+    firsts = np.arange(0, len(setup.t), math.ceil(used.sum(axis=0).max() / MOST_MEANS))
+    counts = np.add.reduceat(used * 1.0, firsts)
+
+    def means(series: Array) -> Array:
+        return np.asarray(np.add.reduceat(np.where(used, series, 0), firsts) / counts.clip(1))
+
+    averaged = replace(setup.rows(firsts), values=np.where(counts, means(residuals), np.nan))
+    proportional = ProportionalNoise.of(residuals, signal)
+    return _ResidualModel(
+        averaged,
+        Medium(),
+        (WhiteNoise(), Drift(), proportional, *own_noise),
+        whole=setup,
+        firsts=firsts,
+        counts=counts,
+        signal=signal,
+        level=means(signal),
+        shapes=np.dstack([means(shape) for shape in shapes]),
+        vague=float(VAGUE**2 * np.nansum(residuals**2)),
+    )

@@ -6,9 +6,9 @@ from scipy.linalg import toeplitz
 from support.example_problems import example
 
 from cdident.errors import InputError
+from cdident.estimation.optimisers.exchange import best_choice
 from cdident.field.design.design import design_experiment
 from cdident.field.design.layout import given_layout
-from cdident.field.design.placement import best_choice
 from cdident.field.synthetic import true_readings
 from cdident.problem.problem import Problem
 from cdident.transport.explicit import explicit_model

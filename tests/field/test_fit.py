@@ -6,9 +6,9 @@ from support.closed_forms import ar1, periodic, step
 
 from cdident.errors import InputError
 from cdident.estimation import unknowns
+from cdident.estimation.cycles import find_cycles
 from cdident.estimation.unknown_state import free_responses
 from cdident.field.assembly import estimated_noise, stated_model
-from cdident.field.components.cycles import find_cycles
 from cdident.field.components.sensors import Offsets
 from cdident.field.fit.fit import fit_transport
 from cdident.field.record import make_record

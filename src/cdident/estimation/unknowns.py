@@ -72,6 +72,15 @@ class Optimum:
         information = self.sensitivities.information
         return pseudo_inverse(information + LEAST_INFORMATION * np.eye(len(information)), True)[0]
 
+    def step_for(self, other: Criterion) -> dict[str, float]:
+        """How far each encoded unknown would move under a criterion that differs a little."""
+        terms = other(self.values)
+        errors = terms.errors * np.exp(terms.log_deviations - self.terms.log_deviations)
+        step = self.covariance @ np.tensordot(
+            self.sensitivities.jacobian, self.terms.errors - errors
+        )
+        return dict(zip(self.unknowns, step.tolist(), strict=True))
+
 
 def maximise_likelihood(
     criterion: Criterion,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.field.components.cycles import find_cycles
+from cdident.estimation.cycles import find_cycles
 from cdident.field.components.ends import FreeNames, RandomEnd, Waves
 from cdident.field.components.explicit import ExplicitMedium, NodeError, RandomEndOnNodes
 from cdident.field.components.medium import SpectralMedium

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,9 +67,19 @@ def judged(solution: Solution) -> tuple[dict[str, Estimate], dict[str, Openness]
     return marked(), {name: Openness(widths[name], reasons.get(name, "")) for name in sought}
 
 
-def titles(solution: Solution) -> dict[str, str]:
-    own = {name: one.title for name, one in _with_its_noise(solution)[0].items() if one.title}
-    return own | {name: one.title for name, one in solution.model.implied.items() if one.title}
+def shared_fields(solution: Solution) -> dict[str, Any]:
+    """What a fit and a recovered boundary both say of their solution, beside its estimates."""
+    parameters, values = _with_its_noise(solution)[0], (solution.noise or solution).values
+    titles = {name: one.title for name, one in parameters.items()}
+    titles |= {name: one.title for name, one in solution.model.implied.items()}
+    return {
+        "offsets": sensor_offsets(solution),
+        "noise": {name: values[name] for name, one in parameters.items() if one.role == "noise"},
+        "titles": {name: title or name for name, title in titles.items()},
+        "converged": solution.optimum.converged,
+        "status": solution.optimum.status,
+        "evaluations": solution.evaluations,
+    }
 
 
 def sensor_offsets(solution: Solution) -> dict[str, Estimate]:
@@ -80,13 +90,6 @@ def sensor_offsets(solution: Solution) -> dict[str, Estimate]:
         names[one.sensor]: _with_unit(solution.estimates.get(name), one.start, one.unit)
         for name, one in solution.parameters.items()
         if one.role == "offset" and one.sensor in names
-    }
-
-
-def noise_levels(solution: Solution) -> dict[str, float]:
-    owner = solution.noise or solution
-    return {
-        name: owner.values[name] for name, one in owner.parameters.items() if one.role == "noise"
     }
 
 

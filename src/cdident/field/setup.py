@@ -154,6 +154,12 @@ class Setup:
         moment = self.moment(t)
         return moment.replace("T", " ") if isinstance(moment, str) else f"{moment:g}"
 
+    def stretch(self, count: int, weights: Array) -> Self:
+        """The `count` successive rows whose `weights` (K,) have the largest sum."""
+        totals = weights.cumsum()
+        first = int((totals[count:] - totals[:-count]).argmax())
+        return self.rows(np.arange(first, first + count))
+
     def rows(self, keep: Array) -> Self:
         """A stretch of the record. Only one that begins with it keeps a known initial profile."""
         t = self.t[keep]

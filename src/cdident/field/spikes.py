@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cdident.field.checks.check import Check, skipped
+from cdident.field.checks.check import Check, fit_check, skipped
 from cdident.field.record import TimedWarning
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
@@ -28,15 +28,7 @@ def screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, Check, tup
         return setup, skipped("spikes", "they are to be kept"), warnings
     clean, rows = _without_spikes(setup)
     first = setup.moment(setup.t[rows[0]]) if len(rows) else ""
-    check = Check(
-        "spikes",
-        "times at which readings were left out",
-        len(rows),
-        0,
-        f"left out readings at {len(rows)} of {len(setup.t):,} times, the first at {first}, as "
-        "spikes or as handling of the probe",
-        "--keep-spikes keeps them",
-    )
+    check = fit_check("spikes", len(rows), times=len(setup.t), first=first)
     kept = (x for x in warnings if not (isinstance(x, TimedWarning) and x.time in setup.t[rows]))
     return clean if len(rows) else setup, check, tuple(kept)
 

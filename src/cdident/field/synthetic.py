@@ -15,7 +15,6 @@ from cdident.field.components.noise import StatedNoise
 from cdident.field.model.component import Component, Guess, Medium
 from cdident.field.model.model import Model
 from cdident.field.record import MAX_MAGNITUDE, Record
-from cdident.field.refinement import DEGREES, sufficient_degree
 from cdident.field.setup import Setup, planned_setup
 from cdident.problem.coefficients import PRINCIPAL
 from cdident.problem.measuring import Fitting
@@ -25,6 +24,7 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.factors import factor
 from cdident.transport.kernels.march import march
 from cdident.transport.layering import Layering, smooth_layering
+from cdident.transport.refinement import DEGREES, sufficient_degree
 
 # The error that a grid aims for, and that which will do: the largest of these shares of the
 # solution's spread, of the noise, and of 1, which is for a solution that is constant.
@@ -80,11 +80,8 @@ def sensor_noise(
     model = Model(setup, Medium())
     if any(one.is_noise for one in components):  # Such noise may act through the field.
         model, values, _ = _simulated(problem, components)
-        setup, degree = (
-            replace(setup, problem=model.setup.problem),
-            problem.scheme.degree or DEGREES[4],
-        )
-        model = replace(model.without(KnownFlow).on(setup), degree=degree)
+        model = model.without(KnownFlow).on(replace(setup, problem=model.setup.problem))
+        model = replace(model, degree=problem.scheme.degree or DEGREES[4])
     model = model.plus(StatedNoise(problem.sensors.correlation))
     steps = model.steps(system := model.system(values), values)
     white, noise = np.sqrt(system.variances), np.zeros(setup.values.shape)

@@ -46,3 +46,16 @@ def numbered(name: str, count: int) -> tuple[str, ...]:
 def family(name: str) -> str:
     """alpha for alpha_2."""
     return re.sub(r"_\d+$", "", name)
+
+
+def typical_speed(coefficients: Coefficients, length: float) -> float:
+    """The speed at which a change crosses a domain, by flow or by diffusion."""
+    return abs(coefficients["v"]) + coefficients["alpha"] / length
+
+
+def crossing_time(coefficients: Coefficients, length: float) -> float:
+    return value_of(coefficients, "retardation") * length / typical_speed(coefficients, length)
+
+
+def peclet(coefficients: Coefficients, length: float) -> float:
+    return abs(coefficients["v"]) * length / coefficients["alpha"]

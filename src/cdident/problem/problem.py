@@ -130,7 +130,11 @@ class Problem(Extended):
         return changed
 
     def with_sensors(self, **settings: object) -> Self:
-        return self.model_copy(update={"sensors": self.sensors.model_copy(update=settings)})
+        return self.with_settings("sensors", **settings)
+
+    def with_settings(self, section: str, **settings: object) -> Self:
+        """With these changed in one section. They are not checked."""
+        return self.model_copy(update={section: getattr(self, section).model_copy(update=settings)})
 
     def nodes_at(self, positions: ArrayLike) -> Array:
         """The nearest ones."""

@@ -53,16 +53,11 @@ def _hidden_excess(solution: Solution, hide: Array) -> Array | float:
     """What the variance lacks when the sensors to `hide` are recovered from the others."""
     setup, values, j = solution.setup, solution.values, int(hide.argmax())
     others = solution.model.on(replace(setup, values=np.where(hide, np.nan, setup.values)))
-    found, system, sensor = (
-        others.histories(values, setup.positions[[j]]),
-        others.system(values),
-        setup.inner.start + j,
-    )
+    found = others.histories(values, setup.positions[[j]])
+    system, sensor = others.system(values), setup.inner.start + j
     true = (setup.values[:, j] - system.offsets[:, sensor]) / system.gains[sensor]
-    squares, expected = (
-        (true - found.field[:, 0]) ** 2,
-        found.field_variance[:, 0] + system.variances[sensor],
-    )
+    squares = (true - found.field[:, 0]) ** 2
+    expected = found.field_variance[:, 0] + system.variances[sensor]
     slow = system.errors[sensor] @ system.P0 @ system.errors[sensor]
     ratios = (squares / (expected + slow))[~np.isnan(squares)]
     rho = max(lag_one(ratios - ratios.mean()), 0)

@@ -18,7 +18,7 @@ from cdident.field.grid import on_steps
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Histories
 from cdident.field.record import Record, censored, check_size, make_record
-from cdident.field.reported import noise_levels, reported, sensor_offsets, titles
+from cdident.field.reported import reported, shared_fields
 from cdident.field.setup import Progress, Setup, arrange, silent
 from cdident.field.spikes import screened
 from cdident.problem.problem import Problem
@@ -69,24 +69,18 @@ def recover_record(
     if problem.scheme.is_explicit:
         setup, x = on_steps(setup), problem.x
     else:
-        (setup, spikes, notices), x = (
-            screened(setup, notices),
-            np.linspace(*setup.domain, FIELD_PLACES),
-        )
+        setup, spikes, notices = screened(setup, notices)
+        x = np.linspace(*setup.domain, FIELD_PLACES)
         checks.append(spikes)
     if method != "smoother":
         return replace(_filtered(setup, method, components), checks=tuple(checks), notices=notices)
     found = smooth(setup, x, progress, components)
-    solution, optimum = found.solution, found.solution.optimum
+    solution, shared = found.solution, shared_fields(found.solution)
+    shared["noise"] = {x: y for x, y in shared["noise"].items() if x in solution.optimum.unknowns}
     return replace(
         _result(method, setup, x, found.histories, found.histories.field[:, len(x) :]),
+        **shared,
         parameters=reported(solution.model, solution.parameters, solution.estimates),
-        offsets=sensor_offsets(solution),
-        noise={name: x for name, x in noise_levels(solution).items() if name in optimum.unknowns},
-        titles=titles(solution),
-        converged=optimum.converged,
-        status=optimum.status,
-        evaluations=solution.evaluations,
         checks=(*smoother_checks(found), *checks),
         notices=notices,
     )
@@ -101,10 +95,8 @@ def _filtered(setup: Setup, method: str, components: Iterable[Component]) -> Bou
         )
     if problem.fit.layers or list(components):
         raise InputError(f"the method '{method}' takes no layers or components; use the smoother")
-    found, model = (
-        filter_boundaries(problem, setup.values[1:], method=method),
-        stated_model(setup, ()),
-    )
+    found = filter_boundaries(problem, setup.values[1:], method=method)
+    model = stated_model(setup, ())
     result = _result(method, setup, problem.x, found, found.field[:, list(problem.sensors.nodes)])
     return replace(result, parameters=reported(model, model.parameters(Guess({})), {}))
 

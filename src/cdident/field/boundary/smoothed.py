@@ -20,13 +20,13 @@ from cdident.field.components.ends import difference_rms
 from cdident.field.components.medium import spectral_medium
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Adaptive, Histories, Model
-from cdident.field.refinement import sufficient_degree
 from cdident.field.search.layers import layering_of
 from cdident.field.search.search import least_squares
 from cdident.field.search.solution import Solution, guess_from, optimise
 from cdident.field.setup import SIDES, Progress, Setup, silent
 from cdident.problem.sections import Boundary
 from cdident.statespace.arrays import Array
+from cdident.transport.refinement import sufficient_degree
 
 FIRST_DEGREE = 9
 # What a finer grid may change in the boundaries, in their standard deviations.
@@ -61,10 +61,8 @@ def smooth(
     while True:
         progress(f"marginal likelihood, degree {model.degree}")
         check_support(solution := optimise(model, guess))
-        guess, evaluations = (
-            guess._replace(values=solution.values),
-            evaluations + solution.evaluations,
-        )
+        guess = guess._replace(values=solution.values)
+        evaluations += solution.evaluations
         degree, shift = _sufficient_degree(solution)
         if degree == model.degree:
             break

@@ -98,13 +98,10 @@ def _has_rival(best: Solution) -> bool:
     """Mere noise has narrow peaks of likelihood too, but they hardly rise above the plain."""
     sought = {name: best.parameters[name] for name in best.sought}
     # The noise starts afresh, since its best levels suit the best coefficients alone.
-    values = {x: y for x, y in best.values.items() if x in sought or x not in best.optimum.unknowns}
+    fresh = {name: one.start for name, one in best.optimum.unknowns.items() if name not in sought}
+    values = fresh | far_from(best.values, sought)
     try:
-        found = best.refit(
-            values=values | far_from(best.values, sought),
-            effort=FOR_A_RIVAL,
-            only=lambda name, _: name not in sought,
-        )
+        found = best.refit(None, values, FOR_A_RIVAL, lambda name, _: name not in sought)
     except NumericalError:
         return False
     return found.optimum.terms.total - best.optimum.terms.total < DECISIVE

@@ -1,9 +1,13 @@
-"""A check as data. The warnings of a result are made from its checks."""
+"""A check as data. The words and the fixed thresholds of all are in the folder `catalogue`."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, Literal
+
+import yaml
 
 EXPLAINED = "another check names the cause"
 
@@ -59,9 +63,23 @@ def skipped(name: str, why: str) -> Check:
     return Check(name, "", math.nan, math.nan, note=why)
 
 
-def converges(converged: bool, finding: str) -> Check:
-    measure = "searches that stopped short of an optimum"
-    return Check("convergence", measure, int(not converged), 0, finding, "do not use its numbers")
+def _made(
+    catalogue: str, key: str, statistic: float, threshold: float | None = None, /, **facts: Any
+) -> Check:
+    """An entry of a catalogue, with the `facts` put into its words. One of them may be a `note`."""
+    entry: dict[str, Any] = {"name": key, "remedy": "", **_catalogue(catalogue)[key]}
+    threshold = entry.pop("threshold") if threshold is None else threshold
+    words = {name: text.format(statistic=statistic, **facts) for name, text in entry.items()}
+    return Check(**words, statistic=statistic, threshold=threshold, note=facts.get("note", ""))
+
+
+fit_check, boundary_check, design_check = (partial(_made, x) for x in ("fit", "boundary", "design"))
+
+
+@cache
+def _catalogue(name: str) -> dict[str, dict[str, Any]]:
+    text = (Path(__file__).parent / "catalogue" / f"{name}.yaml").read_text(encoding="utf-8")
+    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
 
 
 def warnings_of(checks: Iterable[Check]) -> tuple[str, ...]:

@@ -7,17 +7,15 @@ from contextlib import suppress
 import numpy as np
 
 from cdident.errors import NumericalError
-from cdident.field.checks.check import EXPLAINED, Check, converges, skipped
+from cdident.field.checks.check import EXPLAINED, Check, fit_check, skipped
 from cdident.field.checks.rivals import Rivals, probe_rivals, tracer_rivals
-from cdident.field.components.medium import peclet
 from cdident.field.reported import Openness, sensor_offsets
 from cdident.field.search.layers import with_offsets
 from cdident.field.search.settle import GRID_CHANGE
 from cdident.field.search.solution import Solution
+from cdident.problem.coefficients import peclet
 from cdident.problem.units import METRES, SECONDS, temperature_scale
 
-# The scheme is checked up to 1,000. An estimate of that may come out a little above.
-HIGHEST_PECLET = 1100
 # In standard errors: an offset that is worth a refit, and one that is named in any case.
 SUSPECT_OFFSET, CERTAIN_OFFSET = 2.5, 6
 # A move of an estimate that is no chance, in the same unit.
@@ -25,17 +23,19 @@ NO_CHANCE = 3
 # In m^2/s: a third of that of dry peat, and five times that of quartzite.
 THERMAL_DIFFUSIVITIES = (3e-8, 1.5e-5)
 TEMPERATURE_NAME = re.compile(r"t[sw]?([\W\d_]|$)|.*temp", re.IGNORECASE)
+LEFT_OPEN = (
+    "the record leaves it open; use a stretch in which the readings change more, add a sensor, or "
+    "give a coefficient in a problem file"
+)
 
 
 def check_fit(
     solution: Solution, squares: Solution, openness: dict[str, Openness]
 ) -> tuple[list[Check], tuple[float, float] | None]:
     """The checks, and the range of v over the rivals. `squares` may be `solution` itself."""
-    status = solution.optimum.status
-    checks = [
-        converges(solution.optimum.converged, f"the fit failed: {status}"),
-        *_identifiable(openness),
-    ]
+    optimum = solution.optimum
+    checks = [fit_check("convergence", int(not optimum.converged), status=optimum.status)]
+    checks += _identifiable(openness)
     is_sound, offsets = not any(one.failed for one in checks), list[Check]()
     rivals = Rivals([skipped("rival explanations", "they need a fit that holds")])
     with suppress(NumericalError):
@@ -45,7 +45,7 @@ def check_fit(
             has_offsets = (model := with_offsets(squares.model)) is squares.model
             freed = squares if has_offsets else squares.refit(model)
             rivals = rivals if is_tracer_test else probe_rivals(solution, freed)
-            offsets = [] if has_offsets else list(_offsets(solution, squares, freed, rivals))
+            offsets = [] if has_offsets else _offsets(solution, squares, freed, rivals)
     checks += [*offsets, *rivals.checks, _misfit(solution, rivals)]
     if is_sound:
         checks += [*_methods_agree(solution, squares), *_plausible(solution), *_grid(solution)]
@@ -59,96 +59,61 @@ def _identifiable(openness: dict[str, Openness]) -> Iterator[Check]:
         groups.setdefault(one.reason or name, []).append(name)
     for *others, last in groups.values():
         names, verb = (f"{', '.join(others)} and {last}", "are") if others else (last, "is")
-        why, _, remedy = openness[last].reason.partition("; ")
-        yield Check(
-            f"{names} {verb} identifiable",
-            "the width of the interval over the widest that is useful",
-            max(openness[name].width for name in (*others, last)),
-            1,
-            f"{names} {verb} not identifiable: {why or 'the record leaves it open'}",
-            remedy
-            or "use a stretch in which the readings change more, add a sensor, or give a "
-            "coefficient in a problem file",
-        )
+        why, _, remedy = (openness[last].reason or LEFT_OPEN).partition("; ")
+        width = max(openness[name].width for name in (*others, last))
+        yield fit_check("identifiable", width, names=names, verb=verb, why=why, remedy=remedy)
 
 
 def _misfit(solution: Solution, rivals: Rivals) -> Check:
-    misfit, setup, note = solution.misfit, solution.setup, ""
-    worst = setup.names[int(np.nansum(solution.residuals**2, axis=0).argmax())]
-    advice = "check the order of columns and positions, and try --offsets or a shorter stretch"
-    if setup.problem.initial_known:
-        advice = "check the inlet, the positions and sensors.reads"
-    if misfit.is_like_noise:
-        note = "the residuals are like noise"
-    elif rivals.fails() and rivals.best and not rivals.best.misfit.is_poor:
-        note = EXPLAINED
-    return Check(
-        "misfit",
-        "the RMS of the residuals over the variation of the readings",
+    misfit, setup = solution.misfit, solution.setup
+    is_explained = rivals.fails() and rivals.best and not rivals.best.misfit.is_poor
+    note = EXPLAINED if is_explained else ""
+    return fit_check(
+        "misfit from a known start" if setup.problem.initial_known else "misfit",
         misfit.share,
         misfit.allowed,
-        f"the model fits badly: the residuals are systematic, with an RMS of {misfit.rms:.2g} "
-        f"where the readings vary by {misfit.variation:.2g}, and largest at {worst!r}",
-        f"if that advice does not help, {advice}" if rivals.fails() else advice,
-        note,
+        note="the residuals are like noise" if misfit.is_like_noise else note,
+        rms=misfit.rms,
+        variation=misfit.variation,
+        worst=setup.names[int(np.nansum(solution.residuals**2, axis=0).argmax())],
+        condition="if that advice does not help, " if rivals.fails() else "",
     )
 
 
-def _offsets(
-    solution: Solution, squares: Solution, freed: Solution, rivals: Rivals
-) -> Iterator[Check]:
+def _offsets(solution: Solution, squares: Solution, freed: Solution, rivals: Rivals) -> list[Check]:
     """Least squares is asked first: it is quicker, and does not take an offset for drift."""
     errors, cause = _largest_offset(freed)
     is_explained = rivals.fails("changing flow") or (
         rivals.fails() and rivals.best and _largest_offset(rivals.best)[0] <= CERTAIN_OFFSET
     )
-    note, move = EXPLAINED if is_explained else "", _move(squares, freed)
-    finding = (
-        f"sensor offsets matter here: {cause}. This fit takes that for slow drift, but by least "
-        f"squares they change {_changes(squares, freed)}"
-    )
-    own = freed if solution is squares else None
-    if own is None and not is_explained and (errors > SUSPECT_OFFSET or move > 1):
+    key, pair = "offsets" if solution is squares else "offsets taken for drift", (squares, freed)
+    if (
+        solution is not squares
+        and not is_explained
+        and (errors > SUSPECT_OFFSET or _move(*pair) > 1)
+    ):
         own = solution.refit(with_offsets(solution.model))
-    if own and _move(solution, own) > 1:
-        move = _move(solution, own)
-        finding = f"sensor offsets would change the answer, {_changes(solution, own)}: {cause}"
-    measure = "the largest move of an estimate when they are freed, over what chance allows"
-    yield Check("offsets", measure, move, 1, finding, "use --offsets", note)
-    yield Check(
-        "largest offset",
-        "its size in standard errors",
-        errors,
-        CERTAIN_OFFSET,
-        cause,
-        "that hardly moves the estimates, but --offsets may narrow their intervals",
-        note or (EXPLAINED if move > 1 else ""),
-    )
+        key, pair = ("offsets", (solution, own)) if _move(solution, own) > 1 else (key, pair)
+    before, after = (one.values for one in pair)
+    changes = (f"{x} from {before[x]:.3g} to {after[x]:.3g}" for x in _coefficients(*pair))
+    note = EXPLAINED if is_explained else ""
+    moves = fit_check(key, _move(*pair), note=note, cause=cause, changes=" and ".join(changes))
+    note = EXPLAINED if moves.failed else note
+    return [moves, fit_check("largest offset", errors, CERTAIN_OFFSET, note=note, cause=cause)]
 
 
 def _largest_offset(solution: Solution) -> tuple[float, str]:
     """Its size in standard errors, and the same in words."""
-    found = [
-        (abs(x.estimate) / x.stderr, name, x.estimate)
-        for name, x in sensor_offsets(solution).items()
-        if x.stderr
-    ]
+    offsets = sensor_offsets(solution).items()
+    found = [(abs(x.estimate) / x.stderr, name, x.estimate) for name, x in offsets if x.stderr]
     errors, sensor, size = max(found, default=(0.0, "", 0.0))
     return errors, f"{sensor!r} seems to read {abs(size):.2g} too {'high' if size > 0 else 'low'}"
 
 
 def _coefficients(*solutions: Solution) -> list[str]:
+    """Those of the equation that all of them estimate."""
     estimated = solutions[0].setup.problem.equation.estimated
-    return [
-        name
-        for name in estimated
-        if all(name in one.optimum.unknowns or name in one.model.implied for one in solutions)
-    ]
-
-
-def _changes(plain: Solution, freed: Solution) -> str:
-    names = _coefficients(plain, freed)
-    return " and ".join(f"{x} from {plain.values[x]:.3g} to {freed.values[x]:.3g}" for x in names)
+    return [name for name in estimated if all(name in one.estimates for one in solutions)]
 
 
 def _move(plain: Solution, freed: Solution) -> float:
@@ -173,15 +138,9 @@ def _methods_agree(solution: Solution, squares: Solution) -> Iterator[Check]:
         distances.append((upper.estimate - lower.estimate) / reach)
         if distances[-1] > 1:
             words.append(f"{name} is {ours.estimate:.3g} against {theirs.estimate:.3g}")
-    yield Check(
-        "the methods agree",
-        "the distance between their estimates, over that at which the intervals part",
-        max(distances),
-        1,
-        "maximum likelihood and least squares disagree beyond their intervals: "
-        + " and ".join(words),
-        "the model lacks something, so trust neither interval",
-    )
+    # The noise of the ends biases least squares, also where the model lacks nothing.
+    note = "the residuals are like noise" if solution.misfit.is_like_noise else ""
+    yield fit_check("the methods agree", max(distances), note=note, pairs=" and ".join(words))
 
 
 def _plausible(solution: Solution) -> Iterator[Check]:
@@ -191,37 +150,14 @@ def _plausible(solution: Solution) -> Iterator[Check]:
     is_heat = named or setup.problem.capacities or temperature_scale(units.value or "")
     if is_heat and units.length and units.time and "alpha" in _coefficients(solution):
         alpha = solution.values["alpha"] * METRES[units.length] ** 2 / SECONDS[units.time]
-        yield Check(
-            "units",
-            "the factor by which alpha is beyond that of any soil or rock",
-            max(THERMAL_DIFFUSIVITIES[0] / alpha, alpha / THERMAL_DIFFUSIVITIES[1]),
-            1,
-            f"alpha is {alpha:.2g} m^2/s, and soil, rock and water have 1e-7 to 3e-6",
-            f"check that the positions are in {units.length}, and that `cdident read` shows the "
-            "right times",
-        )
+        factor = max(THERMAL_DIFFUSIVITIES[0] / alpha, alpha / THERMAL_DIFFUSIVITIES[1])
+        yield fit_check("units", factor, alpha=alpha, length=units.length)
 
 
 def _grid(solution: Solution) -> Iterator[Check]:
-    (shift, change), number = solution.grid_moves, peclet(solution.values, solution.setup.length)
+    shift, change = solution.grid_moves
     is_moot = solution.misfit.is_poor and not solution.setup.problem.initial_known
     moot = "the misfit is far larger" if is_moot else ""
-    yield Check(
-        "grid",
-        "the largest move of an estimate on a finer grid, in standard errors",
-        shift,
-        1,
-        f"the grid is too coarse: a finer one than degree {solution.model.degree} moves a "
-        f"coefficient by {shift:.1f} standard errors",
-        "raise scheme.degree",
-        moot or ("the move is beyond the fourth digit" if change <= GRID_CHANGE else ""),
-    )
-    yield Check(
-        "Peclet number",
-        "|v| L / alpha",
-        number,
-        HIGHEST_PECLET,
-        f"the Peclet number is {number:,.0f}, and the scheme is checked up to 1,000",
-        "shorten the domain if you can",
-        moot,
-    )
+    note = "the move is beyond the fourth digit" if change <= GRID_CHANGE else moot
+    yield fit_check("grid", shift, note=note, degree=solution.model.degree)
+    yield fit_check("Peclet number", peclet(solution.values, solution.setup.length), note=moot)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cdident.estimation.adaptive import Kicks, adapted, smoothed_kicks
+from cdident.estimation.cycles import regress
 from cdident.estimation.unknowns import Values
-from cdident.field.components.cycles import regress
-from cdident.field.components.medium import dynamics
 from cdident.field.components.noise import LOUDEST, Noise
 from cdident.field.model.component import Component, Guess, Parameter, Steps
 from cdident.field.model.model import Adaptive, Model
+from cdident.field.model.response import dynamics
 from cdident.field.model.system import Known, System
 from cdident.field.setup import SIDES, Setup
 from cdident.statespace.arrays import Array
@@ -146,7 +146,10 @@ class RandomEnd(Noise, Adaptive):
 
 @dataclass(frozen=True)
 class Waves(Noise):
-    """Steady waves at the measured ends, of these angular frequencies."""
+    """Steady waves at the measured ends, of these angular frequencies.
+
+    A random walk alone would take part of such a wave for noise, and so bias the coefficients.
+    """
 
     omegas: tuple[float, ...]
 

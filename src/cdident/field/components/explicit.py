@@ -8,12 +8,12 @@ import numpy as np
 from cdident.errors import InputError
 from cdident.estimation.unknowns import Values
 from cdident.field.components.ends import VAGUE, Prior, RandomEnd
-from cdident.field.components.medium import TITLES, typical_speed
+from cdident.field.components.medium import TITLES
 from cdident.field.components.noise import LOUDEST, Noise, noise_level
 from cdident.field.model.component import Guess, Medium, Parameter, Steps
 from cdident.field.model.system import Known, System
 from cdident.field.setup import Setup
-from cdident.problem.coefficients import PRINCIPAL, unit_of
+from cdident.problem.coefficients import PRINCIPAL, typical_speed, unit_of
 from cdident.statespace.arrays import Array
 from cdident.transport.explicit import ThreePoint, known_boundaries, known_inputs, solve_explicit
 

@@ -8,18 +8,13 @@ from cdident.errors import InputError
 from cdident.estimation.adaptive import Kicks, adapted
 from cdident.estimation.unknowns import Values
 from cdident.field.components.ends import VAGUE
-from cdident.field.components.medium import (
-    dynamics,
-    galerkin_of,
-    typical_speed,
-    velocities,
-    velocity_blend,
-)
 from cdident.field.components.noise import Noise
 from cdident.field.model.component import Component, Guess, Parameter, Steps
 from cdident.field.model.model import Adaptive, Iterated, Model, Renewal
+from cdident.field.model.response import dynamics, galerkin_of, velocities, velocity_blend
 from cdident.field.model.system import System
 from cdident.field.setup import Setup
+from cdident.problem.coefficients import typical_speed
 from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import driven_steps
 from cdident.statespace.factors import factor
@@ -50,11 +45,10 @@ class KnownFlow(Component):
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
         """Each step gets its own F. The steady flow's noise will do, since v hardly changes it."""
-        if len(system.setup.t) * system.n**2 > MAX_ENTRIES:
+        if (K := len(system.setup.t)) > (most := MAX_ENTRIES // system.n**2):
             raise InputError(
-                f"a varying velocity can be followed over {MAX_ENTRIES // system.n**2:,} times "
-                f"with these sensors, and the record has {len(system.setup.t):,}; use --from and "
-                "--to"
+                f"a varying velocity can be followed over {most:,} times with these sensors, and "
+                f"the record has {K:,}; use --from and --to"
             )
         (nodes, weights), regime = velocity_blend(system), steps.pop("regime")
         at_nodes = np.array([system.steps(0 * system.W, node)["F"] for node in nodes])
@@ -62,11 +56,8 @@ class KnownFlow(Component):
         G = np.asarray(np.linalg.qr(roots[:, roots.any(axis=(0, 2))], mode="r")).mT
         # The first step mostly has no length, and a little noise in it only widens the prior.
         is_even = (regime[1:] == regime[-1]).all()
-        steps |= {
-            "F": blended(weights, regime, at_nodes),
-            "G": G[regime[-1] if is_even else regime],
-            "Q": 1,
-        }
+        steps["G"], steps["Q"] = G[regime[-1] if is_even else regime], 1
+        steps["F"] = blended(weights, regime, at_nodes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,24 +88,13 @@ class FlowWalk(Noise, Iterated, Adaptive):
         return ("v",)
 
     def states(self, setup: Setup) -> dict[str, int]:
-        return {
-            "velocity": 1,
-            "acceleration": int(self.integrated),
-            "kick": 1,
-            "mean": int(self.tally),
-        }
+        return {"velocity": 1, "acceleration": self.integrated, "kick": 1, "mean": self.tally}
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
-        slow, fast = (
-            self.roughness(setup, guess.values, x) for x in (setup.duration, setup.usual_step)
-        )
-        start = WILDEST * slow if self.given is None else self.given
-        bounds, title, fixed = (
-            (STEADY * slow, WILDEST * fast),
-            "Roughness of v",
-            self.given is not None,
-        )
-        return {ROUGHNESS: Parameter(start, *bounds, title=title, role="noise", fixed=fixed)}
+        slow = self.roughness(setup, guess.values, setup.duration)
+        fast = self.roughness(setup, guess.values, setup.usual_step)
+        level = Parameter(WILDEST * slow, STEADY * slow, WILDEST * fast, role="noise")
+        return {ROUGHNESS: level if self.given is None else level.held_at(self.given)}
 
     def roughness(self, setup: Setup, values: Values, time: float) -> float:
         """That at which the walk strays by a typical speed in this time."""
@@ -130,22 +110,15 @@ class FlowWalk(Noise, Iterated, Adaptive):
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
         setup, F, G, profile = system.setup, steps["F"], steps["G"], system["profile"]
-        v, kick, lengths = (
-            system["velocity"].start,
-            system["kick"].start,
-            setup.filter_steps[setup.steps[1]],
-        )
-        effects = system.memo(
-            "effects of v", (self.about, system.scheme), lambda: self._effects(system)
-        )
+        v, kick = system["velocity"].start, system["kick"].start
+        lengths, key = setup.filter_steps[setup.steps[1]], (self.about, system.scheme)
+        effects = system.memo("effects of v", key, lambda: self._effects(system))
         B = np.zeros((len(F), system.n, 1))
         F[:, profile, v], B[:, profile, 0] = effects, -effects * velocities(system)[:, None]
         # A kick drives the state before it, in the step after the one that drew it.
         weights = 1.0 if self.weights is None else np.roll(self.weights, 1)
-        F[:, kick - 1, kick], F[:, kick, kick] = (
-            self._kick_size(setup, values) * np.sqrt(weights * lengths),
-            0,
-        )
+        F[:, kick - 1, kick] = self._kick_size(setup, values) * np.sqrt(weights * lengths)
+        F[:, kick, kick] = 0
         F[:, system["mean"], v] = (lengths / lengths.sum())[:, None]
         draws = np.broadcast_to(np.eye(system.n)[:, [kick]], (*G.shape[:-1], 1))
         steps |= {"B": B, "u": np.ones(len(F)), "G": np.concatenate([G, draws], axis=-1)}

@@ -1,28 +1,31 @@
 """The medium on the spectral scheme: its coefficients, its layers, and the solution in it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from itertools import pairwise, repeat
+from itertools import repeat
 from typing import Self
 
 import numpy as np
-from scipy.linalg import expm
 
-from cdident.errors import InputError, NumericalError
 from cdident.estimation.intervals import Estimate
-from cdident.estimation.unknown_state import free_responses
 from cdident.estimation.unknowns import Values
+from cdident.field.model import response
 from cdident.field.model.component import Guess, Implied, Medium, Parameter
-from cdident.field.model.known_ends import known_pieces, stretches
 from cdident.field.model.model import Iterated, Model, Renewal
 from cdident.field.model.system import Known, System
 from cdident.field.setup import Setup
-from cdident.problem.coefficients import DEFAULTS, Coefficients, family, numbered, unit_of, value_of
+from cdident.problem.coefficients import (
+    DEFAULTS,
+    family,
+    numbered,
+    typical_speed,
+    unit_of,
+    value_of,
+)
 from cdident.problem.problem import Problem
 from cdident.problem.units import METRES, SECONDS
 from cdident.statespace.arrays import Array
-from cdident.transport.blending import blend
 from cdident.transport.layering import UNIFORM, Layering
 from cdident.transport.spectral import Galerkin
 
@@ -38,13 +41,9 @@ SMALL_PECLET = 5
 DIFFUSION_SCAN, FRONT_SCAN, MOST_CANDIDATES = (3.0, 100), (1.5, 5), 40
 # The Peclet number of a front's candidates. The first grid still resolves it.
 FRONT_PECLET = 30
-# An effect has died out when it has fallen by the exponential of this.
-FORGOTTEN = 14
 # A column without end is cut off between these shares of its length beyond the last sensor. The cut
 # stays until it is wrong by this factor.
 REACHES, REACH_SLACK = (0.05, 30), 1.4
-# An unknown profile has two more shapes than there are sensors, within these limits.
-SHAPES = (6, 16)
 TITLES = {
     "v": "Velocity v",
     "alpha": "Diffusivity α",
@@ -161,9 +160,8 @@ class SpectralMedium(Medium, Iterated):
         edges = np.array([setup.domain[0], *layering.interfaces, setup.domain[1]])
         places = np.array(layering.knots) if layering.knots else (edges[1:] + edges[:-1]) / 2
         alphas = self.layering.moved(values).diffusivity(values, places).tolist()
-        kept = {name: x for name, x in values.items() if name not in self.layering.names}
         medium = replace(self, layering=layering, sought=(*self.sought, "alpha"), held=())
-        return medium, kept | dict(zip(layering.alphas, alphas, strict=False))
+        return medium, dict(zip(layering.names, [*alphas, *layering.interfaces], strict=False))
 
     def renewed(self, model: Model, values: Values) -> Renewal:
         """Cut off a column without end where the sensors no longer feel it."""
@@ -172,8 +170,8 @@ class SpectralMedium(Medium, Iterated):
             return Renewal(model, values, 0.0)
         alpha = layering.diffusivity(values, np.array(setup.domain))[1]
         held = value_of(values, "retardation") * value_of(values, "mobile_fraction")
-        against_flow = FORGOTTEN * alpha / values["v"] if values["v"] > 0 else np.inf
-        in_time = np.sqrt(FORGOTTEN * alpha * setup.duration / held)
+        against_flow = response.FORGOTTEN * alpha / values["v"] if values["v"] > 0 else np.inf
+        in_time = np.sqrt(response.FORGOTTEN * alpha * setup.duration / held)
         reach = float(np.clip(min(against_flow, in_time) / setup.length, *REACHES) * setup.length)
         if (move := abs(np.log(reach / layering.reach)) / np.log(REACH_SLACK)) >= 1:
             model = replace(model, medium=replace(self, layering=replace(layering, reach=reach)))
@@ -195,125 +193,25 @@ class SpectralMedium(Medium, Iterated):
         system.place(system.setup.inner, system.setup.positions)
 
     def response(self, system: System) -> list[Known]:
-        pieces, n, problem = known_pieces(system), system.exact, system.setup.problem
-        if system.H[list(system.setup.end_sensors.values()), :-2].any() and not system.ends.any():
-            raise InputError("components: a sensor that serves as an end must read that end alone")
-
-        def states() -> Array:
-            A, x0 = dynamics(system)[:n], (system.x0 + self._initial(system))[:n]
-            x0 += float(problem.evaluate(problem.left.injection or "0", system.free)) * A[:, -2]
-            with np.errstate(all="ignore"):
-                if system.flow is None:
-                    found = pieces.states(A[:, :n], A[:, -2:], x0)
-                else:
-                    nodes, weights = velocity_blend(system)
-                    blended = (dynamics(system, node)[:n] for node in nodes)
-                    found = pieces.blended_states(
-                        [(x[:, :n], x[:, -2:]) for x in blended], weights, x0
-                    )
-            if not np.abs(found).max() < 1e100:
-                raise NumericalError("the solution grows without bound; is an inlet left open?")
-            return found
-
-        flow = None if system.flow is None else system.flow.tobytes()
-        key = *_dynamics_key(system), *system.free.items(), system.x0[:n].tobytes(), pieces, flow
-        unit = np.eye(system.n + 2)
-        return [
-            Known(system.memo("response", key, states, n * len(system.setup.t)), unit[:n]),
-            Known(pieces.values, unit[-2:]),
-        ]
+        return response.forced(system)
 
     def free_responses(self, system: System) -> list[tuple[slice, Array]]:
-        """A profile is unknown at the start, unless given, and after each long gap in an end."""
-        key = system.setup, *_dynamics_key(system)
-        return system.memo("free responses", key, lambda: list(self._free_responses(system)))
+        return response.free(system)
 
     def separate_known_part(self, system: System) -> None:
         setup = system.setup
         ends = enumerate(setup.problem.ends.values())
         driven = any(end.kind != "open" and side not in setup.random_sides for side, end in ends)
         if driven or setup.problem.initial_known:
-            system.known += self.response(system)
+            system.known += response.forced(system)
             system.x0[: system.exact] = 0
         else:
-            system.x0 += self._initial(system)
-
-    def _initial(self, system: System) -> Array:
-        """The whole state of the initial profile."""
-        setup, problem, scheme = system.setup, system.setup.problem, galerkin_of(system)
-
-        def projected() -> Array:
-            if problem.initial_known:
-                return scheme.project(
-                    problem.evaluate(problem.initial, system.free, x=scheme.nodes)
-                )
-            return scheme.project(setup.first_profile(scheme.nodes))
-
-        x0 = np.zeros(system.n)
-        x0[: scheme.n] = system.memo("initial", (setup, scheme, *system.free.items()), projected)
-        return x0
-
-    def _free_responses(self, system: System) -> Iterator[tuple[slice, Array]]:
-        setup, scheme, n = system.setup, galerkin_of(system), system.exact
-        if not (restarts := system.memo("stretches", setup, lambda: stretches(setup))[1]):
-            return
-        t, A, (lengths, regime) = setup.t, dynamics(system)[:n, :n], setup.steps
-        F = expm(np.multiply.outer(lengths, A))
-        count = min(int(np.clip(len(setup.names) + 2, *SHAPES)), scheme.modes)
-        shapes = np.zeros((count, n))
-        shapes[:, : scheme.n] = scheme.in_equilibrium(np.eye(scheme.modes, count)).T
-        # Flow must carry a profile out before its modes tell how fast it dies.
-        slowest = max(-np.linalg.eigvals(A).real.max(), SLOWEST / setup.duration)
-        memory = 2 * (FORGOTTEN / slowest + crossing_time(system.coefficients, setup.length))
-        for first, following in pairwise([*restarts, len(t)]):
-            last = min(following, int(np.searchsorted(t, t[first] + memory)) + 1)
-            yield slice(first, last), free_responses(F, regime[first + 1 : last], shapes)
-
-
-def galerkin_of(system: System) -> Galerkin:
-    if not isinstance(system.scheme, Galerkin):
-        raise InputError("scheme.kind: this model needs the spectral scheme; remove the key")
-    return system.scheme
-
-
-def dynamics(system: System, coefficients: Coefficients | None = None) -> Array:
-    """The system's A with the terms of the equation, for its own coefficients or for these."""
-    own, ends = galerkin_of(system).dynamics(coefficients or system.coefficients)
-    A, profile = system.A.copy(), system["profile"]
-    A[profile, profile] += own
-    A[profile, -2:] += ends
-    return A
-
-
-def velocity_blend(system: System) -> tuple[list[Coefficients], Array]:
-    """The coefficients at a few velocities, and the weights that blend them at each step."""
-    coefficients, dA = system.coefficients, galerkin_of(system).by_velocity(system.coefficients)[0]
-    nodes, weights = blend(velocities(system), dA, system.setup.usual_step)
-    return [coefficients | {"v": float(node)} for node in nodes], weights
-
-
-def velocities(system: System) -> Array:
-    """(K,), each for the step up to its time."""
-    beyond = np.zeros(len(system.setup.t)) if system.flow is None else system.flow
-    return system.coefficients["v"] + beyond
+            system.x0[system["profile"]] += response.initial_profile(system)
 
 
 def spectral_medium(model: Model) -> SpectralMedium:
     (medium,) = model.of_kind(SpectralMedium)
     return medium
-
-
-def typical_speed(values: Values, length: float) -> float:
-    """The speed at which a change crosses the domain, by flow or by diffusion."""
-    return abs(values["v"]) + values["alpha"] / length
-
-
-def crossing_time(values: Values, length: float) -> float:
-    return value_of(values, "retardation") * length / typical_speed(values, length)
-
-
-def peclet(values: Values, length: float) -> float:
-    return abs(values["v"]) * length / values["alpha"]
 
 
 def far_from(values: Values, sought: Mapping[str, Parameter]) -> dict[str, float]:
@@ -349,7 +247,3 @@ def _steady_peclet(setup: Setup) -> list[float]:
     )
     best = float(numbers[np.sum((left + (right - left) * shares - inner) ** 2, axis=1).argmin(), 0])
     return [best] if abs(best) > 1 else []
-
-
-def _dynamics_key(system: System) -> tuple[object, ...]:
-    return system.scheme, *system.coefficients.items(), system.A[: system.exact].tobytes()

@@ -9,11 +9,12 @@ from typing import Self
 import numpy as np
 
 from cdident.estimation.unknowns import Values
-from cdident.field.components.medium import crossing_time, galerkin_of
 from cdident.field.components.sensors import offset, offset_name
 from cdident.field.model.component import Component, Guess, Parameter
+from cdident.field.model.response import galerkin_of
 from cdident.field.model.system import System
 from cdident.field.setup import Setup
+from cdident.problem.coefficients import crossing_time
 from cdident.statespace.arrays import Array
 
 # A level of noise is sought between these multiples of the readings' spread.
@@ -33,9 +34,10 @@ class Noise(Component):
 
 def noise_level(start: float, spread: float, title: str, given: float | None = None) -> Parameter:
     """`spread` is that of the readings, in the unit of the level. A `given` one is not sought."""
-    bounds = QUIETEST * spread, LOUDEST * max(start, spread)
-    value = start if given is None else given
-    return Parameter(value, *bounds, title=title, role="noise", fixed=given is not None)
+    level = Parameter(
+        start, QUIETEST * spread, LOUDEST * max(start, spread), title=title, role="noise"
+    )
+    return level if given is None else level.held_at(given)
 
 
 class WhiteNoise(Noise):
@@ -84,12 +86,9 @@ class ProportionalNoise(Noise):
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         """It starts at half the other white noise, at the peak. The curve is taken as exact."""
-        start, bounds = (
-            guess.white / max(self.peak, guess.white) / 2,
-            (QUIETEST * self.most, self.most),
-        )
+        start = guess.white / max(self.peak, guess.white) / 2
         return {
-            "relative_noise": Parameter(start, *bounds, role="noise"),
+            "relative_noise": Parameter(start, QUIETEST * self.most, self.most, role="noise"),
             "model_error": Parameter(0.0, 0.0, 0.0, role="noise", fixed=True),
         }
 
@@ -170,6 +169,16 @@ class InitialError(Noise):
 
         shape = system.once("initial covariance", covariance)
         system.set_square(system.P0, "profile", values["initial_error"] ** 2 * shape)
+
+
+def with_slow_errors_scaled(values: Values, share: float) -> dict[str, float]:
+    return {**values, **{name: share * values[name] for name in ("drift", "model_error")}}
+
+
+def with_some_drift(setup: Setup, values: Values) -> dict[str, float]:
+    """Values in which a tenth of the white noise's variance is a drift over ten steps instead."""
+    white, memory = values["white"], 10 * setup.usual_step
+    return {"white": white * np.sqrt(0.9), "drift": white * np.sqrt(0.1), "drift_time": memory}
 
 
 def _add_drift(system: System, variance: Array | float, memory: float) -> None:

@@ -6,11 +6,11 @@ from functools import partial
 
 from cdident.estimation.intervals import Estimate
 from cdident.estimation.unknowns import Values
-from cdident.field.components.medium import FASTEST, SLOWEST, typical_speed
+from cdident.field.components.medium import FASTEST, SLOWEST
 from cdident.field.model.component import Component, Guess, Implied, Parameter
 from cdident.field.model.system import System
 from cdident.field.setup import Setup
-from cdident.problem.coefficients import STORAGE, family, unit_of, value_of
+from cdident.problem.coefficients import STORAGE, family, typical_speed, unit_of, value_of
 
 # Neither region may vanish, or the exchange with it would have no rate.
 FRACTION_RANGE = (1e-3, 1 - 1e-4)

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from cdident.errors import InputError
+from cdident.estimation.optimisers.exchange import Choice, best_choice, moves
 from cdident.field.assembly import checked_components
-from cdident.field.checks.check import Check
+from cdident.field.checks.check import Check, design_check
 from cdident.field.design.layout import Layout, layout_of
-from cdident.field.design.placement import Choice, best_choice, moves
 from cdident.field.design.precision import Plan, Precision
 from cdident.field.design.result import Design
 from cdident.field.design.structure import structure_of
@@ -22,8 +22,6 @@ MAX_STEPS = 20_000
 MAX_INTERVALS = 100
 # On the spectral scheme, so many evenly spaced places are considered.
 CANDIDATE_PLACES = 21
-# Beyond this relative error the readings are no longer linear in the coefficients.
-LINEAR = 0.2
 
 
 def design_experiment(
@@ -64,13 +62,9 @@ def design_experiment(
         for place, other in moves(choice, sensor, places).items():
             row[place] = layout(other).joint_error
     parameters = plan.given.parameters(Guess(plan.values))
-    units, checks = (
-        {x: parameters[x].unit for x in given.stderr},
-        tuple(_checks(problem, given, count)),
-    )
-    return Design(
-        problem, structure_of(plan), given, best, exhaustive, candidates, moved, units, checks
-    )
+    units = {name: parameters[name].unit for name in given.stderr}
+    structure, checks = structure_of(plan), tuple(_checks(problem, given, count))
+    return Design(problem, structure, given, best, exhaustive, candidates, moved, units, checks)
 
 
 def _with_candidates(problem: Problem, between: tuple[float, float] | None) -> Problem:
@@ -81,9 +75,8 @@ def _with_candidates(problem: Problem, between: tuple[float, float] | None) -> P
         raise InputError(f"between: must be a part of domain.x, [{a:g}, {b:g}], lower end first")
     sensors = {"variance": (float(np.mean(problem.sensors.variance)),), "offsets": ()}
     if problem.scheme.is_explicit:
-        x = problem.x.round(
-            12 - int(np.log10(problem.dx))
-        )  # A node at 0.6 is seldom exactly there.
+        # A node at 0.6 is seldom exactly there.
+        x = problem.x.round(12 - int(np.log10(problem.dx)))
         if nodes := tuple(node for node in problem.state_nodes if low <= x[node] <= high):
             return problem.with_sensors(nodes=nodes, **sensors)
         raise InputError(f"between: no node that the scheme computes is in [{low:g}, {high:g}]")
@@ -114,9 +107,7 @@ def _check(problem: Problem, components: tuple[Component, ...]) -> None:
         if not holds:
             raise InputError(f"{key}: a design needs {wanted}; add it to the problem file")
     if not (problem.equation.estimated or components):
-        raise InputError(
-            "equation.unknown: is empty, which leaves nothing to design for; list some"
-        )
+        raise InputError("equation.unknown: is empty, which leaves nothing to estimate; list some")
     for what, size, limit in (
         ("steps", problem.steps, MAX_STEPS),
         ("sensors", len(problem.positions), MAX_INTERVALS),
@@ -128,23 +119,9 @@ def _check(problem: Problem, components: tuple[Component, ...]) -> None:
 
 def _checks(problem: Problem, given: Layout, count: int) -> Iterator[Check]:
     ends, fit, sensors = len(problem.unknown_sides), problem.fit, problem.sensors
-    yield Check(
-        "enough sensors",
-        "the places that the coefficients need",
-        ends + 1,
-        min(count, len(set(given.positions))),
-        f"each unknown boundary uses up one sensor, so the coefficients need {ends + 1}",
-        f"try --sensors {ends + 1}",
-    )
-    yield Check(
-        "linear theory",
-        "the joint relative error of the given layout",
-        given.joint_error,
-        LINEAR,
-        "errors this large are beyond the linear theory of the bound",
-        "expect larger ones",
-        "the layout identifies nothing" if given.joint_error == np.inf else "",
-    )
+    yield design_check("enough sensors", ends + 1, min(count, len(set(given.positions))))
+    note = "the layout identifies nothing" if given.joint_error == np.inf else ""
+    yield design_check("linear theory", given.joint_error, note=note)
     reasons = {
         "sensors.correlation is not used: the explicit scheme's noise is white": (
             problem.scheme.is_explicit and sensors.correlation
@@ -156,4 +133,4 @@ def _checks(problem: Problem, given: Layout, count: int) -> Iterator[Check]:
         "or layers that are to be found": fit.varying or fit.window or isinstance(fit.layers, str),
     }
     unused = [reason for reason, applies in reasons.items() if applies]
-    yield Check("settings", "those that a design cannot follow", len(unused), 0, "; ".join(unused))
+    yield design_check("settings", len(unused), unused="; ".join(unused))

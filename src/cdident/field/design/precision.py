@@ -12,12 +12,12 @@ from cdident.field.components.noise import StatedNoise
 from cdident.field.model.component import Component, Guess, Parameter
 from cdident.field.model.model import Model
 from cdident.field.model.system import Memo
-from cdident.field.refinement import DEGREES, sufficient_degree
 from cdident.field.search.solution import is_noise, optimise
 from cdident.field.setup import Setup, planned_setup
 from cdident.field.synthetic import sensor_noise, true_readings
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
+from cdident.transport.refinement import DEGREES, sufficient_degree
 
 # A grid will do if its error is below this share of the noise.
 GRID_SHARE = 0.03
@@ -69,14 +69,10 @@ class Precision:
         lists = {key: getattr(problem.sensors, key) for key in ("nodes", "positions", "variance")}
         own = {key: tuple(x[i] for i in chosen) for key, x in lists.items() if len(x) > 1}
         model = plan.model(problem.with_sensors(**own, offsets=()), self._readings[:, chosen])
+        setup = replace(model.setup, values=plan.as_read(model))
         # All the layouts have the same ends, which then are worked out once.
-        model = replace(
-            model, setup=replace(model.setup, values=plan.as_read(model)), memo=self._memo
-        )
-        values, parameters = (
-            model.starting(Guess(plan.values)),
-            model.parameters(Guess(plan.values)),
-        )
+        model, guess = replace(model, setup=setup, memo=self._memo), Guess(plan.values)
+        values, parameters = model.starting(guess), model.parameters(guess)
         sought = {x: one for x, one in parameters.items() if one.role != "noise" and not one.fixed}
         if not model.setup.spare_places:
             return sought, np.zeros((len(sought),) * 2)
@@ -93,8 +89,8 @@ def planned_degree(problem: Problem) -> int:
         return problem.scheme.degree or DEGREES[0]
 
     def solve(degree: int) -> Array:
-        scheme = problem.scheme.model_copy(update={"degree": degree})
-        return true_readings(problem.model_copy(update={"scheme": scheme, "exact": None}))
+        coarse = problem.with_settings("scheme", degree=degree)
+        return true_readings(coarse.model_copy(update={"exact": None}))
 
     return sufficient_degree(solve, GRID_SHARE * np.sqrt(min(problem.sensors.variance)))[0]
 

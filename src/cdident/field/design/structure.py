@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cdident.estimation.unknowns import LARGEST_EXPONENT
-from cdident.field.components.medium import dynamics
 from cdident.field.design.precision import Plan
+from cdident.field.model.response import dynamics
 from cdident.filters.unknown_input.conditions import invariant_zeros, missing_sensors
 from cdident.statespace.structure import is_observable
 from cdident.transport.explicit import explicit_model

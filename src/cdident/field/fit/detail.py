@@ -1,13 +1,12 @@
 """What a report shows beyond the estimates: the field, and the likelihood around its maximum."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from cdident.errors import NumericalError
 from cdident.estimation.robust import estimates
+from cdident.estimation.surface import axis_around, surface
 from cdident.estimation.unknowns import Values
 from cdident.field.search.layers import layering_of
 from cdident.field.search.solution import Solution
@@ -16,11 +15,7 @@ from cdident.problem.coefficients import PRINCIPAL
 from cdident.statespace.arrays import Array
 
 MAX_FIELD_VALUES = 5_000_000
-POINTS = 11
 CURVE_TIMES = 500
-REACH = 1.6  # Half-widths of the 95% interval.
-# In natural scales: enough to keep the points apart, and all that could be of interest.
-REACHES = (1e-9, 5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,40 +74,8 @@ def alpha_profile(solution: Solution, x: Array) -> Array | None:
 
 
 def _surface(solution: Solution, progress: Progress) -> tuple[dict[str, Array], Array]:
-    """The other unknowns follow their best values, to first order. Noise levels stay.
-
-    A coefficient that was given, not estimated, has one point on its axis.
-    """
-    optimum, names = solution.optimum, list(solution.optimum.unknowns)
-    axes = {name: _axis(solution, name) for name in PRINCIPAL}
-    (columns, rows), varied = axes.values(), [names.index(name) for name in axes if name in names]
-    centre = np.array(
-        [unknown.encode(optimum.values[x]) for x, unknown in optimum.unknowns.items()]
-    )
-    spread = optimum.covariance
-    follow = spread[:, varied] @ np.linalg.pinv(spread[np.ix_(varied, varied)])
-    excess = np.full((len(rows), len(columns)), np.nan)
-    for i, j in np.ndindex(*excess.shape):
-        progress(f"likelihood contour, row {i + 1} of {len(excess)}")
-        point = dict(zip(axes, (float(columns[j]), float(rows[i])), strict=True))
-        codes = [optimum.unknowns[names[k]].encode(point[names[k]]) for k in varied]
-        moved = centre + follow @ (codes - centre[varied])
-        others = {
-            name: min(max(unknown.decode(code), unknown.lower), unknown.upper)
-            for (name, unknown), code in zip(optimum.unknowns.items(), moved, strict=True)
-            if unknown.scale or name in solution.sought
-        }
-        with suppress(NumericalError):
-            terms = solution.model({**optimum.values, **others, **point})
-            excess[i, j] = terms.total - optimum.terms.total
-    return axes, excess
-
-
-def _axis(solution: Solution, name: str) -> Array:
-    if name not in solution.estimates:
-        return np.array([solution.values[name]])
-    unknown = solution.optimum.unknowns[name]
-    centre = unknown.encode(solution.values[name])
-    half = max(abs(unknown.encode(end) - centre) for end in solution.estimates[name].ci95)
-    reach = float(np.clip(REACH * half, *REACHES))
-    return np.array([unknown.decode(x) for x in centre + np.linspace(-reach, reach, POINTS)])
+    """A coefficient that was given, not estimated, has one point on its axis. Noise levels stay."""
+    optimum, found = solution.optimum, solution.estimates
+    axes = {name: axis_around(optimum, name, found.get(name)) for name in PRINCIPAL}
+    following = [name for name in optimum.unknowns if solution.parameters[name].role != "noise"]
+    return axes, surface(solution.model, optimum, axes, following, progress)

@@ -10,21 +10,22 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.estimation.intervals import Z95
 from cdident.field.assembly import stated_model
-from cdident.field.checks.check import Check
+from cdident.field.checks.check import Check, fit_check
 from cdident.field.checks.fit import check_fit
-from cdident.field.components.medium import darcy_factor, peclet
+from cdident.field.components.medium import darcy_factor
 from cdident.field.fit.detail import detail_of
 from cdident.field.fit.recovery import recovered_mass
 from cdident.field.fit.result import TransportFit
 from cdident.field.fit.windows import Window, fit_windows, window_edges
 from cdident.field.model.component import Component
 from cdident.field.record import Record, censored, check_size, make_record
-from cdident.field.reported import judged, noise_levels, sensor_offsets, titles
+from cdident.field.reported import judged, shared_fields
 from cdident.field.search.layers import layering_of
 from cdident.field.search.search import solve
 from cdident.field.search.solution import Solution
 from cdident.field.setup import Progress, arrange, silent
 from cdident.field.spikes import screened
+from cdident.problem.coefficients import peclet
 from cdident.problem.measuring import Method
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
@@ -75,8 +76,7 @@ def fit_record(
     components: Iterable[Component] = (),
 ) -> TransportFit:
     """`with_detail` adds the field and the likelihood surface, which take as long again."""
-    scheme = problem.scheme.model_copy(update={"kind": "spectral"})
-    stated, problem = problem, problem.model_copy(update={"scheme": scheme})
+    stated, problem = problem, problem.with_settings("scheme", kind="spectral")
     _check(problem)
     check_size(record)
     record = censored(record, problem.sensors.detection_limit)
@@ -90,12 +90,7 @@ def fit_record(
     windows = () if edges is None else fit_windows(model, solution, edges, progress)
     return TransportFit(
         parameters=parameters,
-        offsets=sensor_offsets(solution),
-        noise=noise_levels(solution),
-        titles=titles(solution),
-        converged=solution.optimum.converged,
-        status=solution.optimum.status,
-        evaluations=solution.evaluations,
+        **shared_fields(solution),
         checks=(*checks, spikes, *_record_checks(stated, record, solution, windows)),
         notices=notices,
         neg_log_likelihood=solution.neg_log_likelihood,
@@ -149,29 +144,10 @@ def _record_checks(
         for name, place, series in columns
         if not np.isnan(place) and np.nanmin(series) == np.nanmax(series)
     ]
-    measure, remedy = "sensors that always read one value", "leave it out if it is stuck"
-    yield Check("stuck sensors", measure, len(stuck), 0, " and ".join(stuck), remedy)
+    yield fit_check("stuck sensors", len(stuck), which=" and ".join(stuck))
     if record.limits is not None and solution.model.has_noise:
-        yield Check(
-            "detection limit",
-            "readings below it",
-            np.isfinite(record.limits).sum(),
-            0,
-            "readings below a detection limit are left out",
-            "only a tracer test can use them",
-        )
+        yield fit_check("detection limit", np.isfinite(record.limits).sum())
     if windows:
-        failed = sum(not window.trusted for window in windows)
-        finding = f"{failed} of {len(windows)} windows give no full estimate"
-        yield Check(
-            "windows", "those without a full estimate", failed, 0, finding, "longer ones may"
-        )
+        yield fit_check("windows", sum(not one.trusted for one in windows), count=len(windows))
     if problem.scheme.is_explicit:
-        yield Check(
-            "scheme",
-            "settings that a fit replaces",
-            1,
-            0,
-            "the problem names the explicit scheme, and a fit uses the spectral one",
-            "readings simulated with the explicit scheme carry its discretisation error",
-        )
+        yield fit_check("scheme", 1)

@@ -56,12 +56,7 @@ def fit_windows(
 
     It takes the layers of the `whole` record, so that all have the same coefficients.
     """
-    setup = replace(
-        stated.setup,
-        problem=stated.setup.problem.model_copy(
-            update={"fit": stated.setup.problem.fit.model_copy(update={"layers": None})}
-        ),
-    )
+    setup = replace(stated.setup, problem=stated.setup.problem.with_settings("fit", layers=None))
     medium = replace(spectral_medium(stated), layering=replace(layering_of(whole), ranges=()))
     model = replace(stated, medium=medium)
     which = np.searchsorted(edges[1:-1], setup.t + 1e-6 * setup.usual_step)

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +51,9 @@ class Parameter(Unknown):
             if math.isinf(self.upper - self.lower):
                 raise InputError("a Parameter needs a finite range, one above zero, or a scale")
             object.__setattr__(self, "scale", self.upper - self.lower)
+
+    def held_at(self, value: float) -> Self:
+        return replace(self, start=value, fixed=True)
 
 
 class Implied(NamedTuple):

@@ -108,9 +108,8 @@ class Model:
     @cached_property
     def exact(self) -> "Model":
         """The same without any noise, which is the model of least squares."""
-        return replace(
-            self, others=tuple(x for x in self.others if not x.is_noise), deviations=None
-        )
+        others = tuple(one for one in self.others if not one.is_noise)
+        return replace(self, others=others, deviations=None)
 
     def plus(self, *components: Component) -> Self:
         return replace(self, others=(*self.others, *components))
@@ -146,9 +145,8 @@ class Model:
         regions = 1 + sum(one.regions for one in self.others)
         scheme = scheme or self.medium.scheme(self.setup, self.degree, regions, values)
         states, exact = self._states
-        system = System(
-            self.setup, scheme, {"profile": scheme.n} | states, scheme.n + exact, self.memo
-        )
+        states = {"profile": scheme.n} | states
+        system = System(self.setup, scheme, states, scheme.n + exact, self.memo)
         for component in self.components:
             component.add_to(system, values)
         return system
@@ -203,9 +201,7 @@ class Model:
         H = gains[:, None] * system.on_states(system.H[sensors]) + system.errors[sensors]
         z = self._noisy_readings - system.offsets[:, sensors]
         if system.known:
-            z -= gains * self._known(
-                system, system.known, system.H[sensors], system.positions[sensors]
-            )
+            z -= self._known_readings(system, system.known, sensors)
         model = StateSpace(**matrices, H=H, R=system.variances[sensors], x0=system.x0, P0=system.P0)
         return Filtering(model, z, u)
 
@@ -238,17 +234,21 @@ class Model:
             c[0, inside] = problem.evaluate(problem.initial, system.free, x=places[inside])
         return c
 
+    def _known_readings(
+        self, system: System, parts: list[Known], sensors: slice | list[int]
+    ) -> Array:
+        known = self._known(system, parts, system.H[sensors], system.positions[sensors])
+        return np.asarray(system.gains[sensors] * known)
+
     def _solved(self, system: System) -> tuple[Array, list[tuple[slice, Array]], list[Array]]:
         """The inner readings (K, m), the unknown profiles, and the best weights of their shapes."""
         setup, inner, used = self.setup, self.setup.inner, self.exact.used
-        response, gains = self.medium.response(system), system.gains[inner]
-        c = gains * self._known(system, response, system.H[inner], system.positions[inner])
+        c = self._known_readings(system, self.medium.response(system), inner)
         c += system.offsets[:, inner]
-        profiles, H = (
-            self.medium.free_responses(system),
-            gains[:, None] * system.H[inner, : system.exact],
-        )
+        profiles = self.medium.free_responses(system)
+        H = system.gains[inner, None] * system.H[inner, : system.exact]
         prior, weights = SHAPE_SHARE * setup.spread**2 * setup.length, []
+        # The memo holds on to the profiles, so that no other object can take their id.
         unknown = self.memo(
             "unknown profiles",
             (setup, id(profiles), H.tobytes()),

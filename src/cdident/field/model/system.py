@@ -1,6 +1,7 @@
 """The linear system to which each component of a model adds its terms."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
@@ -108,17 +109,11 @@ class System:
 
     def steps(self, W: Array, coefficients: Coefficients | None = None) -> dict[str, Array]:
         """The matrices for each length of step, under process noise of the intensity W."""
-        around, chosen = (
-            Surroundings(self.on_states(self.A), W, self.ends),
-            coefficients or self.coefficients,
-        )
-        key, lengths = (
-            (self.scheme, *chosen.items(), *(x.tobytes() for x in around)),
-            self.setup.filter_steps,
-        )
-        return self.memo(
-            "steps", key, lambda: self.scheme.steps(chosen, around, lengths), len(lengths) * W.size
-        )
+        around = Surroundings(self.on_states(self.A), W, self.ends)
+        chosen, lengths = coefficients or self.coefficients, self.setup.filter_steps
+        key = self.scheme, *chosen.items(), *(matrix.tobytes() for matrix in around)
+        compute = partial(self.scheme.steps, chosen, around, lengths)
+        return self.memo("steps", key, compute, len(lengths) * W.size)
 
     def once(self, name: str, compute: Callable[[], Result]) -> Result:
         """Compute something that depends only on the record and the grid, and remember it."""

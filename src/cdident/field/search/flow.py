@@ -8,33 +8,27 @@ from cdident.estimation.intervals import Z95, Estimate
 from cdident.estimation.scoring import Effort
 from cdident.estimation.unknowns import one_error_away
 from cdident.field.assembly import random_ends, wants_offsets
+from cdident.field.components import noise
 from cdident.field.components.flow import ROUGHNESS, FlowWalk, time_mean, walking
-from cdident.field.components.noise import (
-    Drift,
-    InitialError,
-    ModelError,
-    RandomOffsets,
-    WhiteNoise,
-)
 from cdident.field.components.sensors import Offsets, offset_name
-from cdident.field.model.component import Component, Parameter
+from cdident.field.model.component import Component
+from cdident.field.model.model import Model
 from cdident.field.search.compare import gain, ranked
 from cdident.field.search.layers import layering_of, with_layers_found
 from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
-from cdident.field.search.solution import Solution, guess_from, is_not_noise, nothing
+from cdident.field.search.solution import Solution, is_not_noise
 from cdident.field.setup import Progress
 
 A_ROUND, CLOSER = Effort(tolerance=0.5, iterations=2), Effort(tolerance=0.05, iterations=6)
 # The first, rough history may still move by so many times what a settled one does.
 ROUGH = 10
-# Slow errors are tried at this share of the white noise, with a memory of so many steps.
-TRIAL_DRIFT, TRIAL_MEMORY = 0.3, 10
 
 
 def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress) -> Solution:
     """Estimate v(t), starting from the steady least-squares fit."""
     found = [_follow(steady, own_noise, progress)]
-    if not (isinstance(steady.setup.problem.fit.layers, str) and np.ptp((found[0].flow or [0])[0])):
+    is_constant = not found[0].values[ROUGHNESS]
+    if is_constant or not isinstance(steady.setup.problem.fit.layers, str):
         return found[0]
     # A changing flow can pass for layers, or hide them, so they are sought again under it. A flow
     # favours the layering that it was found with, so interfaces get a turn after a smooth alpha.
@@ -53,10 +47,13 @@ def _shape(solution: Solution) -> object:
 
 def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -> Solution:
     progress("a first history of the velocity")
-    rough = _with_walk(squares, own_noise, {}, A_ROUND)
+    first = squares.for_noise()
+    rough = first.refit(_with_walk(first, own_noise), effort=A_ROUND)
     rough = settled(rough, A_ROUND, slack=ROUGH)[0]
     progress("the noise, and the roughness of the velocity")
-    found = _with_walk(on_its_grid(_exact(rough), progress), own_noise, {**rough.values}, CLOSER)
+    # The misfit is now far smaller, so it may call for a finer grid.
+    exact = on_its_grid(_exact(rough), progress).for_noise()
+    found = exact.refit(replace(rough.model, degree=exact.model.degree), rough.values, CLOSER)
     found = _best_walk(renewed(_with_any_slow_errors(found))[0])
     progress("refining the history")
     found, has_settled = settled(found, A_ROUND, is_not_noise)
@@ -67,25 +64,16 @@ def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -
     return _with_history(found)
 
 
-def _with_walk(
-    squares: Solution, own_noise: list[Component], levels: dict[str, float], effort: Effort
-) -> Solution:
-    """The noise starts at any `levels` that an earlier fit found. Each state costs much here."""
+def _with_walk(squares: Solution, own_noise: list[Component]) -> Model:
+    """It has only the noise that every record needs, since each state costs much here."""
     setup = squares.setup
-    guess = guess_from(setup, squares.values, squares.residuals)
-    noise = [*random_ends(setup), WhiteNoise(), ModelError(given=0.0), *own_noise]
-    noise += [RandomOffsets()] * wants_offsets(setup)
+    parts = [*random_ends(setup), noise.WhiteNoise(), noise.ModelError(given=0.0), *own_noise]
+    if wants_offsets(setup):
+        parts.append(noise.RandomOffsets())
     if not setup.problem.initial_known:
-        ((name, usual),) = InitialError().parameters(setup, guess).items()
-        noise.append(InitialError(given=levels.get(name, usual.start)))
-    model = walking(squares.model.without(Offsets), squares.values).plus(*noise)
-
-    def matters_at_first(name: str, one: Parameter) -> bool:
-        return bool(levels) or is_not_noise(name, one) or name in ("white", ROUGHNESS)
-
-    return replace(squares, guess=guess).refit(
-        model, levels | {**squares.values}, effort, matters_at_first
-    )
+        (usual,) = noise.InitialError().parameters(setup, squares.guess).values()
+        parts.append(noise.InitialError(given=usual.start))
+    return walking(squares.model.without(Offsets), squares.values).plus(*parts)
 
 
 def _exact(found: Solution) -> Solution:
@@ -99,55 +87,41 @@ def _exact(found: Solution) -> Solution:
 
 def _with_any_slow_errors(plain: Solution) -> Solution:
     """They take a third of the states, so they are fitted only if a trial of them gains."""
-    model, white = plain.model.without(ModelError).plus(Drift()), plain.values["white"]
-    levels = {
-        "white": white * np.sqrt(1 - TRIAL_DRIFT**2),
-        "drift": TRIAL_DRIFT * white,
-        "drift_time": TRIAL_MEMORY * plain.setup.usual_step,
-    }
-    trial = plain.refit(model, {**plain.values, **levels}, only=nothing)
+    model = plain.model.without(noise.ModelError).plus(noise.Drift())
+    trial = plain.evaluated(model, noise.with_some_drift(plain.setup, plain.values))
     if gain(trial, plain) <= 0:
         return plain
-    return ranked([plain, trial.refit(model.plus(ModelError()), effort=CLOSER)])[0]
+    return ranked([plain, trial.refit(model.plus(noise.ModelError()), effort=CLOSER)])[0]
 
 
 def _best_walk(rough: Solution) -> Solution:
     """The best of a constant velocity and the two walks, each adaptive if that pays."""
     model, setup, (walk,) = rough.model, rough.setup, rough.model.of_kind(FlowWalk)
-    constant = rough.refit(model.swapped(walk, replace(walk, given=0.0)), only=nothing)
+    constant = rough.evaluated(model.swapped(walk, replace(walk, given=0.0)))
     smooth = replace(walk, integrated=True)
     # The integrated walk is tried from changing v in anything from a thousandth of the record up.
     bends = (smooth.roughness(setup, rough.values, setup.duration / 10**x) for x in range(4))
-    trials = (
-        rough.refit(model.swapped(walk, smooth), {**rough.values, ROUGHNESS: x}, only=nothing)
-        for x in bends
-    )
+    trials = (rough.evaluated(model.swapped(walk, smooth), {ROUGHNESS: x}) for x in bends)
     return ranked([constant, _adapted(rough), _adapted(ranked(trials)[0])])[0]
 
 
 def _adapted(start: Solution) -> Solution:
     found = start.refit(effort=CLOSER, only=lambda name, _: name == ROUGHNESS)
     model, price = found.model.of_kind(FlowWalk)[0].adapted(found.model, found.values)
-    return replace(found.refit(model, only=nothing), price=price)
+    return replace(found.evaluated(model), price=price)
 
 
 def _with_history(found: Solution) -> Solution:
     """The errors of the velocity include those that the other estimates cause."""
     setup, (walk,) = found.setup, found.model.of_kind(FlowWalk)
-    smoothed = found.model.swapped(walk, replace(walk, tally=True)).smoothed(
-        found.values, "velocity", "mean"
-    )
-    v, variance, variance_of_mean = (
-        smoothed.mean[:, 0],
-        smoothed.variance[:, 0],
-        smoothed.variance[-1, 1],
-    )
+    tallied = found.model.swapped(walk, replace(walk, tally=True))
+    smoothed = tallied.smoothed(found.values, "velocity", "mean")
+    v, variance = smoothed.mean[:, 0], smoothed.variance[:, 0]
+    variance_of_mean = smoothed.variance[-1, 1]
     for values in one_error_away(found.optimum, {x: found.estimates[x] for x in found.sought}):
         move = found.model.smoothed(values, "velocity").mean[:, 0] - v
-        variance, variance_of_mean = (
-            variance + move**2,
-            variance_of_mean + time_mean(setup, move) ** 2,
-        )
+        variance += move**2
+        variance_of_mean += time_mean(setup, move) ** 2
     if walk.given == 0:
         v = np.full_like(v, found.values["v"])
     # Each value is that of the step after its time, and so belongs to the middle of that step.
@@ -158,7 +132,7 @@ def _with_history(found: Solution) -> Solution:
 
 
 def _smoothed_offsets(found: Solution) -> dict[str, Estimate]:
-    if not found.model.of_kind(RandomOffsets):
+    if not found.model.of_kind(noise.RandomOffsets):
         return {}
     smoothed = found.model.smoothed(found.values, "offsets")
     moments = zip(found.setup.noisy_sensors, smoothed.mean[-1], smoothed.variance[-1], strict=True)

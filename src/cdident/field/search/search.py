@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from cdident.errors import InputError, NumericalError
-from cdident.estimation.scoring import Effort
 from cdident.field.assembly import estimated_noise
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Model
 from cdident.field.search.flow import follow_flow
 from cdident.field.search.layers import FIRST_DEGREE, with_layers_found
 from cdident.field.search.settle import on_its_grid, refined
-from cdident.field.search.solution import ROUGHLY, Solution, guess_from, is_noise, optimise
+from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise
 from cdident.field.search.start import best_start
 from cdident.field.search.tracer import solve_tracer
 from cdident.field.setup import Progress
@@ -21,8 +20,6 @@ from cdident.field.setup import Progress
 FEWEST_READINGS = 8
 # The noise of a record that is four times this long starts from a fit to so many of its times.
 PILOT_TIMES = 1000
-# A level that the pilot hardly needs must stop short of zero, where no gradient would revive it.
-FOR_A_PILOT = Effort(tolerance=1, iterations=20)
 
 
 def solve(model: Model, progress: Progress) -> tuple[Solution, Solution]:
@@ -48,9 +45,8 @@ def least_squares(model: Model, progress: Progress) -> Solution:
     """From no starting values. A component with candidates of its own joins a fit of the rest."""
     _check_size(model)
     setup, lines = model.setup, model.medium.starts(model.setup, {})
-    if all(
-        one.fixed for one in model.parameters(Guess(lines[0][0])).values() if one.role == "estimate"
-    ):
+    parameters = model.parameters(Guess(lines[0][0])).values()
+    if all(one.fixed for one in parameters if one.role == "estimate"):
         raise InputError("equation.unknown: is empty, which leaves nothing to estimate; list some")
     later = [one for one in model.others if one.starts(setup, lines[0][0])]
     others = tuple(one for one in model.others if one not in later)
@@ -61,9 +57,8 @@ def least_squares(model: Model, progress: Progress) -> Solution:
     found = on_its_grid(start.refit(first), progress)
     for component in later:
         found = on_its_grid(extended(found, component).refit(), progress)
-    return (
-        with_layers_found(found, progress) if isinstance(setup.problem.fit.layers, str) else found
-    )
+    seeks_layers = isinstance(setup.problem.fit.layers, str)
+    return with_layers_found(found, progress) if seeks_layers else found
 
 
 def extended(plain: Solution, component: Component) -> Solution:
@@ -79,24 +74,17 @@ def maximum_likelihood(
     """Add the random errors to a least-squares solution."""
     progress(f"maximum likelihood, degree {squares.model.degree}")
     model = squares.model.plus(*estimated_noise(squares.setup), *own_noise)
-    guess = guess_from(squares.setup, squares.values, squares.residuals)
-    start = replace(squares, guess=guess)
-    if len(squares.setup.t) >= 4 * PILOT_TIMES:
+    start, levels = squares.for_noise(), dict[str, float]()
+    if len(model.setup.t) >= 4 * PILOT_TIMES:
         with suppress(NumericalError):
-            pilot = _pilot(model, guess)
-            levels = {name: pilot.values[name] for name in pilot.optimum.unknowns}
-            options = (model.starting(guess) | levels, model.starting(guess))
-            start = replace(start, evaluations=start.evaluations + pilot.evaluations + 2)
-            return start.refit(model, min(options, key=lambda values: model(values).total))
-    return start.refit(model)
-
-
-def _pilot(model: Model, guess: Guess) -> Solution:
-    """The levels of noise in the stretch that has the most readings."""
-    readings = model.used.sum(axis=1).cumsum()
-    first = int((readings[PILOT_TIMES:] - readings[:-PILOT_TIMES]).argmax())
-    stretch = model.setup.rows(np.arange(first, first + PILOT_TIMES))
-    return optimise(model.on(stretch), guess, FOR_A_PILOT, is_noise)
+            stretch = model.setup.stretch(PILOT_TIMES, model.used.sum(axis=1))
+            pilot = start.refit(
+                model.on(stretch), effort=replace(FOR_NOISE, iterations=20), only=is_noise
+            )
+            found = {name: pilot.values[name] for name in pilot.optimum.unknowns}
+            levels = min(found, levels, key=lambda x: model(model.starting(start.guess) | x).total)
+            start = replace(start, evaluations=pilot.evaluations + 2)
+    return start.refit(model, levels)
 
 
 def _check_size(model: Model) -> None:

@@ -16,14 +16,16 @@ from cdident.field.components.ends import difference_rms
 from cdident.field.components.noise import QUIETEST
 from cdident.field.model.component import Guess, Parameter
 from cdident.field.model.model import Model
-from cdident.field.refinement import finer
 from cdident.field.search.misfit import Misfit, misfit_of
 from cdident.field.setup import Setup
 from cdident.filters.results import LOG_2PI
 from cdident.statespace.arrays import Array
+from cdident.transport.refinement import finer
 
 # Enough to compare models, or to start a closer search: to about a standard error.
 ROUGHLY = Effort(tolerance=0.5, iterations=10)
+# A level of noise that is hardly needed must stop short of zero, where no gradient revives it.
+FOR_NOISE = Effort(tolerance=1, iterations=8)
 # However smooth the residuals are, the white noise starts at this share of their RMS.
 LEAST_WHITE = 0.01
 
@@ -60,10 +62,18 @@ class Solution:
         effort: Effort = USUAL_EFFORT,
         only: Only | None = None,
     ) -> "Solution":
-        """Search on from here, with another model or from other values."""
-        guess = self.guess._replace(values=self.values if values is None else values)
+        """Search on from here, with another model, or with some `values` changed."""
+        guess = self.guess._replace(values={**self.values, **(values or {})})
         found = optimise(model or self.model, guess, effort, only)
         return replace(found, evaluations=self.evaluations + found.evaluations)
+
+    def evaluated(self, model: Model, values: Values | None = None) -> "Solution":
+        """The same without any search."""
+        return self.refit(model, values, only=nothing)
+
+    def for_noise(self) -> "Solution":
+        """A least-squares solution whose guess knows the size of its residuals."""
+        return replace(self, guess=guess_from(self.setup, self.values, self.residuals))
 
     @property
     def setup(self) -> Setup:
@@ -127,20 +137,10 @@ class Solution:
         """The largest move of an estimate on a finer grid: in standard errors, and in its scale."""
         if self.exact:
             return self.exact.grid_moves
-        optimum, jacobian = self.optimum, self.optimum.sensitivities.jacobian
-        fine = replace(self.model, degree=finer(self.model.degree))(self.values)
-        errors = fine.errors * np.exp(fine.log_deviations - optimum.terms.log_deviations)
-        step = optimum.covariance @ np.tensordot(jacobian, errors - optimum.terms.errors)
-        moves = {
-            x: abs(float(y))
-            for x, y in zip(optimum.unknowns, step, strict=True)
-            if x in self.sought
-        }
-        shifts = (
-            move * (optimum.unknowns[x].scale or self.values[x]) / self.estimates[x].stderr
-            for x, move in moves.items()
-        )
-        return max(shifts, default=0.0), max(moves.values(), default=0.0)
+        step = self.optimum.step_for(replace(self.model, degree=finer(self.model.degree)))
+        scales = {x: self.optimum.unknowns[x].scale or self.values[x] for x in self.sought}
+        shifts = [abs(step[x]) * scale / self.estimates[x].stderr for x, scale in scales.items()]
+        return max(shifts, default=0.0), max((abs(step[x]) for x in scales), default=0.0)
 
     def _along_profiles(self, found: dict[str, Estimate], derived: Derived) -> dict[str, Estimate]:
         model, optimum, points = self.model, self.optimum, list[Values]()
@@ -148,11 +148,8 @@ class Solution:
             model.deviations is None
         ):  # A deviation that followed the residuals would flatten a rise.
             deviation = np.exp(optimum.terms.log_deviations[model.used].max())
-            setup, deviations = (
-                replace(self.setup, limits=None),
-                np.full(model.used.shape, deviation),
-            )
-            model = replace(model, setup=setup, deviations=deviations)
+            deviations = np.full(model.used.shape, deviation)
+            model = replace(model, setup=replace(self.setup, limits=None), deviations=deviations)
             optimum = replace(optimum, terms=model(self.values))
         for name in self.sought:
             profile = profiled(model, optimum, name, found[name])

@@ -38,18 +38,16 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
     for misfit, number, values in sorted(dips, key=lambda dip: dip[0]):
         if misfit < HOPELESS * least:
             with suppress(NumericalError):
-                solution = optimise(
-                    model, Guess(_across_ranges(model, values, lines[0][0])), ROUGHLY
-                )
+                guess = Guess(_across_ranges(model, values, lines[0][0]))
+                solution = optimise(model, guess, ROUGHLY)
                 found.append((number, solution))
                 least = min(least, float(np.nansum(solution.residuals**2)))
     if not found:
         raise NumericalError("no v and alpha give a finite solution; check the problem's ends")
     best, *others = (solution for _, solution in sorted(found, key=lambda pair: pair[0]))
+    may_be_late = not model.setup.problem.initial_known
     for other in others:
-        follows_a_wave = (
-            not model.setup.problem.initial_known and best.misfit.share < HOPELESS_SHARE
-        )
+        follows_a_wave = may_be_late and best.misfit.share < HOPELESS_SHARE
         if gain(other, best) > (2 * PARAMETER_PENALTY if follows_a_wave else 0):
             best = other
     spent = sum(map(len, lines)) + sum(solution.evaluations for _, solution in found)

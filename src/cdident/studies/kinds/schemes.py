@@ -11,7 +11,6 @@ from cdident.estimation.scoring import Effort
 from cdident.field.assembly import stated_model
 from cdident.field.model.component import Guess
 from cdident.field.record import make_record
-from cdident.field.refinement import sufficient_degree
 from cdident.field.search.settle import MISFIT_SHARE
 from cdident.field.search.solution import optimise
 from cdident.field.setup import arrange
@@ -22,6 +21,7 @@ from cdident.studies.fitting import estimates_of
 from cdident.studies.search import COEFFICIENTS, Box
 from cdident.studies.sensing import Sensing, labels_of_fits, measurements
 from cdident.studies.statistics import count_failed, error_statistics
+from cdident.transport.refinement import sufficient_degree
 
 # Far enough that the search adds nothing to the error of the scheme.
 TO_THE_END = Effort(tolerance=1e-5, iterations=80)

@@ -1,7 +1,4 @@
-"""Sharp lines in the spectrum of a measured end, such as the daily cycle.
-
-A random walk alone would take part of such a wave for noise, and so bias the coefficients.
-"""
+"""Sharp lines in the spectrum of a series, such as the daily cycle."""
 
 from collections.abc import Sequence
 

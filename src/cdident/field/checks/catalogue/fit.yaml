@@ -1,0 +1,151 @@
+# The checks of a fit. One without a threshold here is given it by the code that makes it.
+
+convergence:
+  measure: searches that stopped short of an optimum
+  threshold: 0
+  finding: "the fit failed: {status}"
+  remedy: do not use its numbers
+
+identifiable:
+  name: "{names} {verb} identifiable"
+  measure: the width of the interval over the widest that is useful
+  threshold: 1
+  finding: "{names} {verb} not identifiable: {why}"
+  remedy: "{remedy}"
+
+offsets: &offsets
+  name: offsets
+  measure: the largest move of an estimate when they are freed, over what chance allows
+  threshold: 1
+  finding: "sensor offsets would change the answer, {changes}: {cause}"
+  remedy: use --offsets
+
+offsets taken for drift:
+  <<: *offsets
+  finding: >-
+    sensor offsets matter here: {cause}. This fit takes that for slow drift, but by least squares
+    they change {changes}
+
+largest offset:
+  measure: its size in standard errors
+  finding: "{cause}"
+  remedy: that hardly moves the estimates, but --offsets may narrow their intervals
+
+# A rival's threshold is the penalty for its further parameters.
+layers: &layers
+  name: layers
+  measure: &gain the gain in log-likelihood from allowing for it
+  finding: >-
+    alpha changes with position, between about {least:.2g} and {most:.2g}, which a uniform fit takes
+    for flow
+  remedy: use --layers auto
+
+other layers: &other
+  <<: *layers
+  finding: >-
+    alpha changes with position, between about {least:.2g} and {most:.2g}, but not as these layers
+    have it
+
+other layers than the problem's:
+  <<: *other
+  remedy: correct equation.layers, or remove it and use --layers auto
+
+changing flow:
+  measure: *gain
+  finding: >-
+    the velocity changes during the record, which a steady v and its interval do not allow for, and
+    which biases alpha
+  remedy: use --varying v
+
+storage:
+  measure: *gain
+  finding: the curves have a tail that one region cannot fit, which inflates alpha
+  remedy: list mobile_fraction and exchange_rate in equation.unknown
+
+scale:
+  measure: *gain
+  finding: the readings hold about {value:.0%} of the mass that the inlet gives
+  remedy: use --scale, or name the pulse's length or height under parameters in the problem file
+
+background:
+  measure: *gain
+  finding: the readings have a background near {value:.2g}
+  remedy: use --background
+
+layers or flow:
+  measure: the range of v over the layerings that fit, in widths of its interval
+  threshold: 3 # Freeing a layer widens the interval by less where the sensors can tell the two.
+  finding: >-
+    these sensors cannot tell layers from flow: over the layerings that fit, v lies between
+    {low:.2g} and {high:.2g}
+  remedy: add a sensor, or measure the layers
+
+misfit: &misfit
+  name: misfit
+  measure: the RMS of the residuals over the variation of the readings
+  finding: >-
+    the model fits badly: the residuals are systematic, with an RMS of {rms:.2g} where the readings
+    vary by {variation:.2g}, and largest at {worst!r}
+  remedy: "{condition}check the order of columns and positions, and try --offsets or a shorter stretch"
+
+misfit from a known start:
+  <<: *misfit
+  remedy: "{condition}check the inlet, the positions and sensors.reads"
+
+the methods agree:
+  measure: the distance between their estimates, over that at which the intervals part
+  threshold: 1
+  finding: "maximum likelihood and least squares disagree beyond their intervals: {pairs}"
+  remedy: the model lacks something, so trust neither interval
+
+units:
+  measure: the factor by which alpha is beyond that of any soil or rock
+  threshold: 1
+  finding: alpha is {alpha:.2g} m^2/s, and soil, rock and water have 1e-7 to 3e-6
+  remedy: check that the positions are in {length}, and that `cdident read` shows the right times
+
+grid:
+  measure: the largest move of an estimate on a finer grid, in standard errors
+  threshold: 1
+  finding: >-
+    the grid is too coarse: a finer one than degree {degree} moves a coefficient by {statistic:.1f}
+    standard errors
+  remedy: raise scheme.degree
+
+Peclet number:
+  measure: "|v| L / alpha"
+  threshold: 1100 # An estimate of the highest that is checked may come out a little above it.
+  finding: the Peclet number is {statistic:,.0f}, and the scheme is checked up to 1,000
+  remedy: shorten the domain if you can
+
+spikes:
+  measure: times at which readings were left out
+  threshold: 0
+  finding: >-
+    left out readings at {statistic} of {times:,} times, the first at {first}, as spikes or as
+    handling of the probe
+  remedy: --keep-spikes keeps them
+
+stuck sensors:
+  measure: sensors that always read one value
+  threshold: 0
+  finding: "{which}"
+  remedy: leave it out if it is stuck
+
+detection limit:
+  measure: readings below it that are left out
+  threshold: 0
+  finding: readings below a detection limit are left out
+  remedy: only a tracer test can use them
+
+windows:
+  measure: those without a full estimate
+  threshold: 0
+  finding: "{statistic} of {count} windows give no full estimate"
+  remedy: longer ones may
+
+scheme:
+  measure: settings that a fit replaces
+  threshold: 0
+  finding: the problem names the explicit scheme, and a fit uses the spectral one
+  remedy: readings simulated with the explicit scheme carry its discretisation error

@@ -1,0 +1,114 @@
+"""The solution of a system on the spectral scheme, without its noise."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import expm
+
+from cdident.errors import InputError, NumericalError
+from cdident.estimation.unknown_state import free_responses
+from cdident.field.model.known_ends import known_pieces, stretches
+from cdident.field.model.system import Known, System
+from cdident.problem.coefficients import Coefficients, crossing_time
+from cdident.statespace.arrays import Array
+from cdident.transport.blending import blend
+from cdident.transport.spectral import Galerkin
+
+# An effect has died out when it has fallen by the exponential of this.
+FORGOTTEN = 14
+# An unknown profile has two more shapes than there are sensors, within these limits.
+SHAPES = (6, 16)
+
+
+def forced(system: System) -> list[Known]:
+    """The solution from the initial profile and x0, driven by the ends that are not random."""
+    pieces, n, setup = known_pieces(system), system.exact, system.setup
+    if system.H[list(setup.end_sensors.values()), :-2].any() and not system.ends.any():
+        raise InputError("components: a sensor that serves as an end must read that end alone")
+
+    def terms(coefficients: Coefficients | None = None) -> tuple[Array, Array]:
+        A = dynamics(system, coefficients)
+        return A[:n, :n], A[:n, -2:]
+
+    def states() -> Array:
+        (A, B), injection = terms(), setup.problem.left.injection or "0"
+        x0 = system.x0[:n] + float(setup.problem.evaluate(injection, system.free)) * B[:, 0]
+        x0[system["profile"]] += initial_profile(system)
+        if system.flow is None:
+            return pieces.states(A, B, x0)
+        nodes, weights = velocity_blend(system)
+        return pieces.blended_states([terms(node) for node in nodes], weights, x0)
+
+    flow = None if system.flow is None else system.flow.tobytes()
+    key = *_dynamics_key(system), *system.free.items(), system.x0[:n].tobytes(), pieces, flow
+    with np.errstate(all="ignore"):
+        found = system.memo("response", key, states, n * len(setup.t))
+    if not np.abs(found[-1]).max() < 1e100:
+        raise NumericalError("the solution grows without bound; is an inlet left open?")
+    unit = np.eye(system.n + 2)
+    return [Known(found, unit[:n]), Known(pieces.values, unit[-2:])]
+
+
+def free(system: System) -> list[tuple[slice, Array]]:
+    """A profile is unknown at the start, unless given, and after each long gap in an end."""
+    setup, scheme, n = system.setup, galerkin_of(system), system.exact
+
+    def responses() -> Iterator[tuple[slice, Array]]:
+        t, A, (lengths, regime) = setup.t, dynamics(system)[:n, :n], setup.steps
+        F, count = expm(np.multiply.outer(lengths, A)), np.clip(len(setup.names) + 2, *SHAPES)
+        shapes = scheme.in_equilibrium(np.eye(scheme.modes)[:, :count]).T @ np.eye(scheme.n, n)
+        # Flow must carry a profile out before its modes tell how fast it dies.
+        slowest = max(-np.linalg.eigvals(A).real.max(), 1 / setup.duration)
+        memory = 2 * (FORGOTTEN / slowest + crossing_time(system.coefficients, setup.length))
+        for first, following in pairwise([*restarts, len(t)]):
+            last = min(following, int(np.searchsorted(t, t[first] + memory)) + 1)
+            yield slice(first, last), free_responses(F, regime[first + 1 : last], shapes)
+
+    restarts = system.memo("stretches", setup, lambda: stretches(setup))[1]
+    key = setup, *_dynamics_key(system)
+    return system.memo("free responses", key, lambda: list(responses())) if restarts else []
+
+
+def initial_profile(system: System) -> Array:
+    """Its states. An unknown one is taken as a curve through the first readings."""
+    setup, problem, scheme = system.setup, system.setup.problem, galerkin_of(system)
+
+    def projected() -> Array:
+        if not problem.initial_known:
+            return scheme.project(setup.first_profile(scheme.nodes))
+        return scheme.project(problem.evaluate(problem.initial, system.free, x=scheme.nodes))
+
+    return system.memo("initial", (setup, scheme, *system.free.items()), projected)
+
+
+def galerkin_of(system: System) -> Galerkin:
+    if not isinstance(system.scheme, Galerkin):
+        raise InputError("scheme.kind: this model needs the spectral scheme; remove the key")
+    return system.scheme
+
+
+def dynamics(system: System, coefficients: Coefficients | None = None) -> Array:
+    """The system's A with the terms of the equation, for its own coefficients or for these."""
+    own, ends = galerkin_of(system).dynamics(coefficients or system.coefficients)
+    A, profile = system.A.copy(), system["profile"]
+    A[profile, profile] += own
+    A[profile, -2:] += ends
+    return A
+
+
+def velocity_blend(system: System) -> tuple[list[Coefficients], Array]:
+    """The coefficients at a few velocities, and the weights that blend them at each step."""
+    coefficients, dA = system.coefficients, galerkin_of(system).by_velocity(system.coefficients)[0]
+    nodes, weights = blend(velocities(system), dA, system.setup.usual_step)
+    return [coefficients | {"v": float(node)} for node in nodes], weights
+
+
+def velocities(system: System) -> Array:
+    """(K,), each for the step up to its time."""
+    beyond = np.zeros(len(system.setup.t)) if system.flow is None else system.flow
+    return system.coefficients["v"] + beyond
+
+
+def _dynamics_key(system: System) -> tuple[object, ...]:
+    return system.scheme, *system.coefficients.items(), system.A[: system.exact].tobytes()

@@ -138,14 +138,14 @@ class SpectralMedium(Medium, Iterated):
         return {x: "" for x in rates if found[x].half_width > abs(found[x].estimate) / 2}
 
     def starts(self, setup: Setup, values: Values) -> list[list[Values]]:
-        """Diffusion comes first, then the flow that the mean profile suggests, and then fronts."""
+        """The flow that the mean profile suggests comes first, then diffusion, and then fronts."""
         L, given = setup.length, setup.problem.equation.given
         sought = {*self.sought, *(self.layering.alphas if "alpha" in self.sought else ())}
         held = {name: x for name, x in given.items() if name not in sought or name in self.held}
         R, lines = value_of(held, "retardation"), list[list[Values]]()
         scans = [(0.0, DIFFUSION_SCAN)]
         if "v" in self.sought:
-            scans += [(number, DIFFUSION_SCAN) for number in _steady_peclet(setup)]
+            scans = [(number, DIFFUSION_SCAN) for number in _steady_peclet(setup)] + scans
             scans += [(FRONT_PECLET, FRONT_SCAN), (-FRONT_PECLET, FRONT_SCAN)]
         for number, (ratio, records) in scans:
             first, last = setup.usual_step, records * setup.duration
@@ -233,7 +233,7 @@ def darcy_factor(problem: Problem) -> float | None:
 
 
 def _steady_peclet(setup: Setup) -> list[float]:
-    """That of the steady profile through the sensors' means, if it is bent and both ends are read.
+    """That of the steady profile through the sensors' means, if that says more than their changes.
 
     The closed form is Bredehoeft and Papadopulos's (1965). Against a strong flow little else
     reaches the sensors, and no other candidate is near enough.
@@ -241,6 +241,8 @@ def _steady_peclet(setup: Setup) -> list[float]:
     if len(setup.end_sensors) < 2 or np.isnan(setup.readings).all(axis=0).any():
         return []
     left, *inner, right = np.nanmean(setup.readings, axis=0)
+    if abs(right - left) <= np.nanstd(setup.values, axis=0).max():
+        return []
     numbers = np.outer([-1, 1], np.geomspace(1 / 2, 4 * FRONT_PECLET, 100)).reshape(-1, 1)
     shares = np.expm1(numbers * (setup.positions - setup.domain[0]) / setup.length) / np.expm1(
         numbers

@@ -11,7 +11,6 @@ from cdident.estimation.unknowns import Values
 from cdident.field.model.component import Guess, Medium
 from cdident.field.model.model import Model
 from cdident.field.search.compare import PARAMETER_PENALTY, gain
-from cdident.field.search.misfit import HOPELESS_SHARE
 from cdident.field.search.solution import ROUGHLY, Solution, optimise
 from cdident.statespace.arrays import Array
 
@@ -24,33 +23,31 @@ TRIED = 6
 def best_start(model: Model, lines: list[list[Values]], polished: int) -> Solution:
     """Scan each line of candidates by least squares, and polish so many of its deepest dips.
 
-    A wave that comes whole periods late can fit as well as the true one. So a dip must beat one of
-    an earlier line that follows a wave by as much as a richer model would.
+    A wave that comes whole periods late can fit as well as the true one, and so can a medium that
+    only damps the noise of the ends. So unless the record has a known start, a dip must beat those
+    that come before it in the lines by as much as a richer model would.
     """
-    scan, dips = _Scan(model, lines[-1][0]), list[tuple[float, int, Values]]()
-    for number, line in enumerate(lines):
+    scan, dips = _Scan(model, lines[-1][0]), list[tuple[float, Values]]()
+    for line in lines:
         misfits, points = zip(*map(scan, line), strict=True)
         padded = np.pad(misfits, 1, constant_values=np.inf)
         is_dip = (padded[1:-1] < padded[:-2]) & (padded[1:-1] <= padded[2:])
         deepest = sorted(np.flatnonzero(is_dip), key=misfits.__getitem__)[:polished]
-        dips += [(misfits[i], number, points[i]) for i in deepest]
-    found, least = list[tuple[int, Solution]](), np.inf
-    for misfit, number, values in sorted(dips, key=lambda dip: dip[0]):
+        dips += [(misfits[i], points[i]) for i in sorted(deepest)]
+    found, least = dict[int, Solution](), np.inf
+    for i, (misfit, values) in sorted(enumerate(dips), key=lambda dip: dip[1][0]):
         if misfit < HOPELESS * least:
             with suppress(NumericalError):
                 guess = Guess(_across_ranges(model, values, lines[0][0]))
-                solution = optimise(model, guess, ROUGHLY)
-                found.append((number, solution))
-                least = min(least, float(np.nansum(solution.residuals**2)))
+                found[i] = optimise(model, guess, ROUGHLY)
+                least = min(least, float(np.nansum(found[i].residuals ** 2)))
     if not found:
         raise NumericalError("no v and alpha give a finite solution; check the problem's ends")
-    best, *others = (solution for _, solution in sorted(found, key=lambda pair: pair[0]))
-    may_be_late = not model.setup.problem.initial_known
+    best, *others = (found[i] for i in sorted(found))
+    margin = 0 if model.setup.problem.initial_known else 2 * PARAMETER_PENALTY
     for other in others:
-        follows_a_wave = may_be_late and best.misfit.share < HOPELESS_SHARE
-        if gain(other, best) > (2 * PARAMETER_PENALTY if follows_a_wave else 0):
-            best = other
-    spent = sum(map(len, lines)) + sum(solution.evaluations for _, solution in found)
+        best = other if gain(other, best) > margin else best
+    spent = sum(map(len, lines)) + sum(solution.evaluations for solution in found.values())
     return replace(best, evaluations=spent)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from cdident.errors import InputError
 from cdident.estimation.cycles import find_cycles
 from cdident.field.components.ends import FreeNames, RandomEnd, Waves
-from cdident.field.components.explicit import ExplicitMedium, NodeError, RandomEndOnNodes
+from cdident.field.components.explicit import ExplicitMedium, NodeError
 from cdident.field.components.medium import SpectralMedium
 from cdident.field.components.noise import Drift, InitialError, ModelError, StatedNoise, WhiteNoise
 from cdident.field.components.sensors import Background, Offsets, Scale
@@ -60,8 +60,7 @@ def identifiable_offsets(setup: Setup) -> Offsets:
 
 
 def random_ends(setup: Setup) -> list[Component]:
-    kind = RandomEndOnNodes if setup.problem.scheme.is_explicit else RandomEnd
-    return [kind(side) for side in setup.random_sides]
+    return [RandomEnd(side) for side in setup.random_sides]
 
 
 def estimated_noise(setup: Setup, with_waves: bool = True) -> Iterator[Component]:

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, NumericalError
-from cdident.estimation.scoring import Effort
 from cdident.field.components.medium import far_from
-from cdident.field.search.solution import Solution
+from cdident.field.search.solution import FAIRLY, Solution
 from cdident.field.setup import Setup
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
@@ -18,8 +17,6 @@ FEWEST_TO_FIT = 30
 SHARP = 0.15
 # In log-likelihood: what the widest interval allowed would lose over a factor of ten.
 DECISIVE = 10
-# The search for the noise at a rival's coefficients needs no more than that.
-FOR_A_RIVAL = Effort(tolerance=0.1, iterations=20)
 # Readings vary if they do so by this share of their size, or this many standard errors of noise.
 ROUND_OFF, STANDARD_ERRORS = 1e-12, 4
 
@@ -101,7 +98,7 @@ def _has_rival(best: Solution) -> bool:
     fresh = {name: one.start for name, one in best.optimum.unknowns.items() if name not in sought}
     values = fresh | far_from(best.values, sought)
     try:
-        found = best.refit(None, values, FOR_A_RIVAL, lambda name, _: name not in sought)
+        found = best.refit(None, values, FAIRLY, lambda name, _: name not in sought)
     except NumericalError:
         return False
     return found.optimum.terms.total - best.optimum.terms.total < DECISIVE

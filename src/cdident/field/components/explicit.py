@@ -7,9 +7,8 @@ import numpy as np
 
 from cdident.errors import InputError
 from cdident.estimation.unknowns import Values
-from cdident.field.components.ends import VAGUE, Prior, RandomEnd
 from cdident.field.components.medium import TITLES
-from cdident.field.components.noise import LOUDEST, Noise, noise_level
+from cdident.field.components.noise import Noise, noise_level
 from cdident.field.model.component import Guess, Medium, Parameter, Steps
 from cdident.field.model.system import Known, System
 from cdident.field.setup import Setup
@@ -19,10 +18,6 @@ from cdident.transport.explicit import ThreePoint, known_boundaries, known_input
 
 # Alpha may fall to this share of its start.
 LEAST_SHARE = 1e-4
-# An end that strays from a line by this share of the noise, over the whole record, is a line.
-STRAIGHT = 0.1
-# The search starts with steps of this share of the geometric mean of noise and spread.
-FIRST_STEPS = 0.3
 
 
 @dataclass(frozen=True)
@@ -88,18 +83,6 @@ class ExplicitMedium(Medium):
         steps["u"] = system.once("inputs", lambda: np.vstack([np.zeros(2), known_inputs(problem)]))
 
 
-class RandomEndOnNodes(RandomEnd):
-    """Its priors come from the stated noise, as the readings may hold nothing else."""
-
-    def prior(self, setup: Setup) -> Prior:
-        return Prior(float(np.nanmean(setup.values)), VAGUE * _spread(setup), setup.problem.dt)
-
-    def roughness(self, setup: Setup, guess: Guess) -> tuple[float, float, float]:
-        noise, spread, step = _noise(setup), _spread(setup), setup.problem.dt**1.5
-        start = FIRST_STEPS * np.sqrt(noise * spread) / step
-        return start, STRAIGHT * noise / setup.duration**1.5, LOUDEST * spread / step
-
-
 @dataclass(frozen=True)
 class NodeError(Noise):
     """How far the given initial profile is off at each node. The dissertation takes it as 1."""
@@ -107,8 +90,9 @@ class NodeError(Noise):
     given: float | None = None
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        noise = float(np.sqrt(np.mean(setup.problem.sensors.variance)))
         spread, title = float(np.hypot(setup.spread, 1)), "Error of the initial profile"
-        return {"initial_error": noise_level(_noise(setup), spread, title, self.given)}
+        return {"initial_error": noise_level(noise, spread, title, self.given)}
 
     def add_to(self, system: System, values: Values) -> None:
         system.set_square(system.P0, "profile", values["initial_error"] ** 2)
@@ -122,11 +106,3 @@ def _three_point(setup: Setup) -> ThreePoint:
 def _known_ends(system: System) -> Known:
     ends: Array = system.once("known ends", lambda: known_boundaries(system.setup.problem))
     return Known(ends, np.eye(2, system.n + 2, system.n))
-
-
-def _noise(setup: Setup) -> float:
-    return float(np.sqrt(np.mean(setup.problem.sensors.variance)))
-
-
-def _spread(setup: Setup) -> float:
-    return float(np.hypot(np.nanstd(setup.values), _noise(setup)))

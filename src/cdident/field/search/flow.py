@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from cdident.estimation.intervals import Z95, Estimate
-from cdident.estimation.scoring import Effort
 from cdident.estimation.unknowns import one_error_away
 from cdident.field.assembly import random_ends, wants_offsets
 from cdident.field.components import noise
@@ -16,10 +15,11 @@ from cdident.field.model.model import Model
 from cdident.field.search.compare import gain, ranked
 from cdident.field.search.layers import layering_of, with_layers_found
 from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
-from cdident.field.search.solution import Solution, is_not_noise
+from cdident.field.search.solution import FAIRLY, ROUGHLY, Solution, is_not_noise
 from cdident.field.setup import Progress
 
-A_ROUND, CLOSER = Effort(tolerance=0.5, iterations=2), Effort(tolerance=0.05, iterations=6)
+# Between two linearisations, a longer search would be wasted.
+A_ROUND = replace(ROUGHLY, iterations=2)
 # The first, rough history may still move by so many times what a settled one does.
 ROUGH = 10
 
@@ -53,7 +53,7 @@ def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -
     progress("the noise, and the roughness of the velocity")
     # The misfit is now far smaller, so it may call for a finer grid.
     exact = on_its_grid(_exact(rough), progress).for_noise()
-    found = exact.refit(replace(rough.model, degree=exact.model.degree), rough.values, CLOSER)
+    found = exact.refit(replace(rough.model, degree=exact.model.degree), rough.values, FAIRLY)
     found = _best_walk(renewed(_with_any_slow_errors(found))[0])
     progress("refining the history")
     found, has_settled = settled(found, A_ROUND, is_not_noise)
@@ -91,7 +91,7 @@ def _with_any_slow_errors(plain: Solution) -> Solution:
     trial = plain.evaluated(model, noise.with_some_drift(plain.setup, plain.values))
     if gain(trial, plain) <= 0:
         return plain
-    return ranked([plain, trial.refit(model.plus(noise.ModelError()), effort=CLOSER)])[0]
+    return ranked([plain, trial.refit(model.plus(noise.ModelError()), effort=FAIRLY)])[0]
 
 
 def _best_walk(rough: Solution) -> Solution:
@@ -106,7 +106,7 @@ def _best_walk(rough: Solution) -> Solution:
 
 
 def _adapted(start: Solution) -> Solution:
-    found = start.refit(effort=CLOSER, only=lambda name, _: name == ROUGHNESS)
+    found = start.refit(effort=FAIRLY, only=lambda name, _: name == ROUGHNESS)
     model, price = found.model.of_kind(FlowWalk)[0].adapted(found.model, found.values)
     return replace(found.evaluated(model), price=price)
 

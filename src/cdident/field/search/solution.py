@@ -24,6 +24,8 @@ from cdident.transport.refinement import finer
 
 # Enough to compare models, or to start a closer search: to about a standard error.
 ROUGHLY = Effort(tolerance=0.5, iterations=10)
+# Enough for what only weighs or checks the estimates: to a third of a standard error.
+FAIRLY = Effort(tolerance=0.05, iterations=20)
 # A level of noise that is hardly needed must stop short of zero, where no gradient revives it.
 FOR_NOISE = Effort(tolerance=1, iterations=8)
 # However smooth the residuals are, the white noise starts at this share of their RMS.

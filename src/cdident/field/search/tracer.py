@@ -18,7 +18,7 @@ from cdident.field.components.noise import Drift, ProportionalNoise, WhiteNoise
 from cdident.field.model.component import Component, Guess, Medium, Parameter
 from cdident.field.model.model import Model
 from cdident.field.search.settle import refined
-from cdident.field.search.solution import Solution, guess_from, optimise
+from cdident.field.search.solution import FAIRLY, Solution, guess_from, optimise
 from cdident.field.setup import Progress, Setup
 from cdident.filters.kalman import innovations
 from cdident.statespace.arrays import Array
@@ -26,7 +26,6 @@ from cdident.statespace.model import StateSpace
 
 # Such fits are compared with other programs' to several digits, however wide their intervals.
 CLOSELY = Effort(tolerance=1e-4, iterations=40)
-FOR_THE_NOISE = Effort(tolerance=0.05, iterations=30)
 # The prior deviation of what the fit may have taken up, in norms of the residuals.
 VAGUE = 1000
 # No reading weighs more than one with this share of the largest deviation. The scheme errs too.
@@ -48,7 +47,7 @@ def solve_tracer(
         return (found := replace(squares, profiled=True)), found
     progress("the noise of the curves")
     model = _residual_model(squares, own_noise)
-    noise = optimise(model, guess_from(squares.setup, {}, squares.residuals), FOR_THE_NOISE)
+    noise = optimise(model, guess_from(squares.setup, {}, squares.residuals), FAIRLY)
     deviations = model.deviations_of(noise.values)
     best = refined(squares.refit(replace(squares.model, deviations=deviations)), progress)
 

@@ -99,3 +99,34 @@ def test_a_boundary_takes_offsets_and_names_a_setting_that_it_cannot_take():
     assert found.warnings == (
         "fit.window is not used: a boundary is recovered from the whole record",
     )
+
+
+def test_a_layer_that_is_left_open_does_not_stop_the_other_checks():
+    z = logged(T, alpha=two_layers(0.03, 0.09, interface=0.08))
+    fit = cd.fit_transport(T, DEPTHS, z, layers=[0.3], **SQUARES)
+    assert not fit.parameters["alpha_2"].identifiable
+    assert verdicts(fit)["layers"] == "failed"
+
+
+def test_windows_do_not_hide_a_flow_that_changes_within_them():
+    z = logged(T, v=lambda t: 0.5 * np.sin(2 * np.pi * t))
+    fit = cd.fit_transport(T, DEPTHS, z, window=1.5, **SQUARES)
+    assert verdicts(fit)["changing flow"] == "failed"
+
+
+def test_lost_mass_is_named_beside_a_free_name_that_sets_none():
+    t, x = np.arange(1, 60) / 4, [10, 20]
+    problem = column("piecewise(t < 2, 1, 0) + 0*idle", parameters={"idle": [1, 2]})
+    assert verdicts(cd.fit_transport(t, x, 0.8 * pulse(t, x), problem))["scale"] == "failed"
+
+
+def test_noisy_ends_under_upwelling_bias_least_squares_with_a_warning_and_not_a_varying_flow():
+    t, x = np.arange(6 * 48) / 48, np.array([0, 0.05, 0.1, 0.2, 0.3])
+    z = 3 * (periodic(x, t, -3.5, 0.06) + np.exp(-3.5 * x / 0.06))
+    z += np.random.default_rng(0).normal(0, 0.02, z.shape)
+    squares, followed = (
+        cd.fit_transport(t, x, z, **flags) for flags in (SQUARES, {"varying": "v"})
+    )
+    assert squares.parameters["v"].ci95[0] > -3.5
+    assert verdicts(squares)["least squares is unbiased"] == "failed"
+    assert abs(followed.parameters["v"].estimate + 3.5) < 2.5 * followed.parameters["v"].stderr

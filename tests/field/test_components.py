@@ -143,7 +143,7 @@ class Lag(cd.Component):
         state = system["lagging"]
         system.A[state] = system.H[1] / values["lag"]
         system.A[state, state] = -1 / values["lag"]
-        system.x0[state] = system.setup.readings[0, 1]
+        system.x0[state] = system.initial(system.positions[1])
         system.H[1] = 0
         system.H[1, state] = 1
 
@@ -154,6 +154,12 @@ def test_a_state_that_the_field_drives_meets_its_closed_form(method):
     c[:, [1]] = np.cos(turn) * periodic(X[[1]], T - turn / (2 * np.pi), V, ALPHA)
     fit = cd.fit_transport(T, X, noisy(3 * c, 0.003), method=method, components=[Lag()])
     assert_holds(fit, v=V, alpha=ALPHA, lag=0.02)
+
+
+def test_such_a_state_starts_at_the_field_in_a_simulation():
+    level = {"initial": 14, "left": {"value": 14}, "right": {"value": 14}}
+    record = cd.simulate_record(cd.Problem(**BED | level), components=[Lag()])
+    np.testing.assert_allclose(record.values, 14, atol=0.05)
 
 
 class WarmUp(cd.Component):
@@ -188,12 +194,28 @@ def test_noise_with_a_state_is_simulated_and_estimated_and_least_squares_refuses
         cd.fit_transport(*arguments, method="least-squares", components=[WarmUp(1)])
 
 
+def mistaken(parameters=lambda: {}, change=lambda system: None):
+    class Mistaken(cd.Component):
+        def parameters(self, setup, guess):
+            return parameters()
+
+        def add_to(self, system, values):
+            change(system)
+
+    return [Mistaken()]
+
+
 @pytest.mark.parametrize(
     ("components", "message"),
     [
         (Gain(1), "must be a list"),
         ([Gain], "not an instance of a subclass"),
         ([Gain(1), Gain(2)], "two have a parameter named 'gain'"),
+        ([cd.Component()], "does nothing; give it `add_to`"),
+        (mistaken(lambda: {"a": (1, 0, 2)}), "Mistaken.parameters must return a dict"),
+        (mistaken(lambda: {"a": cd.Parameter(0, 1, -1)}), "lower bound and then its upper"),
+        (mistaken(lambda: {"a": cd.Parameter(0, 0, np.inf)}), "or a scale"),
+        (mistaken(change=lambda x: x.coefficients.update(decay=1)), "'decay' is not among v,"),
     ],
 )
 def test_components_that_cannot_serve_are_refused(components, message):

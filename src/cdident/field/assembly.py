@@ -31,8 +31,8 @@ def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component]
     problem, equation, own = setup.problem, setup.problem.equation, checked_components(own)
     medium: Medium = ExplicitMedium(sought)
     if not problem.scheme.is_explicit:
-        held = tuple(equation.given) if "alpha" in equation.missing else ()
-        medium = SpectralMedium(_stated_layering(setup), sought, held)
+        stated = tuple(equation.given) if "alpha" in equation.missing else ()
+        medium = SpectralMedium(_stated_layering(setup), sought, stated)
     stores = equation.has_storage or equation.mobile_fraction < 1 or STORAGE[0] in sought
     wanted: list[tuple[Component, object]] = [
         (Storage(tuple(x for x in STORAGE if x in sought), equation.has_storage), stores),
@@ -117,4 +117,6 @@ def checked_components(own: Iterable[Component]) -> tuple[Component, ...]:
             raise InputError(
                 f"components: {one!r:.60} is not an instance of a subclass of cdident.Component"
             )
+        if type(one).add_to is Component.add_to:
+            raise InputError(f"components: {type(one).__name__} does nothing; give it `add_to`")
     return own

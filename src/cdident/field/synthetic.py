@@ -92,7 +92,7 @@ def sensor_noise(
         roots = factor(covariances)
         roots = np.ascontiguousarray(roots[:, roots.any(axis=(0, 2))].mT)
         shocks = rng.standard_normal((len(regime), roots.shape[2]))
-        x0 = np.r_[np.zeros(system.exact), drawn.x0[system.exact :]]
+        x0 = np.r_[np.zeros(system.n_exact), drawn.x0[system.n_exact :]]
         noise = march(np.array(drawn.F), roots, regime, shocks, x0) @ drawn.H.T
     return np.asarray(noise + white * rng.standard_normal(noise.shape) if white.any() else noise)
 

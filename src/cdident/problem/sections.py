@@ -101,11 +101,6 @@ class Equation(Extended):
         return {name: value for name, value in values.items() if value is not None}
 
     @property
-    def complete(self) -> dict[str, float]:
-        """`given`, where none may be left out."""
-        return self.given | {name: getattr(self, name) for name in PRINCIPAL}
-
-    @property
     def missing(self) -> tuple[str, ...]:
         return tuple(name for name in PRINCIPAL if name not in self.given)
 

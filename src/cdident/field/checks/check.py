@@ -16,8 +16,8 @@ EXPLAINED = "another check names the cause"
 class Check:
     """It fails if the `statistic`, which `measure` describes, exceeds the `threshold`.
 
-    Its warning is then the `finding` and the `remedy`. A `note` says why an excess does no harm
-    here or, if the statistic is NaN, why the check could not be made.
+    Its warning is then the `finding` and the `remedy`. A `note` excuses an excess, by saying why it
+    does no harm here. Or, if the statistic is NaN, it says why the check could not be made.
     """
 
     name: str
@@ -29,8 +29,9 @@ class Check:
     note: str = ""
 
     def __post_init__(self) -> None:
-        if self.statistic <= self.threshold:  # Neither is true of a check that passed.
+        if not self.failed:  # The finding would not be true.
             object.__setattr__(self, "finding", "")
+        if self.verdict == "passed":
             object.__setattr__(self, "note", "")
 
     @property

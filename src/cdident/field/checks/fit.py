@@ -12,8 +12,8 @@ from cdident.field.checks.rivals import Rivals, probe_rivals, tracer_rivals
 from cdident.field.reported import Openness, sensor_offsets
 from cdident.field.search.layers import with_offsets
 from cdident.field.search.settle import GRID_CHANGE
-from cdident.field.search.solution import Solution
-from cdident.problem.coefficients import peclet
+from cdident.field.search.solution import ROUGHLY, Solution, is_not_noise
+from cdident.problem.coefficients import PRINCIPAL, family, peclet
 from cdident.problem.units import METRES, SECONDS, temperature_scale
 
 # In standard errors: an offset that is worth a refit, and one that is named in any case.
@@ -36,7 +36,9 @@ def check_fit(
     optimum = solution.optimum
     checks = [fit_check("convergence", int(not optimum.converged), status=optimum.status)]
     checks += _identifiable(openness)
-    is_sound, offsets = not any(one.failed for one in checks), list[Check]()
+    # A parameter that is left open must not keep the rest from being checked.
+    principal = [one.width < 1 for name, one in openness.items() if family(name) in PRINCIPAL]
+    is_sound, offsets = optimum.converged and (any(principal) or not principal), list[Check]()
     rivals = Rivals([skipped("rival explanations", "they need a fit that holds")])
     with suppress(NumericalError):
         if is_tracer_test := solution.setup.problem.is_tracer_test:
@@ -48,7 +50,11 @@ def check_fit(
             offsets = [] if has_offsets else _offsets(solution, squares, freed, rivals)
     checks += [*offsets, *rivals.checks, _misfit(solution, rivals)]
     if is_sound:
-        checks += [*_methods_agree(solution, squares), *_plausible(solution), *_grid(solution)]
+        checks += [
+            *_methods_agree(solution, squares, rivals),
+            *_plausible(solution),
+            *_grid(solution),
+        ]
     return checks, rivals.v_range
 
 
@@ -127,9 +133,18 @@ def _move(plain: Solution, freed: Solution) -> float:
     return max(moves)
 
 
-def _methods_agree(solution: Solution, squares: Solution) -> Iterator[Check]:
-    if solution.exact or solution is squares:  # Least squares is then no second opinion.
-        return
+def _methods_agree(solution: Solution, squares: Solution, rivals: Rivals) -> Iterator[Check]:
+    """The noise of the ends biases least squares, also where the model lacks nothing."""
+    if solution is not squares and not solution.squares:
+        note = "the residuals are like noise" if solution.misfit.is_like_noise else ""
+        yield _disagreement("the methods agree", solution, squares, note)
+    elif rivals.best and rivals.with_noise:
+        likeliest = rivals.with_noise.refit(effort=ROUGHLY, only=is_not_noise)
+        note = EXPLAINED if rivals.fails() else ""
+        yield _disagreement("least squares is unbiased", likeliest, rivals.best, note)
+
+
+def _disagreement(key: str, solution: Solution, squares: Solution, note: str) -> Check:
     distances, words = [0.0], []
     for name in _coefficients(solution, squares):
         ours, theirs = solution.estimates[name], squares.estimates[name]
@@ -138,9 +153,7 @@ def _methods_agree(solution: Solution, squares: Solution) -> Iterator[Check]:
         distances.append((upper.estimate - lower.estimate) / reach)
         if distances[-1] > 1:
             words.append(f"{name} is {ours.estimate:.3g} against {theirs.estimate:.3g}")
-    # The noise of the ends biases least squares, also where the model lacks nothing.
-    note = "the residuals are like noise" if solution.misfit.is_like_noise else ""
-    yield fit_check("the methods agree", max(distances), note=note, pairs=" and ".join(words))
+    return fit_check(key, max(distances), note=note, pairs=" and ".join(words))
 
 
 def _plausible(solution: Solution) -> Iterator[Check]:

@@ -19,7 +19,7 @@ from cdident.field.components.medium import spectral_medium
 from cdident.field.components.noise import with_slow_errors_scaled
 from cdident.field.components.sensors import Background, Scale
 from cdident.field.components.storage import Storage
-from cdident.field.model.component import Component
+from cdident.field.model.known_ends import inlet_load
 from cdident.field.search import layers
 from cdident.field.search.compare import PARAMETER_PENALTY, gain, penalty, ranked
 from cdident.field.search.search import extended
@@ -44,11 +44,13 @@ HARMLESS = 0.02
 class Rivals(NamedTuple):
     """`best` is the least-squares fit that explains the record best, if any rival could be tried.
 
-    `v_range` spans the intervals of v over the layerings that fit.
+    `with_noise` is that fit with random errors. `v_range` spans the intervals of v over the
+    layerings that fit.
     """
 
     checks: list[Check]
     best: Solution | None = None
+    with_noise: Solution | None = None
     v_range: tuple[float, float] | None = None
 
     def fails(self, name: str | None = None) -> bool:
@@ -60,32 +62,36 @@ def probe_rivals(solution: Solution, freed: Solution) -> Rivals:
     if (own := _on_a_stretch(freed)) is None:
         why = f"it needs {FEWEST_TIMES} times"
         return Rivals([skipped("layers", why), skipped("changing flow", why)])
-    layered = _layers_check(own, layerings := _layerings(own))
-    best, noisy = layerings[0] if layered.failed else own, None
-    is_in_doubt = layered.failed and best.misfit.rms > MUCH_BETTER * own.misfit.rms
-    if is_in_doubt and not solution.flow:
-        # Least squares passes the noise of the ends on to the inner sensors, and layers can damp
-        # it. The likelihood knows of that noise, so it has the last word.
+    layerings = _layerings(own)
+    layered = _layers_check(own, layerings)
+    best = layerings[0] if layered.failed else own
+    if solution.flow:
+        noisy, flow = None, skipped("changing flow", "the fit allows for it")
+    else:
+        is_in_doubt = layered.failed and best.misfit.rms > MUCH_BETTER * own.misfit.rms
         noisy = _with_noise(best)
-        model = replace(noisy.model, medium=own.model.medium)
-        plain = noisy.refit(model, own.values, ROUGHLY, is_not_noise)
-        if not (layered := replace(layered, statistic=gain(noisy, plain))).failed:
-            best, noisy = own, plain
-    flow = _flow_check(best, noisy)
-    if flow.failed and is_in_doubt:
-        layered = replace(layered, note="a changing flow can pass for layers")
+        if is_in_doubt:
+            # Least squares passes the noise of the ends on to the inner sensors, and layers can
+            # damp it. The likelihood knows of that noise, so it has the last word.
+            model = replace(noisy.model, medium=own.model.medium)
+            plain = noisy.refit(model, own.values, ROUGHLY, is_not_noise)
+            layered = replace(layered, statistic=gain(noisy, plain))
+            best, noisy = (best, noisy) if layered.failed else (own, plain)
+        flow = _flow_check(noisy) if "v" in own.sought else skipped("changing flow", "v is given")
+        if flow.failed and is_in_doubt:
+            layered = replace(layered, note="a changing flow can pass for layers")
     if layered.failed or flow.failed or not layerings or "v" not in solution.estimates:
-        return Rivals([layered, flow], best)
+        return Rivals([layered, flow], best, noisy)
     spanned, v_range = _range_of_v(solution, own, layerings)
-    return Rivals([layered, flow, spanned], best, v_range)
+    return Rivals([layered, flow, spanned], best, noisy, v_range)
 
 
 def tracer_rivals(squares: Solution) -> Rivals:
     """Add whichever of storage, a scale and a background ranks best, for as long as one does."""
-    rivals: dict[str, Component] = {"storage": Storage(), "background": Background()}
-    if not squares.setup.problem.free_parameters:  # A free name already sets the mass.
-        rivals["scale"] = Scale()
+    rivals = {"storage": Storage(), "scale": Scale(), "background": Background()}
     rivals = {name: one for name, one in rivals.items() if not squares.model.of_kind(type(one))}
+    if _mass_is_free(squares):
+        rivals.pop("scale", None)
     best, weighed, added = squares, dict[str, tuple[float, float]](), list[str]()
     while _is_systematic(best):
         tried: dict[Solution, str] = {}
@@ -101,6 +107,14 @@ def tracer_rivals(squares: Solution) -> Rivals:
         own = best.refit(layers.with_offsets(best.model))
         checks.append(_layers_check(own, _layerings(own)))
     return Rivals(checks, best)
+
+
+def _mass_is_free(squares: Solution) -> bool:
+    """Whether a free name of the problem sets how much goes in, as a pulse's length does."""
+    model, values = squares.model, squares.values
+    moved = ({**values, x: (1 - HARMLESS) * values[x]} for x in model.setup.problem.free_parameters)
+    fed, *others = (inlet_load(model.system(one))[0] for one in (values, *moved))
+    return not np.allclose(others, fed, rtol=HARMLESS**2, atol=0)
 
 
 def _weighed(rival: Solution, own: Solution) -> tuple[float, float]:
@@ -119,8 +133,7 @@ def _tracer_check(
         neutral, size = (1, 1.0) if name == "scale" else (0, best.setup.spread)
         if abs(value - neutral) <= max(HARMLESS * size, best.estimates[name].half_width):
             note = f"it is close to {neutral}"
-    check = fit_check(name, *weighed, note=note, value=value)
-    return replace(check, finding="") if note else check
+    return fit_check(name, *weighed, note=note, value=value)
 
 
 def _is_systematic(solution: Solution) -> bool:
@@ -166,13 +179,8 @@ def _with_noise(squares: Solution) -> Solution:
     return squares.for_noise().refit(model, effort=FOR_NOISE, only=is_noise)
 
 
-def _flow_check(steady: Solution, with_noise: Solution | None) -> Check:
+def _flow_check(noisy: Solution) -> Check:
     """How much likelier a velocity that walks makes the readings, to first order."""
-    if steady.setup.problem.fit.varying or steady.setup.problem.fit.window:
-        return skipped("changing flow", "the fit allows for it")
-    if "v" not in steady.sought:
-        return skipped("changing flow", "v is given")
-    noisy = with_noise or _with_noise(steady)
     model = walking(noisy.model, noisy.values)
     unit = model.of_kind(FlowWalk)[0].roughness(noisy.setup, noisy.values, noisy.setup.duration)
 

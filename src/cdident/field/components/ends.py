@@ -165,7 +165,7 @@ class Waves(Noise):
         return {name: part(start, -np.inf, np.inf) for name, start in starts.items()}
 
     def add_to(self, system: System, values: Values) -> None:
-        setup, n = system.setup, system.exact
+        setup, n = system.setup, system.n_exact
         A, waves = dynamics(system)[:n], np.zeros((len(self.omegas), system.n + 2), complex)
         for j, (omega, wave) in enumerate(zip(self.omegas, waves, strict=True)):
             for side in _waving_sides(setup):

@@ -61,7 +61,7 @@ class ExplicitMedium(Medium):
         system.x0[system["profile"]] += _three_point(setup).model.base.x0
 
     def response(self, system: System) -> list[Known]:
-        if system.exact > system.scheme.n:
+        if system.n_exact > system.scheme.n:
             raise InputError("components: one with states needs the spectral scheme here")
         problem = system.setup.problem
         c = solve_explicit(problem.with_coefficients(system.coefficients))[:, problem.state_nodes]

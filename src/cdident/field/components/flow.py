@@ -13,7 +13,7 @@ from cdident.field.model.component import Component, Guess, Parameter, Steps
 from cdident.field.model.model import Adaptive, Iterated, Model, Renewal
 from cdident.field.model.response import dynamics, galerkin_of, velocities, velocity_blend
 from cdident.field.model.system import System
-from cdident.field.setup import Setup
+from cdident.field.setup import SIDES, Setup
 from cdident.problem.coefficients import typical_speed
 from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import driven_steps
@@ -74,14 +74,14 @@ class FlowWalk(Noise, Iterated, Adaptive):
 
     A random walk suits a flow that changes abruptly, and an `integrated` one a smooth flow. The
     next kick is a state too, so that `weights` (K,) on its variance need no new noise matrix. With
-    a `tally`, so is the mean of v so far. A `given` roughness is not sought.
+    a `tally`, so is the mean of v so far. One that `is_still` has no roughness.
     """
 
     about: Linearisation
     integrated: bool = False
     weights: Array | None = None
     tally: bool = False
-    given: float | None = None
+    is_still: bool = False
 
     @property
     def takes_over(self) -> tuple[str, ...]:
@@ -94,7 +94,7 @@ class FlowWalk(Noise, Iterated, Adaptive):
         slow = self.roughness(setup, guess.values, setup.duration)
         fast = self.roughness(setup, guess.values, setup.usual_step)
         level = Parameter(WILDEST * slow, STEADY * slow, WILDEST * fast, role="noise")
-        return {ROUGHNESS: level if self.given is None else level.held_at(self.given)}
+        return {ROUGHNESS: level.held_at(0.0) if self.is_still else level}
 
     def roughness(self, setup: Setup, values: Values, time: float) -> float:
         """That at which the walk strays by a typical speed in this time."""
@@ -124,15 +124,23 @@ class FlowWalk(Noise, Iterated, Adaptive):
         steps |= {"B": B, "u": np.ones(len(F)), "G": np.concatenate([G, draws], axis=-1)}
 
     def renewed(self, model: Model, values: Values) -> Renewal:
-        """Linearise about the history that the smoother now gives."""
-        found, (known,) = model.smoothed(values, "velocity"), model.of_kind(KnownFlow)
-        v = np.r_[found.mean[0], found.mean[:-1, 0]]
-        if self.given == 0:
-            v[:] = v[-1]  # They differ by round-off alone.
+        """Linearise about the history and the ends that the smoother now gives.
+
+        The noise of the ends as read would pass for a gradient, and bias the flow towards zero.
+        """
+        setup, (known,) = model.setup, model.of_kind(KnownFlow)
+        sides = [side for side in setup.random_sides if side in setup.end_sensors]
+        found = model.smoothed(values, "velocity", *(SIDES[side] for side in sides))
+        system, measured = model.system(values), list(setup.measured)
+        for side, level in zip(sides, found.mean.T[1:], strict=True):
+            sensor = setup.end_sensors[side]
+            measured[side] = system.gains[sensor] * level + system.offsets[:, sensor]
+        v = np.r_[found.mean[0, 0], found.mean[:-1, 0]]
         move = np.sqrt(np.mean((v - values["v"] - known.flow) ** 2 / found.variance[:, 0]))
         values = {**values, "v": time_mean(model.setup, v)}
         model = model.swapped(known, replace(known, flow=v - values["v"]))
-        walk = replace(self, about=Linearisation(model.exact, values))
+        smoothed = model.exact.on(replace(setup, measured=tuple(measured)))
+        walk = replace(self, about=Linearisation(smoothed, values))
         return Renewal(model.swapped(self, walk), values, float(move) / SETTLED)
 
     def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
@@ -157,6 +165,13 @@ class FlowWalk(Noise, Iterated, Adaptive):
         before, A = np.vstack([after[:1], after[:-1]]), dynamics(system)[: scheme.n, : scheme.n]
         gains = driven_steps(A, np.eye(len(A)), setup.filter_steps, 2)[1][setup.steps[1]]
         return np.asarray(np.einsum("ktij,tkj->ki", gains, [before, after - before]))
+
+
+class ConstantFlow(Noise):
+    """What is left of a walk that the record does not call for."""
+
+    def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        return {ROUGHNESS: Parameter(0.0, 0.0, 0.0, role="noise", fixed=True)}
 
 
 def walking(model: Model, values: Values) -> Model:

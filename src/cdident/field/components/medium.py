@@ -58,13 +58,13 @@ _galerkin = lru_cache(maxsize=16)(Galerkin)
 class SpectralMedium(Medium, Iterated):
     """Sensors may be anywhere, and read at any times. A fit estimates what is `sought`.
 
-    To seek alpha is to seek that of each layer that is not `held`, and any interface that can move.
-    An unknown initial profile is taken as a curve through the first readings.
+    To seek alpha is to seek that of each layer that is not `stated`, and any interface that can
+    move.
     """
 
     layering: Layering = UNIFORM
     sought: tuple[str, ...] = ()
-    held: tuple[str, ...] = ()
+    stated: tuple[str, ...] = ()
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         L, layering = setup.length, self.layering
@@ -88,9 +88,13 @@ class SpectralMedium(Medium, Iterated):
         if layering.alphas:
             found["alpha"] = replace(found["alpha"], fixed=True)
         # A layer that lies wholly beyond the domain has no part in the readings.
-        felt = layering.weights(layering.edges(setup.domain)[1:]).sum(axis=0) + len(layering.knots)
+        felt = (
+            range(len(layering.knots))
+            if layering.knots
+            else layering.layer(layering.edges(setup.domain)[1:])
+        )
         for i, name in enumerate(layering.alphas):
-            fixed = not felt[i] or "alpha" not in self.sought or name in self.held
+            fixed = i not in felt or "alpha" not in self.sought or name in self.stated
             if name in near or not fixed:
                 title = f"{TITLES['alpha']} {i + 1}"
                 found[name] = Parameter(near.get(name, alpha), *alphas, title=title, fixed=fixed)
@@ -117,7 +121,7 @@ class SpectralMedium(Medium, Iterated):
             to_si = heat.bulk * METRES[problem.units.length] ** 2 / SECONDS[problem.units.time]
             # Layers that store differently have no one heat capacity to go with the whole.
             own = zip(layering.alphas, layering.capacities or repeat(1.0), strict=False)
-            for name, capacity in (*[("alpha", 1.0)] * (not layering.capacities), *own):
+            for name, capacity in own if layering.capacities else [("alpha", 1.0), *own]:
                 title = name.replace("alpha", "Thermal conductivity").replace("_", " ")
                 conductivity = Implied(name, "W/(m K)", title, capacity * to_si)
                 found[name.replace("alpha", "conductivity")] = conductivity
@@ -141,7 +145,7 @@ class SpectralMedium(Medium, Iterated):
         """The flow that the mean profile suggests comes first, then diffusion, and then fronts."""
         L, given = setup.length, setup.problem.equation.given
         sought = {*self.sought, *(self.layering.alphas if "alpha" in self.sought else ())}
-        held = {name: x for name, x in given.items() if name not in sought or name in self.held}
+        held = {name: x for name, x in given.items() if name not in sought or name in self.stated}
         R, lines = value_of(held, "retardation"), list[list[Values]]()
         scans = [(0.0, DIFFUSION_SCAN)]
         if "v" in self.sought:
@@ -160,7 +164,7 @@ class SpectralMedium(Medium, Iterated):
         edges = np.array([setup.domain[0], *layering.interfaces, setup.domain[1]])
         places = np.array(layering.knots) if layering.knots else (edges[1:] + edges[:-1]) / 2
         alphas = self.layering.moved(values).diffusivity(values, places).tolist()
-        medium = replace(self, layering=layering, sought=(*self.sought, "alpha"), held=())
+        medium = replace(self, layering=layering, sought=(*self.sought, "alpha"), stated=())
         return medium, dict(zip(layering.names, [*alphas, *layering.interfaces], strict=False))
 
     def renewed(self, model: Model, values: Values) -> Renewal:
@@ -169,9 +173,9 @@ class SpectralMedium(Medium, Iterated):
         if not layering.reach:
             return Renewal(model, values, 0.0)
         alpha = layering.diffusivity(values, np.array(setup.domain))[1]
-        held = value_of(values, "retardation") * value_of(values, "mobile_fraction")
+        capacity = value_of(values, "retardation") * value_of(values, "mobile_fraction")
         against_flow = response.FORGOTTEN * alpha / values["v"] if values["v"] > 0 else np.inf
-        in_time = np.sqrt(response.FORGOTTEN * alpha * setup.duration / held)
+        in_time = np.sqrt(response.FORGOTTEN * alpha * setup.duration / capacity)
         reach = float(np.clip(min(against_flow, in_time) / setup.length, *REACHES) * setup.length)
         if (move := abs(np.log(reach / layering.reach)) / np.log(REACH_SLACK)) >= 1:
             model = replace(model, medium=replace(self, layering=replace(layering, reach=reach)))
@@ -204,7 +208,7 @@ class SpectralMedium(Medium, Iterated):
         driven = any(end.kind != "open" and side not in setup.random_sides for side, end in ends)
         if driven or setup.problem.initial_known:
             system.known += response.forced(system)
-            system.x0[: system.exact] = 0
+            system.x0[: system.n_exact] = 0
         else:
             system.x0[system["profile"]] += response.initial_profile(system)
 

@@ -38,7 +38,7 @@ class Detail:
 def detail_of(solution: Solution, progress: Progress) -> Detail:
     setup = solution.setup
     count = min(setup.problem.scheme.intervals + 1, max(MAX_FIELD_VALUES // len(setup.t), 5))
-    x, exact = np.linspace(*setup.domain, count), solution.exact or solution
+    x, exact = np.linspace(*setup.domain, count), solution.squares or solution
     field = exact.model.field(exact.values, x)
     curves = _curves(solution) if setup.problem.is_tracer_test else None
     if layering_of(solution).alphas or solution.flow or not set(PRINCIPAL) & set(solution.sought):

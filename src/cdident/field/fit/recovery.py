@@ -3,7 +3,7 @@
 import numpy as np
 
 from cdident.estimation.unknowns import Values
-from cdident.field.model.known_ends import PASSED, known_pieces
+from cdident.field.model.known_ends import PASSED, inlet_load
 from cdident.field.model.model import Model
 
 
@@ -15,12 +15,8 @@ def recovered_mass(model: Model, values: Values) -> dict[str, float]:
     setup, problem = model.setup, model.setup.problem
     if not problem.is_tracer_test or problem.left.kind not in ("first", "flux"):
         return {}
-    rest = problem.evaluate(problem.initial, values, x=np.linspace(*setup.domain))
-    pieces = known_pieces(system := model.exact.system(values))
-    means = pieces.cubics[..., 0] @ (1 / np.arange(1, pieces.cubics.shape[1] + 1)) - rest[0]
-    fed = means @ pieces.lengths[pieces.regime] + problem.evaluate(
-        problem.left.injection or "0", values
-    )
+    system = model.exact.system(values)
+    rest, (fed, means) = system.initial(np.linspace(*setup.domain)), inlet_load(system)
     if np.ptp(rest) or not fed or abs(means[-1]) > PASSED * abs(means).max():
         return {}
     above = setup.values - (system.offsets + system.gains * rest[0])[:, setup.inner]

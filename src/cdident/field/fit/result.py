@@ -91,7 +91,9 @@ class TransportFit(RecordResult):
         if self.noise:
             yield noise_remark(self.noise, value, units.time or "time unit")
         if self.recovered:
-            shares = ", ".join(f"{share:.0%} at {name}" for name, share in self.recovered.items())
+            shares = ", ".join(
+                f"{share:.0%} by sensor {name}" for name, share in self.recovered.items()
+            )
             yield f"Mass recovered while the readings lasted: {shares}."
         yield (
             f"Peclet number {self.peclet:.3g}. Grid of degree {self.degree}; a finer one moves the "

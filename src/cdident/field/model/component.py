@@ -47,6 +47,8 @@ class Parameter(Unknown):
     widest: float | None = None
 
     def __post_init__(self) -> None:
+        if not (self.fixed or self.lower < self.upper):
+            raise InputError("a Parameter takes its start, its lower bound and then its upper one")
         if self.scale is None and self.lower <= 0 and not self.fixed:
             if math.isinf(self.upper - self.lower):
                 raise InputError("a Parameter needs a finite range, one above zero, or a scale")

@@ -38,6 +38,18 @@ def known_pieces(system: System) -> Pieces:
     return system.memo("ends", key, pieces, size=len(setup.t))
 
 
+def inlet_load(system: System) -> tuple[float, Array]:
+    """The area under the inlet's history with any injection, and its mean on each piece.
+
+    Both are above the initial level there.
+    """
+    pieces, setup = known_pieces(system), system.setup
+    integrals = 1 / np.arange(1, pieces.cubics.shape[1] + 1)
+    means = pieces.cubics[..., 0] @ integrals - system.initial(setup.domain[0])
+    injected = setup.problem.evaluate(setup.problem.left.injection or "0", system.free)
+    return float(means @ pieces.lengths[pieces.regime] + injected), means
+
+
 def stretches(setup: Setup) -> tuple[Array, list[int]]:
     """At which rows the ends are known well enough, and at which the profile is unknown."""
     t, bridge = setup.t, LONGEST_BRIDGE * setup.usual_step

@@ -20,6 +20,7 @@ from cdident.field.setup import Setup
 from cdident.filters.kalman import innovations
 from cdident.filters.results import SmoothedOutputs
 from cdident.filters.smoother import smooth_outputs
+from cdident.problem.coefficients import DIMENSIONS
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 from cdident.transport.scheme import Scheme
@@ -128,7 +129,14 @@ class Model:
         return [one for one in self.components if isinstance(one, kind)]
 
     def parameters(self, guess: Guess) -> dict[str, Parameter]:
-        return _merged((one.parameters(self.setup, guess) for one in self.components), "parameter")
+        parts = [one.parameters(self.setup, guess) for one in self.components]
+        for one, part in zip(self.components, parts, strict=True):
+            if not (
+                isinstance(part, dict) and all(isinstance(x, Parameter) for x in part.values())
+            ):
+                name = type(one).__name__
+                raise InputError(f"components: {name}.parameters must return a dict of Parameters")
+        return _merged(parts, "parameter")
 
     @cached_property
     def implied(self) -> dict[str, Implied]:
@@ -149,6 +157,9 @@ class Model:
         system = System(self.setup, scheme, states, scheme.n + exact, self.memo)
         for component in self.components:
             component.add_to(system, values)
+        for name in system.coefficients.keys() - DIMENSIONS.keys():
+            if not name.startswith(("alpha_", "interface_")):
+                raise InputError(f"components: {name!r} is not among {', '.join(DIMENSIONS)}")
         return system
 
     @cached_property
@@ -177,7 +188,7 @@ class Model:
         rows = system.field_at(places)
         c = self._known(system, self.medium.response(system), rows, places)
         for (times, states), weights in zip(*self._solved(system)[1:], strict=True):
-            c[times] += np.tensordot(weights, states, 1) @ rows[:, : system.exact].T
+            c[times] += np.tensordot(weights, states, 1) @ rows[:, : system.n_exact].T
         inner = self.setup.inner
         # A gain or an offset that all the sensors share belongs to the field's own scale.
         gains, offsets = system.gains[inner], system.offsets[:, inner]
@@ -230,8 +241,8 @@ class Model:
             c += series @ (loadings @ rows.T)
         if self.medium.starts_exactly(self.setup):
             # No polynomial follows a profile that disagrees with its boundary values.
-            problem, inside = self.setup.problem, ~np.isnan(places)
-            c[0, inside] = problem.evaluate(problem.initial, system.free, x=places[inside])
+            inside = ~np.isnan(places)
+            c[0, inside] = system.initial(places[inside])
         return c
 
     def _known_readings(
@@ -246,7 +257,7 @@ class Model:
         c = self._known_readings(system, self.medium.response(system), inner)
         c += system.offsets[:, inner]
         profiles = self.medium.free_responses(system)
-        H = system.gains[inner, None] * system.H[inner, : system.exact]
+        H = system.gains[inner, None] * system.H[inner, : system.n_exact]
         prior, weights = SHAPE_SHARE * setup.spread**2 * setup.length, []
         # The memo holds on to the profiles, so that no other object can take their id.
         unknown = self.memo(

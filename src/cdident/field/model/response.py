@@ -23,7 +23,7 @@ SHAPES = (6, 16)
 
 def forced(system: System) -> list[Known]:
     """The solution from the initial profile and x0, driven by the ends that are not random."""
-    pieces, n, setup = known_pieces(system), system.exact, system.setup
+    pieces, n, setup = known_pieces(system), system.n_exact, system.setup
     if system.H[list(setup.end_sensors.values()), :-2].any() and not system.ends.any():
         raise InputError("components: a sensor that serves as an end must read that end alone")
 
@@ -52,7 +52,7 @@ def forced(system: System) -> list[Known]:
 
 def free(system: System) -> list[tuple[slice, Array]]:
     """A profile is unknown at the start, unless given, and after each long gap in an end."""
-    setup, scheme, n = system.setup, galerkin_of(system), system.exact
+    setup, scheme, n = system.setup, galerkin_of(system), system.n_exact
 
     def responses() -> Iterator[tuple[slice, Array]]:
         t, A, (lengths, regime) = setup.t, dynamics(system)[:n, :n], setup.steps
@@ -71,15 +71,9 @@ def free(system: System) -> list[tuple[slice, Array]]:
 
 
 def initial_profile(system: System) -> Array:
-    """Its states. An unknown one is taken as a curve through the first readings."""
-    setup, problem, scheme = system.setup, system.setup.problem, galerkin_of(system)
-
-    def projected() -> Array:
-        if not problem.initial_known:
-            return scheme.project(setup.first_profile(scheme.nodes))
-        return scheme.project(problem.evaluate(problem.initial, system.free, x=scheme.nodes))
-
-    return system.memo("initial", (setup, scheme, *system.free.items()), projected)
+    """The states that hold it."""
+    scheme, key = galerkin_of(system), (system.setup, system.scheme, *system.free.items())
+    return system.memo("initial", key, lambda: scheme.project(system.initial(scheme.nodes)))
 
 
 def galerkin_of(system: System) -> Galerkin:
@@ -111,4 +105,4 @@ def velocities(system: System) -> Array:
 
 
 def _dynamics_key(system: System) -> tuple[object, ...]:
-    return system.scheme, *system.coefficients.items(), system.A[: system.exact].tobytes()
+    return system.scheme, *system.coefficients.items(), system.A[: system.n_exact].tobytes()

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cdident.field.setup import Setup
 from cdident.problem.coefficients import Coefficients
@@ -27,7 +28,7 @@ class Memo:
     def __call__(
         self, name: str, key: object, compute: Callable[[], Result], size: int = MOST_NUMBERS
     ) -> Result:
-        """`size` is about how many numbers a result holds."""
+        """`size` is about how many numbers a result holds. Without it, only the last is kept."""
         results = self._results.setdefault(name, {})
         keep = min(max(MOST_NUMBERS // (size or 1), 1), MOST_KEPT)
         if key in results:
@@ -57,11 +58,18 @@ class System:
     from 0 at the left, and include those that serve as ends. `offsets` has a row for each time.
     """
 
+    # With these fixed, a component that misspells one fails instead of doing nothing.
+    __slots__ = (
+        *("setup", "scheme", "memo", "n", "n_exact", "_states", "coefficients", "free", "flow"),
+        *("A", "W", "P0", "x0", "ends", "known"),
+        *("H", "gains", "offsets", "errors", "variances", "positions"),
+    )
+
     def __init__(
-        self, setup: Setup, scheme: Scheme, states: Mapping[str, int], exact: int, memo: Memo
+        self, setup: Setup, scheme: Scheme, states: Mapping[str, int], n_exact: int, memo: Memo
     ) -> None:
-        """The first `exact` states belong to components that are not noise."""
-        self.setup, self.scheme, self.exact, self.memo = setup, scheme, exact, memo
+        """The first `n_exact` states belong to components that are not noise."""
+        self.setup, self.scheme, self.n_exact, self.memo = setup, scheme, n_exact, memo
         stops = list(accumulate(states.values()))
         self._states = {
             x: slice(stop - states[x], stop) for x, stop in zip(states, stops, strict=True)
@@ -99,9 +107,17 @@ class System:
         rows[:, self["profile"]], rows[:, -2:] = self.scheme.readout(places, self.coefficients)
         return rows
 
-    def place(self, sensors: slice, positions: Array) -> None:
-        """Let these sensors read the field at these positions."""
-        self.positions[sensors], self.H[sensors] = positions, self.field_at(positions)
+    def place(self, sensors: int | slice, positions: ArrayLike) -> None:
+        """Let these inner sensors read the field at these positions."""
+        self.positions[sensors] = positions
+        self.H[sensors] = self.field_at(np.atleast_1d(self.positions[sensors]))
+
+    def initial(self, x: ArrayLike) -> Array:
+        """The initial profile at x. An unknown one is a curve through the first readings."""
+        problem, x = self.setup.problem, np.asarray(x, float)
+        if problem.initial_known:
+            return problem.evaluate(problem.initial, self.free, x=x)
+        return self.setup.first_profile(x)
 
     def on_states(self, rows: Array) -> Array:
         """The same rows for x alone, with the random part of the ends written out."""

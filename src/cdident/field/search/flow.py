@@ -8,7 +8,14 @@ from cdident.estimation.intervals import Z95, Estimate
 from cdident.estimation.unknowns import one_error_away
 from cdident.field.assembly import random_ends, wants_offsets
 from cdident.field.components import noise
-from cdident.field.components.flow import ROUGHNESS, FlowWalk, time_mean, walking
+from cdident.field.components.flow import (
+    ROUGHNESS,
+    ConstantFlow,
+    FlowWalk,
+    KnownFlow,
+    time_mean,
+    walking,
+)
 from cdident.field.components.sensors import Offsets, offset_name
 from cdident.field.model.component import Component
 from cdident.field.model.model import Model
@@ -33,7 +40,7 @@ def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress
     # A changing flow can pass for layers, or hide them, so they are sought again under it. A flow
     # favours the layering that it was found with, so interfaces get a turn after a smooth alpha.
     for may_be_smooth in (True, False):
-        squares = with_layers_found(found[-1].exact or steady, progress, may_be_smooth)
+        squares = with_layers_found(found[-1].squares or steady, progress, may_be_smooth)
         if _shape(squares) not in map(_shape, found):
             found.append(_follow(squares, own_noise, progress))
         if not layering_of(squares).knots:
@@ -47,14 +54,16 @@ def _shape(solution: Solution) -> object:
 
 def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -> Solution:
     progress("a first history of the velocity")
-    first = squares.for_noise()
-    rough = first.refit(_with_walk(first, own_noise), effort=A_ROUND)
+    start = squares.for_noise()
+    rough = start.refit(_with_walk(start, own_noise), effort=A_ROUND)
     rough = settled(rough, A_ROUND, slack=ROUGH)[0]
     progress("the noise, and the roughness of the velocity")
-    # The misfit is now far smaller, so it may call for a finer grid.
-    exact = on_its_grid(_exact(rough), progress).for_noise()
-    found = exact.refit(replace(rough.model, degree=exact.model.degree), rough.values, FAIRLY)
+    # Under the rough history the misfit is far smaller, so it may call for a finer grid.
+    start = on_its_grid(_least_squares(rough), progress).for_noise()
+    found = start.refit(replace(rough.model, degree=start.model.degree), rough.values, FAIRLY)
     found = _best_walk(renewed(_with_any_slow_errors(found))[0])
+    if not found.values[ROUGHNESS]:
+        return _constant(found)
     progress("refining the history")
     found, has_settled = settled(found, A_ROUND, is_not_noise)
     found = renewed(found.refit() if has_settled else found.refit(effort=A_ROUND))[0]
@@ -76,7 +85,7 @@ def _with_walk(squares: Solution, own_noise: list[Component]) -> Model:
     return walking(squares.model.without(Offsets), squares.values).plus(*parts)
 
 
-def _exact(found: Solution) -> Solution:
+def _least_squares(found: Solution) -> Solution:
     """Least squares under this flow, with the ends corrected for their offsets."""
     model, offsets = found.model.exact, _smoothed_offsets(found)
     if offsets:
@@ -97,7 +106,7 @@ def _with_any_slow_errors(plain: Solution) -> Solution:
 def _best_walk(rough: Solution) -> Solution:
     """The best of a constant velocity and the two walks, each adaptive if that pays."""
     model, setup, (walk,) = rough.model, rough.setup, rough.model.of_kind(FlowWalk)
-    constant = rough.evaluated(model.swapped(walk, replace(walk, given=0.0)))
+    constant = rough.evaluated(model.swapped(walk, replace(walk, is_still=True)))
     smooth = replace(walk, integrated=True)
     # The integrated walk is tried from changing v in anything from a thousandth of the record up.
     bends = (smooth.roughness(setup, rough.values, setup.duration / 10**x) for x in range(4))
@@ -111,6 +120,14 @@ def _adapted(start: Solution) -> Solution:
     return replace(found.evaluated(model), price=price)
 
 
+def _constant(still: Solution) -> Solution:
+    """A constant velocity is a parameter again, and needs no linearisation."""
+    found = still.refit(still.model.without(KnownFlow, FlowWalk).plus(ConstantFlow()))
+    v, stderr = (np.full(len(found.setup.t), x) for x in found.estimates["v"].numbers[:2])
+    offsets = _smoothed_offsets(found)
+    return replace(found, smoothed=offsets, flow=(v, stderr), squares=_least_squares(found))
+
+
 def _with_history(found: Solution) -> Solution:
     """The errors of the velocity include those that the other estimates cause."""
     setup, (walk,) = found.setup, found.model.of_kind(FlowWalk)
@@ -122,13 +139,11 @@ def _with_history(found: Solution) -> Solution:
         move = found.model.smoothed(values, "velocity").mean[:, 0] - v
         variance += move**2
         variance_of_mean += time_mean(setup, move) ** 2
-    if walk.given == 0:
-        v = np.full_like(v, found.values["v"])
     # Each value is that of the step after its time, and so belongs to the middle of that step.
     middles = (setup.t[1:] + setup.t[:-1]) / 2
     v, stderr = (np.interp(setup.t, middles, x[:-1]) for x in (v, np.sqrt(variance)))
     estimates = {"v": _normal(found.values["v"], variance_of_mean)} | _smoothed_offsets(found)
-    return replace(found, smoothed=estimates, flow=(v, stderr), exact=_exact(found))
+    return replace(found, smoothed=estimates, flow=(v, stderr), squares=_least_squares(found))
 
 
 def _smoothed_offsets(found: Solution) -> dict[str, Estimate]:

@@ -33,7 +33,7 @@ def solve(model: Model, progress: Progress) -> tuple[Solution, Solution]:
     squares = least_squares(model.exact, progress)
     if problem.fit.varying:
         found = follow_flow(squares, own_noise, progress)
-        return found, found.exact or squares
+        return found, found.squares or squares
     if problem.is_tracer_test:
         return solve_tracer(refined(squares, progress), own_noise, progress)
     if problem.fit.method != "ml":

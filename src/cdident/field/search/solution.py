@@ -41,7 +41,7 @@ class Solution:
 
     `price` is what the model's adaptive weights cost in -ln L. Under a varying flow, `smoothed`
     holds the estimates that the smoother gave, `flow` is v and its standard error at each time, and
-    `exact` is least squares under that flow. For a tracer test, the intervals are `profiled`, and
+    `squares` is least squares under that flow. For a tracer test, the intervals are `profiled`, and
     `noise` is the fit of its errors, whose `variance_of` is as for `robust.estimates`.
     """
 
@@ -52,7 +52,7 @@ class Solution:
     price: float = 0.0
     smoothed: dict[str, Estimate] = field(default_factory=dict)
     flow: tuple[Array, Array] | None = None
-    exact: "Solution | None" = None
+    squares: "Solution | None" = None
     profiled: bool = False
     noise: "Solution | None" = None
     variance_of: Callable[[Array], Array] | None = None
@@ -124,7 +124,7 @@ class Solution:
 
     @cached_property
     def fitted(self) -> Array:
-        return self.exact.fitted if self.exact else self.model.predict(self.values)
+        return self.squares.fitted if self.squares else self.model.predict(self.values)
 
     @cached_property
     def residuals(self) -> Array:
@@ -137,8 +137,8 @@ class Solution:
     @cached_property
     def grid_moves(self) -> tuple[float, float]:
         """The largest move of an estimate on a finer grid: in standard errors, and in its scale."""
-        if self.exact:
-            return self.exact.grid_moves
+        if self.squares:
+            return self.squares.grid_moves
         step = self.optimum.step_for(replace(self.model, degree=finer(self.model.degree)))
         scales = {x: self.optimum.unknowns[x].scale or self.values[x] for x in self.sought}
         shifts = [abs(step[x]) * scale / self.estimates[x].stderr for x, scale in scales.items()]

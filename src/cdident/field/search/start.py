@@ -27,6 +27,7 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
     only damps the noise of the ends. So unless the record has a known start, a dip must beat those
     that come before it in the lines by as much as a richer model would.
     """
+    # The last line has a flow, without which a flux-averaged reading has no value.
     scan, dips = _Scan(model, lines[-1][0]), list[tuple[float, Values]]()
     for line in lines:
         misfits, points = zip(*map(scan, line), strict=True)
@@ -38,7 +39,7 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
     for i, (misfit, values) in sorted(enumerate(dips), key=lambda dip: dip[1][0]):
         if misfit < HOPELESS * least:
             with suppress(NumericalError):
-                guess = Guess(_across_ranges(model, values, lines[0][0]))
+                guess = Guess(_across_ranges(model, values, lines[-1][0]))
                 found[i] = optimise(model, guess, ROUGHLY)
                 least = min(least, float(np.nansum(found[i].residuals ** 2)))
     if not found:
@@ -86,6 +87,7 @@ class _Scan:
         residuals = residuals[used]
         if shapes := [shape[used] for shape in self._shapes(fitted)]:
             moves = np.linalg.lstsq(X := np.transpose(shapes), residuals)[0]
+            # A last move that only rescales the curve belongs to no parameter.
             values |= {name: values[name] + x for name, x in zip(self._starts, moves, strict=False)}
             residuals -= X @ moves
         is_possible = all(values[name] > 0 for name in self._positive)

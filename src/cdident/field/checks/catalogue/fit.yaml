@@ -98,6 +98,12 @@ the methods agree:
   finding: "maximum likelihood and least squares disagree beyond their intervals: {pairs}"
   remedy: the model lacks something, so trust neither interval
 
+least squares is unbiased:
+  measure: its distance from maximum likelihood, over that at which the intervals part
+  threshold: 1
+  finding: "the noise of the ends biases least squares: by maximum likelihood, {pairs}"
+  remedy: use the default method
+
 units:
   measure: the factor by which alpha is beyond that of any soil or rock
   threshold: 1

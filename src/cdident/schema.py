@@ -1,5 +1,6 @@
 """The base of every section of a problem file or of the config."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 from pydantic import (
@@ -60,3 +61,13 @@ def as_list(value: object) -> object:
 Positive = Annotated[float, Field(gt=0)]
 # One value for all sensors, or one for each.
 Variances = Annotated[tuple[Positive, ...], BeforeValidator(as_list), Field(min_length=1)]
+
+
+def keys_in_use(section: BaseModel) -> Iterator[str]:
+    """The dotted keys, as a file spells them, whose values differ from the defaults."""
+    for name, field in type(section).model_fields.items():
+        key, value = field.alias or name, getattr(section, name)
+        if isinstance(value, BaseModel):
+            yield from (f"{key}.{inner}" for inner in keys_in_use(value))
+        elif value != field.get_default(call_default_factory=True):
+            yield key

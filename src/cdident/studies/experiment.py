@@ -1,11 +1,13 @@
 """What every kind of experiment has in common."""
 
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from cdident.schema import Section
+from cdident.problem.problem import Problem
+from cdident.schema import Section, SettingError, keys_in_use
 
 MAX_REPLICATES = 1_000_000
 
@@ -23,6 +25,9 @@ class Experiment(Section):
 
         analyse(*datasets of `data`, *copies of `files()`) -> Dataset
     """
+
+    # Whether `analyse` takes the results of other experiments.
+    takes_data: ClassVar[bool] = False
 
     kind: str
     name: str
@@ -47,3 +52,20 @@ class Experiment(Section):
     def quick(self, replicates: int) -> Self:
         """The experiment at quick size."""
         return self.model_copy(update={"replicates": min(self.replicates, replicates)})
+
+    def refuse_unused(self, problem: Problem, used: Collection[str]) -> None:
+        """Refuse any key that the problem sets unless it, or its section, is among those `used`.
+
+        A key that is added to problem files later is therefore refused until a kind acts on it.
+        """
+        for key in keys_in_use(problem):
+            if key not in used and key.partition(".")[0] not in used:
+                fault = f"has no effect on an experiment of the kind {self.kind}; remove it"
+                raise SettingError(f"problem.{key}", fault)
+
+    @model_validator(mode="after")
+    def _uses_its_data(self) -> Self:
+        if self.data and not self.takes_data:
+            fault = f"an experiment of the kind {self.kind} reads no other results; remove it"
+            raise SettingError("data", fault)
+        return self

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from cdident.estimation.many import fit_many
 from cdident.estimation.optimisers.settings import Local, Optimiser
+from cdident.problem.coefficients import PRINCIPAL
 from cdident.problem.problem import Problem
 from cdident.schema import Section
 from cdident.statespace.arrays import Array
@@ -24,6 +25,8 @@ class Method(Section):
 
 class Fitting(Sensing):
     """Every method fits the same data, from the centre of `bounds`."""
+
+    estimates = PRINCIPAL
 
     bounds: Box
     methods: dict[str, Method] = Field(min_length=1)

@@ -1,6 +1,7 @@
 """Experiments that solve a transport problem and measure it with noisy sensors."""
 
-from typing import Any, Literal, Self
+import re
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 import xarray as xr
@@ -19,6 +20,17 @@ from cdident.transport.explicit import boundary_values, solve_explicit
 
 InputMethod = Literal["unbiased", "mvu", "sqrt"]
 
+# The keys and the sections of a problem that state it on the explicit scheme.
+STATED = (
+    *("equation.v", "equation.alpha", "domain", "initial", "parameters"),
+    *(f"{end}.{key}" for end in ("left", "right") for key in ("kind", "value", "lambda", "known")),
+    *("scheme", "sensors.nodes", "sensors.variance", "units"),
+)
+# Those that only shape the simulated readings.
+SIMULATED = ("exact", "sensors.correlation", "sensors.offsets")
+# A label such as sigma=0.01 states the noise, and may round it by this share.
+LABELLED_NOISE, ROUNDING = re.compile(r"(sigma|delta|variance)=(\d*\.?\d+(?:e[+-]?\d+)?)"), 0.05
+
 
 class Case(Section):
     """`variance` is what the filter is told: the problem's own, unless given.
@@ -35,6 +47,10 @@ class Sensing(Experiment):
 
     With `stream: matlab` every case draws from the start of MATLAB's default stream.
     """
+
+    # The keys of the problem that the kind acts on, and the coefficients that it estimates.
+    used_keys: ClassVar[tuple[str, ...]] = (*STATED, *SIMULATED)
+    estimates: ClassVar[tuple[str, ...]] = ()
 
     problem: Problem
     cases: dict[str, Case] = Field({"run": Case()}, min_length=1)
@@ -68,10 +84,12 @@ class Sensing(Experiment):
             solution = solve_explicit(problem)
         else:
             solution = problem.evaluate(problem.exact, x=problem.x, t=problem.t[:, None])
-        clean = solution[1:, nodes]
+        clean = solution[1:, nodes] + np.array(problem.sensors.offsets or 0.0)
         z = np.full((len(self.cases), len(replicates), len(solution), len(nodes)), np.nan)
         for i, case in enumerate(self.cases):
-            noise = self._noise(case, replicates, clean.shape)
+            noise = _correlated(
+                self._noise(case, replicates, clean.shape), problem.sensors.correlation
+            )
             z[i, :, 1:] = clean + np.sqrt(self.true_variance(case)) * noise
         axes = dataset(
             t=("t", problem.t, "time"),
@@ -111,6 +129,14 @@ class Sensing(Experiment):
                         f"cases.{label}.{key}",
                         f"give one variance, or one for each of {sensors} sensors",
                     )
+            _check_label(label, (*self.variance(label), *self.true_variance(label)))
+        self.refuse_unused(self.problem, (*self.used_keys, "equation.unknown"))
+        if (unknown := self.problem.equation.unknown) is not None and {*unknown} != {
+            *self.estimates
+        }:
+            estimated = " and ".join(self.estimates) or "no coefficient"
+            fault = f"an experiment of the kind {self.kind} estimates {estimated}; remove the key"
+            raise SettingError("problem.equation.unknown", fault)
         return self
 
 
@@ -129,6 +155,25 @@ class Recovering(Sensing):
         except InputError as error:
             raise SettingError("problem", str(error)) from None
         return self
+
+
+def _correlated(white: Array, correlation: float) -> Array:
+    """Stationary AR(1) series (replicates, K, m) of variance 1."""
+    noise = white.copy()
+    for k in range(1, noise.shape[1] if correlation else 0):
+        noise[:, k] = correlation * noise[:, k - 1] + np.sqrt(1 - correlation**2) * noise[:, k]
+    return noise
+
+
+def _check_label(label: str, variances: tuple[float, ...]) -> None:
+    """Tables show a case by its label alone, so a label that states the noise must be true."""
+    if not (stated := LABELLED_NOISE.fullmatch(label)):
+        return
+    levels = np.sqrt(variances) if stated[1] == "sigma" else np.array(variances)
+    if not np.isclose(levels, float(stated[2]), rtol=ROUNDING, atol=0).any():
+        shown = ", ".join(f"{x:g}" for x in dict.fromkeys(variances))
+        fault = f"the label contradicts the variance, {shown}; correct one of the two"
+        raise SettingError(f"cases.{label}", fault)
 
 
 def measurements(simulated: xr.Dataset, case: str) -> Array:

@@ -10,7 +10,7 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 from cdident.statespace.simulate import simulate
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import Sensing
+from cdident.studies.sensing import STATED, Sensing
 from cdident.studies.streams import seed_sequence
 from cdident.transport.explicit import boundary_inputs, explicit_model
 
@@ -32,6 +32,8 @@ class Spec(Sensing):
 
     Neighbouring sensors then have this `correlation`, and Q is `process_variance` times I.
     """
+
+    used_keys = STATED
 
     correlation: float = Field(gt=-1, lt=1)
     process_variance: float = Field(gt=0)

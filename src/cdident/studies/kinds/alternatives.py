@@ -11,6 +11,7 @@ from cdident.field.fit.fit import fit_record
 from cdident.field.fit.result import TransportFit
 from cdident.field.result import coefficient_units, time_units
 from cdident.field.synthetic import simulate_record
+from cdident.problem.coefficients import DIMENSIONS
 from cdident.problem.measuring import Fitting
 from cdident.problem.problem import Problem
 from cdident.schema import SettingError
@@ -18,6 +19,14 @@ from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, with_units
 from cdident.studies.experiment import Experiment
 from cdident.studies.streams import seed_sequence
+
+# The keys and the sections of a problem that its simulation acts on.
+SIMULATED = (
+    *(f"equation.{name}" for name in (*DIMENSIONS, "layers", "formulas")),
+    *(f"sensors.{name}" for name in ("nodes", "positions", "every", "reads")),
+    *("sensors.variance", "sensors.correlation", "sensors.offsets", "data.origin"),
+    *("domain", "initial", "left", "right", "exact", "parameters", "scheme", "units"),
+)
 
 
 class Spec(Experiment):
@@ -63,6 +72,7 @@ class Spec(Experiment):
     def _can_be_simulated(self) -> Self:
         if "v" not in {*self.problem.equation.given, *self.problem.equation.formulas}:
             raise SettingError("problem.equation.v", "is missing; give a number or a formula in t")
+        self.refuse_unused(self.problem, SIMULATED)
         return self
 
 

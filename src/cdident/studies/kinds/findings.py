@@ -37,6 +37,8 @@ class Spec(Experiment):
 
     judged: bool = True
 
+    takes_data = True
+
     def quick(self, replicates: int) -> Self:
         return self.model_copy(update={"judged": False})
 

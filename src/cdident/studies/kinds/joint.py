@@ -34,6 +34,8 @@ class Start(Section):
 class Spec(Recovering):
     """The estimator is told `start` in place of the problem's true coefficients."""
 
+    estimates = PRINCIPAL
+
     start: Start
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:

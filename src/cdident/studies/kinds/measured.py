@@ -40,8 +40,6 @@ class Spec(Experiment):
     def _can_be_fitted(self) -> Self:
         if not self.problem.data.file:
             raise SettingError("problem.data.file", "is missing; name the file of measurements")
-        if self.data:
-            raise SettingError("data", "is for other experiments; name the file in the problem")
         for key, end in self.problem.ends.items():
             if not end.known:
                 raise SettingError(f"problem.{key}.known", "a fit needs both ends; remove it")

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from cdident.field.design.layout import given_layout
 from cdident.field.grid import with_nodes
+from cdident.problem.coefficients import PRINCIPAL
 from cdident.schema import SettingError
 from cdident.studies.datasets import dataset
 from cdident.studies.fitting import estimates_of
@@ -22,6 +23,8 @@ MAX_LAYOUTS = 100
 
 class Spec(Sensing):
     """The problem's sensors are the candidates. Each layout has as many as the `published` one."""
+
+    estimates = PRINCIPAL
 
     published: tuple[int, ...] = Field(min_length=1)
     bounds: Box

@@ -14,6 +14,7 @@ from cdident.field.record import make_record
 from cdident.field.search.settle import MISFIT_SHARE
 from cdident.field.search.solution import optimise
 from cdident.field.setup import arrange
+from cdident.problem.coefficients import PRINCIPAL
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described
@@ -29,6 +30,8 @@ TO_THE_END = Effort(tolerance=1e-5, iterations=80)
 
 class Spec(Sensing):
     """Both schemes fit the same data, from the centre of `bounds`."""
+
+    estimates = PRINCIPAL
 
     bounds: Box
 

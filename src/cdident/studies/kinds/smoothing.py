@@ -1,16 +1,12 @@
 """The boundary smoother against the Gillijns-De Moor filter, on the same data."""
 
-from typing import Self
-
 import numpy as np
 import xarray as xr
-from pydantic import model_validator
 
 from cdident.estimation.intervals import Z95
 from cdident.field.boundary.filtered import filter_boundaries
 from cdident.field.boundary.smoothed import smooth
 from cdident.field.setup import planned_setup
-from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset
 from cdident.studies.sensing import Recovering
@@ -49,12 +45,6 @@ class Spec(Recovering):
             failed=((~identified["converged"]).sum("replicate"), "failed fits"),
         )
         return first.assign(statistics)
-
-    @model_validator(mode="after")
-    def _suits_both_methods(self) -> Self:
-        if self.problem.equation.unknown:
-            raise SettingError("problem", "the filter needs known coefficients; use 'kind: joint'")
-        return self
 
 
 def _recover(spec: Spec, z: Array, case: str) -> xr.Dataset:

@@ -11,12 +11,14 @@ from cdident.problem.problem import Problem
 from cdident.render.language.numbers import symbolic as typeset
 from cdident.statespace.structure import is_observable
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import Sensing
+from cdident.studies.sensing import STATED, Sensing
 from cdident.transport.explicit import explicit_model
 
 
 class Spec(Sensing):
     """The statements are checked on the problem's grid, the rank on all up to `max_intervals`."""
+
+    used_keys = STATED
 
     max_intervals: int = Field(ge=3, le=40)
 

@@ -5,6 +5,7 @@ import xarray as xr
 from pydantic import Field
 
 from cdident.filters.batch.likelihood import neg_log_likelihoods
+from cdident.problem.coefficients import PRINCIPAL
 from cdident.studies.datasets import dataset
 from cdident.studies.search import Box, FilterName
 from cdident.studies.sensing import Case, Sensing, measurements
@@ -12,6 +13,8 @@ from cdident.transport.explicit import boundary_inputs, explicit_model
 
 
 class Spec(Sensing):
+    estimates = PRINCIPAL
+
     cases: dict[str, Case] = Field({"run": Case()}, min_length=1, max_length=1)
     criterion: FilterName
     bounds: Box

@@ -104,13 +104,18 @@ class Fitting(Extended):
     optional = ("varying", "layers", "scale", "background")
 
     method: Method = "ml"
-    offsets: bool | None = None
+    stated_offsets: bool | None = Field(None, alias="offsets")
     window: str | None = None
     keep_spikes: bool = False
     varying: Literal["v"] | None = None
     layers: Literal["auto", "smooth"] | tuple[float, ...] | None = None
     scale: bool = False
     background: bool = False
+
+    @property
+    def offsets(self) -> bool:
+        """Whether they were asked for."""
+        return bool(self.stated_offsets)
 
     @field_validator("layers", mode="before")
     @classmethod

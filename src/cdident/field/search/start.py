@@ -10,7 +10,7 @@ from cdident.errors import NumericalError
 from cdident.estimation.unknowns import Values
 from cdident.field.model.component import Guess, Medium
 from cdident.field.model.model import Model
-from cdident.field.search.compare import PARAMETER_PENALTY, gain
+from cdident.field.search.compare import PARAMETER_PENALTY, gain, ranked
 from cdident.field.search.solution import ROUGHLY, Solution, optimise
 from cdident.statespace.arrays import Array
 
@@ -23,9 +23,9 @@ TRIED = 6
 def best_start(model: Model, lines: list[list[Values]], polished: int) -> Solution:
     """Scan each line of candidates by least squares, and polish so many of its deepest dips.
 
-    A wave that comes whole periods late can fit as well as the true one, and so can a medium that
-    only damps the noise of the ends. So unless the record has a known start, a dip must beat those
-    that come before it in the lines by as much as a richer model would.
+    A wave that comes whole periods late can fit as well as the true one, and a medium that only
+    damps the noise of the ends can fit better. So unless the record has a known start, a dip must
+    follow some change in time, and beat those before it by as much as a richer model would.
     """
     # The last line has a flow, without which a flux-averaged reading has no value.
     scan, dips = _Scan(model, lines[-1][0]), list[tuple[float, Values]]()
@@ -45,9 +45,11 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
     if not found:
         raise NumericalError("no v and alpha give a finite solution; check the problem's ends")
     best, *others = (found[i] for i in sorted(found))
-    margin = 0 if model.setup.problem.initial_known else 2 * PARAMETER_PENALTY
     for other in others:
-        best = other if gain(other, best) > margin else best
+        if model.setup.problem.initial_known:
+            best = ranked([best, other])[0]
+        elif gain(other, best) > 2 * PARAMETER_PENALTY and not other.misfit.is_steady:
+            best = other
     spent = sum(map(len, lines)) + sum(solution.evaluations for solution in found.values())
     return replace(best, evaluations=spent)
 

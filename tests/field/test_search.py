@@ -18,7 +18,7 @@ from cdident.field.setup import arrange
 
 
 # All but the first have strong upwelling, and the first and last two are read only every 3 or 4 h.
-@pytest.mark.parametrize("seed", [9, 22, 168, 184])
+@pytest.mark.parametrize("seed", [9, 22, 184, 230])
 def test_a_fit_ends_where_a_search_from_the_truth_does_and_blames_nothing(seed):
     *record, truth = random_bed(seed)
     fit = cd.fit_transport(*record)

@@ -23,9 +23,9 @@ TRIED = 6
 def best_start(model: Model, lines: list[list[Values]], polished: int) -> Solution:
     """Scan each line of candidates by least squares, and polish so many of its deepest dips.
 
-    A wave that comes whole periods late can fit as well as the true one, and a medium that only
-    damps the noise of the ends can fit better. So unless the record has a known start, a dip must
-    follow some change in time, and beat those before it by as much as a richer model would.
+    A wave that comes whole periods late can fit as well as the true one. So unless the record has
+    a known start, a dip must beat those before it by as much as a richer model would. It must do so
+    on a finer grid too, since the errors of a coarse one can pass for a weak signal.
     """
     # The last line has a flow, without which a flux-averaged reading has no value.
     scan, dips = _Scan(model, lines[-1][0]), list[tuple[float, Values]]()
@@ -48,8 +48,9 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
     for other in others:
         if model.setup.problem.initial_known:
             best = ranked([best, other])[0]
-        elif gain(other, best) > 2 * PARAMETER_PENALTY and not other.misfit.is_steady:
-            best = other
+        elif gain(other, best) > 2 * PARAMETER_PENALTY:
+            finer_grid = other.evaluated(replace(model, degree=2 * model.degree))
+            best = other if gain(finer_grid, best) > 2 * PARAMETER_PENALTY else best
     spent = sum(map(len, lines)) + sum(solution.evaluations for solution in found.values())
     return replace(best, evaluations=spent)
 

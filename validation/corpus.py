@@ -12,7 +12,6 @@ import json
 import os
 import re
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
@@ -195,7 +194,7 @@ def agrees(name: str, old: dict, new: dict) -> bool:
     same = flags(old["warnings"]) == flags(new["warnings"])
     print(
         f"{name}: {worst} moved by {moves[worst]:+.2f} standard errors; those are "
-        f"{min(widths):.2f} to {max(widths):.2f} times as large; {new['seconds']:.2f} s",
+        f"{min(widths):.2f} to {max(widths):.2f} times as large",
         *(() if same else (f"  was: {old['warnings']}", f"  now: {new['warnings']}")),
         sep="\n",
         flush=True,
@@ -204,10 +203,8 @@ def agrees(name: str, old: dict, new: dict) -> bool:
 
 
 def outcome(name: str) -> dict:
-    run, began = CASES[name](), time.process_time()
-    result = run()
-    seconds = round(time.process_time() - began, 2)
-    return {"numbers": numbers(result), "warnings": list(result.warnings), "seconds": seconds}
+    result = CASES[name]()()
+    return {"numbers": numbers(result), "warnings": list(result.warnings)}
 
 
 if __name__ == "__main__":

@@ -62,7 +62,8 @@ class Spec(Sensing):
 def _spectral(spec: Spec, case: str, z: Array) -> Array:
     """Least squares, which is maximum likelihood here: the noise is white and all else known."""
     problem, equation = spec.problem, spec.problem.equation
-    setup = arrange(problem, make_record(problem.t[1:], problem.positions, z[0]))
+    record = make_record(problem.t[1:], problem.positions, z[0])
+    setup = arrange(problem.with_settings("scheme", kind="spectral"), record)
     model = stated_model(setup, equation.estimated)
     degree, _ = sufficient_degree(
         lambda n: replace(model, degree=n).solve(equation.given),

@@ -130,3 +130,17 @@ def test_noisy_ends_under_upwelling_bias_least_squares_with_a_warning_and_not_a_
     assert squares.parameters["v"].ci95[0] > -3.5
     assert verdicts(squares)["least squares is unbiased"] == "failed"
     assert abs(followed.parameters["v"].estimate + 3.5) < 2.5 * followed.parameters["v"].stderr
+
+
+@pytest.mark.parametrize(
+    ("fit", "count"),
+    [
+        ({}, 1),
+        ({"offsets": False}, 0),
+        ({"method": "ml", "offsets": False, "window": None, "keep_spikes": False}, 1),
+    ],
+)
+def test_no_offsets_is_told_from_the_default_also_once_written_out(fit, count):
+    problem = cd.Problem(**cd.Problem(fit=fit).model_dump())
+    z = periodic([0, 0.1], T[:40], 0.3, 0.06) + np.random.default_rng(0).normal(0, 0.01, (40, 2))
+    assert len(cd.fit_transport(T[:40], [0, 0.1], z, problem, **SQUARES).offsets) == count

@@ -12,13 +12,12 @@ from cdident.io.code import script_imports
 # Released names: add to this list, never remove from it.
 PUBLIC = """
 AffineModel Annealing CdidentError Component ForwardDifferences Genetic InputError Local
-NumericalError Parameter simulate_record write_results
-OnlineFilter OnlineInputFilter Problem ReadOptions StateSpace Trial boundary_inputs
-design_experiment discretise estimate_inputs explicit_model fisher_information fit fit_many
-fit_transport forecast invariant_imbedding
-is_controllable is_observable kalman_filter load_online load_problem matlab_normals
-neg_log_likelihood neg_log_likelihoods quasilinearization read_dataset read_measurements
-recorded recover_boundaries save_online simulate smooth smooth_outputs solve_explicit workflow
+NumericalError OnlineFilter OnlineInputFilter Parameter Problem ReadOptions StateSpace Trial
+boundary_inputs design_experiment discretise estimate_inputs explicit_model fisher_information fit
+fit_many fit_transport forecast invariant_imbedding is_controllable is_observable kalman_filter
+load_online load_problem matlab_normals neg_log_likelihood neg_log_likelihoods quasilinearization
+read_dataset read_measurements recorded recover_boundaries save_online simulate simulate_record
+smooth smooth_outputs solve_explicit workflow write_results
 """
 IN_WORKFLOW = """
 atomic check_results checked_yaml export_results load_project lock_results prune_results

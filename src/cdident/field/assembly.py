@@ -47,8 +47,8 @@ def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component]
 def wants_offsets(setup: Setup) -> bool:
     """An endless medium has a mean gradient of its own, which no end that is read can explain."""
     problem = setup.problem
-    if problem.fit.stated_offsets is not None:
-        return problem.fit.stated_offsets
+    if problem.fit.stated_offsets:
+        return problem.fit.offsets
     return bool(problem.fit.varying) or (_is_endless(setup) and not problem.initial_known)
 
 

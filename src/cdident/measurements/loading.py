@@ -14,6 +14,7 @@ from cdident.io.settings import validate
 from cdident.measurements.measurements import Measurements
 from cdident.measurements.selection import find_columns
 from cdident.measurements.several import names_of, read_files
+from cdident.problem.measuring import as_flags
 from cdident.problem.problem import Problem
 from cdident.problem.reading import ReadOptions
 from cdident.problem.units import METRES, SECONDS
@@ -36,7 +37,7 @@ def with_flags(problem: Problem, **sections: dict[str, Any]) -> Problem:
     """The problem with the settings that are not None changed, as in `fit={"offsets": True}`."""
     settings = problem.model_dump()
     for name, flags in sections.items():
-        if given := {key: value for key, value in flags.items() if value is not None}:
+        if given := as_flags(flags):
             settings[name] = (settings[name] or {}) | given
     return validate(settings, Problem, FLAGS)
 

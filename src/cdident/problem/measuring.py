@@ -98,13 +98,13 @@ class Heat(Section):
 class Fitting(Extended):
     """What the flags of `cdident fit` with the same names set.
 
-    Unless `offsets` says otherwise, they are estimated under a varying flow and with two sensors.
+    Offsets are also estimated under a varying flow and with two sensors, unless they are "never".
     """
 
     optional = ("varying", "layers", "scale", "background")
 
     method: Method = "ml"
-    stated_offsets: bool | None = Field(None, alias="offsets")
+    stated_offsets: bool | Literal["never"] = Field(False, alias="offsets")
     window: str | None = None
     keep_spikes: bool = False
     varying: Literal["v"] | None = None
@@ -115,7 +115,15 @@ class Fitting(Extended):
     @property
     def offsets(self) -> bool:
         """Whether they were asked for."""
-        return bool(self.stated_offsets)
+        return self.stated_offsets is True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refused_offsets(cls, given: Any) -> Any:
+        """A user who writes false refuses them. A section written out whole has it by default."""
+        if not isinstance(given, dict) or {"method", "window", "keep_spikes"} <= given.keys():
+            return given
+        return given | as_flags({"offsets": given.get("offsets")})
 
     @field_validator("layers", mode="before")
     @classmethod
@@ -142,3 +150,9 @@ class Fitting(Extended):
         if self.varying and self.window:
             raise SettingError("varying", "takes the place of a window; remove one of the two")
         return self
+
+
+def as_flags(flags: dict[str, Any]) -> dict[str, Any]:
+    """The settings that flags or keywords give. None leaves a setting as it is."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    return given | {"offsets": "never"} if given.get("offsets") is False else given

@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError, model_validator
 from cdident.errors import InputError
 from cdident.problem.coefficients import PRINCIPAL, Coefficients
 from cdident.problem.formula import parsed
-from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Units
+from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Units, as_flags
 from cdident.problem.parameters import MAX_PARAMETERS, Parameters, check_parameters
 from cdident.problem.sections import MAX_STEPS, Boundary, Domain, Equation, Scheme
 from cdident.problem.units import parse_duration
@@ -114,7 +114,7 @@ class Problem(Extended):
 
     def with_fit(self, **keywords: object) -> Self:
         """With those settings of `fit` changed that are not None."""
-        given = {key: value for key, value in keywords.items() if value is not None}
+        given = as_flags(keywords)
         try:
             changed = self.model_copy(update={"fit": Fitting(**self.fit.model_dump() | given)})
             changed._check_layers()

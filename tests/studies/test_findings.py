@@ -80,7 +80,11 @@ FAULTS = [
     ("listing_boundary", ["listing-4.12-as-stated"], other("listing-4.12")),
     ("stated_noise", ["table-2.8-explained"], other("table-2.8")),
     ("misprint", ["table-2.9"], methods("SVD", optimiser={"evaluations": 12})),
-    ("same_recursion", ["table-2.4"], changed(cases={"sigma=1e-7": {"variance": 1e-14}})),
+    (
+        "same_recursion",
+        ["table-2.4"],
+        changed(cases={"sigma=0.01": {"variance": 1e-14, "true_variance": 1e-4}}),
+    ),
     ("algorithm_lines", ["algorithms"], changed(process_variance=1e-12)),
     ("spare_sensors", ["algorithms"], changed(problem={"sensors": {"nodes": [1, 2, 4]}})),
     ("prime_grid", ["structure"], changed(max_intervals=3)),

@@ -41,7 +41,9 @@ def expected_information(linearised: Linearised, missing: Array, u: Array) -> Ar
     neg_log_likelihood(model, z, u)  # to name the step at which S is singular, if there is one
     system, mean, U, E = system_derivatives(linearised, missing)
     size = model.n * len(mean)
-    x = np.pad(mean, ((0, 0), (0, size + max(size // 2, model.m)), (0, 0)))
+    # The rows after the mean hold its spread over the data. A state that is never random has none.
+    is_random = any(part.any() for part in (U, E, system.root_Q, system.E_Q))
+    x = np.pad(mean, ((0, 0), (0, is_random * (size + max(size // 2, model.m))), (0, 0)))
     _, information = run_derivatives(system, z, u, x, U, E)
     _check_finite(information)
     return information

@@ -1,6 +1,7 @@
 """Results as netCDF files with a format version."""
 
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ from cdident.io.cf import conforming, restored
 
 FORMAT = 1
 _ON_WINDOWS = sys.platform == "win32"
+# The netCDF library crashes if two threads use it, as the checks of two targets in one run would.
+_one_reader = threading.RLock()
 _Store: Any = xr.backends.NetCDF4DataStore
 
 
@@ -77,7 +80,8 @@ def _reading(path: Path | str) -> Iterator[None]:
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file")
     try:
-        yield
+        with _one_reader:
+            yield
     except (OSError, RuntimeError, ValueError, AttributeError):
         raise InputError(
             f"{path}: is truncated, damaged or not netCDF; delete it and make it again"
@@ -87,7 +91,10 @@ def _reading(path: Path | str) -> Iterator[None]:
 def _check_format(attributes: dict[Any, Any], path: Path | str) -> None:
     version = str(attributes.get("cdident_format", ""))
     if not version.isdecimal():
-        raise InputError(f"{path}: is netCDF, but cdident did not write it; check the path")
+        raise InputError(
+            f"{path}: is netCDF, but cdident did not write it; check the path, or write it with "
+            "cd.workflow.write_dataset"
+        )
     if int(version) > FORMAT:
         raise InputError(
             f"{path}: has format {version}, and this cdident reads up to {FORMAT}; upgrade cdident"

@@ -1,6 +1,6 @@
 """The base of every section of a problem file or of the config."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, ClassVar
 
 from pydantic import (
@@ -28,21 +28,25 @@ class Section(BaseModel):
 
 
 class Extended(Section):
-    """Its `optional` keys are not written unless they are used, so older files stay as they are."""
+    """Its `optional` keys are not written unless they are used, so older files stay as they are.
 
-    optional: ClassVar[tuple[str, ...]]
+    A class has those of its bases too.
+    """
+
+    optional: ClassVar[tuple[str, ...]] = ()
 
     @model_serializer(mode="wrap")
-    def _serialise(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+    def _serialise(self, dump: SerializerFunctionWrapHandler) -> Any:
         fields = type(self).model_fields
         idle = [
             key
-            for key in self.optional
+            for base in type(self).__mro__
+            for key in vars(base).get("optional", ())
             if getattr(self, key) == fields[key].get_default(call_default_factory=True)
         ]
         return self._as_written({key: x for key, x in dump(self).items() if key not in idle})
 
-    def _as_written(self, dumped: dict[str, Any]) -> dict[str, Any]:
+    def _as_written(self, dumped: dict[str, Any]) -> Any:
         return dumped
 
 
@@ -54,7 +58,7 @@ class SettingError(InputError):
         self.key = key
 
 
-def as_list(value: object) -> object:
+def as_list(value: object) -> Sequence[Any]:
     return value if isinstance(value, list | tuple) else [value]
 
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from scipy.optimize import rosen
 from support.minimising import minimised
 
-from cdident import ForwardDifferences, Genetic
+from cdident import Annealing, ForwardDifferences, Genetic
 from cdident.estimation.optimisers.toolbox_genetic import mutate, select
 
 DIFFERENCES, TOOLBOX = ForwardDifferences(), Genetic(operators="toolbox")
@@ -99,3 +99,16 @@ def test_a_setting_that_the_toolbox_operators_ignore_is_refused():
     with pytest.raises(ValidationError, match="no effect"):
         Genetic(operators="toolbox", initial_mutation=0.1)
     assert Genetic.model_validate(TOOLBOX.model_dump()) == TOOLBOX
+
+
+def test_annealing_stops_after_so_many_moves_without_a_better_point():
+    def searched(starts):
+        annealing = Annealing(evaluations=5000, stall_limit=20)
+        return minimised(annealing, lambda x: ((x - 0.3) ** 2).sum(), None, [(0, 1)] * 2, starts)
+
+    alone, statuses, search, visited = searched([0.9, 0.9])
+    assert statuses == ["stopped"]
+    assert ((visited - 0.3) ** 2).sum(axis=1).argmin() == len(visited) - 21
+    together, _, others, _ = searched([[0.9, 0.9], [0.1, 0.5], [0.3, 0.3]])
+    assert together[0].tolist() == alone[0].tolist()
+    assert others.evaluations[[0, 2]].tolist() == [search.evaluations[0], 21]

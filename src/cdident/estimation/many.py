@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.estimation.optimisers.settings import Local, Optimiser
 from cdident.estimation.optimisers.solve import Seed, solve
+from cdident.estimation.own_criterion import Criterion, OwnCriterion
 from cdident.estimation.result import Contents, Result, variable
 from cdident.estimation.status import Status
 from cdident.filters.batch.criterion import BatchLikelihood
@@ -27,7 +28,8 @@ class Fits(Result):
 
     `estimate` (S, p) is where each search ended and `neg_log_likelihood` the criterion there;
     both are NaN where the status is "undefined". `failed_evaluations` counts those of the
-    `evaluations` at which the criterion was NaN.
+    `evaluations` at which the criterion was NaN. `history` (S, H, p + 1) holds the estimate and
+    then the criterion after each of the H numbers of evaluations that were asked for.
     """
 
     estimate: Array
@@ -35,6 +37,7 @@ class Fits(Result):
     status: Array
     evaluations: Array
     failed_evaluations: Array
+    history: Array
 
     @property
     def converged(self) -> Array:
@@ -86,20 +89,28 @@ def fit_many(
     *,
     bounds: ArrayLike,
     start: ArrayLike | None = None,
-    method: str = "sqrt",
+    method: str | Criterion = "sqrt",
     optimiser: Optimiser = _LOCAL,
     seeds: Sequence[Seed] | None = None,
     threads: int = 1,
+    history: ArrayLike = (),
 ) -> Fits:
     """Fit the model build(theta) to each series of z (S, K, m), within bounds [(lo, hi), ...].
 
     `start` is (p,) or (S, p), by default the centre of the box, and `method` is as for
-    `neg_log_likelihoods`. The random optimisers take one of `seeds` for each series; by default
-    all take seed 0. No fit depends on the other series or on `threads`, even in its last bit.
+    `neg_log_likelihoods`, or else a function criterion(model, z, u) of one series to minimise. The
+    random optimisers take one of `seeds` for each series; by default all take seed 0. `history`
+    lists numbers of evaluations after which to note each search's answer so far. No fit depends on
+    the other series or on `threads`, even in its last bit.
     """
     box = _checked_bounds(bounds)
     starts = _checked_starts(box.mean(axis=1) if start is None else start, box)
-    criterion = BatchLikelihood(build, starts, z, u, method)
+    criterion = (
+        OwnCriterion(build, starts, z, u, method)
+        if callable(method)
+        else BatchLikelihood(build, starts, z, u, method)
+    )
+    marks = numbers("history", history).real.ravel()
     count = len(criterion)
     if len(starts) not in (1, count):
         raise InputError(f"start has {len(starts)} rows, but z has {count} series")
@@ -107,10 +118,17 @@ def fit_many(
 
     def fit(part: Array) -> tuple[Array, ...]:
         first, own = starts[part % len(starts)], [streams[i] for i in part]
-        search = solve(criterion, part, box, first, optimiser, own)
+        search = solve(criterion, part, box, first, optimiser, own, marks)
         theta, undefined = search.theta(search.x), search.status == Status.UNDEFINED
         theta[undefined] = search.value[undefined] = np.nan
-        return theta, search.value, search.status, search.evaluations, search.failures
+        return (
+            theta,
+            search.value,
+            search.status,
+            search.evaluations,
+            search.failures,
+            search.history,
+        )
 
     return Fits(*map(np.concatenate, zip(*in_parts(fit, count, threads), strict=True)))
 

@@ -9,11 +9,13 @@ class Status(StrEnum):
     NOISE_LIMITED = "noise-limited"
     # One of the published optimisers ran to the end of its budget.
     BUDGET_SPENT = "budget spent"
-    # Forward differences found no lower point. Whether that is a minimum was not checked.
+    # One of them found no lower point. Whether that is a minimum was not checked.
     STOPPED = "stopped"
     # A local search ran out of evaluations.
     UNFINISHED = "unfinished"
     # No step helps, yet the point cannot be shown to be a minimum.
     STALLED = "stalled"
+    # A user's estimator gave a finite answer, which nothing has checked.
+    ANSWERED = "answered"
     # The criterion was NaN at the start of a local search, or throughout a global one.
     UNDEFINED = "undefined"

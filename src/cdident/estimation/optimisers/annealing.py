@@ -15,14 +15,19 @@ def anneal(search: Search, settings: Annealing, streams: Sequence[np.random.Gene
     x, best = search.x.copy(), search.x
     value = search.values(x, search.everyone)
     search.value = lowest = value.copy()
-    draws = _draws(settings, streams, x.shape[1])
+    draws, idle = _draws(settings, streams, x.shape[1]), np.zeros(len(x), int)
     for who in search.rounds(1, Status.BUDGET_SPENT):
         T, move, tolerated = next(draws)
         trial = reflect(x + T * move)
-        cost = search.values(trial, who)
+        # NaN loses every comparison, so a search that has stopped stays where it is.
+        cost = np.full(len(x), np.nan)
+        cost[who] = search.values(trial[who], who)
         record, accepted = cost < lowest, cost <= value + T * tolerated
         best[record], lowest[record] = trial[record], cost[record]
         x[accepted], value[accepted] = trial[accepted], cost[accepted]
+        if settings.stall_limit:
+            idle = np.where(record, 0, idle + 1)
+            search.status[idle >= settings.stall_limit] = Status.STOPPED
 
 
 def _draws(

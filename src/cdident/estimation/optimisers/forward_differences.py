@@ -24,9 +24,10 @@ LEAST_CURVATURE = 0.2
 def minimise(search: Search, settings: ForwardDifferences) -> None:
     """The last point is the answer, whether or not it is a minimum."""
     state = _State(search, settings.tolerance)
+    search.x = search.in_unit_box(state.theta)
     for who in search.rounds(search.x.shape[1] + 1, Status.BUDGET_SPENT):
         state.step(who)
-    search.x = search.in_unit_box(state.theta)
+        search.x = search.in_unit_box(state.theta)
 
 
 class _State:

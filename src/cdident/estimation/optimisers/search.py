@@ -16,11 +16,18 @@ class Search:
     """The searches of some replicates, which advance in lockstep on the unit box.
 
     `x` and `value` hold each one's answer so far. A failed evaluation comes back as +inf, so that
-    it loses every comparison.
+    it loses every comparison. `history` (N, marks, p + 1) holds theta and the value as they were
+    after each of the numbers of evaluations `marks`, and NaN before there is an answer.
     """
 
     def __init__(
-        self, objective: Objective, series: Array, bounds: Array, start: Array, budget: int
+        self,
+        objective: Objective,
+        series: Array,
+        bounds: Array,
+        start: Array,
+        budget: int,
+        marks: Array,
     ) -> None:
         self._objective, self._series, self._budget = objective, series, budget
         self.lower, self.upper = bounds.T
@@ -28,6 +35,10 @@ class Search:
         self.everyone = np.arange(len(series))
         self.evaluations, self.failures = np.zeros((2, len(series)), int)
         self.status = np.full(len(series), _RUNNING, f"U{max(map(len, Status))}")
+        self._marks, self.history = (
+            marks,
+            np.full((len(series), len(marks), len(bounds) + 1), np.nan),
+        )
 
     def rounds(self, cost: int, at_budget: Status) -> Iterator[Array]:
         """The loop of every optimiser: yields the replicates that can afford `cost` evaluations.
@@ -35,6 +46,8 @@ class Search:
         An optimiser ends a search by setting its status. Those left at the end get `at_budget`.
         """
         while True:
+            if len(self._marks):
+                self._note_answers()
             running = self.status == _RUNNING
             who = np.flatnonzero(running & (self.evaluations + cost <= self._budget))
             if not len(who):
@@ -62,6 +75,12 @@ class Search:
         """The values with their gradients."""
         results = self._evaluate(self.theta(x), who, True)
         return results[..., 0], results[..., 1:] * (self.upper - self.lower)
+
+    def _note_answers(self) -> None:
+        """An answer stands at all later marks, until another replaces it."""
+        answers = np.column_stack([self.theta(self.x), self.value])[:, None]
+        later = (self._marks >= self.evaluations[:, None]) & np.isfinite(self.value)[:, None]
+        np.copyto(self.history, answers, where=later[..., None])
 
     def _evaluate(self, theta: Array, who: Array, gradient: bool) -> Array:
         each, p = int(np.prod(theta.shape[1:-1])), theta.shape[-1]

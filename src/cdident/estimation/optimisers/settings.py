@@ -4,21 +4,27 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from cdident.schema import Section, SettingError
+from cdident.schema import Extended, Section, SettingError
 
 MAX_EVALUATIONS = 10_000_000
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 _MUTATIONS = ("initial_mutation", "final_mutation")
 
 
-class Annealing(Section):
-    """Simulated annealing. The temperature starts at 1 and is also the size of a move."""
+class Annealing(Extended):
+    """Simulated annealing. The temperature starts at 1 and is also the size of a move.
+
+    With a `stall_limit`, a search ends once so many moves in a row have found no better point.
+    """
+
+    optional = ("stall_limit",)
 
     kind: Literal["annealing"] = "annealing"
     evaluations: int = Field(default=1000, ge=2, le=MAX_EVALUATIONS)
     reanneal_interval: int = Field(default=100, ge=1, le=10_000)
     cooling: Fraction = 0.95
     final_temperature: Fraction = 1e-6
+    stall_limit: int | None = Field(default=None, ge=1, le=MAX_EVALUATIONS)
 
 
 class Genetic(Section):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.estimation.optimisers import (
@@ -33,6 +34,7 @@ def solve(
     start: Array,
     optimiser: Optimiser,
     seeds: Sequence[Seed],
+    marks: ArrayLike = (),
 ) -> Search:
     """The finished searches. Each replicate draws, if at all, from the stream of its own seed."""
     if not isinstance(optimiser, Local | ForwardDifferences | Annealing | Genetic):
@@ -40,7 +42,7 @@ def solve(
             "optimiser must be Local(), ForwardDifferences(), Annealing() or Genetic(), "
             f"but is {optimiser!r}"
         )
-    search = Search(objective, series, bounds, start, optimiser.evaluations)
+    search = Search(objective, series, bounds, start, optimiser.evaluations, np.asarray(marks))
     streams = map(np.random.default_rng, seeds)
     match optimiser:
         case Local():

@@ -14,7 +14,8 @@ from cdident.problem.problem import Problem
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.simulate import simulate
-from cdident.transport.explicit import boundary_inputs, explicit_model
+from cdident.transport.explicit import explicit_model
+from cdident.transport.grid import boundary_inputs
 
 PROBLEMS = Path(__file__).parent.parent / "config" / "problems"
 BATCH = 200

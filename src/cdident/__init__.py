@@ -55,9 +55,11 @@ if TYPE_CHECKING:
     from cdident.statespace.simulate import simulate as simulate
     from cdident.statespace.structure import is_controllable as is_controllable
     from cdident.statespace.structure import is_observable as is_observable
-    from cdident.transport.explicit import boundary_inputs as boundary_inputs
+    from cdident.transport.differences import scheme_model as scheme_model
+    from cdident.transport.differences import solve_scheme as solve_scheme
     from cdident.transport.explicit import explicit_model as explicit_model
     from cdident.transport.explicit import solve_explicit as solve_explicit
+    from cdident.transport.grid import boundary_inputs as boundary_inputs
 
 # The imports above are the one list of the public names, for type checkers and at run time.
 __all__ = sorted(_lazy.public_names(_Path(__file__)))

@@ -6,6 +6,7 @@ from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 from support.closed_forms import periodic
 from support.example_problems import example
+from support.waves import exact, wave
 
 from cdident.errors import InputError, NumericalError
 from cdident.field.assembly import estimated_noise, stated_model
@@ -13,7 +14,9 @@ from cdident.field.boundary.recover import recover_boundaries
 from cdident.field.boundary.smoothed import smooth
 from cdident.field.setup import planned_setup
 from cdident.problem.problem import Problem
-from cdident.transport.explicit import boundary_values, explicit_model, input_steps, solve_explicit
+from cdident.transport.differences import scheme_model
+from cdident.transport.explicit import solve_explicit
+from cdident.transport.grid import boundary_values, input_weights
 
 V, ALPHA = 0.3, 0.06
 
@@ -39,7 +42,7 @@ def recover(problem, z, **options):
 
 def gaussian_process(problem, z, prior, roughness):
     """The boundaries' mean and variance, and -ln p(z), from the dense covariance of everything."""
-    model = explicit_model(problem)([problem.equation.v, problem.equation.alpha])
+    model = scheme_model(problem)([problem.equation.v, problem.equation.alpha])
     t, n = problem.t, model.n
     early, late = np.minimum.outer(t, t), np.maximum.outer(t, t)
     means, covs, level = [model.x0], [model.P0], n
@@ -56,8 +59,8 @@ def gaussian_process(problem, z, prior, roughness):
     states = [np.eye(n, len(mean))]
     for k in range(problem.steps):
         states.append(model.F @ states[-1])
-        for side, steps in enumerate(input_steps(problem)):
-            states[-1][:, n + side * len(t) + np.arange(len(t))[steps][k]] += model.B[:, side]
+        for time, weights in enumerate(input_weights(problem), k):
+            states[-1][:, n + time :: len(t)] += model.B @ weights
     seen = ~np.isnan(z.ravel())
     A, y = np.vstack(model.H @ np.array(states))[seen], z.ravel()[seen]
     S = A @ cov @ A.T + problem.sensors.variance[0] * np.eye(len(y))
@@ -84,6 +87,25 @@ def test_the_smoother_is_the_gaussian_process_of_an_integrated_random_walk(name,
     np.testing.assert_allclose(found.boundary_variance, variance, rtol=1e-4, atol=1e-7)
     constant = walks.used.sum() * np.log(2 * np.pi) / 2
     assert walks(values).total + constant == pytest.approx(value, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [("explicit", "second", "third"), ("implicit", "third"), ("compact", "first", "second")],
+)
+def test_so_it_is_with_other_schemes_and_ends(settings):
+    problem = wave(*settings, intervals=4, steps=20, known=False).with_sensors(variance=(0.01,))
+    z = exact(problem)[:, problem.sensors.nodes]
+    walks = model_of(problem, z)
+    values = problem.equation.given | {
+        "roughness_left": 30,
+        "roughness_right": 7,
+        "initial_error": 1,
+    }
+    mean, variance, _ = gaussian_process(problem, z, walks.filtering(values)[0], [30, 7])
+    found = walks.histories(values, problem.x)
+    np.testing.assert_allclose(found.boundaries, mean, atol=1e-6)
+    np.testing.assert_allclose(found.boundary_variance, variance, rtol=1e-4, atol=1e-7)
 
 
 def test_the_roughness_is_the_best_of_a_wide_scan():
@@ -231,7 +253,7 @@ def test_one_sensor_will_do_for_one_end_but_checks_nothing():
     found = recover_boundaries(t, [0.05], z, problem)
     assert_recovered(found, 0, waves(0, found.t)[:, 0], 0.05)
     assert "no sensor is left over" in found.warnings[0]
-    with pytest.raises(InputError, match="needs the explicit scheme"):
+    with pytest.raises(InputError, match="needs a finite-difference scheme"):
         recover_boundaries(t, [0.05], z, problem, method="sqrt")
 
 

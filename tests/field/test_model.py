@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from support.closed_forms import periodic
+from support.waves import wave
 
-from cdident.errors import InputError
 from cdident.field.boundary.recover import recover_boundaries
 from cdident.field.fit.fit import fit_transport
 from cdident.field.synthetic import simulate_record
@@ -54,12 +54,14 @@ def test_a_measured_end_is_not_added_to_its_formula_beside_an_unknown_end():
     assert np.sqrt(np.mean(errors**2, axis=0)) == pytest.approx([0, 0], abs=0.05)
 
 
-def test_decay_on_the_explicit_scheme_is_refused_with_its_fix():
-    equation = {"v": 2, "alpha": 1, "unknown": ["v", "k"]}
-    problem = Problem(**ROD | {"equation": equation, "left": ROD["left"] | {"known": False}})
+@pytest.mark.parametrize("scheme", ["explicit", "crank-nicolson"])
+def test_decay_is_estimated_with_an_unknown_end_on_finite_differences(scheme):
+    sensors = {"nodes": [1, 3, 5, 7], "variance": 1e-8}
+    problem = wave(scheme, exact=None, sensors=sensors).with_settings("left", known=False)
     record = simulated(problem)
-    with pytest.raises(InputError, match=r"equation\.unknown: .* no k; use the spectral scheme"):
-        recover_boundaries(record.t, record.positions, record.values, problem)
+    told = problem.with_settings("equation", k=0.2, unknown=("k",))
+    k = recover_boundaries(record.t, record.positions, record.values, told).parameters["k"]
+    assert abs(k.estimate - 0.75) < 3 * k.stderr < 0.1
 
 
 @pytest.mark.parametrize("method", ["ml", "least-squares"])

@@ -16,8 +16,8 @@ NumericalError OnlineFilter OnlineInputFilter Parameter Problem ReadOptions Stat
 boundary_inputs design_experiment discretise estimate_inputs explicit_model fisher_information fit
 fit_many fit_transport forecast invariant_imbedding is_controllable is_observable kalman_filter
 load_online load_problem matlab_normals neg_log_likelihood neg_log_likelihoods quasilinearization
-read_dataset read_measurements recorded recover_boundaries save_online simulate simulate_record
-smooth smooth_outputs solve_explicit workflow write_results
+read_dataset read_measurements recorded recover_boundaries save_online scheme_model simulate
+simulate_record smooth smooth_outputs solve_explicit solve_scheme workflow write_results
 """
 IN_WORKFLOW = """
 atomic check_results checked_yaml export_results load_project lock_results prune_results

@@ -19,7 +19,7 @@ def boundary(
     ],
     method: Annotated[
         Literal["smoother", "sqrt", "unbiased", "mvu"],
-        typer.Option(help="The smoother, or a Gillijns-De Moor filter on the explicit scheme."),
+        typer.Option(help="The smoother, or a Gillijns-De Moor filter on finite differences."),
     ] = "smoother",
     estimate: Annotated[
         str | None,

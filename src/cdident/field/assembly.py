@@ -7,9 +7,9 @@ import numpy as np
 from cdident.errors import InputError
 from cdident.estimation.cycles import find_cycles
 from cdident.field.components.ends import FreeNames, RandomEnd, Waves
-from cdident.field.components.explicit import ExplicitMedium, NodeError
 from cdident.field.components.medium import SpectralMedium
 from cdident.field.components.noise import Drift, InitialError, ModelError, StatedNoise, WhiteNoise
+from cdident.field.components.on_grid import GridMedium, NodeError
 from cdident.field.components.sensors import Background, Offsets, Scale
 from cdident.field.components.storage import Storage
 from cdident.field.model.component import Component, Medium
@@ -29,8 +29,8 @@ def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component]
     `sought` are the coefficients to estimate.
     """
     problem, equation, own = setup.problem, setup.problem.equation, checked_components(own)
-    medium: Medium = ExplicitMedium(sought)
-    if not problem.scheme.is_explicit:
+    medium: Medium = GridMedium(sought)
+    if not problem.scheme.is_on_grid:
         stated = tuple(equation.given) if "alpha" in equation.missing else ()
         medium = SpectralMedium(_stated_layering(setup), sought, stated)
     stores = equation.has_storage or equation.mobile_fraction < 1 or STORAGE[0] in sought
@@ -67,7 +67,7 @@ def estimated_noise(setup: Setup, with_waves: bool = True) -> Iterator[Component
     """The random errors that the likelihood of a record allows for."""
     problem = setup.problem
     yield from random_ends(setup)
-    if problem.scheme.is_explicit:
+    if problem.scheme.is_on_grid:
         yield from (StatedNoise(), NodeError())
         return
     if with_waves and (omegas := _cycles(setup)):

@@ -1,4 +1,4 @@
-"""Putting a record on the explicit scheme's nodes and steps."""
+"""Putting a record on a finite-difference scheme's nodes and steps."""
 
 from dataclasses import replace
 
@@ -16,12 +16,13 @@ SLACK = 0.02
 def on_steps(setup: Setup) -> Setup:
     """The same with a row for each of the times 0..K, and with the record's sensors."""
     problem = setup.problem
+    scheme = f"the {problem.scheme.kind} scheme"
     if any(series is not None for series in setup.measured):
-        raise InputError("the explicit scheme takes no measured end; use the spectral scheme")
+        raise InputError(f"{scheme} takes no measured end; use the spectral scheme")
     steps, off = _nearest(setup.t, problem.t)
     if off.any() or len(np.unique(steps)) < len(steps):
         raise InputError(
-            f"the explicit scheme needs one reading to a step of {problem.dt:g}, and the one at "
+            f"{scheme} needs one reading to a step of {problem.dt:g}, and the one at "
             f"t = {setup.t[off.argmax() or np.diff(steps).argmin()]:g} does not fit; change "
             "scheme.steps, or use the spectral scheme"
         )
@@ -29,7 +30,7 @@ def on_steps(setup: Setup) -> Setup:
     for node, position, between in zip(nodes, setup.positions, off, strict=True):
         if between or node not in problem.state_nodes:
             raise InputError(
-                f"the sensor at {position:g} is on no node that the explicit scheme computes; "
+                f"the sensor at {position:g} is on no node that {scheme} computes; "
                 "change scheme.intervals, or use the spectral scheme"
             )
     values = np.full((problem.steps + 1, len(nodes)), np.nan)

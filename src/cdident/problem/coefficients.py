@@ -24,6 +24,8 @@ DIMENSIONS = {
 # These two are always in the equation. The others have these values unless a problem gives any.
 PRINCIPAL = ("v", "alpha")
 DEFAULTS = {"k": 0.0, "retardation": 1.0, "mobile_fraction": 1.0, "exchange_rate": 0.0}
+# Those that the finite-difference schemes have.
+ON_GRID = (*PRINCIPAL, "k")
 STORAGE = ("mobile_fraction", "exchange_rate")
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, ValidationError, model_validator
 
 from cdident.errors import InputError
-from cdident.problem.coefficients import PRINCIPAL, Coefficients
+from cdident.problem.coefficients import ON_GRID, Coefficients
 from cdident.problem.formula import parsed
 from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Units, as_flags
 from cdident.problem.parameters import MAX_PARAMETERS, Parameters, check_parameters
@@ -19,6 +19,8 @@ from cdident.statespace.arrays import Array
 
 MAX_GRID_POINTS = 20_000_000
 UNKNOWN = "unknown"
+# Beyond this |v| dx / alpha, the row of an implicit scheme for a computed end can be unstable.
+MAX_CELL_PECLET = 2
 
 
 class Problem(Extended):
@@ -65,6 +67,15 @@ class Problem(Extended):
     def free_parameters(self) -> dict[str, tuple[float, float]]:
         """With their bounds."""
         return {name: x for name, x in self.parameters.items() if isinstance(x, tuple)}
+
+    @property
+    def unused_parameters(self) -> list[str]:
+        """Those that none of the formulas names."""
+        ends = (text for end in self.ends.values() for text in (end.value, end.injection))
+        formulas = " ".join(
+            [self.initial, self.exact or "", *ends, *self.equation.formulas.values()]
+        )
+        return [name for name in self.parameters if not re.search(rf"\b{name}\b", formulas)]
 
     @property
     def middles(self) -> dict[str, float]:
@@ -182,7 +193,7 @@ class Problem(Extended):
     def steps(self) -> int:
         if self.scheme.steps:
             return self.scheme.steps
-        if self.scheme.kind == "explicit":
+        if self.scheme.is_on_grid:
             return self._steps_within(self.dx * self.dx / 4 / self.equation.alpha)
         if self.sensors.every is None:
             raise InputError("sensors.every: is needed here; give the time between readings")
@@ -191,11 +202,16 @@ class Problem(Extended):
 
     @property
     def state_nodes(self) -> range:
-        """The nodes that the state holds: the inner ones, and a right end of the third kind."""
-        return range(1, self.scheme.intervals + (self.right.kind == "third"))
+        """The nodes that the state holds: the inner ones, and ends of the second or third kind."""
+        left, right = (end.kind in ("second", "third") for end in self.ends.values())
+        return range(1 - left, self.scheme.intervals + right)
 
     def _steps_within(self, dt: float) -> int:
-        """The fewest steps no longer than dt; round-off in the ratio must not add one."""
+        """The fewest steps that are as stable as those of length dt would be without decay.
+
+        Round-off in the ratio must not add one.
+        """
+        dt /= 1 + self.equation.k * dt
         ratio = (self.domain.t[1] - self.domain.t[0]) / max(dt, 1e-300)
         return max(1, int(np.ceil(min(ratio, 1e18) * (1 - 1e-12))))
 
@@ -207,8 +223,8 @@ class Problem(Extended):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.scheme.kind == "explicit":
-            self._check_explicit()
+        if self.scheme.is_on_grid:
+            self._check_differences()
             self._check_grid()
         elif self.sensors.every:
             self._check_sampling()
@@ -218,22 +234,18 @@ class Problem(Extended):
         self._check_formulas()
         return self
 
-    def _check_explicit(self) -> None:
+    def _check_differences(self) -> None:
+        kinds = ("first", "second", "third")
         for key, wanted, holds in (
             ("equation.layers", "a uniform medium", not self.equation.layers),
             ("equation", "both v and alpha", not self.equation.missing),
-            ("equation.k", "k = 0", self.equation.k == 0),
-            (
-                "equation",
-                "no retardation or storage",
-                set(self.equation.given) <= {*PRINCIPAL, "k"},
-            ),
+            ("equation", "no retardation or storage", set(self.equation.given) <= {*ON_GRID}),
             ("sensors.reads", "resident readings", self.sensors.reads == "resident"),
             ("left.injection", "a formula in t instead", not self.left.injection),
             ("domain", "both x and t", self.domain.given_x and self.domain.given_t),
             ("initial", "a formula in x", self.initial_known),
-            ("left.kind", "'first' at the left end", self.left.kind == "first"),
-            ("right.kind", "'first' or 'third'", self.right.kind in ("first", "third")),
+            ("left.kind", "'first', 'second' or 'third'", self.left.kind in kinds),
+            ("right.kind", "'first', 'second' or 'third'", self.right.kind in kinds),
             ("left.value", "a formula in t", self.left.value or not self.left.known),
             ("right.value", "a formula in t", self.right.value or not self.right.known),
             ("sensors.nodes", "its sensors as nodes", self.sensors.nodes),
@@ -241,7 +253,7 @@ class Problem(Extended):
             ("sensors.every", "scheme.steps instead", not self.sensors.every),
         ):
             if not holds:
-                raise SettingError(key, f"the explicit scheme needs {wanted}")
+                raise SettingError(key, f"the {self.scheme.kind} scheme needs {wanted}")
 
     def _check_sampling(self) -> None:
         if self.scheme.steps:
@@ -259,18 +271,26 @@ class Problem(Extended):
                 f"{MAX_GRID_POINTS:,} points, so use fewer intervals",
             )
         v, alpha = self.equation.v, self.equation.alpha
+        if not self.scheme.is_explicit:
+            fewest = np.ceil(abs(v) * np.ptp(self.domain.x) / alpha / MAX_CELL_PECLET)
+            if len(self.state_nodes) >= self.scheme.intervals and self.scheme.intervals < fewest:
+                raise SettingError(
+                    "scheme.intervals",
+                    f"an end of the second or third kind needs |v| dx / alpha <= "
+                    f"{MAX_CELL_PECLET}; use at least {fewest:.0f} intervals",
+                )
+            return
         # The von Neumann conditions of forward time, centred space.
         limit = min(self.dx * self.dx / (2 * alpha), 2 * alpha / max(v * v, 1e-300))
         if self.steps < self._steps_within(limit):
             raise SettingError(
                 "scheme.steps",
-                f"the explicit scheme is unstable with dt = {self.dt:.4g} > {limit:.4g}; "
+                f"the explicit scheme is unstable with dt = {self.dt:.4g}; "
                 f"use at least {self._steps_within(limit)} steps",
             )
 
     def _check_sensors(self) -> None:
-        explicit = self.scheme.kind == "explicit"
-        allowed = self.state_nodes if explicit else range(self.scheme.intervals + 1)
+        allowed = self.state_nodes if self.scheme.is_on_grid else range(self.scheme.intervals + 1)
         for node in self.sensors.nodes:
             if node not in allowed:
                 raise SettingError(
@@ -316,7 +336,7 @@ class Problem(Extended):
     def _check_formulas(self) -> None:
         """Without a domain, only their spelling can be checked."""
         x = self.x if self.domain.given_x else np.empty(0)
-        if self.scheme.kind == "explicit":
+        if self.scheme.is_on_grid:
             t = self.t
         else:
             t = np.linspace(*self.domain.t, 101) if self.domain.given_t else np.empty(0)

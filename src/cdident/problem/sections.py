@@ -84,7 +84,7 @@ class Equation(Extended):
 
     @property
     def theta(self) -> list[float]:
-        """As the explicit scheme's model takes them."""
+        """As a finite-difference scheme's model takes them by default."""
         return [self.v, self.alpha]
 
     @property
@@ -203,10 +203,11 @@ class Boundary(Extended):
 class Scheme(Section):
     """`spectral` chooses its `degree` by refinement unless one is given.
 
-    `explicit` works on `intervals`, and without `steps` takes the time step dx^2 / (4 alpha).
+    The others are finite differences on `intervals`. Without `steps` they take the time step
+    dx^2 / (4 alpha).
     """
 
-    kind: Literal["spectral", "explicit"] = "spectral"
+    kind: Literal["spectral", "explicit", "implicit", "crank-nicolson", "compact"] = "spectral"
     intervals: int = Field(50, ge=3, le=MAX_INTERVALS)
     steps: int | None = Field(None, ge=1, le=MAX_STEPS)
     degree: int | None = Field(None, ge=3, le=MAX_DEGREE)
@@ -216,13 +217,17 @@ class Scheme(Section):
         return self.kind == "explicit"
 
     @property
+    def is_on_grid(self) -> bool:
+        return self.kind != "spectral"
+
+    @property
     def is_refinable(self) -> bool:
-        return not (self.is_explicit or self.degree)
+        return not (self.is_on_grid or self.degree)
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        if self.kind == "explicit" and "intervals" not in self.model_fields_set:
+        if self.is_on_grid and "intervals" not in self.model_fields_set:
             raise SettingError("intervals", "is missing; add it")
-        if self.kind == "explicit" and self.degree:
+        if self.is_on_grid and self.degree:
             raise SettingError("degree", "belongs to the spectral scheme; remove it")
         return self

@@ -28,7 +28,7 @@ def smoother_checks(found: Smoothed) -> Iterator[Check]:
     for side in setup.problem.unknown_sides:
         yield from _end_checks(found, side)
     yield boundary_check("grid", found.grid_shift, GRID_SHIFT)
-    if not setup.problem.scheme.is_explicit:
+    if not setup.problem.scheme.is_on_grid:
         needed = len(setup.problem.unknown_sides) + 1
         yield boundary_check("a sensor to spare", needed, setup.places)
 
@@ -52,7 +52,7 @@ def _innovation_checks(found: Smoothed) -> Iterator[Check]:
     setup, errors = found.solution.setup, found.terms.errors
     series, largest = errors.T[found.solution.model.used.T], np.abs(errors).max(axis=1)
     rms, allowed = np.sqrt(np.mean(series**2)), LEEWAY + 4 / np.sqrt(len(series))
-    if setup.problem.scheme.is_explicit:
+    if setup.problem.scheme.is_on_grid:
         yield boundary_check("stated noise", abs(np.log(max(rms, 1e-300))), allowed, rms=rms)
     yield boundary_check("misfit", lag_one(series), allowed)
     count, moment = np.sum(largest > SURPRISE), setup.moment_text(setup.t[largest.argmax()])

@@ -1,5 +1,7 @@
 """Boundaries by the Gillijns-De Moor filters, as in chapter 3 of the dissertation."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,65 +9,95 @@ from cdident.errors import InputError
 from cdident.field.model.model import Histories
 from cdident.filters.unknown_input.conditions import missing_sensors
 from cdident.filters.unknown_input.estimate import estimate_inputs
+from cdident.filters.unknown_input.successive import successive_covariances
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
-from cdident.transport.explicit import explicit_model, input_steps, known_boundaries, known_inputs
+from cdident.statespace.model import StateSpace
+from cdident.transport.differences import scheme_model, with_one_input_per_end
+from cdident.transport.grid import known_boundaries, on_all_nodes
 
 
-def filter_boundaries(
-    problem: Problem, z: ArrayLike, variance: ArrayLike | None = None, method: str = "sqrt"
-) -> Histories:
+class DrivenByEnds(NamedTuple):
+    """A problem's model with an input for each end, at the `times` (2,) within a step."""
+
+    problem: Problem
+    model: StateSpace
+    times: Array
+
+    @property
+    def known(self) -> dict[int, Array]:
+        """The input (K,) of each known end, by its column."""
+        b = known_boundaries(self.problem)
+        inputs = (1 - self.times) * b[:-1] + self.times * b[1:]
+        return {i: inputs[:, i] for i in range(2) if i not in self.problem.unknown_sides}
+
+    def field_and_ends(self, states: Array, inputs: Array) -> tuple[Array, Array]:
+        """At the times 0..K, from the states (..., K, n) and inputs (..., K, 2) of the steps."""
+        ends = np.zeros((*states.shape[:-2], self.problem.steps + 1, 2))
+        ends += known_boundaries(self.problem)
+        for side in self.problem.unknown_sides:
+            times, (before, after), weight = self._around(side)
+            ends[..., side] = np.nan
+            series = inputs[..., side]
+            ends[..., times, side] = (1 - weight) * series[..., before] + weight * series[
+                ..., after
+            ]
+        states = np.insert(states, 0, self.model.x0, axis=-2)
+        return on_all_nodes(self.problem, states, ends), ends
+
+    def variances(self, states: Array, inputs: Array, successive: Array) -> tuple[Array, Array]:
+        """Those of `field_and_ends`, given also the covariances of `successive` inputs."""
+        ends = np.zeros((self.problem.steps + 1, 2))
+        for side in self.problem.unknown_sides:
+            times, (before, after), weight = self._around(side)
+            ends[:, side] = np.nan
+            apart = (1 - weight) ** 2 * inputs[before, side] + weight**2 * inputs[after, side]
+            together = 2 * weight * (1 - weight) * successive[before, side] if weight else 0
+            ends[times, side] = apart + together
+        states = np.insert(states, 0, np.diag(self.model.P0), axis=0)
+        return on_all_nodes(self.problem, states, ends), ends
+
+    def _around(self, side: int) -> tuple[Array, tuple[Array, Array], float]:
+        """The times that lie between two inputs, those inputs, and the weight of the later one."""
+        shift, weight = divmod(-float(self.times[side]), 1)
+        times = np.arange(self.problem.steps + 1)
+        before = times + int(shift)
+        after = before + (weight > 0)
+        inside = (before >= 0) & (after < self.problem.steps)
+        return times[inside], (before[inside], after[inside]), weight
+
+
+def driven_by_ends(problem: Problem, model: StateSpace | None = None) -> DrivenByEnds:
+    """`model` is that of the problem's scheme, if it is to have other covariances."""
+    problem.require_unknown_side()
+    model = model or scheme_model(problem)(problem.equation.theta)
+    return DrivenByEnds(problem, *with_one_input_per_end(problem, model))
+
+
+def filter_boundaries(driven: DrivenByEnds, z: ArrayLike, method: str = "sqrt") -> Histories:
     """The boundaries marked `known: false` and the field, from z (K, m) or (replicates, K, m).
 
-    `variance` replaces that of the problem's sensors. Time 0 holds the prior. A first-kind
-    boundary has no estimate at time K, and a third-kind one none at time 0. The variances do not
-    depend on the data, so they have no axis of replicates.
+    Time 0 holds the prior. A boundary has no estimate at a time that no step's input reaches: in
+    the explicit scheme that is time K for the first kind, and time 0 for the others. The variances
+    do not depend on the data, so they have no axis of replicates.
     """
-    problem.require_unknown_side()
-    if nodes := missing_nodes(problem):
+    (problem, model, times), unknown = driven, driven.problem.unknown_sides
+    if states := missing_sensors(model.H, model.B[:, unknown]):
+        nodes = " and at node ".join(str(problem.state_nodes[state]) for state in states)
         raise InputError(
             "the rank condition rank(H B) = r fails: this method needs a sensor next to each "
-            f"unknown boundary; add one at node {' and at node '.join(map(str, nodes))}, "
-            "or use the smoother"
+            f"unknown boundary; add one at node {nodes}, or use the smoother"
         )
-    model = explicit_model(problem, variance)(problem.equation.theta)
     if np.shape(z)[-2:] != (problem.steps, model.m):
         raise InputError(
             f"z: expected {problem.steps} steps of {model.m} sensors, received shape {np.shape(z)}"
         )
-    known = {i: known_inputs(problem)[:, i] for i in range(2) if i not in problem.unknown_sides}
-    found = estimate_inputs(model, z, method, known=known)
-    variances = (cov.diagonal(axis1=1, axis2=2) for cov in (found.cov, found.input_cov))
-    return _on_grid(
-        problem,
-        _by_time(problem, model.x0, found.mean, found.inputs),
-        _by_time(problem, np.diag(model.P0), *variances),
-    )
-
-
-def missing_nodes(problem: Problem) -> list[int]:
-    """The nodes that need a sensor before the rank condition (3.1) holds."""
-    model = explicit_model(problem)(problem.equation.theta)
-    states = missing_sensors(model.H, model.B[:, problem.unknown_sides])
-    return [problem.state_nodes[state] for state in states]
-
-
-def _by_time(problem: Problem, prior: Array, states: Array, inputs: Array) -> Array:
-    """The states and the unknown inputs of steps 1..K, each moved to its own time."""
-    ends = np.full((*states.shape[:-2], problem.steps + 1, 2), np.nan)
-    for i, steps in enumerate(input_steps(problem)):
-        ends[..., steps, i] = inputs[..., i]
-    states = np.insert(states, 0, prior, axis=-2)
-    return np.concatenate([states, ends[..., problem.unknown_sides]], axis=-1)
-
-
-def _on_grid(problem: Problem, mean: Array, variance: Array) -> Histories:
-    """From the state and then the unknown ends, (..., K + 1, n + r), and their variances."""
-    n, parts = len(problem.state_nodes), []
-    for values, known in ((mean, known_boundaries(problem)), (variance, 0.0)):
-        ends = np.zeros((*values.shape[:-1], 2)) + known
-        ends[..., problem.unknown_sides] = values[..., n:]
-        right = [ends[..., 1:]] if problem.right.kind == "first" else []
-        parts.append((np.concatenate([ends[..., :1], values[..., :n], *right], axis=-1), ends))
-    (field, boundaries), (field_variance, boundary_variance) = parts
-    return Histories(field, field_variance, boundaries, boundary_variance)
+    found = estimate_inputs(model, z, method, known=driven.known)
+    successive = np.empty((0, 2))
+    if (times[unknown] % 1).any():
+        seen = ~np.isnan(np.reshape(z, (-1, problem.steps, model.m))[0])
+        successive = successive_covariances(model, found, seen, unknown)
+    field, ends = driven.field_and_ends(found.mean, found.inputs)
+    state_variance, input_variance = (x.diagonal(0, 1, 2) for x in (found.cov, found.input_cov))
+    field_variance, variance = driven.variances(state_variance, input_variance, successive)
+    return Histories(field, field_variance, ends, variance)

@@ -25,7 +25,7 @@ WINDOW = 100
 def misfit_variance(solution: Solution, found: Histories) -> Array:
     """(K, 2). The field of `found` ends with the sensors. Zero if nothing is seen to be wrong."""
     setup, added = solution.setup, np.zeros_like(found.boundaries)
-    if setup.problem.scheme.is_explicit or not setup.spare_places:
+    if setup.problem.scheme.is_on_grid or not setup.spare_places:
         return added
     fitted, contrast = found.field[:, -len(setup.names) :], _contrast(solution)
     for side in setup.problem.unknown_sides:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.field.assembly import stated_model
 from cdident.field.boundary.checks import settings_check, smoother_checks
-from cdident.field.boundary.filtered import filter_boundaries
+from cdident.field.boundary.filtered import driven_by_ends, filter_boundaries
 from cdident.field.boundary.result import METHODS, BoundaryEstimate
 from cdident.field.boundary.smoothed import smooth
 from cdident.field.boundary.support import check_record, estimated_coefficients
@@ -42,7 +42,7 @@ def recover_boundaries(
 
     `values` (K, m) were read at the times `t` (K,) and at `positions` (m,); NaN is missing. The
     "smoother" also estimates the coefficients that the problem leaves out or lists as unknown.
-    The Gillijns-De Moor filters, "sqrt", "unbiased" and "mvu", need the explicit scheme, its
+    The Gillijns-De Moor filters, "sqrt", "unbiased" and "mvu", need finite differences, their
     coefficients and a sensor next to each unknown end. `layers` and `components` are as for
     `fit_transport`.
     """
@@ -66,7 +66,7 @@ def recover_record(
     record = censored(record, problem.sensors.detection_limit)
     check_record(setup := arrange(problem, record))
     checks, notices = [settings_check(setup, method)], record.warnings
-    if problem.scheme.is_explicit:
+    if problem.scheme.is_on_grid:
         setup, x = on_steps(setup), problem.x
     else:
         setup, spikes, notices = screened(setup, notices)
@@ -88,14 +88,14 @@ def recover_record(
 
 def _filtered(setup: Setup, method: str, components: Iterable[Component]) -> BoundaryEstimate:
     problem = setup.problem
-    if not problem.scheme.is_explicit or estimated_coefficients(problem):
+    if not problem.scheme.is_on_grid or estimated_coefficients(problem):
         raise InputError(
-            f"the method '{method}' needs the explicit scheme and known coefficients; "
+            f"the method '{method}' needs a finite-difference scheme and known coefficients; "
             "set scheme.kind and remove equation.unknown, or use the smoother"
         )
     if problem.fit.layers or list(components):
         raise InputError(f"the method '{method}' takes no layers or components; use the smoother")
-    found = filter_boundaries(problem, setup.values[1:], method=method)
+    found = filter_boundaries(driven_by_ends(problem), setup.values[1:], method)
     model = stated_model(setup, ())
     result = _result(method, setup, problem.x, found, found.field[:, list(problem.sensors.nodes)])
     return replace(result, parameters=reported(model, model.parameters(Guess({})), {}))

@@ -92,12 +92,12 @@ def smooth(
 def _first_guess(stated: Model, progress: Progress) -> tuple[Model, Guess, int]:
     """The model with any layers found, on its first grid; its start; and the evaluations so far."""
     setup, problem = stated.setup, stated.setup.problem
-    estimated, is_explicit = estimated_coefficients(problem), problem.scheme.is_explicit
-    if problem.fit.layers and (is_explicit or "alpha" not in estimated):
+    estimated, is_on_grid = estimated_coefficients(problem), problem.scheme.is_on_grid
+    if problem.fit.layers and (is_on_grid or "alpha" not in estimated):
         raise InputError(
             "layers: need the spectral scheme, and alpha left out or listed as unknown"
         )
-    if estimated and not is_explicit:
+    if estimated and not is_on_grid:
         # Only a start is wanted, so a user's own components can wait.
         inner = stated_model(_between_sensors(setup), estimated)
         first = least_squares(replace(inner, medium=stated.medium), progress)

@@ -28,7 +28,7 @@ def estimated_coefficients(problem: Problem) -> tuple[str, ...]:
 
 
 def check_record(setup: Setup) -> None:
-    stated = setup.problem.scheme.is_explicit
+    stated = setup.problem.scheme.is_on_grid
     times = np.sum(~np.isnan(setup.values).all(axis=1))
     needed = FEWEST_TIMES if stated and not estimated_coefficients(setup.problem) else FEWEST_TO_FIT
     if times < needed:

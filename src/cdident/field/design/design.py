@@ -74,7 +74,7 @@ def _with_candidates(problem: Problem, between: tuple[float, float] | None) -> P
     if not a <= low < high <= b:
         raise InputError(f"between: must be a part of domain.x, [{a:g}, {b:g}], lower end first")
     sensors = {"variance": (float(np.mean(problem.sensors.variance)),), "offsets": ()}
-    if problem.scheme.is_explicit:
+    if problem.scheme.is_on_grid:
         # A node at 0.6 is seldom exactly there.
         x = problem.x.round(12 - int(np.log10(problem.dx)))
         if nodes := tuple(node for node in problem.state_nodes if low <= x[node] <= high):
@@ -123,8 +123,8 @@ def _checks(problem: Problem, given: Layout, count: int) -> Iterator[Check]:
     note = "the layout identifies nothing" if given.joint_error == np.inf else ""
     yield design_check("linear theory", given.joint_error, note=note)
     reasons = {
-        "sensors.correlation is not used: the explicit scheme's noise is white": (
-            problem.scheme.is_explicit and sensors.correlation
+        "sensors.correlation is not used: on a grid the noise is white": (
+            problem.scheme.is_on_grid and sensors.correlation
         ),
         "the sensors' variances differ, and other layouts than the given one take their mean": (
             len(set(sensors.variance)) > 1

@@ -7,8 +7,8 @@ import numpy as np
 
 from cdident.estimation.terms import DIFFERENCE, differentiate
 from cdident.field.assembly import random_ends, stated_model
-from cdident.field.components.explicit import NodeError
 from cdident.field.components.noise import StatedNoise
+from cdident.field.components.on_grid import NodeError
 from cdident.field.model.component import Component, Guess, Parameter
 from cdident.field.model.model import Model
 from cdident.field.model.system import Memo
@@ -97,6 +97,6 @@ def planned_degree(problem: Problem) -> int:
 
 def _planned_noise(setup: Setup) -> list[Component]:
     problem = setup.problem
-    if not problem.scheme.is_explicit:
+    if not problem.scheme.is_on_grid:
         return [*random_ends(setup), StatedNoise(problem.sensors.correlation)]
     return [*random_ends(setup), StatedNoise(), NodeError(None if problem.unknown_sides else 1.0)]

@@ -44,7 +44,7 @@ class Design(ProblemResult):
         return {"given": self.given} | ({"best": self.best} if self.best else {})
 
     def remarks(self) -> list[str]:
-        found, rank = self.structure, "concerns only the explicit scheme"
+        found, rank = self.structure, "concerns only finite differences"
         if found.rank_condition:
             rank = f"holds, and the largest invariant zero has modulus {found.largest_zero:.3g}"
         elif found.missing_nodes:

@@ -9,7 +9,7 @@ from cdident.field.design.precision import Plan
 from cdident.field.model.response import dynamics
 from cdident.filters.unknown_input.conditions import invariant_zeros, missing_sensors
 from cdident.statespace.structure import is_observable
-from cdident.transport.explicit import explicit_model
+from cdident.transport.differences import scheme_model, with_one_input_per_end
 
 ROUND_OFF = 1e-9
 
@@ -18,7 +18,7 @@ ROUND_OFF = 1e-9
 class Structure:
     """`spectral_radius` is the factor by which a step changes the slowest mode.
 
-    The rest is about the Gillijns-De Moor filters on the explicit scheme, for the unknown ends or
+    The rest is about the Gillijns-De Moor filters on finite differences, for the unknown ends or
     else for both: the nodes at which the `rank_condition` lacks a sensor and, if it holds, the
     modulus of the `largest_zero`, which must not exceed 1.
     """
@@ -34,14 +34,14 @@ class Structure:
 
 def structure_of(plan: Plan) -> Structure:
     problem = plan.problem
-    if not problem.scheme.is_explicit:
+    if not problem.scheme.is_on_grid:
         system = plan.given.exact.system(plan.values)
         A = dynamics(system)[:, :-2]
         exponent = min(np.linalg.eigvals(A).real.max() * problem.dt, LARGEST_EXPONENT)
         radius = float(np.exp(exponent))
         observable = is_observable(A, system.H[:, :-2])
         return Structure("spectral", radius < 1 + ROUND_OFF, radius, observable)
-    model = explicit_model(problem)(problem.equation.theta)
+    model, _ = with_one_input_per_end(problem, scheme_model(problem)(problem.equation.theta))
     F, B, H = model.F, model.B[:, problem.unknown_sides or [0, 1]], model.H
     radius = float(np.abs(np.linalg.eigvals(F)).max())
     # At a cell Peclet number of 2, the downstream end does not reach the state at all.
@@ -49,6 +49,5 @@ def structure_of(plan: Plan) -> Structure:
     missing = tuple(problem.state_nodes[i] for i in missing_sensors(H, B)) if reached else ()
     holds = reached and not missing
     zero = float(np.abs(invariant_zeros(F, B, H)).max(initial=0)) if holds else None
-    return Structure(
-        "explicit", radius < 1 + ROUND_OFF, radius, is_observable(F, H), holds, missing, zero
-    )
+    stable, observable = radius < 1 + ROUND_OFF, is_observable(F, H)
+    return Structure(problem.scheme.kind, stable, radius, observable, holds, missing, zero)

@@ -149,5 +149,5 @@ def _record_checks(
         yield fit_check("detection limit", np.isfinite(record.limits).sum())
     if windows:
         yield fit_check("windows", sum(not one.trusted for one in windows), count=len(windows))
-    if problem.scheme.is_explicit:
+    if problem.scheme.is_on_grid:
         yield fit_check("scheme", 1)

@@ -9,10 +9,13 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.stacked import StackedModel
 
 
 def checked_model(build: Build, thetas: Array) -> StateSpace:
     """A model that shows the sizes. It is enough that one of the thetas (N, p) gives one."""
+    if isinstance(build, StackedModel):
+        return build.base
     if not isinstance(build, AffineModel):
         return _first_model(build, thetas)
     p = thetas.shape[1]

@@ -1,19 +1,22 @@
 """The criterion of many series as a function of the parameters, prepared once."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.filters.batch.arguments import checked_measurements, checked_model, count_readings
-from cdident.filters.batch.blocks import KERNELS, run_kernel
+from cdident.filters.batch.blocks import KERNELS, run_affine, run_stacked
 from cdident.filters.batch.singly import one_by_one
-from cdident.filters.batch.terms import compiled, unmixed
+from cdident.filters.batch.terms import compiled, tabulated, unmixed
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import COVARIANCES
 from cdident.statespace.series import checked_inputs
 from cdident.statespace.sizes import reading_sizes
+from cdident.statespace.stacked import StackedModel
 
 # The SVD kernel takes the sensors in their own units, and loses digits from a ratio of 1e10 on.
 UNLIKE_READINGS = 1e7
@@ -41,6 +44,9 @@ class BatchLikelihood:
         if isinstance(build, AffineModel):
             self._compiled = compiled(build, thetas.shape[1])
             self._varying = set(build.slopes).intersection(COVARIANCES)
+        elif isinstance(build, StackedModel):
+            self._compiled = tabulated(build)
+        self._run = partial(run_stacked, build) if isinstance(build, StackedModel) else run_affine
         if method == "svd":
             sizes = reading_sizes(model)
             if (sizes[sizes > 0] < sizes.max() / UNLIKE_READINGS).any():
@@ -64,7 +70,7 @@ class BatchLikelihood:
             # Singular vectors have no derivative where two singular values meet.
             method = "sqrt" if gradient and self.method == "svd" else self.method
             chosen = self._compiled.terms, theta[fast], self._z, rows[fast], self.u
-            results[fast] = run_kernel(method, *chosen, gradient)
+            results[fast] = self._run(method, *chosen, gradient)
             results[fast, 0] += self._constant[rows[fast]]
             if method == "svd":
                 # Its kernel covers a narrower range of variances than floats do.

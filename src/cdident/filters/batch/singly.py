@@ -48,5 +48,5 @@ def _printed(model: StateSpace, z: Array, u: Array) -> float:
     form = compiled(AffineModel(model, {}), 1)
     if form is None or form.mixing is not None or not model.R.diagonal().all():
         return single_likelihood(model, z, u, "conventional")
-    J = run_kernel("printed", form.terms, np.zeros((1, 1)), z[None], np.zeros(1, int), u, False)
+    J = run_kernel("printed", form.terms, np.zeros((1, 1)), z[None], np.zeros(1, int), u, None)
     return float(J[0, 0] + 0.5 * np.log(2 * np.pi) * np.isfinite(z).sum())

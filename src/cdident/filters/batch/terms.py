@@ -1,4 +1,4 @@
-"""An affine model in the form that the kernels take."""
+"""A model in the form that the kernels take."""
 
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -13,6 +13,7 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.checks import is_diagonal
 from cdident.statespace.factors import factor
 from cdident.statespace.model import COVARIANCES, MATRICES
+from cdident.statespace.stacked import StackedModel
 
 # Beyond this, a block of covariances takes too much memory.
 LARGEST_SIZE = 256
@@ -52,6 +53,14 @@ def compiled(model: AffineModel, p: int) -> Compiled | None:
     return _compiled(_Request(model, p, content))
 
 
+def tabulated(model: StackedModel) -> Compiled | None:
+    """With a place for every entry of F and B, which the kernels are given in place of theta."""
+    base = model.base
+    full = base.replace(F=np.ones_like(base.F), B=np.ones_like(base.B))
+    form = compiled(AffineModel(full, {}), 0)
+    return form and form._replace(terms=form.terms._replace(tabulated=True))
+
+
 # On a small model this takes as long as fifty likelihoods.
 @lru_cache(maxsize=4)
 def _compiled(request: _Request) -> Compiled | None:
@@ -69,7 +78,8 @@ def _compiled(request: _Request) -> Compiled | None:
         H = unmixed(H.mT, mixing).mT
     (C0, p0), (C, q) = _columns(stacks["P0"]), _columns(stacks["Q"])
     F, B, x0 = _sparse(stacks["F"]), _sparse(stacks["B"]), stacks["x0"].T.copy()
-    return Compiled(Terms(F, B, _sparse(H), r, x0, p0, q, C0, model.base.G @ C), mixing)
+    terms = Terms(F, B, _sparse(H), r, x0, p0, q, C0, model.base.G @ C, tabulated=False)
+    return Compiled(terms, mixing)
 
 
 def unmixed(z: Array, mixing: Array) -> Array:

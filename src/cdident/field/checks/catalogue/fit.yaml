@@ -153,5 +153,5 @@ windows:
 scheme:
   measure: settings that a fit replaces
   threshold: 0
-  finding: the problem names the explicit scheme, and a fit uses the spectral one
-  remedy: readings simulated with the explicit scheme carry its discretisation error
+  finding: the problem names a finite-difference scheme, and a fit uses the spectral one
+  remedy: readings simulated with finite differences carry its discretisation error

@@ -3,7 +3,7 @@
 from cdident.compiling.arithmetic import present, where
 from cdident.compiling.jit import inlined, kernel
 from cdident.compiling.memory import gather, load, store, zeros
-from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix
+from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition
 from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row, dot_symmetric
 from cdident.filters.batch.kernels.steps import predict_mean
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
@@ -18,7 +18,7 @@ def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J:
     FP, Ph = zeros((n, n), like), zeros((n,), like)
     for block in range(len(theta)):
         at, series = theta[block], rows[block]
-        F, B, H = matrix(model.F, at), matrix(model.B, at), matrix(model.H, at)
+        (F, B), H = transition(model, at), matrix(model.H, at)
         r, x = evaluate(model.r, at), evaluate(model.x0, at)
         P = covariance(model.C0, evaluate(model.p0, at), like)
         GQG = covariance(model.C, evaluate(model.q, at), like)

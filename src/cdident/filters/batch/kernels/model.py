@@ -14,6 +14,7 @@ class Terms(NamedTuple):
     """An affine model: each value is a row (base, slope for theta_1, ..., slope for theta_p).
 
     R = diag(r), P0 = C0 diag(p0) C0' and G Q G' = C diag(q) C'. C and C0 are constant.
+    If F and B are `tabulated`, the values have no slopes, and theta holds the entries of F and B.
     """
 
     F: Sparse
@@ -25,6 +26,7 @@ class Terms(NamedTuple):
     q: Array
     C0: Array
     C: Array
+    tabulated: bool
 
 
 @part
@@ -33,7 +35,7 @@ def evaluate(terms: Array, theta: Array) -> Array:
     values = zeros((len(terms),), load(theta[0]))
     for e in range(len(terms)):
         values[e] = terms[e, 0]
-        for i in range(len(theta)):
+        for i in range(terms.shape[1] - 1):
             values[e] += load(theta[i]) * terms[e, 1 + i]
     return values  # type: ignore[no-any-return]
 
@@ -41,6 +43,18 @@ def evaluate(terms: Array, theta: Array) -> Array:
 @part
 def matrix(terms: Sparse, theta: Array) -> Sparse:
     return Sparse(terms.start, terms.continues, terms.column, evaluate(terms.value, theta))
+
+
+@part
+def transition(model: Terms, theta: Array) -> tuple[Sparse, Sparse]:
+    """F and B."""
+    F, B = matrix(model.F, theta), matrix(model.B, theta)
+    if model.tabulated:
+        for e in range(len(F.value)):
+            F.value[e] = load(theta[e])
+        for e in range(len(B.value)):
+            B.value[e] = load(theta[len(F.value) + e])
+    return F, B
 
 
 @part

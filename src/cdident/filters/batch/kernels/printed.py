@@ -4,7 +4,7 @@ from cdident.compiling.arithmetic import where
 from cdident.compiling.jit import kernel, part
 from cdident.compiling.lanes import Lanes
 from cdident.compiling.memory import load, store, zeros
-from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix
+from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition
 from cdident.filters.batch.kernels.sparse import Sparse, dot_row
 from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
@@ -22,7 +22,7 @@ def printed(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Arra
     Sigma, inverse = zeros((m, m), like), zeros((m, m), like)
     for block in range(len(theta)):
         at, series = theta[block], rows[block]
-        F, B = matrix(model.F, at), matrix(model.B, at)
+        F, B = transition(model, at)
         H, H_k = matrix(model.H, at), matrix(model.H, at)
         r, x = evaluate(model.r, at), evaluate(model.x0, at)
         P = covariance(model.C0, evaluate(model.p0, at), like)

@@ -3,7 +3,7 @@
 from cdident.compiling.arithmetic import present, sqrt, where
 from cdident.compiling.jit import kernel
 from cdident.compiling.memory import gather, load, store, zeros
-from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root
+from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition
 from cdident.filters.batch.kernels.orthogonal import triangularise
 from cdident.filters.batch.kernels.sparse import dot, dot_row
 from cdident.filters.batch.kernels.steps import predict_mean, predict_root
@@ -19,7 +19,7 @@ def square_root(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: 
     Sh, deviation = zeros((n,), like), zeros((m,), like)
     for block in range(len(theta)):
         at, series = theta[block], rows[block]
-        F, B, H = matrix(model.F, at), matrix(model.B, at), matrix(model.H, at)
+        (F, B), H = transition(model, at), matrix(model.H, at)
         r, x = evaluate(model.r, at), evaluate(model.x0, at)
         S = root(model.C0, evaluate(model.p0, at), n + q, like)
         noise = root(model.C, evaluate(model.q, at), q, like)

@@ -5,7 +5,7 @@ import numpy as np
 from cdident.compiling.arithmetic import sqrt, where
 from cdident.compiling.jit import inlined, kernel
 from cdident.compiling.memory import load, store, zeros
-from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root
+from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition
 from cdident.filters.batch.kernels.orthogonal import diagonalise
 from cdident.filters.batch.kernels.sparse import dot_row
 from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean, predict_root
@@ -26,7 +26,7 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
     gain, A = zeros((n, m), like), zeros((n, n), like)
     for block in range(len(theta)):
         at, series = theta[block], rows[block]
-        F, B = matrix(model.F, at), matrix(model.B, at)
+        F, B = transition(model, at)
         H, H_k = matrix(model.H, at), matrix(model.H, at)
         r, x = evaluate(model.r, at), evaluate(model.x0, at)
         S = root(model.C0, evaluate(model.p0, at), n + max(m, q), like)

@@ -1,4 +1,4 @@
-"""The medium on the explicit scheme: sensors on its nodes, and a reading at each of its steps."""
+"""The medium on a finite-difference scheme: sensors on its nodes, and a reading at each step."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -12,16 +12,19 @@ from cdident.field.components.noise import Noise, noise_level
 from cdident.field.model.component import Guess, Medium, Parameter, Steps
 from cdident.field.model.system import Known, System
 from cdident.field.setup import Setup
-from cdident.problem.coefficients import PRINCIPAL, typical_speed, unit_of
+from cdident.problem.coefficients import ON_GRID, typical_speed, unit_of
 from cdident.statespace.arrays import Array
-from cdident.transport.explicit import ThreePoint, known_boundaries, known_inputs, solve_explicit
+from cdident.transport.differences import FiniteDifferences, solve_scheme
+from cdident.transport.grid import known_boundaries, known_inputs
 
 # Alpha may fall to this share of its start.
 LEAST_SHARE = 1e-4
+# A scheme that is always stable may try this many times the speed at which a change crosses it.
+FASTEST_TRIED = 100
 
 
 @dataclass(frozen=True)
-class ExplicitMedium(Medium):
+class GridMedium(Medium):
     """The record has a row for each of the times 0..K. A fit estimates what is `sought`.
 
     The known ends are the filter's input. Their response could not be subtracted instead, since
@@ -31,19 +34,22 @@ class ExplicitMedium(Medium):
     sought: tuple[str, ...] = ()
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
-        """Up to twice the scheme's limit of stability, on which the true values may lie."""
-        for name in set(self.sought) - set(PRINCIPAL):
+        """Up to twice the explicit scheme's limit of stability, on which the truth may lie."""
+        for name in set(self.sought) - set(ON_GRID):
             raise InputError(
                 f"equation.unknown: this scheme has no {name}; use the spectral scheme"
             )
         problem, given = setup.problem, setup.problem.equation.given
         fastest, units = 2 * problem.dx / problem.dt, problem.units.names[:2]
+        speed, widest = typical_speed(given, setup.length), problem.dx * fastest / 2
+        if not problem.scheme.is_explicit:
+            fastest, widest = FASTEST_TRIED * speed, FASTEST_TRIED * speed * setup.length
         found = {
-            "v": Parameter(given["v"], -fastest, fastest, typical_speed(given, setup.length)),
-            "alpha": Parameter(
-                given["alpha"], LEAST_SHARE * given["alpha"], problem.dx * fastest / 2
-            ),
+            "v": Parameter(given["v"], -fastest, fastest, speed),
+            "alpha": Parameter(given["alpha"], LEAST_SHARE * given["alpha"], widest),
         }
+        if (k := given["k"]) or "k" in self.sought:
+            found["k"] = Parameter(k, 0.0, k + fastest / problem.dx, k + speed / setup.length)
         return {
             name: replace(
                 one, unit=unit_of(name, *units), title=TITLES[name], fixed=name not in self.sought
@@ -51,20 +57,20 @@ class ExplicitMedium(Medium):
             for name, one in found.items()
         }
 
-    def scheme(self, setup: Setup, degree: int, regions: int, values: Values) -> ThreePoint:
-        return _three_point(setup)
+    def scheme(self, setup: Setup, degree: int, regions: int, values: Values) -> FiniteDifferences:
+        return _differences(setup)
 
     def add_to(self, system: System, values: Values) -> None:
         setup = system.setup
-        system.coefficients |= {name: values[name] for name in PRINCIPAL}
+        system.coefficients |= {name: values[name] for name in ON_GRID if name in values}
         system.place(setup.inner, setup.positions)
-        system.x0[system["profile"]] += _three_point(setup).model.base.x0
+        system.x0[system["profile"]] += _differences(setup).model.base.x0
 
     def response(self, system: System) -> list[Known]:
         if system.n_exact > system.scheme.n:
             raise InputError("components: one with states needs the spectral scheme here")
         problem = system.setup.problem
-        c = solve_explicit(problem.with_coefficients(system.coefficients))[:, problem.state_nodes]
+        c = solve_scheme(problem.with_coefficients(system.coefficients))[:, problem.state_nodes]
         return [Known(c, np.eye(system.scheme.n, system.n + 2)), _known_ends(system)]
 
     def separate_known_part(self, system: System) -> None:
@@ -80,7 +86,7 @@ class ExplicitMedium(Medium):
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
         problem = system.setup.problem
-        steps["u"] = system.once("inputs", lambda: np.vstack([np.zeros(2), known_inputs(problem)]))
+        steps["u"] = system.once("inputs", lambda: np.insert(known_inputs(problem), 0, 0, axis=0))
 
 
 @dataclass(frozen=True)
@@ -99,8 +105,8 @@ class NodeError(Noise):
 
 
 @lru_cache(maxsize=1)
-def _three_point(setup: Setup) -> ThreePoint:
-    return ThreePoint(setup.problem)
+def _differences(setup: Setup) -> FiniteDifferences:
+    return FiniteDifferences(setup.problem)
 
 
 def _known_ends(system: System) -> Known:

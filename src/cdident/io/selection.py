@@ -1,6 +1,7 @@
 """Picking variables and labels out of a result, as a figure or a table asks for them."""
 
 import math
+import re
 from typing import TYPE_CHECKING
 
 from cdident.errors import InputError, listed
@@ -11,6 +12,18 @@ if TYPE_CHECKING:
 
 # For each dimension, one label (the dimension goes) or a list (it stays, in that order).
 Selection = dict[str, float | str | tuple[float | str, ...]]
+# The attribute of a coordinate that unites several grids, so that each has gaps along it.
+PADDED = "padded"
+
+
+def is_own_data(name: str) -> bool:
+    """Whether an item of `data` is the path of a rule's output, and not an experiment's name."""
+    return bool(re.fullmatch(r"(?:\w[\w.+-]*/)+\w[\w.+-]*\.nc", name))
+
+
+def data_file(name: str) -> str:
+    """The path of an item of `data`, from the results folder."""
+    return name if is_own_data(name) else f"data/{name}.nc"
 
 
 def select(dataset: "xr.Dataset", selection: Selection) -> "xr.Dataset":
@@ -29,6 +42,14 @@ def variable(dataset: "xr.Dataset", name: str) -> "xr.DataArray":
         known = ", ".join(map(str, dataset.variables))
         raise InputError(f"the data have no variable '{name}'; use one of {known}")
     return dataset[name]
+
+
+def unpadded(dataset: "xr.Dataset", name: str) -> "xr.Dataset":
+    """Without the places on a united grid at which this variable has no value."""
+    for dimension in variable(dataset, name).dims:
+        if PADDED in dataset[dimension].attrs:
+            dataset = dataset.dropna(dimension, how="all", subset=[name])
+    return dataset
 
 
 def labels_along(dataset: "xr.Dataset", dimension: str) -> list[float | str]:

@@ -59,7 +59,7 @@ def test_captions_state_the_noise_and_the_algorithm_of_their_experiment():
             assert experiment.problem.sensors.variance == pytest.approx([variance]), name
             checked += 1
         for number in re.findall(r"(?:algorithm|алгоритм\w*) (3\.\d)", captions):
-            assert experiment.method == algorithms[number], name
+            assert experiment.method.estimator == algorithms[number], name
     assert checked > 60
 
 

@@ -135,3 +135,41 @@ def test_a_wrong_entry_is_explained(keys, message):
 def test_a_wrong_flowchart_is_explained(step, message):
     with pytest.raises(InputError, match=message):
         draw(kind="flowchart", steps=[{"text": "Start"}, step])
+
+
+SWEEP = xr.Dataset(
+    {"value": (("kind", "n", "side"), np.arange(12.0).reshape(2, 3, 2) - 1)},
+    coords={"kind": ["explicit", "compact"], "n": [9, 18, 1e-4], "side": ["left", "right"]},
+)
+HEAT = {"kind": "heatmap", "x": "n", "y": "kind"}
+
+
+@pytest.mark.parametrize("scale", ["linear", "log", "diverging"])
+def test_a_heat_map_has_a_cell_and_a_number_for_each_pair(scale):
+    figure = draw(SWEEP, **HEAT, panels="side", scale=scale)
+    left, right, _ = figure.axes
+    assert_array_equal(right.collections[0].get_array(), SWEEP["value"].sel(side="right"))
+    assert left.collections[0].norm is right.collections[0].norm
+    cells = {text.get_position(): text.get_text() for text in left.texts}
+    assert (cells[0.5, 0.5], cells[2.5, 1.5]) == ("−1", "9")
+    assert [text.get_text() for text in left.get_xticklabels()] == ["9", "18", "0.0001"]
+    assert text_faults(figure) == []
+
+
+def test_a_crowded_heat_map_leaves_out_numbers_and_some_labels():
+    figure = draw(xr.Dataset({"value": (("kind", "n"), np.eye(60))}), **HEAT)
+    assert not figure.axes[0].texts
+    assert text_faults(figure) == []
+
+
+def test_a_heat_map_refuses_a_dimension_that_it_has_no_place_for():
+    with pytest.raises(InputError, match="also varies along 'side'; name that in select"):
+        draw(SWEEP, **HEAT)
+
+
+def test_a_curve_is_not_broken_by_the_points_of_another_grid():
+    padded = FIELD.copy(deep=True)
+    padded["c"][1::2, 0] = np.nan
+    padded["t"].attrs["padded"] = "with NaN"
+    coarse, fine, *_ = draw(padded, **LINES).axes[0].lines
+    assert (len(coarse.get_xdata()), len(fine.get_xdata())) == (6, 11)

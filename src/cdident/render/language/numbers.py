@@ -2,6 +2,9 @@
 
 import math
 import re
+from typing import Annotated
+
+from pydantic import AfterValidator
 
 DASH = "—"
 MINUS = "−"
@@ -9,12 +12,21 @@ SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
+def _number_format(pattern: str) -> str:
+    if not re.fullmatch(r"\.\d{1,2}[efg%]|#\.\d{1,2}g|g", pattern):
+        raise ValueError(f"'{pattern}' is no number format; use one such as .4f, .2e, .3g or .0%")
+    return pattern
+
+
+NumberFormat = Annotated[str, AfterValidator(_number_format)]
+
+
 def format_number(number: float, pattern: str = "g") -> str:
     """Apply a Python format, writing 4.5e-06 as 4.5·10⁻⁶ and NaN as a dash."""
     if math.isnan(number):
         return DASH
     mantissa, _, exponent = format(number, f"z{pattern}").partition("e")
-    mantissa = mantissa.replace("-", MINUS).replace("inf", "∞")
+    mantissa = mantissa.removesuffix(".").replace("-", MINUS).replace("inf", "∞")
     if not exponent or int(exponent) == 0:
         return mantissa
     power = power_of_ten(int(exponent))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cdident.errors import InputError
 from cdident.estimation.intervals import Z95
-from cdident.io.selection import labels_along, select, variable
+from cdident.io.selection import labels_along, select, unpadded, variable
 from cdident.render.language.numbers import split_setting
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label, value_label
@@ -93,7 +93,7 @@ def _draw_family(
     by_hue = spec.hue == "data" or spec.hue in dimensions
     name = axis_label(curve.label, curve.variable, language)
     for words, part in _split(panel, spec.hue if by_hue else None, language).items():
-        (dataset,) = part.values()
+        (dataset,) = (unpadded(one, curve.variable) for one in part.values())
         x = _abscissa(dataset, spec.x, language)
         y = _along(dataset, curve.variable, spec.x)
         if spec.yscale == "log":

@@ -55,6 +55,10 @@ def _draw(figure: Figure, spec: FigureSpec, datasets: list[xr.Dataset], language
             from cdident.render.plots.criterion import draw_criterion
 
             draw_criterion(figure, spec, datasets[0], language)
+        case "heatmap":
+            from cdident.render.plots.heatmap import draw_heatmap
+
+            draw_heatmap(figure, spec, datasets[0], language)
         case "flowchart":
             from cdident.render.plots.flowchart import draw_flowchart
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, RootModel, model_validator
 
 from cdident.io.selection import Selection
+from cdident.render.language.numbers import NumberFormat
 from cdident.render.language.text import Text
 from cdident.schema import Section, SettingError
 
@@ -123,6 +124,26 @@ class CriterionMap(_Plot):
     azimuth: float = -128
 
 
+class HeatMap(_Plot):
+    """z over the dimensions x and y. A `diverging` scale is white at zero."""
+
+    kind: Literal["heatmap"]
+    data: tuple[str, ...] = Field(min_length=1, max_length=1)
+    y: str
+    z: str = "value"
+    zlabel: Text | None = None
+    panels: str | None = None
+    titles: tuple[Text, ...] = ()
+    scale: Scale | Literal["diverging"] = "linear"
+    format: NumberFormat = ".3g"
+
+    @model_validator(mode="after")
+    def _each_placed_once(self) -> Self:
+        if self.x == self.y or self.panels in (self.x, self.y):
+            raise SettingError("y", "x, y and panels must be different dimensions; change one")
+        return self
+
+
 class Step(Section):
     """One box. Formulas are matplotlib's mathtext, without the dollar signs.
 
@@ -168,7 +189,7 @@ class Components(_Figure):
 
 
 FigureSpec = Annotated[
-    Lines | Surface | CriterionMap | Flowchart | Components, Field(discriminator="kind")
+    Lines | Surface | CriterionMap | HeatMap | Flowchart | Components, Field(discriminator="kind")
 ]
 
 

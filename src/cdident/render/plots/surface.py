@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
-from cdident.io.selection import select, variable
+from cdident.io.selection import select, unpadded, variable
 from cdident.render.language.numbers import format_number
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label
@@ -46,7 +46,7 @@ def draw_surfaces(
 
 def grid_of(spec: Surface | CriterionMap, dataset: xr.Dataset) -> Grid:
     """x, y and z(y, x), with NaN for whatever is not finite."""
-    dataset = select(dataset, spec.select)
+    dataset = unpadded(select(dataset, spec.select), spec.z)
     x, y, z = (variable(dataset, name) for name in (spec.x, spec.y, spec.z))
     if set(z.dims) != {spec.x, spec.y} or min(z.shape) < 2:
         raise InputError(

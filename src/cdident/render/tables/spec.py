@@ -1,22 +1,13 @@
 """What a table's entry in the config may say. Importing this is quick."""
 
-import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, RootModel, model_validator
+from pydantic import Field, RootModel, model_validator
 
 from cdident.io.selection import Selection
+from cdident.render.language.numbers import NumberFormat
 from cdident.render.language.text import Text
 from cdident.schema import Section, SettingError
-
-
-def _number_format(pattern: str) -> str:
-    if not re.fullmatch(r"\.\d{1,2}[efg%]|g", pattern):
-        raise ValueError(f"'{pattern}' is no number format; use one such as .4f, .2e, .3g or .0%")
-    return pattern
-
-
-NumberFormat = Annotated[str, AfterValidator(_number_format)]
 
 
 class _Table(Section):

@@ -27,3 +27,31 @@ method.varying: {en: Varying v, ru: Переменная v}
 method.layered: {en: Layers, ru: Слои}
 v_rmse: {en: RMSE of v, ru: RMSE для v}
 advice: {en: Advice, ru: Совет}
+
+k: k
+scheme_kind: {en: Scheme, ru: Схема}
+scheme_kind.explicit: {en: Explicit, ru: Явная}
+scheme_kind.implicit: {en: Implicit, ru: Неявная}
+scheme_kind.crank-nicolson: {en: Crank–Nicolson, ru: Кранка — Николсон}
+scheme_kind.compact: {en: Compact, ru: Компактная}
+scheme_intervals: {en: Intervals N, ru: Число интервалов N}
+scheme_steps: {en: Steps K, ru: Число шагов K}
+equation_v: {en: Velocity v, ru: Скорость v}
+equation_alpha: {en: Diffusivity α, ru: Коэффициент диффузии α}
+equation_k: {en: Rate of decay k, ru: Скорость распада k}
+sensors_variance: {en: Variance of the noise, ru: Дисперсия шума}
+process_variance: {en: Variance of the process noise, ru: Дисперсия шума процесса}
+prior_variance: {en: Prior variance, ru: Априорная дисперсия}
+sensors_nodes: {en: Nodes of the sensors, ru: Узлы датчиков}
+bias: {en: Bias, ru: Смещение}
+relative_bias: {en: "Bias (%)", ru: "Смещение (%)"}
+difference: {en: Difference, ru: Разность}
+difference_stderr: {en: Its standard error, ru: Её стандартная ошибка}
+cramer_rao: {en: Cramér–Rao bound, ru: Граница Крамера — Рао}
+evaluation: {en: Evaluations of the criterion, ru: Число вычислений критерия}
+estimate_history: {en: Answer so far, ru: Текущая оценка}
+criterion_history: {en: Criterion J, ru: Критерий J}
+rmse_history: {en: RMSE so far, ru: Текущая RMSE}
+method.local: {en: Local, ru: Локальный}
+vx: {en: v in x, ru: v по x}
+vy: {en: v in y, ru: v по y}

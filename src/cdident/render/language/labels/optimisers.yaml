@@ -6,6 +6,7 @@ setting.evaluations: {en: Evaluations of the criterion, ru: Число вычи�
 setting.reanneal_interval: {en: Reannealing interval, ru: Интервал повторного отжига}
 setting.cooling: {en: Cooling factor, ru: Коэффициент охлаждения}
 setting.final_temperature: {en: Final temperature, ru: Конечная температура}
+setting.stall_limit: {en: Stall limit, ru: Предел числа шагов без улучшения}
 setting.population: {en: Population size, ru: Размер популяции}
 setting.initial_mutation: {en: "First mutation, share of the range", ru: "Начальная мутация, доля диапазона"}
 setting.final_mutation: {en: "Last mutation, share of the range", ru: "Конечная мутация, доля диапазона"}

@@ -12,6 +12,7 @@ import xarray as xr
 
 from cdident.errors import InputError
 from cdident.io.netcdf import read_dataset
+from cdident.io.selection import data_file
 from cdident.render.language.numbers import format_number
 from cdident.render.language.text import Language, Text
 from cdident.render.language.vocabulary import label, title, value_label
@@ -58,7 +59,7 @@ def write_report(
     def exhibit(rule: str, name: str, entry: Mapping[str, Any]) -> Exhibit:
         caption = Text.model_validate(entry["caption"])[language]
         own = [file for file in files if file.rpartition(".")[0] == f"{rule}s/{name}"]
-        data = [f"data/{experiment}.nc" for experiment in entry.get("data", ())]
+        data = [data_file(source) for source in entry.get("data", ())]
         about = name, title(name, language), caption, own, data, f"provenance/{rule}/{name}.json"
         if rule == "figure":
             png = base64.b64encode(given(f"figures/{name}.png").read_bytes()).decode()

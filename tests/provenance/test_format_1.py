@@ -7,10 +7,9 @@ from cdident.audit.folder import Roster
 from cdident.io.hashing import file_hash
 from cdident.io.netcdf import read_dataset
 from cdident.io.problem import load_problem
-from cdident.io.settings import validate
 from cdident.provenance.format_1 import read_record
 from cdident.provenance.record import read_origin, read_stored
-from cdident.studies.kinds import spec_class
+from cdident.studies.experiment_file import read_experiment
 
 FOLDER = ROOT / "tests/fixtures/format-1"
 
@@ -30,7 +29,7 @@ def test_the_record_opens_and_belongs_to_the_result():
 
 def test_the_recorded_settings_are_still_an_experiment():
     settings = read_record(FOLDER / "record.json").recipe.settings["experiment"]
-    assert validate(settings, spec_class(settings["kind"]), "record.json").replicates == 6
+    assert read_experiment(settings, "record.json").replicates == 6
 
 
 def test_the_problem_file_opens():

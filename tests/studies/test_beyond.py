@@ -4,8 +4,7 @@ import xarray as xr
 from support.example_problems import example
 
 from cdident.errors import InputError
-from cdident.io.settings import validate
-from cdident.studies.kinds import spec_class
+from cdident.studies.experiment_file import read_experiment
 
 BOX = {"v": [0, 5], "alpha": [0, 5]}
 
@@ -14,7 +13,7 @@ def experiment(kind, name, nodes=None, **settings):
     problem = example(name).model_dump()
     problem["sensors"]["nodes"] = nodes or problem["sensors"]["nodes"]
     mapping = {"kind": kind, "name": "test", "seed": 1, "problem": problem, **settings}
-    return validate(mapping, spec_class(kind), "test.yaml")
+    return read_experiment(mapping, "test.yaml")
 
 
 def identified(spec, replicates):

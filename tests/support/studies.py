@@ -1,12 +1,16 @@
 """The dissertation's experiments, run in this process, as they are or with a fault put in."""
 
+import json
 from functools import cache
 
+import yaml
 from support.example_problems import CONFIG
 
 from cdident.studies.comparison import compare
+from cdident.studies.experiment_file import read_entries
 from cdident.studies.project import load_project
 from cdident.studies.published import read_published
+from cdident.workflow.stages import run_stage
 
 
 @cache
@@ -37,6 +41,32 @@ def result_of(spec):
     if hasattr(spec, "analyse"):
         return spec.run("analyse")
     return spec.run("aggregate", identified(spec, range(spec.replicates)))
+
+
+def from_file(folder, settings):
+    """The entries that a file with these settings stands for, in a project in this folder."""
+    file = folder / "config/experiments/mine.yaml"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(yaml.safe_dump(json.loads(json.dumps(settings)), sort_keys=False))
+    return read_entries(file, 0)
+
+
+def outcome(entry, last_stage="aggregate", data=()):
+    """An entry's result as the workflow's scripts compute it, from its settings as plain data."""
+    settings, code = entry.spec.model_dump(mode="json"), entry.code.get("files", ())
+    if hasattr(entry.spec, "analyse") and last_stage == "aggregate":
+        return run_stage("analyse", settings, *data, code=code)
+    found = range(entry.spec.replicates)
+    for stage in ("simulate", "identify", "aggregate"):
+        found = run_stage(stage, settings, found, code=code)
+        if stage == last_stage:
+            break
+    return found
+
+
+def swept(entries):
+    *points, joined = entries
+    return outcome(joined, data=[outcome(point) for point in points])
 
 
 @cache

@@ -19,8 +19,15 @@ def results_folder(log):
     return Path(log[0]).parents[1]
 
 
-def data_of(experiments):
-    return [result(f"data/{name}.nc") for name in experiments]
+def data_of(names):
+    """The files behind an entry's `data`: results of experiments, or of rules of your own."""
+    return [result(file) for file in project.data_files(names)]
+
+
+def own_code(wildcards):
+    """The files of the functions that an experiment names, and the modules that they import."""
+    # `local` keeps a module's `prefix` off the paths, as for config/.
+    return [local(file) for file in entries["code"].get(wildcards.name, {}).get("files", ())]
 
 
 def entry(group):
@@ -55,8 +62,10 @@ def script_file(name, modules=()):
 
 def code_of_stage(stage):
     """An experiment's `kind` picks the module that computes a stage, so no import shows it."""
-    experiment = entry("experiments")
-    return lambda wildcards: [cd.workflow.stage_module(stage, experiment(wildcards))]
+    return lambda wildcards: [
+        cd.workflow.stage_module(stage, entries["experiments"][wildcards.name]),
+        *entries["code"].get(wildcards.name, {}).get("imports", ()),
+    ]
 
 
 def outputs_of(rule, names):

@@ -1,11 +1,13 @@
 # From the config to one netCDF file for each experiment.
 #
 # An experiment's `kind` names a file in cdident/studies/kinds/. Each rule's script calls the method
-# of the rule's name there.
+# of the rule's name there. Each point of a sweep is an experiment, and `analyse` joins their results.
 
 
 rule simulate:
     """Draw the measurements of a range of replicates, such as the part 0-199."""
+    input:
+        code=own_code,
     output:
         data=result("data/{name}/simulate-{part}.nc"),
         record=result("provenance/simulate/{name}/{part}.json"),
@@ -34,6 +36,7 @@ rule identify:
     """Estimate the coefficients or the boundaries from each of those replicates."""
     input:
         data=result("data/{name}/simulate-{part}.nc"),
+        code=own_code,
     output:
         data=result("data/{name}/identify-{part}.nc"),
         record=result("provenance/identify/{name}/{part}.json"),
@@ -67,6 +70,7 @@ rule aggregate:
             name=wildcards.name,
             part=list(entries["replicates"][wildcards.name]),
         ),
+        code=own_code,
     output:
         data=result("data/{name}.nc"),
         record=result("provenance/aggregate/{name}.json"),
@@ -90,7 +94,7 @@ rule aggregate:
 
 
 rule analyse:
-    """Compute an experiment that has no replicates to share out."""
+    """Compute an experiment that has no replicates to share out, or join the points of a sweep."""
     input:
         data=lambda wildcards: data_of(entries["experiments"][wildcards.name]["data"]),
         measurements=lambda wildcards: [
@@ -98,6 +102,7 @@ rule analyse:
             for name in entries["sources"]
             if name.startswith(f"{wildcards.name}/")
         ],
+        code=own_code,
     output:
         data=result("data/{name}.nc"),
         record=result("provenance/analyse/{name}.json"),

@@ -4,5 +4,6 @@ import cdident as cd
 
 with cd.recorded(snakemake):
     parts = [cd.read_dataset(path) for path in snakemake.input.data]
-    statistics = cd.workflow.run_stage("aggregate", snakemake.params.experiment, *parts)
+    experiment, code = snakemake.params.experiment, snakemake.input.get("code", ())
+    statistics = cd.workflow.run_stage("aggregate", experiment, *parts, code=code)
     cd.workflow.write_dataset(statistics, snakemake.output.data)

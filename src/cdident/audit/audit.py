@@ -80,7 +80,7 @@ def run_audit(question: Question, progress: Callable[[str], None]) -> Audit:
     audit.force = to_force(folder, faults)
     audit.printed = printed_cells(folder, chain)
     if question.cell is not None:
-        _add_cell(audit, target, question.cell, question.replicate)
+        _add_cell(audit, target, project, question.cell, question.replicate)
     if question.rerun:
         current = list(filter(folder.is_current, chain))
         audit.rerun = rerun(folder, current, project, progress, notebooks=question.notebooks)
@@ -89,12 +89,14 @@ def run_audit(question: Question, progress: Callable[[str], None]) -> Audit:
     return audit
 
 
-def _add_cell(audit: Audit, target: Target, text: str, replicate: int | None) -> None:
+def _add_cell(
+    audit: Audit, target: Target, project: ProjectFolder | None, text: str, replicate: int | None
+) -> None:
     folder = target.folder
     try:
         cell = audit.cell = find_cell(target, text)
         if replicate is not None:
-            audit.replay = replay(folder, cell, replicate)
+            audit.replay = replay(folder, project, cell, replicate)
     except InputError as error:
         # A damaged file is the audit's finding, and no mistake of the user's.
         if not any(fault.kind != "out of date" for fault in audit.faults):

@@ -1,6 +1,6 @@
 """Simulating and identifying one replicate of one cell, with no other replicate beside it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import xarray as xr
@@ -9,14 +9,16 @@ from cdident.audit.cell import Cell
 from cdident.audit.files import Difference
 from cdident.audit.folder import Folder
 from cdident.audit.numbers import dataset_differences
-from cdident.audit.rerun import Rerun, made_here
+from cdident.audit.project import ProjectFolder
+from cdident.audit.rerun import NEEDS_PROJECT, Rerun, made_here, trusted_sources
 from cdident.errors import InputError
 from cdident.io.netcdf import read_dataset
-from cdident.io.selection import select
-from cdident.io.settings import validate
+from cdident.io.selection import data_file, select
 from cdident.provenance.record import Record
 from cdident.studies.experiment import Experiment
-from cdident.studies.kinds import spec_class
+from cdident.studies.experiment_file import read_experiment
+from cdident.studies.kinds.joined import Spec as Joined
+from cdident.studies.own_code import code_at, located
 
 _MOST_SHOWN = 4
 
@@ -31,20 +33,37 @@ class Replay:
     outcome: Rerun
 
 
-def replay(folder: Folder, cell: Cell, replicate: int) -> Replay:
-    record = _job_of(folder, cell, replicate)
+def replay(folder: Folder, project: ProjectFolder | None, cell: Cell, replicate: int) -> Replay:
+    record = _job_of(folder, _in_its_point(folder, cell), replicate)
     spec = _narrowed(_experiment(folder, record), cell)
-    replayed = spec.run("identify", spec.run("simulate", range(replicate, replicate + 1)))
+    places = located(spec.own_files(), trusted_sources(folder, record, project).values())
+    if not places.keys() >= set(spec.own_files()):
+        raise InputError(f"--replicate: {NEEDS_PROJECT}")
+    with code_at(places):
+        replayed = spec.run("identify", spec.run("simulate", range(replicate, replicate + 1)))
     file = record.recipe.outputs[0]
     place = {dim: (label,) for dim, label in cell.labels.items() if dim in ("case", "method")}
     old, new = (
         _at(dataset, place | {"replicate": (replicate,)}).drop_attrs()
         for dataset in (read_dataset(folder.path(file)), replayed)
     )
+    if "evaluation" in new.indexes:  # A history is as long as the longest of all the methods'.
+        old, new = xr.align(old, new, join="inner")
     differences = [Difference(file, *found) for found in dataset_differences(old, new)]
     shown = _at(new, cell.labels).squeeze().data_vars.items()
     values = {str(name): one.values.tolist() for name, one in shown if one.size <= _MOST_SHOWN}
     return Replay(replicate, file, values, Rerun(made_here(record), 1, [], differences))
+
+
+def _in_its_point(folder: Folder, cell: Cell) -> Cell:
+    """A cell of a sweep was computed by the experiment of its point."""
+    maker = folder.makers.get(cell.file)
+    spec = _experiment(folder, maker) if maker and maker.recipe.rule == "analyse" else None
+    return (
+        replace(cell, file=data_file(spec.point_at(cell.labels)))
+        if isinstance(spec, Joined)
+        else cell
+    )
 
 
 def _job_of(folder: Folder, cell: Cell, replicate: int) -> Record:
@@ -67,7 +86,7 @@ def _experiment(folder: Folder, record: Record) -> Experiment:
     settings, source = record.recipe.settings.get("experiment"), record.recipe.record_path
     if not isinstance(settings, dict):
         raise InputError(f"{folder.root / source}: holds no experiment; rerun the workflow")
-    return validate(settings, spec_class(settings.get("kind")), folder.root / source)
+    return read_experiment(settings, folder.root / source)
 
 
 def _narrowed(spec: Experiment, cell: Cell) -> Experiment:

@@ -19,7 +19,7 @@ from cdident.provenance.record import Call, Files, Origin, Record, stays_inside
 from cdident.provenance.recording import project_modules
 from cdident.provenance.settings import PROJECT_KEY
 
-_NEEDS_PROJECT = (
+NEEDS_PROJECT = (
     "it needs the project's files; start the audit in the folder that Snakemake worked in"
 )
 
@@ -94,8 +94,12 @@ def _recompute(
         paths[f"{call.results}/{name}"] = f"{results}/{name}"
         if folder.hash(name) is not None:
             _copy(folder.path(name), scratch / results / name)
-    sources = _laid_out(folder, record, project, scratch)
+    sources = _laid_out(trusted_sources(folder, record, project), scratch)
     script = _script(call, sources, scratch)
+    # A built-in script runs the files under this name, so they too must be the project's own.
+    code = Arguments({"code": call.input.get("code", [])}, flat=True)
+    if call.built_in and not set(code) <= sources.keys() - paths.keys():
+        raise _NotRunError(NEEDS_PROJECT)
     try:
         with _running_in(scratch, script):
             _job(record, call, sources | paths).run(script)
@@ -119,24 +123,26 @@ def _recompute(
     return found
 
 
-def _laid_out(
-    folder: Folder, record: Record, project: ProjectFolder | None, scratch: Path
-) -> dict[str, str]:
-    """Give the scratch folder the project's files that a job read. Returns where each now is.
+def trusted_sources(
+    folder: Folder, record: Record, project: ProjectFolder | None
+) -> dict[str, Path]:
+    """Those of the project's files that a job read and that may be run, by their recorded names.
 
     A record may come from anywhere. So those files are used only if the audit was started in the
     project, where `snakemake` would run the same code, and never if they came with the results.
     """
     if project is None or not Path.cwd().resolve().is_relative_to(project.root):
         return {}
-    places = {}
-    for name in record.sources:
-        source = project.root / name
-        if project.hash(name) and not source.resolve().is_relative_to(folder.root.resolve()):
-            places[name] = name if stays_inside(name) else str(source)
-            if stays_inside(name):
-                _copy(source, scratch / name)
-    return places
+    paths = {name: project.root / name for name in record.sources if project.hash(name)}
+    results = folder.root.resolve()
+    return {name: x for name, x in paths.items() if not x.resolve().is_relative_to(results)}
+
+
+def _laid_out(sources: dict[str, Path], scratch: Path) -> dict[str, str]:
+    """Give the scratch folder the project's files that a job read. Returns where each now is."""
+    for name in filter(stays_inside, sources):
+        _copy(sources[name], scratch / name)
+    return {name: name if stays_inside(name) else str(path) for name, path in sources.items()}
 
 
 def _script(call: Call, sources: dict[str, str], scratch: Path) -> Path:
@@ -144,7 +150,7 @@ def _script(call: Call, sources: dict[str, str], scratch: Path) -> Path:
         return scratch / sources[call.script]
     if call.built_in in {script.name for script in BUILT_IN_SCRIPTS.glob("*.py")}:
         return BUILT_IN_SCRIPTS / str(call.built_in)
-    raise _NotRunError(_NEEDS_PROJECT)
+    raise _NotRunError(NEEDS_PROJECT)
 
 
 def _job(record: Record, call: Call, paths: dict[str, str]) -> Job:
@@ -152,7 +158,7 @@ def _job(record: Record, call: Call, paths: dict[str, str]) -> Job:
 
     def moved(files: Files) -> Arguments:
         if not set(Arguments(files, flat=True)) <= set(paths):
-            raise _NotRunError(_NEEDS_PROJECT)
+            raise _NotRunError(NEEDS_PROJECT)
         at = paths.__getitem__
         named = {key: [*map(at, x)] if isinstance(x, list) else at(x) for key, x in files.items()}
         return Arguments(named, flat=True)

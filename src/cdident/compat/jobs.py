@@ -144,7 +144,11 @@ class Jobs:
 
     def _call(self, recipe: Recipe) -> Call:
         if call := call_of(recipe, self.results.as_posix()):
-            return call
+            code = self.project.entries["code"].get(
+                recipe.settings.get("experiment", {}).get("name")
+            )
+            own = {"code": code["files"]} if code else {}
+            return call.model_copy(update={"input": call.input | own})
         file, record = (str(self.results / name) for name in recipe.products)
         source = {"source": recipe.settings["source"]} if recipe.rule == "collect" else {}
         output: dict[str, Any] = {"file": file, "record": record}

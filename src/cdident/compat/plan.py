@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cdident.io.hashing import file_hash
+from cdident.io.selection import data_file
 from cdident.provenance.record import Recipe
 from cdident.studies.project import Project
 
@@ -31,7 +32,7 @@ def _recipe(
 
 
 def _data(experiments: Iterable[str]) -> list[str]:
-    return [f"data/{name}.nc" for name in experiments]
+    return [data_file(name) for name in experiments]
 
 
 def _prepare(project: Project) -> Iterator[Recipe]:

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -57,6 +57,21 @@ def validate(mapping: object, schema: type[Schema], source: Path | str) -> Schem
     for key in _truths_taken_as_numbers(mapping, settings):
         raise InputError(f"{source}: {key.lstrip('.')}: must be a number, not true or false")
     return settings
+
+
+def merged(original: Any, changes: Any) -> Any:
+    """Settings with some of their keys, at any depth, given other values."""
+    if not (isinstance(original, dict) and isinstance(changes, dict)):
+        return changes
+    return original | {key: merged(original.get(key), new) for key, new in changes.items()}
+
+
+def require(name: str, known: Collection[str], what: str, place: str) -> None:
+    """Refuse a reference to something that the config does not hold."""
+    if name not in known:
+        close = difflib.get_close_matches(name, known, n=1)
+        fix = f"did you mean '{close[0]}'?" if close else "add it or correct the name"
+        raise InputError(f"{place}: there is no {what} '{name}'; {fix}")
 
 
 def _priority(error: ErrorDetails) -> int:

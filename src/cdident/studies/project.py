@@ -1,10 +1,9 @@
 """The whole config folder, read and checked before any job runs."""
 
-import difflib
 import graphlib
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,15 +11,15 @@ from typing import Any, TypeVar
 from pydantic import RootModel
 
 from cdident.errors import InputError
-from cdident.io.settings import load_settings, read_yaml, validate
+from cdident.io.selection import data_file, is_own_data
+from cdident.io.settings import load_settings, merged, read_yaml, require
 from cdident.problem.problem import Problem
 from cdident.render.language.vocabulary import label, title
 from cdident.render.plots.spec import FigureFile, FigureSpec
 from cdident.render.tables.spec import TableFile, TableSpec
-from cdident.schema import SettingError
 from cdident.studies.config import Config, validate_config
 from cdident.studies.experiment import Experiment
-from cdident.studies.kinds import spec_class
+from cdident.studies.experiment_file import read_entries
 from cdident.studies.published import COMPARISON, EXPLAINED, read_published
 
 Spec = TypeVar("Spec")
@@ -43,6 +42,11 @@ class Project:
     figures: dict[str, FigureSpec] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
     origins: dict[str, list[Path]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def data_files(self, names: Iterable[str]) -> list[str]:
+        """The files that the key `data` of an entry stands for, from the results folder."""
+        return [data_file(name) for name in names]
 
     @property
     def published(self) -> Path:
@@ -71,22 +75,15 @@ def load_project(folder: Path, overrides: Mapping[str, Any]) -> Project:
     project = Project(folder, config, own_keys)
     for file in sorted(folder.glob("problems/*.yaml")):
         load_settings(file, Problem)
+    code: dict[str, Any] = {}
     for file in sorted(folder.glob("experiments/*.yaml")):
-        project.experiments[file.stem] = _experiment(project, file)
+        code |= _add_experiments(project, file)
     project.figures = _named(project, "figures", FigureFile)
     project.tables = _named(project, "tables", TableFile)
     _check_references(project)
     _check_order(project)
-    project.entries = _as_entries(project)
+    project.entries = _as_entries(project) | {"code": code}
     return project
-
-
-def _require(name: str, known: Collection[str], what: str, place: str) -> None:
-    """Refuse a reference to something that the config does not hold."""
-    if name not in known:
-        close = difflib.get_close_matches(name, known, n=1)
-        fix = f"did you mean '{close[0]}'?" if close else "add it or correct the name"
-        raise InputError(f"{place}: there is no {what} '{name}'; {fix}")
 
 
 def _check_references(project: Project) -> None:
@@ -94,10 +91,9 @@ def _check_references(project: Project) -> None:
     for group in ("experiments", "figures", "tables"):
         for name, spec in getattr(project, group).items():
             key = "data" if group == "experiments" else f"{name}.data"
-            for source in spec.data:
-                _require(
-                    source, known, "experiment", f"{project.origins[f'{group}/{name}'][0]}: {key}"
-                )
+            place = f"{project.origins[f'{group}/{name}'][0]}: {key}"
+            for source in (source for source in spec.data if not is_own_data(source)):
+                require(source, known, "experiment", place)
 
 
 def _check_order(project: Project) -> None:
@@ -112,30 +108,18 @@ def _check_order(project: Project) -> None:
         ) from None
 
 
-def _experiment(project: Project, file: Path) -> Experiment:
+def _add_experiments(project: Project, file: Path) -> dict[str, Any]:
+    """Returns the user's code that each needs, if it needs any."""
     _check_name(file.stem, file)
     if file.stem == COMPARISON:
         raise InputError(f"{file}: the comparison with the print has this name; rename the file")
-    settings: dict[str, Any] = {"seed": project.config.seed} | read_yaml(file) | {"name": file.stem}
-    origins = project.origins[f"experiments/{file.stem}"] = [file]
-    if isinstance(settings.get("problem"), str):
-        problems = {path.stem: path for path in project.folder.glob("problems/*.yaml")}
-        _require(settings["problem"], problems, "problem", f"{file}: problem")
-        origins.append(problems[settings["problem"]])
-        settings["problem"] = merged(read_yaml(origins[-1]), settings.pop("changes", {}))
-    try:
-        schema = spec_class(settings.get("kind"))
-    except SettingError as error:
-        raise InputError(f"{file}: {error.key}: {error}") from None
-    spec = validate(settings, schema, file)
-    return spec.quick(project.config.quick_replicates) if project.config.size == "quick" else spec
-
-
-def merged(original: Any, changes: Any) -> Any:
-    """Settings with some of their keys, at any depth, given other values."""
-    if not (isinstance(original, dict) and isinstance(changes, dict)):
-        return changes
-    return original | {key: merged(original.get(key), new) for key, new in changes.items()}
+    config, entries = project.config, read_entries(file, project.config.seed)
+    for entry in entries:
+        spec = entry.spec.quick(config.quick_replicates) if config.size == "quick" else entry.spec
+        project.experiments[spec.name] = spec
+        project.origins[f"experiments/{spec.name}"] = entry.origins
+    project.warnings += dict.fromkeys(text for entry in entries for text in entry.warnings)
+    return {entry.spec.name: entry.code for entry in entries if entry.code}
 
 
 def _named(

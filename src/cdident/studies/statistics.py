@@ -8,6 +8,8 @@ import xarray as xr
 from cdident.studies.datasets import dataset
 
 Statistic = tuple[xr.DataArray, xr.DataArray]
+# This statistic is the root of the mean of its samples. The others are the mean.
+RMSE = "rmse"
 
 
 def mean_of(samples: xr.DataArray) -> Statistic:
@@ -22,7 +24,20 @@ def root_mean_of(squares: xr.DataArray) -> Statistic:
     """The root of the mean, with its standard error by the delta method."""
     mean, stderr = mean_of(squares)
     root = mean**0.5
-    return root, stderr / (2 * root.where(root > 0, np.inf))
+    return root, stderr / _twice(root)
+
+
+def paired_difference(name: str, samples: xr.DataArray, baseline: xr.DataArray) -> Statistic:
+    """A statistic less that of the baseline, over the replicates that both have.
+
+    The standard error is that of the differences within the pairs, so the noise that a pair shares
+    drops out of it.
+    """
+    ours, theirs = samples.where(baseline.notnull()), baseline.where(samples.notnull())
+    if name != RMSE:
+        return mean_of(ours - theirs)
+    first, second = root_mean_of(ours)[0], root_mean_of(theirs)[0]
+    return first - second, mean_of(ours / _twice(first) - theirs / _twice(second))[1]
 
 
 def summary(statistics: Mapping[str, Statistic]) -> xr.Dataset:
@@ -39,12 +54,16 @@ def summary(statistics: Mapping[str, Statistic]) -> xr.Dataset:
     )
 
 
-def error_statistics(estimates: xr.DataArray, truth: xr.DataArray) -> xr.Dataset:
+def error_samples(estimates: xr.DataArray, truth: xr.DataArray) -> dict[str, xr.DataArray]:
+    """What each statistic averages over the replicates."""
     errors = estimates - truth
+    return {"mean": estimates, RMSE: errors**2, "mape": 100 * abs(errors / truth.where(truth != 0))}
+
+
+def error_statistics(estimates: xr.DataArray, truth: xr.DataArray) -> xr.Dataset:
     statistics = {
-        "mean": mean_of(estimates),
-        "rmse": root_mean_of(errors**2),
-        "mape": mean_of(100 * abs(errors / truth.where(truth != 0))),
+        name: (root_mean_of if name == RMSE else mean_of)(samples)
+        for name, samples in error_samples(estimates, truth).items()
     }
     # One run has no statistics, only its estimate.
     single = estimates.sizes["replicate"] == 1
@@ -53,3 +72,8 @@ def error_statistics(estimates: xr.DataArray, truth: xr.DataArray) -> xr.Dataset
 
 def count_failed(estimates: xr.DataArray) -> xr.DataArray:
     return estimates.isnull().any("quantity").sum("replicate")
+
+
+def _twice(root: xr.DataArray) -> xr.DataArray:
+    """The reciprocal of a root's derivative. A root of zero has no error."""
+    return 2 * root.where(root > 0, np.inf)

@@ -11,14 +11,17 @@ from cdident.studies.experiment import Experiment
 
 def seed_sequence(spec: Experiment, case: str, replicate: int) -> np.random.SeedSequence:
     """A second use of randomness within a case takes a label of its own, such as "case/SA"."""
-    key = (_number(spec.name), _number(case), int(replicate))
+    key = (_number(spec.stream_name), _number(case), int(replicate))
     return np.random.SeedSequence(spec.seed, spawn_key=key)
+
+
+def generator(spec: Experiment, case: str, replicate: int) -> np.random.Generator:
+    return np.random.default_rng(seed_sequence(spec, case, replicate))
 
 
 def normals(spec: Experiment, case: str, replicates: Iterable[int], *shape: int) -> Array:
     """Standard normal deviates (replicates, *shape)."""
-    generators = (np.random.default_rng(seed_sequence(spec, case, i)) for i in replicates)
-    return np.array([generator.standard_normal(shape) for generator in generators])
+    return np.array([generator(spec, case, i).standard_normal(shape) for i in replicates])
 
 
 def _number(label: str) -> int:

@@ -60,6 +60,8 @@ def load_project(
     overrides = plain(_differing(given, _as_snakemake_reads(main)))
     with exit_on_error():
         project = projects.load_project(folder, overrides)
+    for warning in project.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     # These go into the results, whose bytes must not depend on where the project lies.
     root = folder.parent
     tree = settings_tree(project)

@@ -12,7 +12,8 @@ from cdident.statespace.simulate import simulate
 from cdident.studies.datasets import dataset
 from cdident.studies.sensing import STATED, Sensing
 from cdident.studies.streams import seed_sequence
-from cdident.transport.explicit import boundary_inputs, explicit_model
+from cdident.transport.explicit import explicit_model
+from cdident.transport.grid import boundary_inputs
 
 LONG_NAMES = {
     "line_8_printed": "relative error of the inputs' covariance by line 8 as printed",
@@ -33,7 +34,9 @@ class Spec(Sensing):
     Neighbouring sensors then have this `correlation`, and Q is `process_variance` times I.
     """
 
+    needs_explicit = True
     used_keys = STATED
+    unused = ("cases", "stream", "measurements")
 
     correlation: float = Field(gt=-1, lt=1)
     process_variance: float = Field(gt=0)

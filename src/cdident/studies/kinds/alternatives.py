@@ -1,5 +1,6 @@
 """A plain fit against richer ones, on records with layers or with a flow that changes."""
 
+from collections.abc import Collection
 from typing import Self
 
 import numpy as np
@@ -18,14 +19,15 @@ from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, with_units
 from cdident.studies.experiment import Experiment
-from cdident.studies.streams import seed_sequence
+from cdident.studies.streams import generator
 
 # The keys and the sections of a problem that its simulation acts on.
 SIMULATED = (
     *(f"equation.{name}" for name in (*DIMENSIONS, "layers", "formulas")),
     *(f"sensors.{name}" for name in ("nodes", "positions", "every", "reads")),
     *("sensors.variance", "sensors.correlation", "sensors.offsets", "data.origin"),
-    *("domain", "initial", "left", "right", "exact", "parameters", "scheme", "units"),
+    *(f"{end}.{key}" for end in ("left", "right") for key in ("kind", "value", "lambda", "known")),
+    *("domain", "initial", "left.injection", "exact", "parameters", "scheme", "units"),
 )
 
 
@@ -40,7 +42,7 @@ class Spec(Experiment):
 
     def analyse(self) -> xr.Dataset:
         problem, equation = self.problem, self.problem.equation
-        record = simulate_record(problem, np.random.default_rng(seed_sequence(self, "run", 0)))
+        record = simulate_record(problem, generator(self, "run", 0))
         formula = equation.formulas.get("v") or str(equation.v)
         truth, histories, named = problem.evaluate(formula, t=record.t), [], []
         for label, settings in self.methods.items():
@@ -67,6 +69,13 @@ class Spec(Experiment):
         velocities = ("true_v", "v", "low", "high", "v_rmse")
         units = dict.fromkeys(velocities, coefficient_units(problem, "v"))
         return with_units(compared, units | {"t": time_units(problem)})
+
+    def idle_keys(self, changed: Collection[str]) -> dict[str, str]:
+        problem = self.problem
+        idle = {f"parameters.{x}": "no formula uses it" for x in problem.unused_parameters}
+        if not problem.sensors.nodes:
+            idle["scheme.intervals"] = "no sensor is on a node"
+        return idle | dict.fromkeys(("left.known", "right.known"), "the sensors give the ends")
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:

@@ -35,6 +35,8 @@ def inventory() -> dict[str, Component]:
 class Spec(Experiment):
     """The inventory is a setting, so that the result is remade exactly when it changes."""
 
+    unused = ("seed",)
+
     components: dict[str, Component] = Field(default_factory=inventory)
 
     def analyse(self) -> xr.Dataset:

@@ -38,6 +38,7 @@ class Spec(Experiment):
     judged: bool = True
 
     takes_data = True
+    unused = ("seed",)
 
     def quick(self, replicates: int) -> Self:
         return self.model_copy(update={"judged": False})

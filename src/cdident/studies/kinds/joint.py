@@ -14,9 +14,10 @@ from cdident.field.setup import planned_setup
 from cdident.problem.coefficients import PRINCIPAL
 from cdident.schema import Positive, Section, SettingError
 from cdident.studies.datasets import dataset
-from cdident.studies.search import COEFFICIENTS
-from cdident.studies.sensing import Recovering, labels_of_fits
+from cdident.studies.search import COEFFICIENTS, by_quantity
+from cdident.studies.sensing import Sensing
 from cdident.studies.statistics import count_failed, mean_of, root_mean_of
+from cdident.studies.subject import labels_of_fits
 
 _PARTS = {
     "estimate": "estimate",
@@ -31,12 +32,20 @@ class Start(Section):
     alpha: Positive
 
 
-class Spec(Recovering):
+class Spec(Sensing):
     """The estimator is told `start` in place of the problem's true coefficients."""
 
-    estimates = PRINCIPAL
+    reports_errors = True
 
     start: Start
+
+    @property
+    def estimated(self) -> list[str]:
+        return COEFFICIENTS
+
+    @property
+    def recovers(self) -> bool:
+        return True
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
         """A fit that is refused or does not converge is NaN."""
@@ -60,7 +69,7 @@ class Spec(Recovering):
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
         """A failed fit counts as an interval that misses."""
         estimate = identified["estimate"]
-        truth = self.true_coefficients
+        truth = by_quantity(self.true_values(COEFFICIENTS))
         covered = (identified["low"] <= truth) & (truth <= identified["high"])
         predicted = xr.DataArray(
             [list(given_layout(self.as_told(case)).stderr.values()) for case in self.cases],

@@ -37,6 +37,8 @@ class Spec(Experiment):
     With `points`, the criterion of the last experiment is tabulated over the bounds.
     """
 
+    unused = ("seed",)
+
     parameters: dict[str, Parameter] = Field(min_length=1, max_length=20)
     matrices: dict[Name, Matrix]
     input: tuple[float, ...]

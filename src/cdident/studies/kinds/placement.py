@@ -10,13 +10,13 @@ from pydantic import Field, model_validator
 
 from cdident.field.design.layout import given_layout
 from cdident.field.grid import with_nodes
-from cdident.problem.coefficients import PRINCIPAL
 from cdident.schema import SettingError
 from cdident.studies.datasets import dataset
 from cdident.studies.fitting import estimates_of
-from cdident.studies.search import COEFFICIENTS, Box
-from cdident.studies.sensing import Sensing, measurements
+from cdident.studies.search import COEFFICIENTS, PrincipalBounds, by_quantity
+from cdident.studies.sensing import Sensing
 from cdident.studies.statistics import count_failed, root_mean_of
+from cdident.studies.subject import measurements
 
 MAX_LAYOUTS = 100
 
@@ -24,10 +24,14 @@ MAX_LAYOUTS = 100
 class Spec(Sensing):
     """The problem's sensors are the candidates. Each layout has as many as the `published` one."""
 
-    estimates = PRINCIPAL
+    reports_errors = True
 
     published: tuple[int, ...] = Field(min_length=1)
-    bounds: Box
+    bounds: PrincipalBounds
+
+    @property
+    def estimated(self) -> list[str]:
+        return COEFFICIENTS
 
     @property
     def layouts(self) -> list[tuple[int, ...]]:
@@ -50,7 +54,7 @@ class Spec(Sensing):
         problem, estimate = self.problem, identified["estimate"]
         layouts = [given_layout(with_nodes(problem, list(nodes))) for nodes in self.layouts]
         joint = np.array([layout.joint_error for layout in layouts])
-        truth = self.true_coefficients
+        truth = by_quantity(self.true_values(COEFFICIENTS))
         rmse, stderr = root_mean_of((estimate - truth) ** 2)
         predicted = rmse.copy(data=[list(layout.stderr.values()) for layout in layouts])
         published = np.array([nodes == self.published for nodes in self.layouts])
@@ -63,7 +67,7 @@ class Spec(Sensing):
             joint_error=("layout", joint / joint[published], relative),
             failed=(count_failed(estimate), "failed fits"),
         )
-        found = identified.assign(statistics)
+        found = identified.assign({**statistics, **self.for_joining(truth)})
         starred = np.char.add(found["layout"].values.astype(str), np.where(published, "*", ""))
         return found.assign_coords(layout=starred).isel(layout=np.argsort(joint, kind="stable"))
 

@@ -12,16 +12,17 @@ from cdident.filters.batch.likelihood import neg_log_likelihoods
 from cdident.filters.batch.singly import single_likelihood
 from cdident.filters.reference.precise import precise_neg_log_likelihood
 from cdident.statespace.arrays import Array
-from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.model import StateSpace
 from cdident.studies.datasets import dataset
-from cdident.studies.search import FilterName
-from cdident.studies.sensing import Sensing, measurements
-from cdident.transport.explicit import boundary_inputs, explicit_model
+from cdident.studies.methods import in_precision
+from cdident.studies.search import COEFFICIENTS, FilterName
+from cdident.studies.sensing import Filtering
+from cdident.studies.subject import measurements
 
 PRECISIONS = ("float64", "float32")
 
 
-class Spec(Sensing):
+class Spec(Filtering):
     """The criteria are evaluated at the true (v, alpha) and at `start`, on one replicate."""
 
     replicates: Literal[1] = 1
@@ -36,9 +37,9 @@ class Spec(Sensing):
         """`criterion` is NaN where a filter broke down, and for "printed" in float32."""
         problem, simulated = self.problem, self.simulate(range(1))
         points = {"truth": problem.equation.theta, "start": self.start}
-        u, references, values = boundary_inputs(problem), [], []
+        u, references, values = self.input_sequence(), [], []
         for case, theta in product(self.cases, points.values()):
-            model = explicit_model(problem, self.variance(case))(theta)
+            model = self.assumed(self.stated_model(case, COEFFICIENTS))(np.array(theta))
             z = measurements(simulated, case)[0]
             references.append(float(precise_neg_log_likelihood(model, z, u)))
             values += [_criterion(model, z, u, *how) for how in product(PRECISIONS, self.criteria)]
@@ -61,12 +62,11 @@ class Spec(Sensing):
 
 
 def _criterion(model: StateSpace, z: Array, u: Array, precision: str, method: str) -> float:
-    rounded = StateSpace(**{name: getattr(model, name).astype(precision) for name in MATRICES})
     if method == "printed":
         if precision != "float64":
             return np.nan
         return float(neg_log_likelihoods(lambda _: model, [0.0], z, u, method)[0])
     try:
-        return single_likelihood(rounded, z, u, method)
+        return single_likelihood(in_precision(model, precision), z, u, method)
     except NumericalError:
         return np.nan

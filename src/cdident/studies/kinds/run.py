@@ -1,35 +1,39 @@
 """One simulation, to be drawn: the solution, its measurements and, with a method, their inverse."""
 
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 import xarray as xr
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from cdident.field.boundary.filtered import filter_boundaries
+from cdident.errors import NumericalError
+from cdident.schema import SettingError
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import Case, InputMethod, Recovering, measurements
+from cdident.studies.recovering import BoundaryMethod
+from cdident.studies.sensing import Case, Filtering
+from cdident.studies.subject import measurements
 
 
-class Spec(Recovering):
+class Spec(Filtering):
     replicates: Literal[1] = 1
     cases: dict[str, Case] = Field({"run": Case()}, min_length=1, max_length=1)
-    method: InputMethod | None = None
+    method: BoundaryMethod | None = None
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
         if self.method is None:
             return simulated
         problem, (case,) = self.problem, self.cases
-        z = measurements(simulated, case)[0]
-        found = filter_boundaries(problem, z, self.variance(case), self.method)
+        found = self.method.recover(self, measurements(simulated, case), [0], case, "method")
+        if np.isnan(found.field).all():
+            raise NumericalError(f"{self.method.estimator}: gave no finite answer")
         unknown = np.where([problem.left.known, problem.right.known], np.nan, 1.0)
         # Row 0 is the prior, not an estimate.
         state_variance = found.field_variance[:, problem.state_nodes].copy()
         state_variance[0] = np.nan
         by_side = ("t", "side")
         inverse = dataset(
-            estimate=(("t", "x"), found.field, "estimated solution"),
-            boundary_estimate=(by_side, found.boundaries * unknown, "estimated f and g"),
+            estimate=(("t", "x"), found.field[0], "estimated solution"),
+            boundary_estimate=(by_side, found.boundaries[0] * unknown, "estimated f and g"),
             boundary_variance=(by_side, found.boundary_variance * unknown, "error variance"),
             state_variance=(("t", "state"), state_variance, "error variance"),
             state=("state", problem.x[problem.state_nodes], "position"),
@@ -43,3 +47,11 @@ class Spec(Recovering):
     @property
     def recovers(self) -> bool:
         return self.method is not None
+
+    @model_validator(mode="after")
+    def _uses_its_covariances(self) -> Self:
+        if self.method:
+            self.method.check_sizes(self.states, "method.")
+        elif self.prior_variance:
+            raise SettingError("prior_variance", "is for a filter; add a method, or remove it")
+        return self

@@ -1,4 +1,4 @@
-"""The explicit scheme against the spectral one, on noisy readings of an exact solution."""
+"""A finite-difference scheme against the spectral one, on noisy readings of an exact solution."""
 
 from dataclasses import replace
 from typing import Self
@@ -14,14 +14,14 @@ from cdident.field.record import make_record
 from cdident.field.search.settle import MISFIT_SHARE
 from cdident.field.search.solution import optimise
 from cdident.field.setup import arrange
-from cdident.problem.coefficients import PRINCIPAL
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described
 from cdident.studies.fitting import estimates_of
-from cdident.studies.search import COEFFICIENTS, Box
-from cdident.studies.sensing import Sensing, labels_of_fits, measurements
+from cdident.studies.search import COEFFICIENTS, PrincipalBounds, by_quantity, centre
+from cdident.studies.sensing import Sensing
 from cdident.studies.statistics import count_failed, error_statistics
+from cdident.studies.subject import labels_of_fits, measurements
 from cdident.transport.refinement import sufficient_degree
 
 # Far enough that the search adds nothing to the error of the scheme.
@@ -31,9 +31,17 @@ TO_THE_END = Effort(tolerance=1e-5, iterations=80)
 class Spec(Sensing):
     """Both schemes fit the same data, from the centre of `bounds`."""
 
-    estimates = PRINCIPAL
+    reports_errors = True
 
-    bounds: Box
+    bounds: PrincipalBounds
+
+    @property
+    def estimated(self) -> list[str]:
+        return COEFFICIENTS
+
+    @property
+    def method_labels(self) -> list[str]:
+        return [self.problem.scheme.kind, "spectral"]
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
         """A fit that does not converge is NaN."""
@@ -43,14 +51,15 @@ class Spec(Sensing):
             found.append(
                 [estimates_of(self.as_told(case), z, self.bounds), _spectral(self, case, z)]
             )
-        coords = labels_of_fits(simulated) | {"method": ["explicit", "spectral"]}
+        coords = labels_of_fits(simulated) | {"method": self.method_labels}
         dims = ("case", "method", "replicate", "quantity")
         return dataset(coords, estimate=(dims, found, "estimate"))
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        truth, estimates = self.true_coefficients, identified["estimate"]
+        truth, estimates = by_quantity(self.true_values(COEFFICIENTS)), identified["estimate"]
         failed = described(count_failed(estimates), "number of fits that did not converge")
-        return identified.merge(error_statistics(estimates, truth)).assign(failed=failed)
+        result = identified.merge(error_statistics(estimates, truth))
+        return result.assign({"failed": failed, **self.for_joining(truth)})
 
     @model_validator(mode="after")
     def _has_a_truth(self) -> Self:
@@ -67,9 +76,9 @@ def _spectral(spec: Spec, case: str, z: Array) -> Array:
     model = stated_model(setup, equation.estimated)
     degree, _ = sufficient_degree(
         lambda n: replace(model, degree=n).solve(equation.given),
-        MISFIT_SHARE * np.sqrt(min(spec.true_variance(case))),
+        MISFIT_SHARE * np.sqrt(min(spec.variance(case))),
     )
-    start = equation.given | dict(zip(COEFFICIENTS, spec.bounds.centre.tolist(), strict=True))
+    start = equation.given | dict(zip(COEFFICIENTS, centre(spec.bounds).tolist(), strict=True))
     order, found = np.argsort(problem.positions, kind="stable"), []
     for readings in z:
         own = replace(model, setup=replace(setup, values=readings[:, order]), degree=degree)

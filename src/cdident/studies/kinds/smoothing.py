@@ -4,16 +4,28 @@ import numpy as np
 import xarray as xr
 
 from cdident.estimation.intervals import Z95
-from cdident.field.boundary.filtered import filter_boundaries
+from cdident.field.boundary.filtered import driven_by_ends, filter_boundaries
 from cdident.field.boundary.smoothed import smooth
 from cdident.field.setup import planned_setup
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import Recovering
+from cdident.studies.sensing import Sensing
 from cdident.studies.statistics import mean_of, root_mean_of
 
+METHODS = ["GDM", "smoother"]
 
-class Spec(Recovering):
+
+class Spec(Sensing):
+    reports_errors = True
+
+    @property
+    def recovers(self) -> bool:
+        return True
+
+    @property
+    def method_labels(self) -> list[str]:
+        return METHODS
+
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
         cases = [
             _recover(self, simulated["measurement"].sel(case=case).values, case)
@@ -31,7 +43,7 @@ class Spec(Recovering):
         inside = abs(errors) <= Z95 * identified["boundary_variance"] ** 0.5
         squares, covered = (errors**2).mean("t"), inside.where(errors.notnull()).mean("t")
         (rmse, rmse_stderr), (coverage, coverage_stderr) = root_mean_of(squares), mean_of(covered)
-        filtered, smoothed = (rmse.sel({"method": name}, drop=True) for name in ("GDM", "smoother"))
+        filtered, smoothed = (rmse.sel({"method": name}, drop=True) for name in METHODS)
         first = identified.drop_vars("converged").isel(replicate=0, drop=True)
         statistics = dataset(
             mean_square=(squares, "mean square error over time"),
@@ -49,7 +61,7 @@ class Spec(Recovering):
 
 def _recover(spec: Spec, z: Array, case: str) -> xr.Dataset:
     """z is (replicates, K + 1, m)."""
-    filtered = filter_boundaries(spec.problem, z[:, 1:], spec.variance(case))
+    filtered = filter_boundaries(driven_by_ends(spec.as_told(case)), z[:, 1:])
     smoothed = [smooth(planned_setup(spec.as_told(case), series), np.empty(0)) for series in z]
     estimates = [filtered.boundaries, [one.histories.boundaries for one in smoothed]]
     variances = [
@@ -59,7 +71,7 @@ def _recover(spec: Spec, z: Array, case: str) -> xr.Dataset:
     dims = ("method", "replicate", "t", "side")
     converged = [one.solution.optimum.converged for one in smoothed]
     return dataset(
-        {"method": ["GDM", "smoother"]},
+        {"method": METHODS},
         boundary_estimate=(dims, np.array(estimates), "estimated f and g"),
         boundary_variance=(dims, np.array(variances), "error variance"),
         converged=("replicate", converged, "the search for the roughness converged"),

@@ -1,5 +1,6 @@
 """Statements 1.1 to 1.3 by computer algebra, and observability on other grids by its rank."""
 
+from collections.abc import Collection
 from itertools import combinations
 from math import gcd
 
@@ -9,6 +10,7 @@ from pydantic import Field
 
 from cdident.problem.problem import Problem
 from cdident.render.language.numbers import symbolic as typeset
+from cdident.schema import keys_in_use
 from cdident.statespace.structure import is_observable
 from cdident.studies.datasets import dataset
 from cdident.studies.sensing import STATED, Sensing
@@ -18,12 +20,21 @@ from cdident.transport.explicit import explicit_model
 class Spec(Sensing):
     """The statements are checked on the problem's grid, the rank on all up to `max_intervals`."""
 
-    used_keys = STATED
+    needs_explicit = True
+    # The statements cover a third-kind end on the right, whatever the problem has.
+    used_keys = tuple(key for key in STATED if not key.endswith((".kind", ".lambda")))
+    unused = ("seed", "cases", "stream", "measurements")
 
     max_intervals: int = Field(ge=3, le=40)
 
     def analyse(self) -> xr.Dataset:
         return xr.merge([_statements(self.problem.scheme.intervals), _gcd_rule(self)])
+
+    def idle_keys(self, changed: Collection[str]) -> dict[str, str]:
+        """Other sensors or steps may be needed to make a valid problem on another grid."""
+        needed = {"sensors.nodes", "scheme.steps"} if "scheme.intervals" in changed else set()
+        idle = {*keys_in_use(self.problem), *changed} - {"scheme.intervals", *needed}
+        return dict.fromkeys(idle, "the structure follows from scheme.intervals alone")
 
 
 def _statements(intervals: int) -> xr.Dataset:

@@ -1,0 +1,154 @@
+"""A file in config/experiments/, as the experiments that it stands for."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cdident.errors import InputError, listed, naming
+from cdident.io.code import script_imports
+from cdident.io.settings import merged, read_yaml, require, validate
+from cdident.io.template import TEMPLATE
+from cdident.problem.problem import Problem
+from cdident.schema import SettingError, keys_in_use
+from cdident.studies.experiment import Experiment
+from cdident.studies.kinds import spec_class
+from cdident.studies.own_code import own_functions
+from cdident.studies.sweep import Axis, Changes, flattened, points, read_axes
+
+
+@dataclass
+class Entry:
+    """An experiment, the config files that state it, and the warnings about them.
+
+    `code` holds the paths of the user's `files` that it needs, and the names in cdident that they
+    use, its `imports`.
+    """
+
+    spec: Experiment
+    origins: list[Path]
+    warnings: list[str] = field(default_factory=list)
+    code: dict[str, list[str]] = field(default_factory=dict)
+
+
+def read_experiment(settings: Mapping[str, Any], source: Path | str) -> Experiment:
+    """Check one experiment's complete settings. `source` says in an error where they are from."""
+    return validate(settings, spec_class(settings, source), source)
+
+
+def read_entries(file: Path, seed: int) -> list[Entry]:
+    """One, or else one for each point of a sweep, and last the one that joins their results."""
+    written = read_yaml(file) | {"name": file.stem}
+    if written.get("kind") == "joined" or not written.keys() & {"sweep", "baseline"}:
+        return [_entry(file, written, seed, {}, str(file))]
+    sweep, baseline = written.pop("sweep", {}), written.pop("baseline", {})
+    try:
+        axes = read_axes(sweep)
+        entries = [
+            _entry(
+                file,
+                written | {"name": file.stem + point.suffix},
+                seed,
+                point.changes,
+                f"{file} (at {point.words})" if axes else str(file),
+            )
+            for point in points(axes)
+        ]
+        _check_joining(entries[0].spec, axes, baseline)
+    except SettingError as error:
+        raise InputError(f"{file}: {error.key}: {error}") from None
+    joined: dict[str, Any] = {
+        key: written[key] for key in ("name", "description", "inferred") if key in written
+    }
+    joined |= {"kind": "joined", "seed": seed, "data": [entry.spec.name for entry in entries]}
+    joined |= {"axes": {axis.dimension: axis.labels for axis in axes}, "baseline": baseline}
+    return [*entries, Entry(read_experiment(joined, file), [file])]
+
+
+def _entry(file: Path, written: dict[str, Any], seed: int, swept: Changes, source: str) -> Entry:
+    has_problem = "problem" in written or ("problem",) in swept
+    of_problem = dict(_of_problem(swept)) if has_problem else {}
+    own = {key: x for key, x in swept.items() if key[:1] != ("problem",) or key == ("problem",)}
+    settings = _changed(written, {key: x for key, x in own.items() if key not in of_problem})
+    origins, changes = [file], settings.pop("changes", {}) if has_problem else {}
+    if not isinstance(changes, dict):
+        raise InputError(f"{source}: changes: must hold 'key: value' pairs")
+    if isinstance(settings.get("problem"), str):
+        problems = {path.stem: path for path in file.parent.parent.glob("problems/*.yaml")}
+        require(settings["problem"], problems, "problem", f"{source}: problem")
+        origins.append(problems[settings["problem"]])
+        settings["problem"] = read_yaml(origins[-1])
+    if isinstance(settings.get("problem"), dict):
+        settings["problem"] = _changed(merged(settings["problem"], changes), of_problem)
+    spec = read_experiment({"seed": seed} | settings, source)
+    if "seed" in settings and not spec.uses_seed:
+        raise InputError(f"{source}: seed: nothing here draws from it; remove it")
+    if has_problem:
+        _refuse_idle(spec, flattened(changes), of_problem, source)
+    warnings = [f"{file}: {doubt}" for doubt in spec.doubts()]
+    return Entry(spec, origins, warnings, _code(spec, file.parents[2], source))
+
+
+def _of_problem(swept: Changes) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The changes to the problem. Their keys may begin with `problem.`, and need not."""
+    for key, value in swept.items():
+        if key[0] in Problem.model_fields:
+            yield key, value
+        elif key[0] == "problem" and key[1:]:
+            yield key[1:], value
+
+
+def _changed(settings: dict[str, Any], changes: Changes) -> dict[str, Any]:
+    for path, value in changes.items():
+        for key in reversed(path):
+            value = {key: value}
+        settings = merged(settings, value)
+    return dict(settings)
+
+
+def _refuse_idle(spec: Experiment, changes: Changes, swept: Changes, source: str) -> None:
+    """A change that only restores a key's default does no harm."""
+    in_use = set(keys_in_use(vars(spec)["problem"]))
+    keys = {".".join(path[:2]): "changes" for path in changes if in_use & {path[0], ".".join(path)}}
+    keys |= {".".join(path[:2]): "sweep" for path in swept}
+    for key, reason in spec.idle_keys(keys).items():
+        if key in keys:
+            raise InputError(f"{source}: {keys[key]}.{key}: has no effect, as {reason}; remove it")
+
+
+def _check_joining(spec: Experiment, axes: list[Axis], baseline: object) -> None:
+    if hasattr(spec, "analyse"):
+        key = "sweep" if axes else "baseline"
+        raise SettingError(key, f"the kind {spec.kind} has no replicates; remove it")
+    if not (axes or baseline):
+        raise SettingError("sweep", "is empty; list some values, or remove it")
+    if not baseline:
+        return
+    if not spec.reports_errors or spec.replicates < 2:
+        raise SettingError("baseline", "needs a kind that reports errors, and several replicates")
+    known: dict[str, list[Any]] = {axis.dimension: axis.labels for axis in axes}
+    known |= {"method": list(spec.method_labels)} if spec.method_labels else {}
+    for key, label in baseline.items() if isinstance(baseline, dict) else ():
+        if key not in known:
+            raise SettingError(f"baseline.{key}", f"is no dimension; use {listed(known)}")
+        if label not in known[key] and str(label) not in known[key]:
+            raise SettingError(f"baseline.{key}", f"must be one of {listed(known[key])}")
+
+
+def _code(spec: Experiment, root: Path, source: str) -> dict[str, list[str]]:
+    """A project that imports the workflow as a module has no copy of cdident's own methods."""
+    paths = {}
+    for name in spec.own_files():
+        shipped = name.startswith("workflow/methods/") and (TEMPLATE / name).is_file()
+        paths[name] = TEMPLATE / name if shipped and not (root / name).exists() else root / name
+    for key, function in own_functions(spec):
+        with naming(f"{source}: {key}"):
+            if not paths[function.file].is_file():
+                raise InputError(f"{function.file}: no such file in the project's folder")
+            function.check(paths[function.file])
+    for name in (name for name in spec.reads if not paths[name].is_file()):
+        raise InputError(f"{source}: reads: {name}: no such file in the project's folder")
+    found = [script_imports(path) for path in paths.values() if path.suffix == ".py"]
+    files = dict.fromkeys([*paths.values(), *(one for helpers, _ in found for one in helpers)])
+    imports = sorted({name for _, names in found for name in names})
+    return {"files": [file.as_posix() for file in files], "imports": imports} if files else {}

@@ -13,7 +13,15 @@ from cdident.io.atomic import write_text
 from cdident.io.csv_text import as_text
 from cdident.studies.datasets import dataset, with_described_coordinates
 from cdident.studies.published import COLUMNS, EXPLAINED, read_published
-from cdident.studies.verdicts import Cell, Judgement, Value, judge, judge_by_ensemble, printed_state
+from cdident.studies.verdicts import (
+    Cell,
+    Judgement,
+    Value,
+    judge,
+    judge_by_ensemble,
+    judge_sound,
+    printed_state,
+)
 
 Labels = Mapping[str, str]
 _BY_STATE = ("value", "stderr", "lowest", "highest")
@@ -36,6 +44,7 @@ _LONG_NAMES = {
     "share": "share of the ensemble in that state",
     "inferred": "setting that was inferred from the print",
     "reason": "test that a miss failed",
+    "ensemble": "value of the ensemble's fits in that state",
 }
 
 
@@ -58,8 +67,8 @@ def compare(
             verdicts = [Judgement("")] * len(own)
             if judged and item in datasets:
                 verdicts = list(row.judgements(case, tolerances.get(item)))
-            for index, cell, judgement in zip(own, row.cells, verdicts, strict=True):
-                lines[index] = {**cells[index], **_columns(row, cell, judgement)}
+            for column, (index, judgement) in enumerate(zip(own, verdicts, strict=True)):
+                lines[index] = {**cells[index], **_columns(row, column, judgement)}
     return pd.DataFrame([lines[index] for index in range(len(cells))])
 
 
@@ -90,18 +99,22 @@ def write_comparison(
 class _Row:
     """The cells of one case and method.
 
-    With a `state`, they hold the statistics of the ensemble's fits in that state, which are
-    `share` of all. `inferred` names a setting that was inferred from the print.
+    With a `state`, `drawn` are the same cells with the statistics of the ensemble's fits in that
+    state, which are `share` of all. `inferred` names a setting that was inferred from the print.
     """
 
     cells: list[Cell]
+    drawn: list[Cell]
     state: str
     share: float
     inferred: str
 
     def judgements(self, case: list[Cell], tolerance: float | None) -> Iterator[Judgement]:
-        whole = judge_by_ensemble(self.cells, self.state, self.share) if self.state else None
-        return (whole or judge(cell, case, tolerance) for cell in self.cells)
+        if not self.state:
+            return (judge(cell, case, tolerance) for cell in self.cells)
+        whole = judge_by_ensemble(self.drawn, self.state, self.share)
+        pairs = zip(self.cells, self.drawn, strict=True)
+        return (whole or judge_sound(own, drawn, case, tolerance) for own, drawn in pairs)
 
 
 def _row(printed: list[dict[str, str]], datasets: Mapping[str, xr.Dataset], judged: bool) -> _Row:
@@ -113,22 +126,27 @@ def _row(printed: list[dict[str, str]], datasets: Mapping[str, xr.Dataset], judg
     source, state = stated if explaining is None else explaining, ""
     if judged and _number(source, "has_ensemble", first) == 1:
         state = printed_state([(cell["expect"], cell["printed"]) for cell in printed])
-    cells = [
-        Cell(
-            cell["expect"],
-            cell["printed"],
-            _value(stated, cell, state),
-            None if explaining is None else _value(explaining, cell, state),
-            cell["method"],
-            cell["statistic"],
-        )
-        for cell in printed
-    ]
+
+    def cells(in_state: str) -> list[Cell]:
+        return [
+            Cell(
+                cell["expect"],
+                cell["printed"],
+                _value(stated, cell, in_state),
+                None if explaining is None else _value(explaining, cell, in_state),
+                cell["method"],
+                cell["statistic"],
+            )
+            for cell in printed
+        ]
+
     share = _number(source, "ensemble_share", first | {"state": state})
-    return _Row(cells, state, share, source.attrs.get("inferred", ""))
+    drawn = cells(state) if state else []
+    return _Row(cells(""), drawn, state, share, source.attrs.get("inferred", ""))
 
 
-def _columns(row: _Row, cell: Cell, judgement: Judgement) -> dict[str, float | str]:
+def _columns(row: _Row, index: int, judgement: Judgement) -> dict[str, float | str]:
+    cell = row.cells[index]
     return {
         "regenerated": cell.ours.value,
         "explained": cell.explained.value if cell.explained else math.nan,
@@ -141,6 +159,7 @@ def _columns(row: _Row, cell: Cell, judgement: Judgement) -> dict[str, float | s
         "share": row.share,
         "inferred": row.inferred,
         "reason": judgement.reason,
+        "ensemble": row.drawn[index].counterpart.value if row.drawn else math.nan,
     }
 
 

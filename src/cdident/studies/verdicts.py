@@ -6,11 +6,11 @@ the optimiser, and before this project's own run.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 CLASSES = ("digits", "statistical", "optimiser", "breakdown", "misreported")
-# So wide that chance alone gives no miss among the 785 cells, in about 19 runs of 20.
+# So wide that chance alone gives no miss among some 800 cells, in about 19 runs of 20.
 STANDARD_ERRORS = 4
 # A printed row is one draw of round-off. It is plausible if this share of our draws is like it.
 LEAST_SHARE = 0.05
@@ -100,6 +100,21 @@ def judge_by_ensemble(row: Sequence[Cell], state: str, share: float) -> Judgemen
     if state == "wrecked" and not all(map(_like_the_wrecked_fits, row)):
         return Judgement("miss", reason="unlike-wrecked")
     return Judgement("consistent")
+
+
+def judge_sound(
+    own: Cell, drawn: Cell, case: Sequence[Cell] = (), tolerance: float | None = None
+) -> Judgement:
+    """A cell of a sound printed row, by our table's value, or else by the ensemble's sound fits.
+
+    The band is that of the sound fits. A few wrecked ones would widen it until anything matched.
+    """
+    counterpart = replace(own.counterpart, stderr=drawn.counterpart.stderr)
+    own = replace(own, explained=counterpart) if own.explained else replace(own, ours=counterpart)
+    by_table, by_ensemble = (judge(cell, case, tolerance) for cell in (own, drawn))
+    if by_table.verdict == "miss" and by_ensemble.verdict != "miss":
+        return replace(by_ensemble, verdict="consistent")
+    return by_table
 
 
 def judge(cell: Cell, case: Sequence[Cell] = (), tolerance: float | None = None) -> Judgement:

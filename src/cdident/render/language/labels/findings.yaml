@@ -169,6 +169,7 @@ evidence.noise_stated: {en: The same under the stated R₂, ru: То же при
 evidence.noise_explained: {en: The same with equal noise, ru: То же при одинаковом шуме}
 evidence.noise_cells: {en: Cells in question, ru: Проверяемых ячеек}
 evidence.noise_matched: {en: Cells that equal noise explains, ru: "Ячеек, объяснённых одинаковым шумом"}
+evidence.noise_by_ensemble: {en: "Cells that it explains only in the ensemble's sound fits", ru: "Ячеек, объяснённых им только по верным оценкам ансамбля"}
 evidence.fall_printed: {en: "Fall of the RMSE from 10⁻¹⁴ to 10⁻¹⁶: printed", ru: "Убывание RMSE от 10⁻¹⁴ до 10⁻¹⁶: напечатано"}
 evidence.fall_ours: {en: "Fall of the RMSE: converged fits", ru: "Убывание RMSE: сошедшиеся оценки"}
 evidence.svd_unconverged: {en: SVD fits that did not converge, ru: Несошедшихся оценок SVD}

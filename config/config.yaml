@@ -10,6 +10,15 @@ size: full
 quick_replicates: 4
 results: results
 
+# Of all the figures. svg and pgf may be added to the formats. With math, $...$ is a formula.
+style:
+  width: 16cm
+  font: DejaVu Sans
+  font_size: 9.5
+  grey: false
+  math: false
+  formats: [pdf, png]
+
 # Every NumPy stream derives from this, the experiment, the case and the replicate.
 seed: 2022
 

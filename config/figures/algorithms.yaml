@@ -12,8 +12,7 @@ figure-2.1:
     - &prior
       text: &initialise {en: Initialisation, ru: Инициализация}
       formulas: ['\hat{c}_0 = \bar{c}_0,\quad P_0 = \Pi_0,\quad k = 1']
-    - &time-update
-      name: step
+    - name: step
       text: &predict {en: Time update, ru: Обновление по времени}
       formulas:
         - &predicted-state '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1} + B u_{k-1}'
@@ -50,7 +49,10 @@ figure-2.2:
       formulas:
         - &model 'F = F(\theta),\quad B = B(\theta),\quad J = K m\, \ln 2\pi'
         - '\hat{c}_0 = \bar{c}_0,\quad P_0 = \Pi_0,\quad k = 1'
-    - *time-update
+    # Unlike algorithm 2.1, this one has no process noise.
+    - name: step
+      text: *predict
+      formulas: [*predicted-state, 'P_{k\,|\,k-1} = F P_{k-1} F^T']
     - *innovation
     - *measurement-update
     - text: &criterion {en: Criterion, ru: Критерий}
@@ -76,9 +78,8 @@ figure-2.6:
     - text: *initialise
       formulas:
         - &svd-prior '\hat{c}_0 = \bar{c}_0,\quad \Pi_0 = \Theta_0 D_0 \Theta_0^T,\quad k = 1'
-        - &svd-noise 'Q = \Theta_Q D_Q \Theta_Q^T,\quad R = \Theta_R D_R \Theta_R^T'
-    - &svd-time-update
-      name: step
+        - 'Q = \Theta_Q D_Q \Theta_Q^T,\quad R = \Theta_R D_R \Theta_R^T'
+    - name: step
       text: *predict
       formulas:
         - *predicted-state
@@ -110,8 +111,12 @@ figure-2.7:
   steps:
     - *start
     - *criterion-input
-    - {text: *initialise, formulas: [*model, *svd-prior, *svd-noise]}
-    - *svd-time-update
+    - {text: *initialise, formulas: [*model, *svd-prior, 'R = \Theta_R D_R \Theta_R^T']}
+    - name: step
+      text: *predict
+      formulas:
+        - *predicted-state
+        - '(D_{k\,|\,k-1},\ \Theta_{k\,|\,k-1}) = \mathrm{svd}\,[D_{k-1}^{1/2} \Theta_{k-1}^T F^T]'
     - *svd-innovation
     - *svd-measurement-update
     - text: *criterion

@@ -19,9 +19,12 @@ beyond-figure-1:
   select: {case: sigma=0.3}
   panels: side
   caption:
-    en: Both boundaries of example 3.1 from one record with σ = 0.3, by the filter and the smoother.
+    en: >-
+      Both boundaries of example 3.1 from one record with σ = {{sigma}}, by the filter and the
+      smoother.
     ru: >-
-      Оба граничных условия примера 3.1 по одной реализации при σ = 0.3: фильтр и сглаживатель.
+      Оба граничных условия примера 3.1 по одной реализации при σ = {{sigma}}: фильтр и
+      сглаживатель.
 
 beyond-figure-2:
   <<: *histories
@@ -29,9 +32,12 @@ beyond-figure-2:
   select: {case: sigma=0.02}
   panels: side
   caption:
-    en: Both boundaries of example 3.2 from one record with σ = 0.02, by the filter and the smoother.
+    en: >-
+      Both boundaries of example 3.2 from one record with σ = {{sigma}}, by the filter and the
+      smoother.
     ru: >-
-      Оба граничных условия примера 3.2 по одной реализации при σ = 0.02: фильтр и сглаживатель.
+      Оба граничных условия примера 3.2 по одной реализации при σ = {{sigma}}: фильтр и
+      сглаживатель.
 
 beyond-figure-3:
   kind: lines
@@ -77,11 +83,11 @@ beyond-figure-5:
   xlabel: {en: Replicate, ru: Реализация}
   caption:
     en: >-
-      v and α estimated together with both boundaries of example 3.1, from three sensors with
-      σ = 0.03. Every search starts at half the true values.
+      v and α estimated together with both boundaries of example 3.1, from three sensors with σ =
+      {{sigma}}. Every search starts at v = {{start.v}}, α = {{start.alpha}}.
     ru: >-
       Оценки v и α, полученные вместе с обоими граничными условиями примера 3.1 по трём датчикам при
-      σ = 0.03. Поиск всегда начинается с половины истинных значений.
+      σ = {{sigma}}. Поиск всегда начинается с v = {{start.v}}, α = {{start.alpha}}.
 
 beyond-figure-6:
   kind: lines
@@ -120,8 +126,8 @@ beyond-figure-7:
   ylabel: {en: "v, m/day", ru: "v, м/сут"}
   caption:
     en: >-
-      The velocity in a simulated streambed under a tide, from separate fits to windows of four hours
-      and from the smoother that takes v as a state.
+      The velocity in a simulated streambed under a tide, from separate fits to windows of
+      {{methods.windows.window}} and from the smoother that takes v as a state.
     ru: >-
-      Скорость в модельном русле при приливе: отдельные оценки по четырёхчасовым окнам и сглаживатель,
-      в котором v входит в вектор состояния.
+      Скорость в модельном русле при приливе: отдельные оценки по окнам длиной
+      {{methods.windows.window}} и сглаживатель, в котором v входит в вектор состояния.

@@ -5,10 +5,9 @@ figure-2.3:
     y: t
     z: solution
   data: [run-2.1]
-  azimuth: 142
   caption:
-    en: Exact solution of example 2.1 for v = 0.5 and α = 0.2.
-    ru: Точное решение примера 2.1 при v = 0.5 и α = 0.2.
+    en: Exact solution of example 2.1 for v = {{equation.v}} and α = {{equation.alpha}}.
+    ru: Точное решение примера 2.1 при v = {{equation.v}} и α = {{equation.alpha}}.
 
 figure-2.4:
   <<: &criterion
@@ -18,24 +17,26 @@ figure-2.4:
   data: [surface-2.11]
   caption:
     en: >-
-      Identification criterion of example 2.1 for the discrete model (2.11), with 9 intervals,
-      averaged over noise draws with σ = 0.01. Its excess over its least value is on a log scale.
+      Identification criterion of example 2.1 for the discrete model (2.11), with
+      {{scheme.intervals}} intervals, averaged over noise draws with σ = {{sigma}}. Its excess over
+      its least value is on a log scale.
     ru: >-
-      Критерий идентификации в примере 2.1 для дискретной модели (2.11) с 9 интервалами, усреднённый
-      по реализациям шума с σ = 0.01. Превышение над наименьшим значением дано в логарифмическом
-      масштабе.
+      Критерий идентификации в примере 2.1 для дискретной модели (2.11) с {{scheme.intervals}}
+      интервалами, усреднённый по реализациям шума с σ = {{sigma}}. Превышение над наименьшим
+      значением дано в логарифмическом масштабе.
 
 figure-2.5:
   <<: *criterion
   data: [surface-2.12]
   caption:
     en: >-
-      Identification criterion of example 2.1 for the discrete model (2.12), with 14 intervals,
-      averaged over noise draws with σ = 0.01. Its excess over its least value is on a log scale.
+      Identification criterion of example 2.1 for the discrete model (2.12), with
+      {{scheme.intervals}} intervals, averaged over noise draws with σ = {{sigma}}. Its excess over
+      its least value is on a log scale.
     ru: >-
-      Критерий идентификации в примере 2.1 для дискретной модели (2.12) с 14 интервалами,
-      усреднённый по реализациям шума с σ = 0.01. Превышение над наименьшим значением дано в
-      логарифмическом масштабе.
+      Критерий идентификации в примере 2.1 для дискретной модели (2.12) с {{scheme.intervals}}
+      интервалами, усреднённый по реализациям шума с σ = {{sigma}}. Превышение над наименьшим
+      значением дано в логарифмическом масштабе.
 
 figure-2.8:
   <<: *solution
@@ -45,11 +46,11 @@ figure-2.8:
     - {en: Mixed conditions (2.31), ru: Смешанные условия (2.31)}
   caption:
     en: >-
-      Finite-difference solutions of example 2.2 for v = 2 and α = 1, with (a) first-kind and (b)
-      mixed conditions.
+      Finite-difference solutions of example 2.2 for v = {{equation.v}} and α = {{equation.alpha}},
+      with (a) first-kind and (b) mixed conditions.
     ru: >-
-      Конечно-разностные решения примера 2.2 при v = 2 и α = 1: (a) условия первого рода, (b)
-      смешанные условия.
+      Конечно-разностные решения примера 2.2 при v = {{equation.v}} и α = {{equation.alpha}}: (a)
+      условия первого рода, (b) смешанные условия.
 
 figure-2.9:
   kind: lines
@@ -61,8 +62,8 @@ figure-2.9:
   titles: *conditions
   caption:
     en: >-
-      Noisy measurements in example 2.2 with R₀ = 0.01·I, under (a) first-kind and (b) mixed
+      Noisy measurements in example 2.2 with R₀ = {{variance}}·I, under (a) first-kind and (b) mixed
       conditions.
     ru: >-
-      Зашумлённые измерения в примере 2.2 при R₀ = 0.01·I: (a) условия первого рода, (b) смешанные
-      условия.
+      Зашумлённые измерения в примере 2.2 при R₀ = {{variance}}·I: (a) условия первого рода, (b)
+      смешанные условия.

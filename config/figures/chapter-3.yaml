@@ -7,9 +7,10 @@ figure-3.3:
   data: [run-3.1]
   caption:
     en: >-
-      Finite-difference solution of example 3.1: first-kind conditions, v = 2, α = 1.
+      Finite-difference solution of example 3.1: {{ends}}, v = {{equation.v}}, α =
+      {{equation.alpha}}.
     ru: >-
-      Конечно-разностное решение примера 3.1: условия первого рода, v = 2, α = 1.
+      Конечно-разностное решение примера 3.1: {{ends}}, v = {{equation.v}}, α = {{equation.alpha}}.
 
 figure-3.4:
   <<: &measurements
@@ -19,8 +20,8 @@ figure-3.4:
     hue: sensor
   data: [run-3.1]
   caption:
-    en: Noisy measurements in example 3.1, at x = 0.2 and 0.8, with σ = 0.03.
-    ru: Зашумлённые измерения в примере 3.1 в точках x = 0.2 и 0.8 при σ = 0.03.
+    en: Noisy measurements in example 3.1, at x = {{positions}}, with σ = {{sigma}}.
+    ru: Зашумлённые измерения в примере 3.1 в точках x = {{positions}} при σ = {{sigma}}.
 
 figure-3.5:
   <<: &boundary
@@ -34,8 +35,11 @@ figure-3.5:
   ylabel: &f {en: Left boundary f(t), ru: Левая граница f(t)}
   caption:
     en: >-
-      Left boundary condition f(t) of example 3.1 and its estimate by algorithm 3.2, with σ = 0.03.
-    ru: Левое граничное условие f(t) в примере 3.1 и его оценка алгоритмом 3.2 при σ = 0.03.
+      Left boundary condition f(t) of example 3.1 and its estimate by algorithm {{algorithm}}, with
+      σ = {{sigma}}.
+    ru: >-
+      Левое граничное условие f(t) в примере 3.1 и его оценка алгоритмом {{algorithm}} при σ =
+      {{sigma}}.
 
 figure-3.6:
   <<: *boundary
@@ -44,8 +48,11 @@ figure-3.6:
   ylabel: &g {en: Right boundary g(t), ru: Правая граница g(t)}
   caption:
     en: >-
-      Right boundary condition g(t) of example 3.1 and its estimate by algorithm 3.2, with σ = 0.03.
-    ru: Правое граничное условие g(t) в примере 3.1 и его оценка алгоритмом 3.2 при σ = 0.03.
+      Right boundary condition g(t) of example 3.1 and its estimate by algorithm {{algorithm}}, with
+      σ = {{sigma}}.
+    ru: >-
+      Правое граничное условие g(t) в примере 3.1 и его оценка алгоритмом {{algorithm}} при σ =
+      {{sigma}}.
 
 figure-3.7:
   <<: &estimate
@@ -56,24 +63,25 @@ figure-3.7:
     zlabel: {en: "Estimate ĉ(x, t)", ru: "Оценка ĉ(x, t)"}
   data: [run-3.1]
   caption:
-    en: Solution of example 3.1 as estimated by algorithm 3.2, with σ = 0.03.
-    ru: Оценка решения примера 3.1 алгоритмом 3.2 при σ = 0.03.
+    en: Solution of example 3.1 as estimated by algorithm {{algorithm}}, with σ = {{sigma}}.
+    ru: Оценка решения примера 3.1 алгоритмом {{algorithm}} при σ = {{sigma}}.
 
 figure-3.8:
   <<: *solution
   data: [run-3.2]
   caption:
     en: >-
-      Finite-difference solution of example 3.2: mixed conditions, v = 2, α = 1.
+      Finite-difference solution of example 3.2: {{ends}}, v = {{equation.v}}, α =
+      {{equation.alpha}}.
     ru: >-
-      Конечно-разностное решение примера 3.2: смешанные условия, v = 2, α = 1.
+      Конечно-разностное решение примера 3.2: {{ends}}, v = {{equation.v}}, α = {{equation.alpha}}.
 
 figure-3.9:
   <<: *measurements
   data: [run-3.2]
   caption:
-    en: Noisy measurements in example 3.2, at x = 0.2 and 1, with σ = 0.02.
-    ru: Зашумлённые измерения в примере 3.2 в точках x = 0.2 и 1 при σ = 0.02.
+    en: Noisy measurements in example 3.2, at x = {{positions}}, with σ = {{sigma}}.
+    ru: Зашумлённые измерения в примере 3.2 в точках x = {{positions}} при σ = {{sigma}}.
 
 figure-3.10:
   <<: *boundary
@@ -82,8 +90,11 @@ figure-3.10:
   ylabel: *f
   caption:
     en: >-
-      Left boundary condition f(t) of example 3.2 and its estimate by algorithm 3.2, with σ = 0.02.
-    ru: Левое граничное условие f(t) в примере 3.2 и его оценка алгоритмом 3.2 при σ = 0.02.
+      Left boundary condition f(t) of example 3.2 and its estimate by algorithm {{algorithm}}, with
+      σ = {{sigma}}.
+    ru: >-
+      Левое граничное условие f(t) в примере 3.2 и его оценка алгоритмом {{algorithm}} при σ =
+      {{sigma}}.
 
 figure-3.11:
   <<: *boundary
@@ -92,32 +103,35 @@ figure-3.11:
   ylabel: *g
   caption:
     en: >-
-      Function g(t) in the third-kind condition of example 3.2 and its estimate by algorithm 3.2,
-      with σ = 0.02.
-    ru: Функция g(t) в условии третьего рода в примере 3.2 и её оценка алгоритмом 3.2 при σ = 0.02.
+      Function g(t) in the third-kind condition of example 3.2 and its estimate by algorithm
+      {{algorithm}}, with σ = {{sigma}}.
+    ru: >-
+      Функция g(t) в условии третьего рода в примере 3.2 и её оценка алгоритмом {{algorithm}} при σ
+      = {{sigma}}.
 
 figure-3.12:
   <<: *estimate
   data: [run-3.2]
   caption:
-    en: Solution of example 3.2 as estimated by algorithm 3.2, with σ = 0.02.
-    ru: Оценка решения примера 3.2 алгоритмом 3.2 при σ = 0.02.
+    en: Solution of example 3.2 as estimated by algorithm {{algorithm}}, with σ = {{sigma}}.
+    ru: Оценка решения примера 3.2 алгоритмом {{algorithm}} при σ = {{sigma}}.
 
 figure-3.13:
   <<: *solution
   data: [run-3.3]
   caption:
     en: >-
-      Finite-difference solution of example 3.3: first-kind conditions, v = 2, α = 0.5.
+      Finite-difference solution of example 3.3: {{ends}}, v = {{equation.v}}, α =
+      {{equation.alpha}}.
     ru: >-
-      Конечно-разностное решение примера 3.3: условия первого рода, v = 2, α = 0.5.
+      Конечно-разностное решение примера 3.3: {{ends}}, v = {{equation.v}}, α = {{equation.alpha}}.
 
 figure-3.14:
   <<: *measurements
   data: [run-3.3]
   caption:
-    en: Noisy measurements in example 3.3, at x = 0.125, with σ² = 0.001.
-    ru: Зашумлённые измерения в примере 3.3 в точке x = 0.125 при σ² = 0.001.
+    en: Noisy measurements in example 3.3, at x = {{positions}}, with σ² = {{variance}}.
+    ru: Зашумлённые измерения в примере 3.3 в точке x = {{positions}} при σ² = {{variance}}.
 
 figure-3.15:
   <<: *boundary
@@ -126,16 +140,18 @@ figure-3.15:
   ylabel: *f
   caption:
     en: >-
-      Left boundary condition f(t) of example 3.3 and its estimate by algorithm 3.2, with σ² =
-      0.001.
-    ru: Левое граничное условие f(t) в примере 3.3 и его оценка алгоритмом 3.2 при σ² = 0.001.
+      Left boundary condition f(t) of example 3.3 and its estimate by algorithm {{algorithm}}, with
+      σ² = {{variance}}.
+    ru: >-
+      Левое граничное условие f(t) в примере 3.3 и его оценка алгоритмом {{algorithm}} при σ² =
+      {{variance}}.
 
 figure-3.16:
   <<: *estimate
   data: [run-3.3]
   caption:
-    en: Solution of example 3.3 as estimated by algorithm 3.2, with σ² = 0.001.
-    ru: Оценка решения примера 3.3 алгоритмом 3.2 при σ² = 0.001.
+    en: Solution of example 3.3 as estimated by algorithm {{algorithm}}, with σ² = {{variance}}.
+    ru: Оценка решения примера 3.3 алгоритмом {{algorithm}} при σ² = {{variance}}.
 
 figure-3.17:
   kind: lines
@@ -145,6 +161,8 @@ figure-3.17:
   yscale: log
   data: [run-3.3]
   caption:
-    en: Error variance of the estimate of f(t) in example 3.3, by algorithm 3.2 with σ² = 0.001.
+    en: >-
+      Error variance of the estimate of f(t) in example 3.3, by algorithm {{algorithm}} with σ² =
+      {{variance}}.
     ru: >-
-      Дисперсия ошибки оценивания f(t) в примере 3.3: алгоритм 3.2, σ² = 0.001.
+      Дисперсия ошибки оценивания f(t) в примере 3.3: алгоритм {{algorithm}}, σ² = {{variance}}.

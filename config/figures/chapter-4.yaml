@@ -1,13 +1,28 @@
 figure-4.1:
-  kind: components
-  data: [components]
+  kind: tree
+  root: {en: Software package, ru: Программный комплекс}
+  parts:
+    - name: {en: Model, ru: Модель}
+      note: cd.Problem, cd.load_problem
+    - name: {en: Discretisation, ru: Дискретизация}
+      note: cd.explicit_model, cd.boundary_inputs, cd.solve_explicit
+    - name: {en: Measurements, ru: Измерения}
+      note: cd.simulate_record, cd.matlab_normals
+    - name: {en: Identification, ru: Идентификация}
+      note: cd.fit_many, cd.neg_log_likelihood, cd.estimate_inputs
+    - name: {en: Visualisation, ru: Визуализация}
+      note: cd.workflow.write_figure, cd.workflow.write_table
+    - name: {en: Service, ru: Сервис}
+      note: cd.fit_many(history=…), cd.read_dataset
+    - name: {en: Scripts, ru: Скрипты}
+      note: cd.workflow.run_stage
   caption:
     en: >-
-      Structure of cdident, derived from its code. An arrow leads from a package to one that it
-      imports; imports that follow from others are left out.
+      The seven components of the dissertation's software, each with the functions of cdident (cd)
+      that do its job.
     ru: >-
-      Структура программного комплекса cdident, построенная по его коду. Стрелка ведёт от пакета к
-      тому, который он использует; связи, следующие из других, опущены.
+      Семь компонентов программного комплекса диссертации и функции cdident (cd), выполняющие их
+      задачи.
 
 figure-4.2:
   <<: &solution
@@ -18,9 +33,10 @@ figure-4.2:
   data: [run-4.1]
   caption:
     en: >-
-      Finite-difference solution of example 4.1: mixed conditions, v = 2, α = 1.
+      Finite-difference solution of example 4.1: {{ends}}, v = {{equation.v}}, α =
+      {{equation.alpha}}.
     ru: >-
-      Конечно-разностное решение примера 4.1: смешанные условия, v = 2, α = 1.
+      Конечно-разностное решение примера 4.1: {{ends}}, v = {{equation.v}}, α = {{equation.alpha}}.
 
 figure-4.3:
   <<: &measurements
@@ -30,8 +46,8 @@ figure-4.3:
     hue: sensor
   data: [run-4.1]
   caption:
-    en: Noisy measurements in example 4.1, at x = 0.2 and 1, with σ = 0.02.
-    ru: Зашумлённые измерения в примере 4.1 в точках x = 0.2 и 1 при σ = 0.02.
+    en: Noisy measurements in example 4.1, at x = {{positions}}, with σ = {{sigma}}.
+    ru: Зашумлённые измерения в примере 4.1 в точках x = {{positions}} при σ = {{sigma}}.
 
 figure-4.5:
   <<: &estimate
@@ -42,8 +58,8 @@ figure-4.5:
     zlabel: {en: "Estimate ĉ(x, t)", ru: "Оценка ĉ(x, t)"}
   data: [run-4.1]
   caption:
-    en: Solution of example 4.1 as estimated by algorithm 3.2, with σ = 0.02.
-    ru: Оценка решения примера 4.1 алгоритмом 3.2 при σ = 0.02.
+    en: Solution of example 4.1 as estimated by algorithm {{algorithm}}, with σ = {{sigma}}.
+    ru: Оценка решения примера 4.1 алгоритмом {{algorithm}} при σ = {{sigma}}.
 
 figure-4.6:
   <<: &boundary
@@ -57,8 +73,11 @@ figure-4.6:
   ylabel: &f {en: Left boundary f(t), ru: Левая граница f(t)}
   caption:
     en: >-
-      Left boundary condition f(t) of example 4.1 and its estimate by algorithm 3.2, with σ = 0.02.
-    ru: Левое граничное условие f(t) в примере 4.1 и его оценка алгоритмом 3.2 при σ = 0.02.
+      Left boundary condition f(t) of example 4.1 and its estimate by algorithm {{algorithm}}, with
+      σ = {{sigma}}.
+    ru: >-
+      Левое граничное условие f(t) в примере 4.1 и его оценка алгоритмом {{algorithm}} при σ =
+      {{sigma}}.
 
 figure-4.7:
   <<: *boundary
@@ -67,9 +86,11 @@ figure-4.7:
   ylabel: &g {en: Right boundary g(t), ru: Правая граница g(t)}
   caption:
     en: >-
-      Function g(t) in the third-kind condition of example 4.1 and its estimate by algorithm 3.2,
-      with σ = 0.02.
-    ru: Функция g(t) в условии третьего рода в примере 4.1 и её оценка алгоритмом 3.2 при σ = 0.02.
+      Function g(t) in the third-kind condition of example 4.1 and its estimate by algorithm
+      {{algorithm}}, with σ = {{sigma}}.
+    ru: >-
+      Функция g(t) в условии третьего рода в примере 4.1 и её оценка алгоритмом {{algorithm}} при σ
+      = {{sigma}}.
 
 figure-4.8:
   <<: &input-variance
@@ -81,11 +102,11 @@ figure-4.8:
   data: [run-4.1]
   caption:
     en: >-
-      Error variances of the boundary estimates (the diagonal of D) in example 4.1, by algorithm 3.2
-      with σ = 0.02.
+      Error variances of the boundary estimates (the diagonal of D) in example 4.1, by algorithm
+      {{algorithm}} with σ = {{sigma}}.
     ru: >-
-      Дисперсии ошибок оценивания граничных условий (диагональ D) в примере 4.1: алгоритм 3.2, σ =
-      0.02.
+      Дисперсии ошибок оценивания граничных условий (диагональ D) в примере 4.1: алгоритм
+      {{algorithm}}, σ = {{sigma}}.
 
 figure-4.10:
   kind: lines
@@ -95,8 +116,8 @@ figure-4.10:
   select: {t: 0}
   ylabel: {en: Initial condition φ(x), ru: Начальное условие φ(x)}
   caption:
-    en: Initial condition φ(x) = 0 of example 4.2 at the nodes of the grid.
-    ru: Начальное условие φ(x) = 0 примера 4.2 в узлах сетки.
+    en: Initial condition φ(x) = {{initial}} of example 4.2 at the nodes of the grid.
+    ru: Начальное условие φ(x) = {{initial}} примера 4.2 в узлах сетки.
 
 figure-4.11:
   kind: lines
@@ -106,8 +127,8 @@ figure-4.11:
   select: {side: left}
   ylabel: *f
   caption:
-    en: Left boundary condition f(t) = |sin 3πt| of example 4.2.
-    ru: Левое граничное условие f(t) = |sin 3πt| примера 4.2.
+    en: Left boundary condition f(t) = {{left.value}} of example 4.2.
+    ru: Левое граничное условие f(t) = {{left.value}} примера 4.2.
 
 figure-4.12:
   kind: lines
@@ -117,24 +138,25 @@ figure-4.12:
   select: {side: right}
   ylabel: *g
   caption:
-    en: Right boundary condition g(t) = t/2 of example 4.2.
-    ru: Правое граничное условие g(t) = t/2 примера 4.2.
+    en: Right boundary condition g(t) = {{right.value}} of example 4.2.
+    ru: Правое граничное условие g(t) = {{right.value}} примера 4.2.
 
 figure-4.13:
   <<: *solution
   data: [run-4.2-demo]
   caption:
     en: >-
-      Finite-difference solution of example 4.2: first-kind conditions, v = 2, α = 1.
+      Finite-difference solution of example 4.2: {{ends}}, v = {{equation.v}}, α =
+      {{equation.alpha}}.
     ru: >-
-      Конечно-разностное решение примера 4.2: условия первого рода, v = 2, α = 1.
+      Конечно-разностное решение примера 4.2: {{ends}}, v = {{equation.v}}, α = {{equation.alpha}}.
 
 figure-4.14:
   <<: *measurements
   data: [run-4.2-demo]
   caption:
-    en: Noisy measurements in example 4.2, at x = 0.2 and 0.8, with σ = 0.02.
-    ru: Зашумлённые измерения в примере 4.2 в точках x = 0.2 и 0.8 при σ = 0.02.
+    en: Noisy measurements in example 4.2, at x = {{positions}}, with σ = {{sigma}}.
+    ru: Зашумлённые измерения в примере 4.2 в точках x = {{positions}} при σ = {{sigma}}.
 
 figure-4.15:
   <<: *solution
@@ -149,8 +171,8 @@ figure-4.16:
   <<: *measurements
   data: [run-4.2]
   caption:
-    en: Noisy measurements in example 4.2, at x = 0.2 and 0.8, with σ = 0.01.
-    ru: Зашумлённые измерения в примере 4.2 в точках x = 0.2 и 0.8 при σ = 0.01.
+    en: Noisy measurements in example 4.2, at x = {{positions}}, with σ = {{sigma}}.
+    ru: Зашумлённые измерения в примере 4.2 в точках x = {{positions}} при σ = {{sigma}}.
 
 figure-4.17:
   <<: *boundary
@@ -159,8 +181,11 @@ figure-4.17:
   ylabel: *f
   caption:
     en: >-
-      Left boundary condition f(t) of example 4.2 and its estimate by algorithm 3.1, with σ = 0.01.
-    ru: Левое граничное условие f(t) в примере 4.2 и его оценка алгоритмом 3.1 при σ = 0.01.
+      Left boundary condition f(t) of example 4.2 and its estimate by algorithm {{algorithm}}, with
+      σ = {{sigma}}.
+    ru: >-
+      Левое граничное условие f(t) в примере 4.2 и его оценка алгоритмом {{algorithm}} при σ =
+      {{sigma}}.
 
 figure-4.18:
   <<: *boundary
@@ -169,15 +194,18 @@ figure-4.18:
   ylabel: *g
   caption:
     en: >-
-      Right boundary condition g(t) of example 4.2 and its estimate by algorithm 3.1, with σ = 0.01.
-    ru: Правое граничное условие g(t) в примере 4.2 и его оценка алгоритмом 3.1 при σ = 0.01.
+      Right boundary condition g(t) of example 4.2 and its estimate by algorithm {{algorithm}}, with
+      σ = {{sigma}}.
+    ru: >-
+      Правое граничное условие g(t) в примере 4.2 и его оценка алгоритмом {{algorithm}} при σ =
+      {{sigma}}.
 
 figure-4.19:
   <<: *estimate
   data: [run-4.2]
   caption:
-    en: Solution of example 4.2 as estimated by algorithm 3.1, with σ = 0.01.
-    ru: Оценка решения примера 4.2 алгоритмом 3.1 при σ = 0.01.
+    en: Solution of example 4.2 as estimated by algorithm {{algorithm}}, with σ = {{sigma}}.
+    ru: Оценка решения примера 4.2 алгоритмом {{algorithm}} при σ = {{sigma}}.
 
 figure-4.20:
   <<: &state-variance
@@ -189,22 +217,23 @@ figure-4.20:
   data: [run-4.2]
   caption:
     en: >-
-      Error variances of the state estimate (the diagonal of P) in example 4.2, by algorithm 3.1
-      with σ = 0.01. At both sensors the variance equals that of the noise, so two curves coincide.
+      Error variances of the state estimate (the diagonal of P) in example 4.2, by algorithm
+      {{algorithm}} with σ = {{sigma}}. At both sensors the variance equals that of the noise, so
+      two curves coincide.
     ru: >-
-      Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.2: алгоритм 3.1, σ = 0.01. В
-      узлах с датчиками дисперсия равна дисперсии шума, поэтому две кривые совпадают.
+      Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.2: алгоритм {{algorithm}}, σ =
+      {{sigma}}. В узлах с датчиками дисперсия равна дисперсии шума, поэтому две кривые совпадают.
 
 figure-4.21:
   <<: *input-variance
   data: [run-4.2]
   caption:
     en: >-
-      Error variances of the boundary estimates (the diagonal of D) in example 4.2, by algorithm 3.1
-      with σ = 0.01.
+      Error variances of the boundary estimates (the diagonal of D) in example 4.2, by algorithm
+      {{algorithm}} with σ = {{sigma}}.
     ru: >-
-      Дисперсии ошибок оценивания граничных условий (диагональ D) в примере 4.2: алгоритм 3.1, σ =
-      0.01.
+      Дисперсии ошибок оценивания граничных условий (диагональ D) в примере 4.2: алгоритм
+      {{algorithm}}, σ = {{sigma}}.
 
 figure-4.22:
   kind: criterion
@@ -213,27 +242,28 @@ figure-4.22:
   ylabel: {en: Diffusivity α, ru: Диффузия α}
   caption:
     en: >-
-      Identification criterion of example 4.2 from the conventional Kalman filter, with σ² = 0.0002.
-      Its excess over its least value is on a log scale.
+      Identification criterion of example 4.2 from the conventional Kalman filter, with σ² =
+      {{variance}}. Its excess over its least value is on a log scale.
     ru: >-
-      Критерий идентификации в примере 4.2 на основе стандартного фильтра Калмана при σ² = 0.0002.
-      Превышение над наименьшим значением дано в логарифмическом масштабе.
+      Критерий идентификации в примере 4.2 на основе стандартного фильтра Калмана при σ² =
+      {{variance}}. Превышение над наименьшим значением дано в логарифмическом масштабе.
 
 figure-4.23:
   <<: *solution
   data: [run-4.3]
   caption:
     en: >-
-      Finite-difference solution of example 4.3: first-kind conditions, v = 1, α = 1.
+      Finite-difference solution of example 4.3: {{ends}}, v = {{equation.v}}, α =
+      {{equation.alpha}}.
     ru: >-
-      Конечно-разностное решение примера 4.3: условия первого рода, v = 1, α = 1.
+      Конечно-разностное решение примера 4.3: {{ends}}, v = {{equation.v}}, α = {{equation.alpha}}.
 
 figure-4.24:
   <<: *measurements
   data: [run-4.3]
   caption:
-    en: Noisy measurements in example 4.3, at x = 0.2, with σ = 0.01.
-    ru: Зашумлённые измерения в примере 4.3 в точке x = 0.2 при σ = 0.01.
+    en: Noisy measurements in example 4.3, at x = {{positions}}, with σ = {{sigma}}.
+    ru: Зашумлённые измерения в примере 4.3 в точке x = {{positions}} при σ = {{sigma}}.
 
 figure-4.25:
   <<: *boundary
@@ -242,8 +272,11 @@ figure-4.25:
   ylabel: *f
   caption:
     en: >-
-      Left boundary condition f(t) of example 4.3 and its estimate by algorithm 3.3, with σ = 0.01.
-    ru: Левое граничное условие f(t) в примере 4.3 и его оценка алгоритмом 3.3 при σ = 0.01.
+      Left boundary condition f(t) of example 4.3 and its estimate by algorithm {{algorithm}}, with
+      σ = {{sigma}}.
+    ru: >-
+      Левое граничное условие f(t) в примере 4.3 и его оценка алгоритмом {{algorithm}} при σ =
+      {{sigma}}.
 
 figure-4.26:
   kind: lines
@@ -253,31 +286,36 @@ figure-4.26:
   select: {side: right}
   ylabel: *g
   caption:
-    en: Right boundary condition g(t) = 0 of example 4.3, which is known and so not estimated.
+    en: >-
+      Right boundary condition g(t) = {{right.value}} of example 4.3, which is known and so not
+      estimated.
     ru: >-
-      Правое граничное условие g(t) = 0 примера 4.3: оно известно и не оценивается.
+      Правое граничное условие g(t) = {{right.value}} примера 4.3: оно известно и не оценивается.
 
 figure-4.27:
   <<: *estimate
   data: [run-4.3]
   caption:
-    en: Solution of example 4.3 as estimated by algorithm 3.3, with σ = 0.01.
-    ru: Оценка решения примера 4.3 алгоритмом 3.3 при σ = 0.01.
+    en: Solution of example 4.3 as estimated by algorithm {{algorithm}}, with σ = {{sigma}}.
+    ru: Оценка решения примера 4.3 алгоритмом {{algorithm}} при σ = {{sigma}}.
 
 figure-4.28:
   <<: *state-variance
   data: [run-4.3]
   caption:
     en: >-
-      Error variances of the state estimate (the diagonal of P) in example 4.3, by algorithm 3.3
-      with σ = 0.01.
+      Error variances of the state estimate (the diagonal of P) in example 4.3, by algorithm
+      {{algorithm}} with σ = {{sigma}}.
     ru: >-
-      Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.3: алгоритм 3.3, σ = 0.01.
+      Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.3: алгоритм {{algorithm}}, σ =
+      {{sigma}}.
 
 figure-4.29:
   <<: *input-variance
   data: [run-4.3]
   caption:
-    en: Error variance of the estimate of f(t) in example 4.3, by algorithm 3.3 with σ = 0.01.
+    en: >-
+      Error variance of the estimate of f(t) in example 4.3, by algorithm {{algorithm}} with σ =
+      {{sigma}}.
     ru: >-
-      Дисперсия ошибки оценивания f(t) в примере 4.3: алгоритм 3.3, σ = 0.01.
+      Дисперсия ошибки оценивания f(t) в примере 4.3: алгоритм {{algorithm}}, σ = {{sigma}}.

@@ -20,11 +20,11 @@ imbedding-figure-1:
   reference: &truth {y: truth, label: {en: True value, ru: Истинное значение}}
   caption:
     en: >-
-      Reconstruction. The estimates of invariant imbedding over the first pass, for four priors,
-      at S/N = 25.
+      Reconstruction. The estimates of invariant imbedding over the first pass, for four priors, at
+      S/N = {{select.snr}}.
     ru: >-
       Реконструкция. Оценки инвариантного погружения на первом проходе для четырёх априорных оценок
-      при С/Ш = 25.
+      при С/Ш = {{select.snr}}.
 
 imbedding-figure-2:
   kind: lines
@@ -40,10 +40,10 @@ imbedding-figure-2:
   caption:
     en: >-
       Reconstruction. The plant's output and its estimate by invariant imbedding over the first
-      pass, at S/N = 25.
+      pass, at S/N = {{select.snr}}.
     ru: >-
       Реконструкция. Выход звена и его оценка методом инвариантного погружения на первом проходе при
-      С/Ш = 25.
+      С/Ш = {{select.snr}}.
 
 imbedding-figure-3:
   kind: lines
@@ -57,8 +57,9 @@ imbedding-figure-3:
   ylabel: *estimate
   reference: *truth
   caption:
-    en: Reconstruction. The estimates of quasilinearization from two starts, at S/N = 25.
-    ru: Реконструкция. Оценки квазилинеаризации из двух начальных точек при С/Ш = 25.
+    en: >-
+      Reconstruction. The estimates of quasilinearization from two starts, at S/N = {{select.snr}}.
+    ru: Реконструкция. Оценки квазилинеаризации из двух начальных точек при С/Ш = {{select.snr}}.
 
 imbedding-figure-4:
   kind: lines
@@ -70,11 +71,11 @@ imbedding-figure-4:
   ylabel: *output
   caption:
     en: >-
-      Reconstruction. The model's output at the start (5, 2) and after the first two iterations of
-      quasilinearization, at S/N = 25.
+      Reconstruction. The model's output at the start ({{far.start.0}}, {{far.start.1}}) and after
+      the first two iterations of quasilinearization, at S/N = {{select.snr}}.
     ru: >-
-      Реконструкция. Выход модели в начальной точке (5, 2) и после первых двух итераций
-      квазилинеаризации при С/Ш = 25.
+      Реконструкция. Выход модели в начальной точке ({{far.start.0}}, {{far.start.1}}) и после
+      первых двух итераций квазилинеаризации при С/Ш = {{select.snr}}.
 
 imbedding-figure-5:
   kind: lines
@@ -88,5 +89,9 @@ imbedding-figure-5:
   xlabel: {en: Pass or iteration, ru: Проход или итерация}
   ylabel: {en: Squared error over that of the start, ru: Квадрат ошибки относительно начального}
   caption:
-    en: Reconstruction. The errors of both methods from the start (15, 18), at two noise levels.
-    ru: Реконструкция. Ошибки обоих методов из начальной точки (15, 18) при двух уровнях шума.
+    en: >-
+      Reconstruction. The errors of both methods from the start ({{near.start.0}},
+      {{near.start.1}}), at two noise levels.
+    ru: >-
+      Реконструкция. Ошибки обоих методов из начальной точки ({{near.start.0}}, {{near.start.1}})
+      при двух уровнях шума.

@@ -41,10 +41,10 @@ finding-figure-2:
   caption:
     en: >-
       The error of v by the SVD filter when it is told R₂: printed, with the stated noise, and with
-      noise of standard deviation 0.01 on both sensors.
+      noise of standard deviation {{table-2.8-explained:sigma}} on both sensors.
     ru: >-
       Ошибка v для SVD-фильтра, которому задана R₂: напечатанная, при указанном шуме и при шуме со
-      стандартным отклонением 0.01 на обоих датчиках.
+      стандартным отклонением {{table-2.8-explained:sigma}} на обоих датчиках.
 
 finding-figure-3:
   kind: lines
@@ -92,14 +92,15 @@ finding-figure-4:
   reference: {x: printed_onset, label: {en: Printed onset, ru: Напечатанный порог}}
   caption:
     en: >-
-      What round-off does to the conventional filter with forward differences, when each of 200
-      replicates draws it afresh. A wrecked fit ends over 10 standard errors from the optimum of
-      its data, and an undefined one cannot start. Left: first-kind conditions; right: mixed ones.
+      What round-off does to the conventional filter with forward differences, when each of
+      {{table-2.7:replicates}} replicates draws it afresh. A wrecked fit ends over 10 standard
+      errors from the optimum of its data, and an undefined one cannot start. Left: first-kind
+      conditions; right: mixed ones.
     ru: >-
-      Действие округления на стандартный фильтр с правыми разностями, когда у каждого из 200
-      повторов оно своё. Сорванная оценка отстоит от оптимума своих данных более чем на 10
-      стандартных ошибок; оценки нет, если поиск не может начаться. Слева условия первого рода,
-      справа смешанные.
+      Действие округления на стандартный фильтр с правыми разностями, когда у каждого из
+      {{table-2.7:replicates}} повторов оно своё. Сорванная оценка отстоит от оптимума своих данных
+      более чем на 10 стандартных ошибок; оценки нет, если поиск не может начаться. Слева условия
+      первого рода, справа смешанные.
 
 finding-figure-5:
   kind: lines
@@ -120,8 +121,10 @@ finding-figure-5:
   reference: {x: implied_budget, label: {en: Inferred budget, ru: Подобранное число}}
   caption:
     en: >-
-      The errors of simulated annealing (SA) and the genetic algorithm (GA) at σ = 0.01 against the
-      evaluations that they are allowed, with 95% bands, and the printed errors after 5 s.
+      The errors of simulated annealing (SA) and the genetic algorithm (GA) at σ =
+      {{budgets-2.2:sigma}} against the evaluations that they are allowed, with 95% bands, and the
+      printed errors after 5 s.
     ru: >-
-      Ошибки имитации отжига (SA) и генетического алгоритма (GA) при σ = 0.01 в зависимости от
-      разрешённого числа вычислений критерия, с 95%-ми полосами, и напечатанные ошибки за 5 с.
+      Ошибки имитации отжига (SA) и генетического алгоритма (GA) при σ = {{budgets-2.2:sigma}} в
+      зависимости от разрешённого числа вычислений критерия, с 95%-ми полосами, и напечатанные
+      ошибки за 5 с.

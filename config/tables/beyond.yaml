@@ -33,12 +33,11 @@ beyond-table-2:
   rows: [case, side]
   caption:
     en: >-
-      The filter and the smoother on example 3.3 when f jumps from 0 to 1 at t = 0.5. The smoother's
-      roughness adapts, so that it follows the jump and still smooths the level stretches.
+      The filter and the smoother on example 3.3 when f has a jump. The smoother's roughness adapts,
+      so that it follows the jump and still smooths the level stretches.
     ru: >-
-      Фильтр и сглаживатель в примере 3.3 при скачке f от 0 до 1 в момент t = 0.5. Параметр
-      гладкости меняется вдоль записи, поэтому сглаживатель передаёт скачок и сглаживает постоянные
-      участки.
+      Фильтр и сглаживатель в примере 3.3 при скачке f. Параметр гладкости меняется вдоль записи,
+      поэтому сглаживатель передаёт скачок и сглаживает постоянные участки.
 
 beyond-table-3:
   kind: pivot
@@ -50,13 +49,13 @@ beyond-table-3:
   labels: {case: *noise}
   caption:
     en: >-
-      v and α estimated together with both boundaries of example 3.1, from sensors at nodes 1, 2 and
-      4: the RMSE, the error that the design predicts, the mean standard error that the fits report,
-      and the share of 95% intervals that cover the truth.
+      v and α estimated together with both boundaries of example 3.1, from sensors at nodes
+      {{sensors.nodes}}: the RMSE, the error that the design predicts, the mean standard error that
+      the fits report, and the share of 95% intervals that cover the truth.
     ru: >-
-      Совместное оценивание v, α и обоих граничных условий в примере 3.1 по датчикам в узлах 1, 2 и
-      4: RMSE, ошибка по расчёту плана, средняя заявленная стандартная ошибка и доля 95%-х
-      интервалов, покрывающих истинное значение.
+      Совместное оценивание v, α и обоих граничных условий в примере 3.1 по датчикам в узлах
+      {{sensors.nodes}}: RMSE, ошибка по расчёту плана, средняя заявленная стандартная ошибка и доля
+      95%-х интервалов, покрывающих истинное значение.
 
 beyond-table-4:
   <<: &pairs

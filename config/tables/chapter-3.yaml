@@ -8,22 +8,22 @@ table-3.1:
   data: [table-3.1]
   caption:
     en: >-
-      Errors of algorithm 3.2 in example 3.1 at each node, and their Euclidean norm nRMSE. Node 0 is
-      the left end.
+      Errors of algorithm {{algorithm}} in example 3.1 at each node, and their Euclidean norm nRMSE.
+      Node 0 is the left end.
     ru: >-
-      Ошибки алгоритма 3.2 в примере 3.1 по узлам и их евклидова норма nRMSE. Узел 0 — левая
-      граница.
+      Ошибки алгоритма {{algorithm}} в примере 3.1 по узлам и их евклидова норма nRMSE. Узел 0 —
+      левая граница.
 
 table-3.2:
   <<: *nodes
   data: [table-3.2]
   caption:
     en: >-
-      Errors of algorithm 3.2 in example 3.2 at each node, their norm nRMSE, and the error of g(t),
-      in one run on MATLAB's default random stream.
+      Errors of algorithm {{algorithm}} in example 3.2 at each node, their norm nRMSE, and the error
+      of g(t), in one run on MATLAB's default random stream.
     ru: >-
-      Ошибки алгоритма 3.2 в примере 3.2 по узлам, их норма nRMSE и ошибка оценки g(t) в одном
-      эксперименте со стандартным потоком случайных чисел MATLAB.
+      Ошибки алгоритма {{algorithm}} в примере 3.2 по узлам, их норма nRMSE и ошибка оценки g(t) в
+      одном эксперименте со стандартным потоком случайных чисел MATLAB.
 
 table-3.2-averaged:
   <<: *nodes

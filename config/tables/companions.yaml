@@ -9,11 +9,13 @@ ml-table-1:
   select: {method: value}
   caption:
     en: >-
-      Maximum likelihood estimates of θ = (−1.5, 0.5) in five experiments, found from the values of
-      the criterion alone, with the relative errors of their mean and of the filtered response.
+      Maximum likelihood estimates of θ = ({{parameters.theta1.truth}}, {{parameters.theta2.truth}})
+      in five experiments, found from the values of the criterion alone, with the relative errors of
+      their mean and of the filtered response.
     ru: >-
-      Оценки максимального правдоподобия для θ = (−1.5, 0.5) в пяти экспериментах, найденные только
-      по значениям критерия, и относительные ошибки их среднего и оценки отклика.
+      Оценки максимального правдоподобия для θ = ({{parameters.theta1.truth}},
+      {{parameters.theta2.truth}}) в пяти экспериментах, найденные только по значениям критерия, и
+      относительные ошибки их среднего и оценки отклика.
 
 ml-table-2:
   <<: *ml
@@ -32,18 +34,21 @@ imbedding-table-1:
     columns: [prior, parameter]
     format: .3f
   select: {prior: [near, far], step: [0, 140, 280, 420, 560]}
+  replicates: 1
   caption:
     en: >-
-      Reconstruction. Invariant imbedding for y′ + a y = b u with a = b = 22, from two priors. One
-      record of 35 samples with a pulse of 20 is used 16 times; S/N is a ratio of amplitudes.
+      Reconstruction. Invariant imbedding for y′ + a y = b u with a = {{truth.0}}, b = {{truth.1}},
+      from two priors. One record of {{samples}} samples with a pulse of {{pulse}} is used
+      {{passes}} times; S/N is a ratio of amplitudes.
     ru: >-
-      Реконструкция. Инвариантное погружение для y′ + a y = b u при a = b = 22 и двух априорных
-      оценках. Запись из 35 отсчётов с импульсом в 20 отсчётов использована 16 раз; С/Ш — отношение
-      амплитуд.
+      Реконструкция. Инвариантное погружение для y′ + a y = b u при a = {{truth.0}}, b = {{truth.1}}
+      и двух априорных оценках. Запись из {{samples}} отсчётов с импульсом в {{pulse}} отсчётов
+      использована {{passes}} раз; С/Ш — отношение амплитуд.
 
 imbedding-table-2:
   <<: *imbedded
   select: {prior: [near-vague, far-vague], step: [0, 140, 280, 420, 560]}
+  replicates: 1
   caption:
     en: Reconstruction. Invariant imbedding on the same records, with a very large prior variance.
     ru: >-
@@ -58,6 +63,7 @@ imbedding-table-3:
   columns: [start, parameter]
   select: {iteration: [0, 1, 2, 3, 4, 5, 6, 7, 8]}
   format: .3f
+  replicates: 1
   caption:
     en: Reconstruction. The iterations of quasilinearization on the same records, from two starts.
     ru: Реконструкция. Итерации квазилинеаризации на тех же записях из двух начальных точек.

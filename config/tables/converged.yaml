@@ -26,7 +26,7 @@ table-2.7-converged:
     rows: [case, method]
     columns: [statistic, quantity]
     select: {method: [CKF-converged, SVD-converged]}
-    formats: {rmse: .2e, mape: .2e}
+    formats: {rmse: .2e, mape: "#.3g"}
     labels: {case: {en: Variance, ru: Дисперсия}, CKF-converged: CKF, SVD-converged: SVD}
   data: [table-2.7]
   caption:

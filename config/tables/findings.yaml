@@ -21,11 +21,11 @@ finding-table-2:
     proved: {en: Proved, ru: Доказано}
   caption:
     en: >-
-      Statements 1.1 to 1.3 for N = 5. A minor of full size that is a product of coefficients
-      assumed non-zero proves full rank.
+      Statements 1.1 to 1.3 for N = {{scheme.intervals}}. A minor of full size that is a product of
+      coefficients assumed non-zero proves full rank.
     ru: >-
-      Утверждения 1.1–1.3 при N = 5. Минор полного размера, равный произведению коэффициентов,
-      которые предполагаются ненулевыми, доказывает полноту ранга.
+      Утверждения 1.1–1.3 при N = {{scheme.intervals}}. Минор полного размера, равный произведению
+      коэффициентов, которые предполагаются ненулевыми, доказывает полноту ранга.
 
 finding-table-3:
   kind: pivot

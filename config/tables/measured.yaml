@@ -9,11 +9,12 @@ scheme-table-1:
   labels: {method: {en: Scheme, ru: Схема}}
   caption:
     en: >-
-      Example 2.1 (v = 0.5, α = 0.2) at σ = 0.01, fitted with the explicit scheme (2.11) and with
-      the spectral scheme for measured data, on the same readings of the exact solution.
+      Example 2.1 (v = {{equation.v}}, α = {{equation.alpha}}) at σ = {{sigma}}, fitted with the
+      explicit scheme (2.11) and with the spectral scheme for measured data, on the same readings of
+      the exact solution.
     ru: >-
-      Пример 2.1 (v = 0.5, α = 0.2) при σ = 0.01: явная схема (2.11) и спектральная схема для
-      натурных данных на одних и тех же измерениях точного решения.
+      Пример 2.1 (v = {{equation.v}}, α = {{equation.alpha}}) при σ = {{sigma}}: явная схема (2.11)
+      и спектральная схема для натурных данных на одних и тех же измерениях точного решения.
 
 column-table-1:
   kind: pivot

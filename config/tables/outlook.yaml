@@ -8,9 +8,9 @@ beyond-table-7:
   columns: [intervals]
   format: "#.3g"
   labels:
-    "9": N = 9, K = 100
-    "18": N = 18, K = 400
-    "36": N = 36, K = 1600
+    "9": N = 9, K = {{beyond-schemes+compact+9:scheme.steps}}
+    "18": N = 18, K = {{beyond-schemes+compact+18:scheme.steps}}
+    "36": N = 36, K = {{beyond-schemes+compact+36:scheme.steps}}
   caption:
     en: >-
       The error of α in per cent that each scheme alone causes in example 2.1, on grids of N
@@ -101,11 +101,11 @@ beyond-table-11:
     value: {en: Estimate, ru: Оценка}
   caption:
     en: >-
-      Two velocities and α on a square of 9 by 9 intervals, from four sensors that read a separable
-      exact solution without noise.
+      Two velocities and α on a square, from four sensors that read a separable exact solution
+      without noise.
     ru: >-
-      Две скорости и α на квадрате из 9 × 9 интервалов по четырём датчикам, измеряющим без шума
-      точное решение с разделёнными переменными.
+      Две скорости и α на квадрате по четырём датчикам, измеряющим без шума точное решение с
+      разделёнными переменными.
 
 beyond-table-12:
   kind: pivot
@@ -117,8 +117,8 @@ beyond-table-12:
   labels: {value: RMSE, stderr: ±, cramer_rao: *bound}
   caption:
     en: >-
-      The same with the compact differences and noise of σ = 0.01. The RMSE has its standard error,
-      and the Cramér–Rao bound beside it.
+      The same with the compact differences and noise of σ = {{options.noise}}. The RMSE has its
+      standard error, and the Cramér–Rao bound beside it.
     ru: >-
-      То же с компактными разностями и шумом σ = 0.01. RMSE приведена со стандартной ошибкой и с
-      границей Крамера — Рао.
+      То же с компактными разностями и шумом σ = {{options.noise}}. RMSE приведена со стандартной
+      ошибкой и с границей Крамера — Рао.

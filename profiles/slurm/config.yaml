@@ -14,6 +14,7 @@ groups:
   identify: replicates
   aggregate: aggregate
   figure: render
+  convert: render
   table: render
 group-components:
   collect: 100

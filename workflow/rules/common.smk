@@ -74,8 +74,15 @@ def outputs_of(rule, names):
 
 
 def shown_outputs_of(rule, names):
-    """Likewise, but without the records."""
-    return [file for file in outputs_of(rule, names) if "/provenance/" not in file]
+    """Likewise, but without the records and the files for LaTeX."""
+    hidden = re.compile(r"/provenance/|/latex/[a-z]+/[^/]+$")
+    return [file for file in outputs_of(rule, names) if not hidden.search(file)]
+
+
+def further_formats(outputs):
+    """These outputs of the rule `convert`, for each format that a figure's style adds."""
+    formats = entries["formats"].items()
+    return [file for name, own in formats for file in expand(outputs, name=name, format=list(own))]
 
 
 def everything(wildcards):
@@ -91,7 +98,9 @@ def everything(wildcards):
         *outputs_of(rules.aggregate, entries["replicates"]),
         *outputs_of(rules.analyse, analysed()),
         *outputs_of(rules.figure, entries["figures"]),
+        *further_formats(rules.convert.output),
         *outputs_of(rules.table, entries["tables"]),
+        *rules.document.output,
         *outputs_of(rules.collect, entries["sources"]),
         *(rules.compare.output if "compared" in entries else ()),
         *outputs_of(rules.notebook, entries["notebooks"]),
@@ -155,7 +164,9 @@ if workflow.remote_exec:
         aggregate,
         analyse,
         figure,
+        convert,
         table,
+        document,
         compare,
         notebook,
         report,

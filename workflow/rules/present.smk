@@ -30,10 +30,36 @@ rule notebook:
         run_script(params.script, locals(), config)
 
 
+rule document:
+    """Write a LaTeX document of every figure and table."""
+    input:
+        figures=expand(rules.figure.output.float, name=list(entries["figures"])),
+        tables=expand(rules.table.output.float, name=list(entries["tables"])),
+    output:
+        document=result("latex/all.tex"),
+        record=result("provenance/document/all.json"),
+    log:
+        result("logs/document/all.log"),
+    conda:
+        "../envs/cdident.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        script=script_file("document.py"),
+        language=project.config.language,
+    message:
+        "{rule}: {output[0]}"
+    run:
+        run_script(params.script, locals(), config)
+
+
 rule report:
     """Put the verdicts, the findings and every figure and table on one page."""
     input:
         figures=lambda wildcards: shown_outputs_of(rules.figure, entries["figures"]),
+        formats=lambda wildcards: further_formats(rules.convert.output.picture),
         tables=lambda wildcards: shown_outputs_of(rules.table, entries["tables"]),
         comparison=(
             [result("audit/comparison.csv"), result("data/comparison.nc")]
@@ -61,6 +87,7 @@ rule report:
         findings=next((f"data/{name}.nc" for name in findings()), None),
         language=project.config.language,
         size=project.config.size,
+        seed=project.config.seed,
     message:
         "{rule}: {output[0]}"
     run:

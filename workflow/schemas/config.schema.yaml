@@ -1,5 +1,54 @@
 # Written by `make schema` from the model in cdident/studies/config.py.
 $schema: https://json-schema.org/draft/2020-12/schema
+$defs:
+  Style:
+    additionalProperties: false
+    description: How figures look. PDF and PNG are always made, for LaTeX and for
+      the report.
+    properties:
+      width:
+        default: 6.3in
+        description: Of the text block, in cm, mm, in or pt.
+        title: Width
+        type: string
+      font:
+        default: DejaVu Sans
+        description: An installed font, or serif.
+        maxLength: 100
+        title: Font
+        type: string
+      font_size:
+        default: 9.5
+        description: In points.
+        maximum: 30
+        minimum: 5
+        title: Font Size
+        type: number
+      grey:
+        default: false
+        description: Curves then differ by line and marker.
+        title: Grey
+        type: boolean
+      math:
+        default: false
+        description: Whether text between dollar signs is a formula.
+        title: Math
+        type: boolean
+      formats:
+        default:
+        - pdf
+        - png
+        items:
+          enum:
+          - pdf
+          - png
+          - svg
+          - pgf
+          type: string
+        title: Formats
+        type: array
+    title: Style
+    type: object
 additionalProperties: true
 description: The settings of a whole run.
 properties:
@@ -55,6 +104,18 @@ properties:
     description: For a printed item, in place of that of its class.
     title: Tolerances
     type: object
+  style:
+    $ref: '#/$defs/Style'
+    default:
+      width: 6.3in
+      font: DejaVu Sans
+      font_size: 9.5
+      grey: false
+      math: false
+      formats:
+      - pdf
+      - png
+    description: Of all the figures. A figure may have its own.
 required:
 - seed
 title: Config

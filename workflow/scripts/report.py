@@ -12,4 +12,5 @@ with cd.recorded(snakemake):
         findings=snakemake.params.findings,
         language=snakemake.params.language,
         quick=snakemake.params.size == "quick",
+        seed=snakemake.params.get("seed"),
     )

@@ -9,8 +9,10 @@ from typing import Any
 from cdident.audit.against import Change, against
 from cdident.audit.cell import Cell, find_cell
 from cdident.audit.changes import counted
+from cdident.audit.copies import Copy, find_copies
 from cdident.audit.faults import code_faults, find_faults, to_force
-from cdident.audit.folder import Fault, Folder
+from cdident.audit.folder import Fault, Folder, is_results_folder
+from cdident.audit.included import included
 from cdident.audit.printed import COMPARISON_FILE, LABELS, printed_cells
 from cdident.audit.project import ProjectFolder, find_project
 from cdident.audit.replay import Replay, replay
@@ -52,12 +54,14 @@ class Audit:
     replay: Replay | None = None
     rerun: Rerun | None = None
     changes: list[Change] | None = None
+    copies: list[Copy] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
         """Agreement with the print is a finding about the print, and so has no part in this."""
         reruns = filter(None, (self.rerun, self.replay.outcome if self.replay else None))
-        return not (self.faults or self.changes) and all(one.agrees for one in reruns)
+        stale = not all(copy.identical for copy in self.copies)
+        return not (self.faults or self.changes or stale) and all(one.agrees for one in reruns)
 
     def to_json(self) -> dict[str, Any]:
         chain = [record.model_dump(mode="json") for record in self.chain]
@@ -69,6 +73,9 @@ def run_audit(question: Question, progress: Callable[[str], None]) -> Audit:
     if question.replicate is not None and question.cell is None:
         raise InputError("--replicate: name its cell too, with --cell")
     target = find_target(question.path, question.results)
+    copies, lost = list[Copy](), list[str]()
+    if target is None:
+        target, copies, lost = _originals(question)
     if target is None:
         return _lone_file(question)
     folder, other = target.folder, question.against and Folder(question.against)
@@ -77,6 +84,8 @@ def run_audit(question: Question, progress: Callable[[str], None]) -> Audit:
     chain = folder.chain(target.jobs())
     faults = find_faults(target, chain, project)
     audit = Audit(folder.root, target.name, list(chain), faults, _notes(target, project))
+    audit.copies = copies
+    audit.notes += [f"Not found, and so not checked: {listed(lost)}."] if lost else []
     audit.force = to_force(folder, faults)
     audit.printed = printed_cells(folder, chain)
     if question.cell is not None:
@@ -123,10 +132,31 @@ def _notes(target: Target, project: ProjectFolder | None) -> list[str]:
     return notes
 
 
+def _originals(question: Question) -> tuple[Target | None, list[Copy], list[str]]:
+    """For a file outside the results: those that it is a copy of, or that it includes.
+
+    Also returns the names in a document that lead to no file. A netCDF file needs no original.
+    """
+    path = question.path or Path()
+    if not is_results_folder(question.results):
+        if path.suffix == ".nc":
+            return None, [], []
+        raise InputError(f"{path}: lies in no results folder; name its own with --results")
+    folder, document = Folder(question.results), included(path)
+    copies = find_copies(folder, document.files)
+    if not copies and path.suffix == ".nc":
+        return None, [], []
+    if not copies:
+        what = "neither is nor includes" if path.suffix == ".tex" else "is not"
+        lost = f"; not found: {listed(document.lost, 4)}" if document.lost else ""
+        raise InputError(f"{path}: {what} a figure or a table of cdident's{lost}")
+    names = tuple(dict.fromkeys(copy.original for copy in copies))
+    only = len(copies) == 1 and names[0]
+    return Target(folder, only or str(path.absolute()), names), copies, document.lost
+
+
 def _lone_file(question: Question) -> Audit:
     path = question.path or Path()
-    if path.suffix != ".nc":
-        raise InputError(f"{path}: lies in no results folder, and only netCDF speaks for itself")
     if question.rerun or question.against or question.cell is not None:
         raise InputError(f"{path}: lies in no results folder; leave out --rerun, --against, --cell")
     origin = read_origin(path)

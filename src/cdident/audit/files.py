@@ -18,6 +18,8 @@ from cdident.io.netcdf import read_dataset
 PIXELS = 0.01
 # These hold the time at which they were made, so their bytes never repeat.
 DATED = (".html", ".ipynb")
+# The line of the report that says when it was made, and from which commit.
+_STAMP = 'id="made"'
 _TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.+Z]*|\b[\d.]+\s(?:s|ms|min|MB)\b")
 
 Found = Iterator[tuple[str, bool]]
@@ -86,7 +88,7 @@ def _picture(old: Path, new: Path) -> Found:
         yield f"its pixels differ by {share:.3%} on average", share <= PIXELS
 
 
-def _pdf(old: Path, new: Path) -> Found:
+def _drawing(old: Path, new: Path) -> Found:
     """The PNG of the same figure is judged in its place."""
     yield "the bytes differ", True
 
@@ -113,7 +115,8 @@ def _cells(path: Path) -> list[tuple[str, str]]:
 
 
 def _page(old: Path, new: Path) -> Found:
-    return _first_line(*([_TIME.sub("", line) for line in _lines(path)] for path in (old, new)))
+    pages = ([_TIME.sub("", x) for x in _lines(path) if _STAMP not in x] for path in (old, new))
+    return _first_line(*pages)
 
 
 def _text(old: Path, new: Path) -> Found:
@@ -135,7 +138,9 @@ _BY_SUFFIX: dict[str, Callable[[Path, Path], Found]] = {
     ".nc": _netcdf,
     ".csv": _table,
     ".png": _picture,
-    ".pdf": _pdf,
+    ".pdf": _drawing,
+    ".svg": _drawing,
+    ".pgf": _drawing,
     ".ipynb": _notebook,
     ".html": _page,
 }

@@ -100,11 +100,14 @@ class Folder:
         return recorded is not None and self.hash(name) == recorded
 
     def files(self) -> Iterator[str]:
-        """Everything that could be taken for a result."""
+        """Everything that could be taken for a result. What pdflatex makes of all.tex is none."""
         for path in sorted(self.root.rglob("*")):
             parts = path.relative_to(self.root).parts
             hidden = any(part.startswith(".") for part in parts)
-            if not (hidden or parts[0] in _BOOKKEEPING) and (path.is_symlink() or path.is_file()):
+            typeset = parts[0] == "latex" and len(parts) == 2 and path.suffix != ".tex"
+            if not (hidden or typeset or parts[0] in _BOOKKEEPING) and (
+                path.is_symlink() or path.is_file()
+            ):
                 yield "/".join(parts)
 
     def chain(self, ends: Iterable[Record]) -> list[Record]:

@@ -61,8 +61,27 @@ def _findings(audit: Audit) -> Iterator[Section]:
         yield "Rerun", list(_rerun(audit.rerun, counted(audit.rerun.jobs, "job")))
     if audit.changes is not None:
         yield from _changes(audit.changes)
+    yield "Copies", list(_copies(audit))
     yield "Note", audit.notes
     yield from _faults(audit)
+
+
+def _copies(audit: Audit) -> Iterator[str]:
+    """A copy is current only if all that its original was made from is too."""
+    at_fault = {fault.file for fault in audit.faults}
+    for job in audit.chain:
+        if not at_fault.isdisjoint((*job.recipe.inputs, job.recipe.record_path)):
+            at_fault.update(job.recipe.outputs)
+    for copy in audit.copies:
+        original = audit.folder / copy.original
+        if not copy.original:
+            yield f"STALE: {copy.file} was made by cdident, but no result here has its content"
+        elif not copy.identical:
+            yield f"STALE: {copy.file} is an earlier or edited version of {original}; copy it again"
+        elif copy.original in at_fault:
+            yield f"STALE: {copy.file} is {original}, which has to be made again"
+        else:
+            yield f"current: {copy.file} is {original}"
 
 
 def _printed(audit: Audit) -> Iterator[str]:
@@ -84,12 +103,12 @@ def _verdict(row: dict[str, str]) -> str:
 def _row(row: dict[str, str]) -> str:
     numbers = (
         f"{word} {_number(row[word])}"
-        for word in ("regenerated", "explained", "reference", "tolerance")
+        for word in ("regenerated", "explained", "ensemble", "reference", "tolerance")
         if row.get(word)
     )
     basis = ""
     if row.get("state"):
-        basis = f"; over the ensemble's {row['state']} fits, a share of {_number(row['share'])}"
+        basis = f"; the ensemble's {row['state']} fits are a share of {_number(row['share'])}"
     return (
         f"{_verdict(row)}: {row['item']} {','.join(row[one] for one in LABELS)} "
         f"({row['expect']}): printed {row['printed'] or 'a dash'}, {', '.join(numbers)}{basis}"
@@ -137,6 +156,8 @@ def _faults(audit: Audit) -> Iterator[Section]:
 def _conclusion(audit: Audit) -> str:
     if audit.faults:
         return f"FAILED: {counted(len({fault.file for fault in audit.faults}), 'file')} at fault."
+    if stale := sum(not copy.identical for copy in audit.copies):
+        return f"FAILED: the results are intact, but {counted(stale, 'file')} must be copied again."
     if not audit.passed:
         return "FAILED: the files are intact, but the results differ."
     return "PASSED: no fault was found."

@@ -11,12 +11,18 @@ from cdident.provenance.record import Record
 
 @dataclass(frozen=True)
 class Target:
-    """`name` is a file or a subfolder of `folder`, or empty for all of it."""
+    """`name` is a file or a subfolder of `folder`, or empty for all of it.
+
+    For a document, `names` holds the several results that it includes.
+    """
 
     folder: Folder
     name: str = ""
+    names: tuple[str, ...] = ()
 
     def holds(self, name: str) -> bool:
+        if self.names:
+            return name in self.names
         return not self.name or f"{name}/".startswith(f"{self.name}/")
 
     def jobs(self, folder: Folder | None = None) -> list[Record]:

@@ -14,7 +14,10 @@ from cdident.cli.options import AsJson
 def audit(
     path: Annotated[
         Path | None,
-        Argument(help="A result, a folder of results, or a name such as table-2.7. Default: all."),
+        Argument(
+            help="A result or a copy of one, a name such as table-2.7, a folder of results, or a "
+            "LaTeX document. Default: all."
+        ),
     ] = None,
     results: Annotated[Path, Option(help="The results folder.")] = Path("results"),
     config: Annotated[

@@ -88,6 +88,7 @@ def _report(project: Project, recipes: list[Recipe]) -> Recipe:
     settings = {
         "language": project.config.language,
         "size": project.config.size,
+        "seed": project.config.seed,
         "exhibits": [
             {"rule": one.rule, "name": one.name, "spec": one.settings[one.rule]}
             for one in recipes

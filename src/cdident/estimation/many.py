@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.estimation.optimisers.settings import Local, Optimiser
 from cdident.estimation.optimisers.solve import Seed, solve
-from cdident.estimation.own_criterion import Criterion, OwnCriterion
+from cdident.estimation.own_criterion import Criterion, objective_of
 from cdident.estimation.result import Contents, Result, variable
 from cdident.estimation.status import Status
-from cdident.filters.batch.criterion import BatchLikelihood
 from cdident.filters.batch.parts import in_parts
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
@@ -105,11 +104,7 @@ def fit_many(
     """
     box = _checked_bounds(bounds)
     starts = _checked_starts(box.mean(axis=1) if start is None else start, box)
-    criterion = (
-        OwnCriterion(build, starts, z, u, method)
-        if callable(method)
-        else BatchLikelihood(build, starts, z, u, method)
-    )
+    criterion = objective_of(build, starts, z, u, method)
     marks = numbers("history", history).real.ravel()
     count = len(criterion)
     if len(starts) not in (1, count):

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, NumericalError
 from cdident.filters.batch.arguments import checked_measurements, checked_model
+from cdident.filters.batch.criterion import BatchLikelihood
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import StateSpace
@@ -45,3 +46,12 @@ class OwnCriterion:
         with suppress(NumericalError), np.errstate(all="ignore"):
             return self.criterion(model, self.z[row].copy(), self.u.copy())
         return np.nan
+
+
+def objective_of(
+    build: Build, thetas: Array, z: ArrayLike, u: ArrayLike | None, method: str | Criterion
+) -> BatchLikelihood | OwnCriterion:
+    """For the name of a filter, or for a user's function. `thetas` serve to find the sizes."""
+    if callable(method):
+        return OwnCriterion(build, thetas, z, u, method)
+    return BatchLikelihood(build, thetas, z, u, method)

@@ -40,6 +40,7 @@ _MEDIA_TYPES = {
     ".md": "text/markdown",
     ".nc": "application/x-netcdf",
     ".pdf": "application/pdf",
+    ".pgf": "text/x-tex",
     ".png": "image/png",
     ".py": "text/x-python",
     ".rst": "text/x-rst",

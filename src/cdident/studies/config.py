@@ -11,6 +11,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from cdident.errors import InputError
 from cdident.io.settings import validate
+from cdident.render.plots.spec import Style
 from cdident.schema import Positive, Section
 
 # How like one of our keys an unknown key must be to count as a slip. Two swapped letters in a
@@ -35,6 +36,8 @@ class Config(Section):
     tolerances: dict[str, Positive] = Field(
         default_factory=dict, description="For a printed item, in place of that of its class."
     )
+
+    style: Style = Field(Style(), description="Of all the figures. A figure may have its own.")
 
     @property
     def folder(self) -> Path:

@@ -8,21 +8,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import RootModel
+from pydantic import BaseModel, RootModel
 
-from cdident.errors import InputError
+from cdident.errors import InputError, naming
 from cdident.io.selection import data_file, is_own_data
 from cdident.io.settings import load_settings, merged, read_yaml, require
 from cdident.problem.problem import Problem
 from cdident.render.language.vocabulary import label, title
-from cdident.render.plots.spec import FigureFile, FigureSpec
+from cdident.render.plots.spec import FigureFile, FigureSpec, Style
 from cdident.render.tables.spec import TableFile, TableSpec
 from cdident.studies.config import Config, validate_config
+from cdident.studies.exhibits import completed_figure, completed_table
 from cdident.studies.experiment import Experiment
 from cdident.studies.experiment_file import read_entries
 from cdident.studies.published import COMPARISON, EXPLAINED, read_published
 
 Spec = TypeVar("Spec")
+_COPIED_CONFIG = "sources/config/"
 
 
 @dataclass
@@ -82,7 +84,9 @@ def load_project(folder: Path, overrides: Mapping[str, Any]) -> Project:
     project.tables = _named(project, "tables", TableFile)
     _check_references(project)
     _check_order(project)
-    project.entries = _as_entries(project) | {"code": code}
+    published = read_published(project.published) if project.published.exists() else []
+    _complete_exhibits(project, published)
+    project.entries = _as_entries(project, published) | {"code": code}
     return project
 
 
@@ -137,13 +141,30 @@ def _named(
     return entries
 
 
+def _complete_exhibits(project: Project, published: list[dict[str, str]]) -> None:
+    """A job is told only its own entry, so that has to hold all that it takes from elsewhere."""
+    rest = project.config, project.experiments
+    for name, figure in project.figures.items():
+        with naming(f"{project.origins[f'figures/{name}'][0]}: {name}"):
+            entry = completed_figure(_as_entry(figure), *rest)
+        project.figures[name] = type(figure).model_validate(entry)
+    for name, table in project.tables.items():
+        with naming(f"{project.origins[f'tables/{name}'][0]}: {name}"):
+            entry = completed_table(name, _as_entry(table), *rest, published)
+        project.tables[name] = type(table).model_validate(entry)
+
+
+def _as_entry(spec: BaseModel) -> dict[str, Any]:
+    return spec.model_dump(mode="json", exclude_unset=True)
+
+
 def _check_name(name: object, file: Path) -> None:
     """Names become file names and Snakemake targets."""
     if not (isinstance(name, str) and re.fullmatch(r"\w[\w.-]{0,99}", name)):
         raise InputError(f"{file}: {name!r}: use up to 100 letters, digits, dots and hyphens")
 
 
-def _as_entries(project: Project) -> dict[str, Any]:
+def _as_entries(project: Project, published: list[dict[str, str]]) -> dict[str, Any]:
     experiments, size = project.experiments, project.config.replicates_per_job
     notebooks = sorted(project.folder.parent.glob("notebooks/*.ipynb"))
     entries: dict[str, Any] = {
@@ -157,8 +178,20 @@ def _as_entries(project: Project) -> dict[str, Any]:
     }
     for group in ("figures", "tables"):
         specs = getattr(project, group).items()
-        entries[group] = {name: x.model_dump(mode="json", exclude_unset=True) for name, x in specs}
+        entries[group] = {name: _as_entry(x) for name, x in specs}
+    entries["formats"] = {
+        name: further
+        for name, spec in project.figures.items()
+        if (further := {x: x for x in spec.style.formats if x not in Style().formats})
+    }
     sources = {f"notebooks/{file.name}": file for file in notebooks}
+    # A notebook reads a config file from its copy, so that it runs wherever the results lie.
+    for file in notebooks:
+        for name in (x for x in entries["notebooks"][file.stem] if x.startswith(_COPIED_CONFIG)):
+            source = project.folder / name.removeprefix(_COPIED_CONFIG)
+            if not (".." not in source.relative_to(project.folder).parts and source.is_file()):
+                raise InputError(f"{file}: needs {name}, but there is no {source}; correct one")
+            sources[name.removeprefix("sources/")] = source
     for name, spec in experiments.items():
         for file in (project.folder / file for file in spec.files()):
             if not file.is_file():
@@ -166,7 +199,7 @@ def _as_entries(project: Project) -> dict[str, Any]:
             sources[f"{name}/{file.name}"] = file
     if project.published.exists():
         sources[project.published.name] = project.published
-        items = dict.fromkeys(cell["item"] for cell in read_published(project.published))
+        items = dict.fromkeys(cell["item"] for cell in published)
         names = (name for item in items for name in (item, item + EXPLAINED))
         entries["compared"] = [name for name in names if name in experiments]
     return entries | {"sources": {name: file.as_posix() for name, file in sources.items()}}

@@ -12,11 +12,12 @@ if TYPE_CHECKING:
     from cdident.io.atomic import atomic as atomic
     from cdident.provenance.job import script as script
     from cdident.provenance.recording import write_dataset as write_dataset
-    from cdident.render.pages.run.page import write_report as write_report
+    from cdident.render.document import write_document as write_document
     from cdident.render.plots.render import write_figure as write_figure
     from cdident.render.tables.render import write_table as write_table
     from cdident.studies.comparison import write_comparison as write_comparison
     from cdident.workflow.notebook import run_notebook as run_notebook
+    from cdident.workflow.report import write_report as write_report
     from cdident.workflow.results import check_results as check_results
     from cdident.workflow.results import export_results as export_results
     from cdident.workflow.results import prune_results as prune_results

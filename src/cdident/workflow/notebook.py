@@ -1,7 +1,7 @@
 """Running a notebook on the results."""
 
+import json
 import os
-import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -55,4 +55,10 @@ def run_notebook(source: Path | str, target: Path | str, results: Path | str) ->
             raise CdidentError(
                 f"notebooks/{source.name}: cell {error.cell_index}: {error.ename}: {error.evalue}"
             ) from None
-        shutil.copyfile(executed, scratch)
+        notebook = json.loads(Path(executed).read_bytes())
+        # Jupyter runs a notebook in its own folder, so the saved one names the results from there.
+        from_there = Path(os.path.relpath(results, Path(target).parent)).as_posix()
+        for cell in notebook["cells"]:
+            if "injected-parameters" in cell["metadata"].get("tags", ()):
+                cell["source"] = ["# Parameters\n", f"results = {json.dumps(from_there)}\n"]
+        scratch.write_text(json.dumps(notebook, indent=1, ensure_ascii=False) + "\n", "utf-8")

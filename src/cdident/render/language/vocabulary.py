@@ -10,7 +10,7 @@ from cdident.render.language.numbers import format_number, split_setting
 from cdident.render.language.text import Language, Text
 
 LABELS = Path(__file__).with_name("labels")
-_RESULT_NAME = re.compile(r"(?:(.+)-)?(figure|table)-(\d[\d.]*)(?:-(.+))?")
+_RESULT_NAME = re.compile(r"(?:(.+)-)?(figure|table|listing)-(\d[\d.]*)(?:-(.+))?")
 
 
 def label(key: str, language: Language) -> str:
@@ -40,11 +40,17 @@ def title(name: str, language: Language) -> str:
     match = _RESULT_NAME.fullmatch(name)
     if match is None:
         return name
-    study, kind, number, variant = match.groups()
-    words = f"{label(kind, language)} {number}"
-    if variant:
-        words += f" ({value_label('variant', variant, language)})"
+    study, kind, *_ = match.groups()
+    words = f"{label(kind, language)} {number_of(name, language)}"
     return f"{value_label('study', study, language)}. {words}" if study else words
+
+
+def number_of(name: str, language: Language) -> str:
+    """What a reference to a result says: 2.7 for table-2.7, and a name without a number itself."""
+    if (match := _RESULT_NAME.fullmatch(name)) is None:
+        return name
+    *_, number, variant = match.groups()
+    return f"{number} ({value_label('variant', variant, language)})" if variant else number
 
 
 def read_labels(path: Path) -> dict[str, object]:

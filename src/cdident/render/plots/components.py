@@ -6,19 +6,19 @@ from typing import Any
 
 import networkx as nx
 import xarray as xr
-from matplotlib.figure import Figure
 
 from cdident.errors import InputError
 from cdident.io.selection import labels_along, variable
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import lookup
 from cdident.render.plots.diagram import Sheet
+from cdident.render.plots.style import Picture
 
 # In inches: round the words in a box, and between boxes.
 _PADDING, _GAP = 0.14, 0.27
 
 
-def draw_components(figure: Figure, dataset: xr.Dataset, language: Language) -> None:
+def draw_components(figure: Picture, dataset: xr.Dataset, language: Language) -> None:
     """An import that follows from two others gets no arrow of its own."""
     graph, sheet = _essential_imports(dataset), Sheet(figure)
     layer = {name: i for i, row in enumerate(nx.topological_generations(graph)) for name in row}

@@ -6,23 +6,26 @@ from itertools import pairwise
 from typing import Any
 
 import schemdraw
-from matplotlib.figure import Figure
 from matplotlib.text import Text
 from schemdraw import flow
 
 from cdident.errors import InputError
-from cdident.render.plots.style import INK
+from cdident.render.plots.style import INK, Picture
 
 Point = tuple[float, float]
 
-_MARGIN = 0.12
+_MARGIN = 0.04
 _LEADING = 0.05
 _SLANT = 0.2
+_GREY = "#F0F0F0"
+# In points. The indices of a formula are 0.7 times its size, and so just over 8.
+_WORDS, _FORMULAS = 8.5, 11.5
 _SHAPES: dict[str, tuple[type[flow.Box], str]] = {
     "terminal": (flow.Terminal, "#E9E9E9"),
     "data": (flow.Data, "#E2F3EC"),
     "process": (flow.Box, "#E8F1F9"),
     "decision": (flow.Decision, "#FCF0D8"),
+    "note": (flow.Box, "#FFFFFF"),
 }
 
 
@@ -39,9 +42,9 @@ class Block:
 
 
 class Sheet:
-    """Lengths are in inches, and the figure takes the size of what is drawn."""
+    """Lengths are in inches at the usual size of type. The figure takes the drawing's size."""
 
-    def __init__(self, figure: Figure) -> None:
+    def __init__(self, figure: Picture) -> None:
         figure.set_layout_engine(None)
         self._figure = figure
         self._axes = figure.add_axes((0, 0, 1, 1))
@@ -52,9 +55,12 @@ class Sheet:
     def block(self, heading: str = "", words: str = "", formulas: Sequence[str] = ()) -> Block:
         """Measure a heading over plain words over formulas, to be placed later."""
         parts: list[tuple[str, dict[str, Any]]] = [
-            (heading, {"fontsize": 8.5, "fontweight": "bold"}),
-            (words, {"fontsize": 8.5}),
-            *((f"${formula}$", {"fontsize": 11, "parse_math": True}) for formula in formulas),
+            (heading, {"fontsize": _WORDS, "fontweight": "bold"}),
+            (words, {"fontsize": _WORDS}),
+            *(
+                (f"${formula}$", {"fontsize": _FORMULAS, "parse_math": True})
+                for formula in formulas
+            ),
         ]
         lines, width = [], 0.0
         for content, style in (part for part in parts if part[0]):
@@ -77,8 +83,9 @@ class Sheet:
     def box(self, shape: str, block: Block, centre: Point, width: float, height: float) -> None:
         element, colour = _SHAPES[shape]
         options = {"slant": _SLANT} if shape == "data" else {}
+        fill = _GREY if self._figure.style.grey and shape != "note" else colour
         outline = element(w=width, h=height, **options)
-        self._drawing.add(outline.theta(0).at(centre).anchor("center").fill(colour))
+        self._drawing.add(outline.theta(0).at(centre).anchor("center").fill(fill))
         self.write(block, centre)
 
     def connect(self, *points: Point, arrow: bool = True) -> None:
@@ -96,4 +103,8 @@ class Sheet:
         left, right = min(xs) - _MARGIN, max(xs) + _MARGIN
         bottom, top = min(ys) - _MARGIN, max(ys) + _MARGIN
         self._axes.set(xlim=(left, right), ylim=(bottom, top))
-        self._figure.set_size_inches(right - left, top - bottom)
+        # Boxes cannot be set in new lines, so a drawing that is too wide gets smaller type.
+        scale = min(self._figure.zoom, self._figure.style.inches / (right - left))
+        self._figure.set_size_inches(scale * (right - left), scale * (top - bottom))
+        for text in self._axes.texts:
+            text.set_fontsize(scale * float(text.get_fontsize()))

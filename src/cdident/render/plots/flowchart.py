@@ -1,19 +1,18 @@
 """A flowchart that runs down the page, with its loops returning on the right."""
 
-from matplotlib.figure import Figure
-
 from cdident.render.language.text import Language, Text
 from cdident.render.language.vocabulary import label
 from cdident.render.plots.diagram import Block, Sheet
 from cdident.render.plots.layout import wrap
 from cdident.render.plots.spec import Flowchart, Step
+from cdident.render.plots.style import Picture
 
-GAP = 0.2
-PADDING = 0.08
+GAP = 0.17
+PADDING = 0.07
 _CHARACTERS = 52
 
 
-def draw_flowchart(figure: Figure, spec: Flowchart, language: Language) -> None:
+def draw_flowchart(figure: Picture, spec: Flowchart, language: Language) -> None:
     sheet = Sheet(figure)
     blocks = [_block(sheet, step, language) for step in spec.steps]
     width = max(block.width for block in blocks) + 5 * PADDING

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
@@ -15,9 +14,9 @@ from cdident.io.selection import labels_along, select, variable
 from cdident.render.language.numbers import format_number
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import value_label
-from cdident.render.plots.layout import axis_label, panel_titles, wrap
+from cdident.render.plots.layout import axis_label, grid_for, panel_titles, wrap
 from cdident.render.plots.spec import HeatMap
-from cdident.render.plots.style import INK, WIDTH
+from cdident.render.plots.style import INK, Picture
 
 MAX_LABELS, MAX_PANELS = 200, 12
 # What one character of a cell's number or of a tick's label takes, and a row, in inches.
@@ -26,23 +25,26 @@ _CHARACTER, _ROW = 0.08, 0.4
 _CELLS_SHARE = 0.68
 # More rows than this get no taller, and so have no room for numbers.
 _MOST_ROWS = 12
+_NARROWEST = 2.5
 _LUMINANCE = (0.2126, 0.7152, 0.0722)
 
 
-def draw_heatmap(figure: Figure, spec: HeatMap, dataset: xr.Dataset, language: Language) -> None:
+def draw_heatmap(figure: Picture, spec: HeatMap, dataset: xr.Dataset, language: Language) -> None:
     dataset = select(dataset, spec.select)
     values = _values(spec, dataset)
-    columns = min(len(values), 2)
-    rows = math.ceil(len(values) / columns)
-    figure.set_size_inches(WIDTH, rows * (1.1 + _ROW * min(max(values.shape[1], 3), _MOST_ROWS)))
+    rows, columns = grid_for(len(values), figure.room, _NARROWEST)
+    figure.resize(figure.room, rows * (1.1 + _ROW * min(max(values.shape[1], 3), _MOST_ROWS)))
     along = labels_along(dataset, spec.panels) if spec.panels else []
     found = [value_label(spec.panels or "", label, language) for label in along]
-    titles, norm = panel_titles(spec.titles, found or [""], language), _norm(spec, values)
+    titles, norm = (
+        panel_titles(spec.titles, found or [""], language, figure.room / columns),
+        _norm(spec, values),
+    )
     # How many characters fit into a cell.
-    room = WIDTH * _CELLS_SHARE / columns / values.shape[2] / _CHARACTER
+    room = figure.room * _CELLS_SHARE / columns / values.shape[2] / _CHARACTER
     for index, cells in enumerate(values):
         axes = figure.add_subplot(rows, columns, index + 1, title=titles[index])
-        colours = "RdBu_r" if spec.scale == "diverging" else None
+        colours = "RdBu_r" if spec.scale == "diverging" and not figure.style.grey else None
         mesh = axes.pcolormesh(cells, norm=norm, cmap=colours, edgecolors="white", linewidth=0.5)
         _label_axes(axes, spec, dataset, room, language)
         if index % columns:

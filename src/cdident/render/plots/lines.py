@@ -1,12 +1,11 @@
 """Curves against one coordinate, coloured and split into panels by other dimensions."""
 
-import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
@@ -15,11 +14,24 @@ from cdident.io.selection import labels_along, select, unpadded, variable
 from cdident.render.language.numbers import split_setting
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label, value_label
-from cdident.render.plots.layout import axis_label, legend_above, panel_titles, wrap
+from cdident.render.plots.layout import axis_label, grid_for, legend_above, panel_titles, wrap
 from cdident.render.plots.spec import Band, Curve, Lines, Reference
-from cdident.render.plots.style import COLOURS, DASHES, INK, MARKERS, WIDTH
+from cdident.render.plots.style import (
+    COLOURS,
+    DASHES,
+    GREYS,
+    INK,
+    MARKERS,
+    PAGE_HEIGHT,
+    WIDTH,
+    Picture,
+)
 
 MAX_PARTS = 24
+# Of a panel with its own labels, in inches. Three that share their scale need an inch less.
+_NARROWEST = 2.2
+# So many markers tell one grey curve from another without hiding it.
+_MARKS = 9
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
     "dashed": {"linestyle": "--"},
@@ -31,22 +43,29 @@ _STYLES: dict[str, dict[str, Any]] = {
 Sources = dict[str, xr.Dataset]
 
 
-def draw_lines(figure: Figure, spec: Lines, datasets: list[xr.Dataset], language: Language) -> None:
+def draw_lines(
+    figure: Picture, spec: Lines, datasets: list[xr.Dataset], language: Language
+) -> None:
     selected = (select(dataset, spec.select) for dataset in datasets)
     sources = dict(zip(spec.data, selected, strict=True))
     panels = _split(sources, spec.panels, language)
     hues = list(_split(sources, spec.hue, language))
-    columns = 3 if len(panels) == 3 and spec.share_y else min(len(panels), 2)
-    rows = math.ceil(len(panels) / columns)
-    figure.set_size_inches(WIDTH, 3.6 if len(panels) == 1 else 0.7 + 2.5 * rows)
+    rows, columns = grid_for(len(panels), figure.room, _NARROWEST)
+    if len(panels) == 3 and spec.share_y and figure.room >= 3 * _NARROWEST - 1:
+        rows, columns = 1, 3
+    # A narrower figure is lower too, until its labels would not fit.
+    shrink = float(np.clip(figure.room / WIDTH, 0.72, 1))
+    height = shrink * (3.6 if len(panels) == 1 else 0.7 + 2.5 * rows)
+    figure.resize(figure.room, min(height, max(PAGE_HEIGHT / figure.zoom - 0.4, 1.4 * rows)))
 
-    titles = panel_titles(spec.titles, list(panels), language)
+    titles = panel_titles(spec.titles, list(panels), language, figure.room / columns)
+    styles = _Styles(spec, hues, figure.style.grey)
     for index, panel in enumerate(panels.values()):
         shared = figure.axes[0] if index and spec.share_y else None
         axes = figure.add_subplot(rows, columns, index + 1, sharey=shared)
         axes.set(xscale=spec.xscale, yscale=spec.yscale, title=titles[index])
         for number, curve in enumerate(spec.y):
-            _draw_family(axes, spec, curve, number, panel, hues, language)
+            _draw_family(axes, spec, curve, number, panel, styles, language)
         if not axes.lines:
             raise InputError("the selected data hold no value to draw; check y and select")
         if spec.reference:
@@ -55,7 +74,9 @@ def draw_lines(figure: Figure, spec: Lines, datasets: list[xr.Dataset], language
             axes.set_ylim(spec.ylim)
         axes.set_xlabel(axis_label(spec.xlabel, spec.x, language))
         if index % columns == 0:
-            axes.set_ylabel(wrap(axis_label(spec.ylabel, spec.y[0].variable, language), 32))
+            axes.set_ylabel(
+                wrap(axis_label(spec.ylabel, spec.y[0].variable, language), int(32 * shrink))
+            )
         elif spec.share_y:
             axes.tick_params(axis="y", which="both", labelleft=False)
     legend_above(figure)
@@ -84,7 +105,7 @@ def _draw_family(
     curve: Curve,
     number: int,
     panel: Sources,
-    hues: list[str],
+    styles: "_Styles",
     language: Language,
 ) -> None:
     """One entry of `y`: a curve for each hue, or a single one if it does not vary with hue."""
@@ -100,21 +121,11 @@ def _draw_family(
             y = np.where(y > 0, y, np.nan)
         if not np.isfinite(y).any():
             continue
-        index = hues.index(words) if by_hue else number
-        colour = INK if spec.hue and not by_hue else COLOURS[index % len(COLOURS)]
-        if curve.colour is not None:
-            colour = INK if curve.colour == "black" else COLOURS[curve.colour % len(COLOURS)]
+        style = styles.of(curve, number, words if by_hue else None, len(x))
+        colour = style["color"]
         # The first family names the hues; later ones add their own name.
         entry = name if not (by_hue and name) else f"{words}: {name}" if number else words
-        style: dict[str, Any] = _STYLES[curve.style] | {"color": colour, "label": entry}
-        pattern = index + index // len(COLOURS)  # When a colour returns, its pattern differs.
-        if curve.style in ("points", "marked"):
-            style["marker"] = MARKERS[pattern % len(MARKERS)]
-            style["markersize"] = 2.6 if len(x) > 40 else 4.5
-        elif by_hue and len(spec.y) == 1 and curve.style == "line":
-            # Curves that coincide stay visible, and all can be told apart in grey print.
-            style["linestyle"] = DASHES[pattern % len(DASHES)]
-        axes.plot(x, y, **style)
+        axes.plot(x, y, **style, label=entry)
         if curve.band:
             words = axis_label(curve.band.label, "band", language)
             low, high = _edges(dataset, curve.band, y, spec.x)
@@ -122,6 +133,51 @@ def _draw_family(
                 axes.vlines(x, low, high, color=colour, alpha=0.4, linewidth=0.9, label=words)
             else:
                 axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, label=words)
+
+
+@dataclass
+class _Styles:
+    """How each curve is drawn. A curve is the same in every panel."""
+
+    spec: Lines
+    hues: list[str]
+    grey: bool
+    met: dict[tuple[int, str | None], int] = field(default_factory=dict)
+
+    def of(self, curve: Curve, number: int, hue: str | None, points: int) -> dict[str, Any]:
+        """For the entry `number` of y, in one hue or, with None, in all."""
+        style, has_markers = _STYLES[curve.style].copy(), curve.style in ("points", "marked")
+        if has_markers:
+            style["markersize"] = 2.6 if points > 40 else 4.5
+        index = number if hue is None else self.hues.index(hue)
+        if self.grey:
+            # A curve that shows its points keeps them all.
+            every = 1 if has_markers else max(1, points // _MARKS)
+            return _in_grey(self.met.setdefault((number, hue), len(self.met)), every) | style
+        style["color"] = INK if self.spec.hue and hue is None else COLOURS[index % len(COLOURS)]
+        if curve.colour is not None:
+            own = curve.colour
+            style["color"] = INK if own == "black" else COLOURS[own % len(COLOURS)]
+        pattern = index + index // len(COLOURS)  # When a colour returns, its pattern differs.
+        if has_markers:
+            style["marker"] = MARKERS[pattern % len(MARKERS)]
+        elif hue is not None and len(self.spec.y) == 1 and curve.style == "line":
+            # Curves that coincide stay visible.
+            style["linestyle"] = DASHES[pattern % len(DASHES)]
+        return style
+
+
+def _in_grey(index: int, every: int) -> dict[str, Any]:
+    """The markers of each curve start elsewhere, so that curves which coincide show both."""
+    shade = GREYS[index % len(GREYS)]
+    return {
+        "color": shade,
+        "linestyle": DASHES[(index + index // len(MARKERS)) % len(DASHES)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "markerfacecolor": "white" if index % 2 else shade,
+        "markeredgewidth": 0.7,
+        "markevery": (index * max(1, every // 3) % every, every),
+    }
 
 
 def _abscissa(dataset: xr.Dataset, name: str, language: Language) -> NDArray[Any]:

@@ -2,16 +2,28 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from string import Template
 from typing import Any
 
 import xarray as xr
-from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from cdident.errors import naming
+from cdident.io.atomic import write_text
+from cdident.io.marks import mark
+from cdident.render.language.latex import FORMULA, check_formula, latex_label, latex_text
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import title
 from cdident.render.plots.spec import FigureFile, FigureSpec
-from cdident.render.plots.style import canvas, save
+from cdident.render.plots.style import Picture, canvas, save
+
+_FLOAT = Template(r"""% $mark
+\begin{figure}[htbp]
+\centering
+\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\includegraphics{$name.pdf}}
+\caption{$caption}\label{$label}
+\end{figure}
+""")
 
 
 def write_figure(
@@ -21,26 +33,38 @@ def write_figure(
     language: Language,
     paths: Iterable[Path | str],
 ) -> None:
-    """Draw a figure from its entry in the config, and save it as .pdf, .png or .svg to each path.
+    """Draw a figure from its entry in the config, and save it to each path by its suffix.
 
-    `datasets` are those that the entry lists under `data`. The caption goes into the metadata.
+    The pictures are .pdf, .png, .svg and .pgf, with the caption in their metadata. A .tex file is a
+    float that includes NAME.pdf. `datasets` are those that the entry lists under `data`.
     """
     spec = FigureFile.model_validate({name: entry}).root[name]
-    figure = draw_figure(name, spec, datasets, language)
-    for path in paths:
-        save(figure, Path(path), f"{title(name, language)}. {spec.caption[language]}")
+    figure, caption = draw_figure(name, spec, datasets, language), spec.caption[language]
+    for path in map(Path, paths):
+        with naming(name):
+            if path.suffix == ".tex":
+                parts = {"caption": latex_text(caption, spec.style.math), "name": name}
+                own = {"mark": mark(name, "figure"), "label": latex_label(name)}
+                write_text(path, _FLOAT.substitute(parts | own))
+            else:
+                save(figure, path, f"{title(name, language)}. {caption}", name)
 
 
 def draw_figure(
     name: str, spec: FigureSpec, datasets: list[xr.Dataset], language: Language
-) -> Figure:
+) -> Picture:
     """`datasets` are the results of the experiments in `spec.data`, in that order."""
-    with canvas() as figure, naming(name):
+    with naming(name), canvas(style=spec.style) as figure:
         _draw(figure, spec, datasets, language)
+        for text in figure.findobj(Text) if spec.style.math else ():
+            for formula in FORMULA.findall(text.get_text()):
+                check_formula(formula)
     return figure
 
 
-def _draw(figure: Figure, spec: FigureSpec, datasets: list[xr.Dataset], language: Language) -> None:
+def _draw(
+    figure: Picture, spec: FigureSpec, datasets: list[xr.Dataset], language: Language
+) -> None:
     # A job pays only for the imports of its own kind.
     match spec.kind:
         case "lines":
@@ -63,6 +87,10 @@ def _draw(figure: Figure, spec: FigureSpec, datasets: list[xr.Dataset], language
             from cdident.render.plots.flowchart import draw_flowchart
 
             draw_flowchart(figure, spec, language)
+        case "tree":
+            from cdident.render.plots.tree import draw_tree
+
+            draw_tree(figure, spec, language)
         case "components":
             from cdident.render.plots.components import draw_components
 

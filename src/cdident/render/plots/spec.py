@@ -1,8 +1,9 @@
 """What a figure's entry in the config may say. Importing this draws nothing and is quick."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, RootModel, model_validator
+from pydantic import Field, RootModel, field_validator, model_validator
 
 from cdident.io.selection import Selection
 from cdident.render.language.numbers import NumberFormat
@@ -10,10 +11,44 @@ from cdident.render.language.text import Text
 from cdident.schema import Section, SettingError
 
 Scale = Literal["linear", "log"]
-Style = Literal["line", "dashed", "dotted", "points", "marked", "steps"]
+LineStyle = Literal["line", "dashed", "dotted", "points", "marked", "steps"]
+
+
+_INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
+# In inches. Axes with their labels need the first, and no page is as wide as the second.
+_NARROWEST, _WIDEST = 2, 40
+
+
+class Style(Section):
+    """How figures look. PDF and PNG are always made, for LaTeX and for the report."""
+
+    width: str = Field("6.3in", description="Of the text block, in cm, mm, in or pt.")
+    font: str = Field("DejaVu Sans", max_length=100, description="An installed font, or serif.")
+    font_size: float = Field(9.5, ge=5, le=30, description="In points.")
+    grey: bool = Field(False, description="Curves then differ by line and marker.")
+    math: bool = Field(False, description="Whether text between dollar signs is a formula.")
+    formats: tuple[Literal["pdf", "png", "svg", "pgf"], ...] = ("pdf", "png")
+
+    @property
+    def inches(self) -> float:
+        return _in_inches(self.width)
+
+    @field_validator("width")
+    @classmethod
+    def _is_a_length(cls, width: str) -> str:
+        if not _NARROWEST <= _in_inches(width) <= _WIDEST:
+            raise ValueError(f"must lie between {_NARROWEST}in and {_WIDEST}in; check its unit")
+        return width
+
+
+def _in_inches(length: str) -> float:
+    if not (match := re.fullmatch(r"(\d{1,9}(?:\.\d*)?) ?(in|cm|mm|pt)", length)):
+        raise ValueError(f"{length!r:.60} is no length; give its unit, as in 16cm, 6.3in or 450pt")
+    return float(match[1]) * _INCHES[match[2]]
 
 
 class _Figure(Section):
+    style: Style = Style()
     data: tuple[str, ...] = ()
     caption: Text
 
@@ -47,7 +82,7 @@ class Curve(Section):
     """In YAML, a variable's name alone will do. An empty label keeps it out of the legend."""
 
     variable: str
-    style: Style = "line"
+    style: LineStyle = "line"
     label: Text | None = None
     select: Selection = Field(default_factory=dict)
     colour: int | Literal["black"] | None = None
@@ -113,7 +148,7 @@ class Surface(_Plot):
 
 
 class CriterionMap(_Plot):
-    """A criterion as a surface and a contour map, with its minimum and any true_<x>, true_<y>."""
+    """A criterion as a surface and a contour map, marked at any true_<x> and minimum_<x>."""
 
     kind: Literal["criterion"]
     data: tuple[str, ...] = Field(min_length=1, max_length=1)
@@ -181,6 +216,20 @@ class Flowchart(_Figure):
         return self
 
 
+class Part(Section):
+    name: Text
+    note: Text
+
+
+class Tree(_Figure):
+    """A whole and its parts, each with a note beside it."""
+
+    kind: Literal["tree"]
+    data: tuple[str, ...] = Field((), max_length=0)
+    root: Text
+    parts: tuple[Part, ...] = Field(min_length=1, max_length=30)
+
+
 class Components(_Figure):
     """The packages of the program, layered by what they import."""
 
@@ -189,7 +238,8 @@ class Components(_Figure):
 
 
 FigureSpec = Annotated[
-    Lines | Surface | CriterionMap | HeatMap | Flowchart | Components, Field(discriminator="kind")
+    Lines | Surface | CriterionMap | HeatMap | Flowchart | Tree | Components,
+    Field(discriminator="kind"),
 ]
 
 

@@ -1,20 +1,26 @@
 """The one style of every picture, and saving one so that its bytes never vary."""
 
 import base64
+import difflib
 import io
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import LogFormatterSciNotation
 
-from cdident.errors import InputError
+from cdident.errors import InputError, listed
 from cdident.io.atomic import atomic
+from cdident.io.marks import mark
 from cdident.render.language.numbers import format_number
+from cdident.render.plots.spec import Style
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
@@ -23,11 +29,13 @@ DASHES = ("solid", "dashed", "dashdot", "dotted")
 INK = "#222222"
 WIDTH = 6.3  # Inches: the text width of an A4 page.
 DPI = 150
+# These come with matplotlib, so that the generic names give the same figure on every machine.
+_FAMILIES = {"serif": "STIXGeneral", "sans-serif": "DejaVu Sans", "monospace": "DejaVu Sans Mono"}
+# It stops short of black and white, which would hide a surface's mesh and its outline.
+_GREY_MAP = "cdident_grey"
+mpl.colormaps.register(LinearSegmentedColormap.from_list(_GREY_MAP, ["0.2", "0.93"]))
 
 _SETTINGS: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",  # Ships with matplotlib, and has Cyrillic and Greek.
-    "font.size": 9.5,
-    "text.parse_math": False,
     "mathtext.fontset": "stix",
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.titlesize": "medium",
@@ -48,26 +56,54 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "cdident",  # Otherwise the names inside the file are random.
 }
+# Colours in grey. Lighter ones would be too faint for thin lines.
+GREYS = ("#000000", "#6E6E6E", "#3C3C3C", "#8C8C8C")
+# The type size at which the layouts are written.
+_USUAL_SIZE = Style().font_size
+# In inches: an A4 text block's height, less five lines of caption.
+PAGE_HEIGHT = 8.8
+# In points, as publishers ask.
+SMALLEST_TYPE = 8
 _STEADY_METADATA: dict[str, dict[str, str | None]] = {
     "svg": {"Creator": None, "Date": None},
     "pdf": {"CreationDate": None, "Creator": "cdident"},
     "png": {"Software": "cdident"},
 }
+_KEY_OF_MARK = {"svg": "Description", "pdf": "Subject", "png": "Description"}
+
+
+class Picture(Figure):
+    """A figure that keeps its style.
+
+    Layouts are written in inches at the usual size of type, so that they grow with the type.
+    `room` is the style's width in those units.
+    """
+
+    def __init__(self, style: Style, **options: Any) -> None:
+        super().__init__(**options)
+        self.style, self.zoom = style, style.font_size / _USUAL_SIZE
+        self.room = style.inches / self.zoom
+
+    def resize(self, width: float, height: float) -> None:
+        self.set_size_inches(self.zoom * width, self.zoom * height)
 
 
 @contextmanager
-def canvas(width: float = WIDTH, height: float = 3.6) -> Iterator[Figure]:
-    """A new figure to draw on inside the block. Its text is never parsed as mathematics."""
-    with _styled():
-        yield Figure(figsize=(width, height), layout="constrained")
+def canvas(
+    width: float = WIDTH, height: float = 3.6, style: Style | None = None
+) -> Iterator[Picture]:
+    """A new figure to draw on inside the block."""
+    with _styled(style := style or Style()):
+        yield Picture(style, figsize=(width, height), layout="constrained")
 
 
-def save(figure: Figure, path: Path, title: str | None = None) -> None:
-    """Write a PDF, a PNG or an SVG, by suffix. `title` goes into the file's metadata."""
+def save(figure: Figure, path: Path, title: str | None = None, name: str | None = None) -> None:
+    """Write a PDF, a PNG, an SVG or a PGF, by suffix. `title` and `name` go into its metadata."""
     kind = path.suffix[1:].lower()
-    if kind not in _STEADY_METADATA:
-        raise InputError(f"{path}: a figure is written as .pdf, .png or .svg; change the suffix")
-    content = _encode(figure, kind, title)
+    if kind not in (*_STEADY_METADATA, "pgf"):
+        fix = "a figure is written as .pdf, .png, .svg or .pgf; change the suffix"
+        raise InputError(f"{path}: {fix}")
+    content = _encode(figure, kind, title, name)
     with atomic(path) as scratch:
         scratch.write_bytes(content)
 
@@ -77,16 +113,40 @@ def data_uri(figure: Figure) -> str:
     return "data:image/png;base64," + base64.b64encode(_encode(figure, "png")).decode()
 
 
-def _styled() -> AbstractContextManager[None]:
+def _styled(style: Style) -> AbstractContextManager[None]:
     """Start from matplotlib's defaults, so that a user's matplotlibrc changes no result."""
-    return mpl.rc_context({**mpl.rcParamsDefault, **_SETTINGS})
+    # DejaVu Sans ships with matplotlib, and has the Cyrillic and the signs that others may lack.
+    fonts = list(dict.fromkeys([_installed(style.font), "DejaVu Sans"]))
+    chosen: dict[Any, Any] = {
+        "font.family": fonts,
+        "font.size": style.font_size,
+        "text.parse_math": style.math,
+    }
+    if style.grey:
+        chosen |= {"axes.prop_cycle": cycler(color=GREYS), "image.cmap": _GREY_MAP}
+    return mpl.rc_context({**mpl.rcParamsDefault, **_SETTINGS, **chosen})
 
 
-def _encode(figure: Figure, kind: str, title: str | None = None) -> bytes:
-    buffer = io.BytesIO()
-    metadata = _STEADY_METADATA[kind] | ({"Title": title} if title else {})
-    with _styled():
+@cache
+def _installed(font: str) -> str:
+    """matplotlib would take another font without a word."""
+    names = sorted({one.name for one in fontManager.ttflist})
+    if font not in (*names, *_FAMILIES):
+        close = difflib.get_close_matches(font, names, n=3, cutoff=0.3) or ["STIXGeneral"]
+        raise InputError(f"style.font: '{font}' is not installed; use one such as {listed(close)}")
+    return _FAMILIES.get(font, font)
+
+
+def _encode(figure: Figure, kind: str, title: str | None = None, name: str | None = None) -> bytes:
+    buffer, own_mark = io.BytesIO(), mark(name, "picture") if name else None
+    with _styled(figure.style if isinstance(figure, Picture) else Style()):
         _settle(figure)
+        if kind == "pgf":
+            from cdident.render.plots.pgf import to_pgf
+
+            return f"% {own_mark or ''}\n{to_pgf(figure)}".encode()
+        given = {"Title": title, _KEY_OF_MARK[kind]: own_mark}
+        metadata = _STEADY_METADATA[kind] | {key: x for key, x in given.items() if x}
         figure.savefig(buffer, format=kind, metadata=metadata)
     return buffer.getvalue()
 

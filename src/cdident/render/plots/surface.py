@@ -1,11 +1,10 @@
 """A function of two coordinates in perspective."""
 
-import math
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
@@ -14,24 +13,26 @@ from cdident.io.selection import select, unpadded, variable
 from cdident.render.language.numbers import format_number
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label
-from cdident.render.plots.layout import axis_label, panel_titles
+from cdident.render.plots.layout import axis_label, grid_for, panel_titles
 from cdident.render.plots.spec import CriterionMap, Surface
-from cdident.render.plots.style import WIDTH
+from cdident.render.plots.style import SMALLEST_TYPE, Picture
 
 Grid = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 # Facets along one side. A finer grid is thinned, since print would not resolve it.
 _MAX_FACETS = 128
+# In inches: the width of one panel, and what the labels of its z axis take.
+NARROWEST, _WIDEST, _LABELS = 3.0, 5.0, 0.56
 
 
 def draw_surfaces(
-    figure: Figure, spec: Surface, datasets: list[xr.Dataset], language: Language
+    figure: Picture, spec: Surface, datasets: list[xr.Dataset], language: Language
 ) -> None:
-    columns = min(len(datasets), 2)
-    rows = math.ceil(len(datasets) / columns)
-    figure.set_size_inches(*((5.0, 4.1) if columns == 1 else (WIDTH + 0.5, 3.3 * rows)))
+    rows, columns = grid_for(len(datasets), figure.room, NARROWEST)
+    width = min(figure.room / columns, _WIDEST)
+    figure.resize(columns * width, rows * (0.82 * width if len(datasets) == 1 else min(width, 3.3)))
     figure.set_layout_engine(None)
-    found = [label(name, language) if columns > 1 else "" for name in spec.data]
-    titles = panel_titles(spec.titles, found, language)
+    found = [label(name, language) if len(datasets) > 1 else "" for name in spec.data]
+    titles = panel_titles(spec.titles, found, language, width)
     for index, dataset in enumerate(datasets):
         row, column = divmod(index, columns)
         cell = (column / columns, 1 - (row + 1) / rows, 1 / columns, 1 / rows)
@@ -62,7 +63,7 @@ def grid_of(spec: Surface | CriterionMap, dataset: xr.Dataset) -> Grid:
 
 
 def perspective(
-    figure: Figure,
+    figure: Picture,
     cell: tuple[float, float, float, float],
     spec: Surface | CriterionMap,
     grid: Grid,
@@ -70,7 +71,9 @@ def perspective(
 ) -> Any:
     """Axes with the surface, inset in `cell` by hand: layout engines clip 3D axes' labels."""
     left, bottom, width, height = cell
-    inset = (left + 0.155 * width, bottom + 0.06 * height, 0.8 * width, 0.95 * height)
+    inches = width * figure.get_figwidth() / figure.zoom
+    margin = max(0.155, _LABELS / inches)
+    inset = (left + margin * width, bottom + 0.06 * height, (0.955 - margin) * width, 0.95 * height)
     axes: Any = figure.add_axes(inset, projection="3d")
     x, y, z = grid
     axes.plot_surface(
@@ -80,7 +83,8 @@ def perspective(
         ccount=_MAX_FACETS,
         edgecolor=(0, 0, 0, 0.3),
         linewidth=0.2,
-        **({"cmap": "viridis"} | colours),
+        cmap=mpl.rcParams["image.cmap"],
+        **colours,
     )
     axes.view_init(spec.elevation, spec.azimuth)
     # A margin keeps apart the two labels that meet at the near corner.
@@ -89,13 +93,15 @@ def perspective(
         edge = "upper" if spec.azimuth % 360 < 180 else "lower"
         axes.zaxis.set_ticks_position(edge)
         axes.zaxis.set_label_position(edge)
-    small = width * figure.get_figwidth() < 4
+    small, size = inches < 4, figure.style.font_size
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.set_pane_color((0.98, 0.98, 0.98))
         axis.set_major_locator(MaxNLocator(4 if small else 6, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: format_number(value, ".6g")))
-        axis.labelpad = 0 if small else 4
-    axes.tick_params(labelsize=8 if small else 9, pad=0 if small else 1)
+        axis.labelpad = 0 if small else 4 * figure.zoom
+    # The ticks' type is smaller than the labels', unless that is as small as print allows.
+    ticks = max(size - (1.5 if small else 0.5), min(size, SMALLEST_TYPE))
+    axes.tick_params(labelsize=ticks, pad=0 if small else 1)
     axes.zaxis.set_rotate_label(False)
     axes.zaxis.label.set_rotation(90)
     axes.zaxis.labelpad += 2

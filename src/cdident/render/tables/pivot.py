@@ -10,12 +10,12 @@ from cdident.io.selection import labels_along, select, variable
 from cdident.render.language.numbers import DASH, format_number
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label, value_label
+from cdident.render.tables import failures
+from cdident.render.tables.failures import FAILED, Key, Outcome
 from cdident.render.tables.spec import Pivot
 from cdident.render.tables.table import Cell, Grid
 
 MAX_CELLS = 20_000
-FAILED = "failed"
-Key = dict[str, float | str]
 
 
 def pivot(spec: Pivot, datasets: list[xr.Dataset], language: Language) -> Grid:
@@ -25,28 +25,37 @@ def pivot(spec: Pivot, datasets: list[xr.Dataset], language: Language) -> Grid:
     if len(rows) * len(columns) > MAX_CELLS:
         raise InputError(f"has more than the limit of {MAX_CELLS:,} cells; narrow it with select")
     cells = [[layout.cell(row | column) for column in columns] for row in rows]
-    failures = [layout.failures(row) for row in rows]
+    outcomes = [layout.outcome(row) for row in rows]
     kept = [j for j in range(len(columns)) if any(line[j].text != DASH for line in cells)]
     kept = kept or list(range(len(columns)))
+    further = list(failures.columns(outcomes, layout.heading(FAILED), language))
 
     header = []
-    for dimension in spec.columns:
-        last = dimension == spec.columns[-1]
-        stub = [layout.heading(name) if last else "" for name in spec.rows]
+    for level, dimension in enumerate(spec.columns, 1 - len(spec.columns)):
+        stub = [layout.heading(name) if level == 0 else "" for name in spec.rows]
         texts = stub + [layout.words(dimension, columns[j][dimension]) for j in kept]
-        if any(failures):
-            texts.append(layout.heading(FAILED) if last else "")
+        texts += [_further_heading(one, level, len(spec.columns)) for one in further]
         header.append(tuple(map(Cell, texts)))
 
     body = []
-    for row, line, failed in zip(rows, cells, failures, strict=True):
-        if failed or any(cell.text != DASH for cell in line):
+    for i, (row, line) in enumerate(zip(rows, cells, strict=True)):
+        if outcomes[i].failed or any(cell.text != DASH for cell in line):
             names = [Cell(layout.words(*item, in_stub=True)) for item in row.items()]
-            count = [Cell(str(failed), failed)] if any(failures) else []
-            body.append((*names, *(line[j] for j in kept), *count))
+            body.append((*names, *(line[j] for j in kept), *(one.cells[i] for one in further)))
     if not body:
         raise InputError("the selected data hold no value; check variables and select")
-    return Grid(tuple(header), tuple(body), len(spec.rows))
+    notes = failures.notes(outcomes, language)
+    if spec.replicates:
+        counts = f" {label('and', language)} ".join(map(str, spec.replicates))
+        notes.insert(0, f"{label('note.replicates', language)} {counts}.")
+    return Grid(tuple(header), tuple(body), len(spec.rows), notes=tuple(notes))
+
+
+def _further_heading(column: failures.Column, level: int, levels: int) -> str:
+    """The last level of the header is 0, and the one above it is -1."""
+    if levels == 1:
+        return f"{column.group} {column.heading}".strip()
+    return {0: column.heading, -1: column.group}.get(level, "")
 
 
 class _Layout:
@@ -81,22 +90,27 @@ class _Layout:
                 f"'{name}' also varies along '{found.dims[0]}'; add that to rows, columns or select"
             )
         value = math.nan if found is None else found.values.item()
-        key = self.fixed | key
+        place, key = tuple(key.values()), self.fixed | key
         if isinstance(value, bool):
             return Cell(label("yes" if value else "no", self.language), None, key)
         if isinstance(value, str):
             return Cell(self.words(name, value) or DASH, None, key)
         own = [self.spec.formats[str(one)] for one in key.values() if str(one) in self.spec.formats]
         usual = ".0f" if isinstance(value, int) else self.spec.format
-        return Cell(format_number(value, own[-1] if own else usual), value, key)
+        return Cell(format_number(value, own[-1] if own else usual), value, key, place)
 
-    def failures(self, row: Key) -> int:
-        """The count of failed fits, where the data have one for each row."""
-        dataset = self._dataset(row)
+    def outcome(self, row: Key) -> Outcome:
+        """What became of the row's fits, where the data say that for each row."""
+        dataset, place = self._dataset(row), self.fixed | row
         if FAILED not in dataset or FAILED in self.spec.variables or "data" in self.spec.columns:
-            return 0
-        found = self._at(FAILED, row)
-        return 0 if found is None else int(found.sum())
+            return Outcome(row)
+        printed = self.spec.printed_states.get(str(place.get("case")), {})
+        return failures.outcome(
+            row,
+            lambda name: self._at(name, row) if name in dataset else None,
+            dataset.sizes.get("replicate", 0),
+            printed.get(str(place.get("method")), ""),
+        )
 
     def _dataset(self, key: Key) -> xr.Dataset:
         return self.datasets[key.get("data", self.spec.data[0])]

@@ -15,12 +15,12 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def to_csv(table: Table, language: Language) -> str:
-    """One header row, numbers at full precision, and the caption atop a last column."""
+    """One header row, numbers at full precision, and the caption and notes atop a last column."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(as_text, [*table.headings(), label("caption", language)]))
     for index, row in enumerate(table.body):
-        caption = as_text(table.caption) if index == 0 else ""
+        caption = as_text(" ".join([table.caption, *table.notes])) if index == 0 else ""
         writer.writerow([*map(_csv_field, row), caption])
     return buffer.getvalue()
 
@@ -37,6 +37,7 @@ def to_markdown(table: Table) -> str:
         columns = zip(texts, widths, numeric, strict=True)
         padded = (text.rjust(w) if n else text.ljust(w) for text, w, n in columns)
         lines.append(f"| {' | '.join(padded)} |")
+    lines += ["", _markdown(" ".join(table.notes))] if table.notes else []
     return "\n".join(lines) + "\n"
 
 

@@ -2,24 +2,27 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, RootModel, model_validator
+from pydantic import BeforeValidator, Field, RootModel, model_validator
 
 from cdident.io.selection import Selection
 from cdident.render.language.numbers import NumberFormat
 from cdident.render.language.text import Text
-from cdident.schema import Section, SettingError
+from cdident.schema import Section, SettingError, as_list
 
 
 class _Table(Section):
     data: tuple[str, ...] = Field(min_length=1, max_length=1)
     caption: Text
+    note: Text | None = None
+    math: bool = False
 
 
 class Pivot(_Table):
     """Variables laid out by their dimensions.
 
     `rows` and `columns` may also name `variable` (the entries of `variables`) and `data` (the
-    experiments). `formats` and `labels` are keyed by the name of a dimension or by a label.
+    experiments). `formats` and `labels` are keyed by the name of a dimension or by a label. The
+    loader fills in the numbers of `replicates`, and the `printed_states` by case and method.
     """
 
     kind: Literal["pivot"]
@@ -31,6 +34,10 @@ class Pivot(_Table):
     format: NumberFormat = ".4f"
     formats: dict[str, NumberFormat] = Field(default_factory=dict)
     labels: dict[str, Text] = Field(default_factory=dict)
+    replicates: Annotated[tuple[int, ...], BeforeValidator(as_list)] = ()
+    printed_states: dict[str, dict[str, Literal["sound", "wrecked", "undefined"]]] = Field(
+        default_factory=dict
+    )
 
     @model_validator(mode="after")
     def _each_placed_once(self) -> Self:
@@ -50,13 +57,30 @@ class Settings(_Table):
     attribute: str = "optimisers"
 
 
+class Words(_Table):
+    """A table of the texts that the entry itself holds."""
+
+    kind: Literal["text"]
+    data: tuple[str, ...] = Field((), max_length=0)
+    columns: tuple[Text, ...] = Field(min_length=1, max_length=20)
+    rows: tuple[tuple[Text, ...], ...] = Field(min_length=1, max_length=1000)
+
+    @model_validator(mode="after")
+    def _has_whole_rows(self) -> Self:
+        for i in (i for i, row in enumerate(self.rows) if len(row) != len(self.columns)):
+            raise SettingError(
+                f"rows.{i}", f"give one text for each of {len(self.columns)} columns"
+            )
+        return self
+
+
 class Components(_Table):
     """The packages of the program, with their purpose and modules."""
 
     kind: Literal["components"]
 
 
-TableSpec = Annotated[Pivot | Settings | Components, Field(discriminator="kind")]
+TableSpec = Annotated[Pivot | Settings | Words | Components, Field(discriminator="kind")]
 
 
 class TableFile(RootModel[dict[str, TableSpec]]):

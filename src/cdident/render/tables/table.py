@@ -7,11 +7,15 @@ from itertools import groupby
 
 @dataclass(frozen=True)
 class Cell:
-    """`text` is plain, for the writer to escape. `key` gives the labels that locate `number`."""
+    """`text` is plain, for the writer to escape. `key` gives the labels that locate `number`.
+
+    `place` holds those of them that its row and its column show.
+    """
 
     text: str
     number: float | None = None
     key: Mapping[str, float | str] = field(default_factory=dict)
+    place: tuple[float | str, ...] = ()
 
 
 Row = tuple[Cell, ...]
@@ -24,13 +28,18 @@ class Grid:
     header: tuple[Row, ...]
     body: tuple[Row, ...]
     stub: int
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
 class Table(Grid):
+    """`number` is the dissertation's, if it has one. With `math`, LaTeX sets its formulas."""
+
     name: str
     title: str
     caption: str
+    number: str = ""
+    math: bool = False
 
     def headings(self) -> list[str]:
         """One heading a column, for formats with a single header row."""

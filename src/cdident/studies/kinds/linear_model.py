@@ -7,6 +7,7 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from cdident.errors import InputError, NumericalError
+from cdident.estimation.fit_result import FitResult
 from cdident.estimation.likelihood import fit
 from cdident.filters.kalman import kalman_filter, neg_log_likelihood
 from cdident.problem.formula import Formula
@@ -94,7 +95,7 @@ class Spec(Experiment):
             evaluations=("experiment", [one.evaluations for one in fits], "criterion evaluations"),
         )
         result = _summary(self, estimates, z, np.array(filtered)).assign(runs)
-        return result.merge(_surface(self, z[-1], u)) if self.points else result
+        return result.merge(_surface(self, z[-1], u, fits[-1])) if self.points else result
 
     @model_validator(mode="after")
     def _is_a_model(self) -> Self:
@@ -156,7 +157,7 @@ def _relative_error(estimate: Array, truth: Array) -> float:
     return float(np.linalg.norm(estimate - truth) / np.linalg.norm(truth))
 
 
-def _surface(spec: Spec, z: Array, u: Array) -> xr.Dataset:
+def _surface(spec: Spec, z: Array, u: Array, best: FitResult) -> xr.Dataset:
     model, count = spec.model(), spec.points or 0
     axes = {name: np.linspace(*p.bounds, count) for name, p in spec.parameters.items()}
     first, second = axes.values()
@@ -164,4 +165,10 @@ def _surface(spec: Spec, z: Array, u: Array) -> xr.Dataset:
     criterion = (list(axes)[::-1], values, "negative log-likelihood")
     trials = {name: (name, axis, f"trial value of {name}") for name, axis in axes.items()}
     truth = {f"true_{name}": ((), p.truth, f"true {name}") for name, p in spec.parameters.items()}
-    return dataset(**trials).merge(dataset(criterion=criterion, **truth))
+    minimum = {
+        f"minimum_{name}": ((), value, f"{name} at the minimum")
+        for name, value in zip(spec.parameters, best.theta, strict=True)
+    }
+    least = ((), best.neg_log_likelihood, "its least value")
+    marks = dataset(criterion=criterion, least_criterion=least, **truth, **minimum)
+    return dataset(**trials).merge(marks)

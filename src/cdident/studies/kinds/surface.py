@@ -6,8 +6,10 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from cdident.estimation.own_criterion import OwnCriterion
-from cdident.filters.batch.likelihood import neg_log_likelihoods
+from cdident.estimation.optimisers.settings import Local
+from cdident.estimation.optimisers.solve import solve
+from cdident.estimation.own_criterion import objective_of
+from cdident.estimation.status import Status
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset
@@ -18,6 +20,7 @@ from cdident.studies.sensing import Case, Filtering
 from cdident.studies.subject import measurements
 
 _LONG_NAMES = {"v": "velocity", "alpha": "diffusivity", "k": "rate of decay"}
+_POINTS = {"true": "true", "minimum": "at the minimum, the"}
 
 
 class Surface(Searching):
@@ -25,12 +28,9 @@ class Surface(Searching):
     points: int = Field(ge=2, le=500)
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
-        (case,), values = self.case_labels, []
         axes = {name: np.linspace(*ends, self.points) for name, ends in self.ranges.items()}
         theta = np.stack(np.meshgrid(*axes.values()), axis=-1).reshape(-1, 2)
-        for i, z in zip(simulated["replicate"].values, measurements(simulated, case), strict=True):
-            with in_replicate(i):
-                values.append(self._values(case, theta, z).reshape(self.points, self.points))
+        values = self._values(simulated, theta).reshape(-1, self.points, self.points)
         return dataset(
             {"replicate": simulated["replicate"]},
             criterion=(("replicate", *reversed(axes)), values, "negative log-likelihood"),
@@ -38,15 +38,43 @@ class Surface(Searching):
         )
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        values = zip(self.estimated, self.true_values(self.estimated), strict=True)
-        truth = {f"true_{x}": ((), value, f"true {_LONG_NAMES.get(x, x)}") for x, value in values}
-        return identified.mean("replicate", skipna=False, keep_attrs=True).assign(dataset(**truth))
+        result = identified.mean("replicate", skipna=False, keep_attrs=True)
+        minimum, least = self._minimum(result["criterion"])
+        points = {"true": self.true_values(self.estimated), "minimum": minimum}
+        marks = {
+            f"{what}_{name}": ((), value, f"{_POINTS[what]} {_LONG_NAMES.get(name, name)}")
+            for what, values in points.items()
+            for name, value in zip(self.estimated, values, strict=True)
+        }
+        return result.assign(dataset(**marks, least_criterion=((), least, "its least value")))
 
-    def _values(self, case: str, theta: Array, z: Array) -> Array:
+    def _minimum(self, grid: xr.DataArray) -> tuple[list[float], float]:
+        """Sought from the least point of the grid, which may be far off in a narrow valley."""
+        simulated, nowhere = self.simulate(range(self.replicates)), ([np.nan] * 2, np.nan)
+        if grid.isnull().all():
+            return nowhere
+        least = grid.isel(grid.argmin(...))
+        search = solve(
+            lambda theta, *_: self._values(simulated, theta).mean(axis=0)[:, None],
+            np.zeros(1, int),
+            np.array(list(self.ranges.values())),
+            np.array([[least[name].item() for name in self.estimated]]),
+            Local(),
+            [0],
+        )
+        if search.status[0] not in (Status.CONVERGED, Status.NOISE_LIMITED):
+            return nowhere
+        return search.theta(search.x)[0].tolist(), float(search.value[0])
+
+    def _values(self, simulated: xr.Dataset, theta: Array) -> Array:
+        """The criterion (replicates, N) at the points theta (N, 2)."""
+        (case,), criterion = self.case_labels, criterion_of(self.criterion, {})
         build, u = self.assumed(self.stated_model(case, self.estimated)), self.input_sequence()
-        if isinstance(criterion := criterion_of(self.criterion, {}), str):
-            return neg_log_likelihoods(build, theta, z, u, criterion)
-        return OwnCriterion(build, theta, z, u, criterion)(theta, np.zeros(len(theta), int))
+        values, rows = [], np.zeros(len(theta), int)
+        for i, z in zip(simulated["replicate"].values, measurements(simulated, case), strict=True):
+            with in_replicate(i):
+                values.append(objective_of(build, theta, z, u, criterion)(theta, rows)[:, 0])
+        return np.array(values)
 
     @model_validator(mode="after")
     def _has_two_axes(self) -> Self:

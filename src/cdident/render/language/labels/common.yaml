@@ -33,7 +33,7 @@ state_variance: {en: Error variance, ru: Дисперсия ошибки оце�
 criterion: {en: Criterion J, ru: Критерий J}
 band: {en: 95% band, ru: 95%-я полоса}
 true_values: {en: True values, ru: Истинные значения}
-grid_minimum: {en: Minimum on the grid, ru: Минимум на сетке}
+grid_minimum: {en: Least point of the grid, ru: Наименьший узел сетки}
 above_minimum: J − min J
 
 case: {en: Case, ru: Вариант}
@@ -69,3 +69,36 @@ quantity.node6: RMSE₆
 quantity.node7: RMSE₇
 quantity.node8: RMSE₈
 quantity.norm: nRMSE
+
+listing: {en: Listing, ru: Листинг}
+and: {en: and, ru: и}
+minimum: {en: Minimum, ru: Минимум}
+ends.first: {en: first-kind conditions, ru: условия первого рода}
+ends.second: {en: second-kind conditions, ru: условия второго рода}
+ends.third: {en: third-kind conditions, ru: условия третьего рода}
+ends.mixed: {en: mixed conditions, ru: смешанные условия}
+row.#: {en: Row, ru: Строка}
+column.#: {en: Column, ru: Столбец}
+
+ensemble_per_cent: {en: "Ensemble (%)", ru: "Ансамбль (%)"}
+in_print: {en: Print, ru: Печать}
+letter.sound: {en: S, ru: В}
+letter.wrecked: {en: W, ru: С}
+letter.undefined: {en: U, ru: Б}
+note.replicates: {en: "Replicates:", ru: "Число реализаций:"}
+note.wrecked:
+  en: >-
+    A failed fit either gave no answer, or was wrecked: it ended far from the optimum of its data,
+    often at its start. Wrecked fits are included in the means and the errors.
+  ru: >-
+    Отказ — это отсутствие оценки либо её срыв: поиск закончился далеко от оптимума своих данных,
+    часто в начальной точке. Сорванные оценки входят в средние значения и ошибки.
+note.ensemble:
+  en: >-
+    A row is one draw of round-off. The ensemble draws it afresh for each replicate, and its fits
+    are sound (S), wrecked (W) or undefined (U). The last column gives the state of the printed row,
+    with † where our row is in another.
+  ru: >-
+    Строка — одна реализация ошибок округления. В ансамбле они свои для каждого эксперимента, и
+    оценки бывают верными (В), сорванными (С) или без ответа (Б). В последнем столбце — состояние
+    напечатанной строки; знак † означает, что у нашей строки оно иное.

@@ -22,24 +22,11 @@ report.key_explained:
   ru: Между ними синим дано значение при настройке, объясняющей напечатанное.
 report.key_ensemble:
   en: >-
-    Round-off makes each CKF row a single draw, in print and here. Its verdict is from an ensemble
-    of draws; point at a cell for the value that was judged.
+    A number of a CKF row is a match only if the one shown here is. It is consistent if the
+    ensemble's fits in the printed row's state agree with it; point at a cell for their value.
   ru: >-
-    Из-за округления каждая строка CKF, напечатанная или наша, — одна случайная реализация. Вердикт
-    вынесен по ансамблю реализаций; сопоставленное значение видно при наведении на ячейку.
-report.key_inferred:
-  en: "These verdicts rest on a setting inferred from the print:"
-  ru: "Эти вердикты опираются на настройку, подобранную по напечатанному:"
-report.apart:
-  en: >-
-    Agreement under a setting that was inferred from the printed numbers is weaker evidence, so
-    those cells are counted apart.
-  ru: >-
-    Совпадение при настройке, подобранной по напечатанным числам, доказывает меньше, поэтому такие
-    ячейки считаются отдельно.
-report.as_stated: {en: none, ru: нет}
-report.inferred: {en: Inferred setting, ru: Подобранная настройка}
-report.more_inferred: {en: with an inferred setting, ru: при подобранной настройке}
+    Число в строке CKF совпадает, только если совпадает приведённое здесь. Оно согласуется, если с ним
+    сходятся оценки ансамбля в состоянии напечатанной строки; их значение — во всплывающей подсказке.
 report.ensemble: {en: ensemble, ru: ансамбль}
 report.verdicts: {en: Verdicts, ru: Вердикты}
 report.cells: {en: Printed numbers compared, ru: Сопоставлено напечатанных чисел}
@@ -48,7 +35,6 @@ report.notebooks: {en: Notebooks, ru: Блокноты}
 report.record: {en: Record, ru: Протокол}
 report.result: {en: Result, ru: Результат}
 report.tolerance: {en: tolerance, ru: допуск}
-report.listing: {en: Listing, ru: Листинг}
 report.listing_caption:
   en: The estimates from one run on MATLAB's default random stream.
   ru: Оценки в одном запуске со стандартным потоком случайных чисел MATLAB.
@@ -100,3 +86,10 @@ reason.off-bound: {en: Under the stated setting ours is off the Cramér–Rao bo
 reason.unexplained: {en: The other setting does not give the print either., ru: Другая настройка тоже не даёт напечатанного.}
 reason.rare-state: {en: Too few fits of the ensemble are in the printed row's state., ru: "В ансамбле слишком мало оценок в том же состоянии, что и напечатанная строка."}
 reason.unlike-wrecked: {en: The printed row is unlike our wrecked fits., ru: Напечатанная строка не похожа на наши сорванные оценки.}
+
+made.time: {en: Made, ru: Создан}
+made.version: cdident
+made.own_commit: {en: cdident's commit, ru: коммит cdident}
+made.commit: {en: commit, ru: коммит}
+made.edits: {en: with edits, ru: с правками}
+made.seed: {en: seed, ru: начальное значение генератора}

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Generic, Protocol, TypeVar
 
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label
@@ -29,14 +30,22 @@ class Exhibit:
     table: Table | None = None
 
 
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+Shown = TypeVar("Shown", bound=_Named)
+
+
 @dataclass(frozen=True)
-class Part:
+class Part(Generic[Shown]):
     anchor: str
     title: str
-    exhibits: list[Exhibit]
+    exhibits: list[Shown]
 
 
-def in_parts(exhibits: Iterable[Exhibit], language: Language) -> list[Part]:
+def in_parts(exhibits: Iterable[Shown], language: Language) -> list[Part[Shown]]:
     """Chapter by chapter, then study by study; in each, the figures and then the tables."""
     ordered = sorted(exhibits, key=lambda exhibit: _place(exhibit.name))
     parts = []

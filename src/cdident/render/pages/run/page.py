@@ -31,22 +31,17 @@ class Finding:
     exhibits: list[Exhibit]
 
 
-def write_report(
-    path: Path | str,
+def write_run_page(
+    path: Path,
     results: Iterable[Path | str],
-    *,
-    figures: Mapping[str, Any],
-    tables: Mapping[str, Any],
+    entries: Mapping[str, Mapping[str, Any]],
     listings: Mapping[str, str],
     findings: str | None,
     language: Language,
     quick: bool,
+    made: Sequence[str],
 ) -> None:
-    """Write the report into the results folder, from the files `results` in that folder.
-
-    `figures` and `tables` are entries of the config by name. `listings` maps an experiment to its
-    record, and `findings` is the data file of the findings, both named from the folder.
-    """
+    """`entries` holds those of the rules figure and table. `made` says how the page was made."""
     files = {Path(os.path.relpath(x, Path(path).parent)).as_posix(): Path(x) for x in results}
 
     def given(name: str) -> Path:
@@ -67,21 +62,21 @@ def write_report(
         spec = TableFile.model_validate({name: entry}).root[name]
         return Exhibit(*about, table=build_table(name, spec, [*map(load, data)], language))
 
-    exhibits = [exhibit("figure", *one) for one in figures.items()]
-    exhibits += [exhibit("table", *one) for one in tables.items()]
+    exhibits = [exhibit(rule, *one) for rule, own in entries.items() for one in own.items()]
     printed = Printed(load("data/comparison.nc") if "data/comparison.nc" in files else None)
     for table in printed.listings(language):
-        if record := listings.get(table.name):
+        if (record := listings.get(table.name)) and table.name not in entries["table"]:
             about = table.name, table.title, table.caption
             exhibits.append(Exhibit(*about, [], [f"data/{table.name}.nc"], record, table=table))
     write_page(
-        Path(path),
+        path,
         "run.html",
         title=label("report.title", language),
         language=language,
         say=partial(label, language=language),
         name_of=partial(value_label, language=language),
         quick=quick,
+        made=made,
         printed=printed,
         findings=_findings(load(findings), exhibits) if findings else [],
         parts=in_parts(exhibits, language),

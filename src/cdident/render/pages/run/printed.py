@@ -10,19 +10,19 @@ import xarray as xr
 
 from cdident.render.language.numbers import DASH, format_number
 from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import label, value_label
+from cdident.render.language.vocabulary import label, title, value_label
 from cdident.render.tables.table import Cell, Table
 
 _KEY = ("case", "method", "statistic", "quantity")
 # A comparison made by cdident 0.1.0 lacks these columns.
-_OPTIONAL = {"inferred": "", "state": "", "share": math.nan, "reason": ""}
+_OPTIONAL = {"inferred": "", "state": "", "share": math.nan, "reason": "", "ensemble": math.nan}
 
 
 @dataclass(frozen=True)
 class Beside:
     """What stands next to a regenerated number.
 
-    With a `state`, the verdict is on `judged`, from the `share` of an ensemble in that state.
+    With a `state`, `judged` is the value of the `share` of an ensemble that is in that state.
     """
 
     printed: str
@@ -63,9 +63,9 @@ class Printed:
         """A variant such as table-3.2-averaged shows its original's print, without a verdict."""
         labels = tuple(cell.key.get(name) for name in _KEY)
         if own := self._cells.get((table, *labels)):
-            ours, explained = (
+            drawn, explained = (
                 format_number(own[name], _format_of(own["printed"]))
-                for name in ("regenerated", "explained")
+                for name in ("ensemble", "explained")
             )
             return Beside(
                 printed=_typeset(own["printed"]),
@@ -75,7 +75,7 @@ class Printed:
                 inferred=own["inferred"],
                 state=own["state"],
                 share=format_number(own["share"], ".0%"),
-                judged=ours if explained == DASH else explained,
+                judged=drawn,
             )
         original = self._cells.get((table.rpartition("-")[0], *labels))
         return original and Beside(_typeset(original["printed"]))
@@ -95,7 +95,7 @@ class Printed:
                 body=((method, *ours),),
                 stub=1,
                 name=item,
-                title=f"{label('report.listing', language)} {item.removeprefix('listing-')}",
+                title=title(item, language),
                 caption=label("report.listing_caption", language),
             )
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from cdident.errors import InputError
+
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀ", "0123456789+-nT", strict=True))
 _SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₘₙₜₓ", "0123456789+-ijkmntx", strict=True))
 _GREEK = {
@@ -25,7 +27,7 @@ _ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "[": "{[}", "]": "{]}", "*": "{*}", '"': r"\textquotedbl{}", "`": r"\textasciigrave{}",
     "–": "{--}", "—": "{---}", "…": r"\dots{}", "№": r"\textnumero{}", "‘": "`", "’": "'",
-    "“": "``", "”": "''", "«": r"\guillemotleft{}", "»": r"\guillemotright{}",
+    "†": r"\dag{}", "“": "``", "”": "''", "«": r"\guillemotleft{}", "»": r"\guillemotright{}",
 }  # fmt: skip
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030c", "`'^~=\"v", strict=True))
 _CYRILLIC = re.compile("[А-яЁё]")
@@ -34,15 +36,58 @@ _TOKEN = re.compile(
 )
 
 
-def latex_text(text: str) -> str:
-    """A character that pdflatex has no glyph for is shown as its code point."""
+# A formula between dollar signs. A backslash before one makes it a plain sign.
+FORMULA = re.compile(r"(?<!\\)\$((?:[^$\\]|\\.)+)\$")
+
+
+def latex_text(text: str, math: bool = False) -> str:
+    """A character that pdflatex has no glyph for is shown as its code point.
+
+    With `math`, what stands between dollar signs is a formula.
+    """
+    if not (math and "$" in text):
+        return _plain(text)
+    pieces = FORMULA.split(" ".join(text.split()))
+    # Letters at its ends keep the spaces of a piece, which would be stripped.
+    return "".join(
+        f"${_formula(piece)}$" if i % 2 else _plain("x" + piece.replace("\\$", "$") + "x")[1:-1]
+        for i, piece in enumerate(pieces)
+    )
+
+
+def latex_label(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9.-]", "-", name)
+
+
+def check_formula(formula: str) -> None:
+    """Only what matplotlib can draw is let through, so that no text can run a command of TeX's."""
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        if re.search(r"(?<!\\)[%#&]|\^\^", formula):
+            raise ValueError
+        MathTextParser("path").parse(f"${formula}$")
+    except (ValueError, RecursionError):
+        raise InputError(f"${formula:.200}$ is not valid mathtext; correct it") from None
+
+
+def _formula(formula: str) -> str:
+    check_formula(formula)
+    return "".join(x if x.isascii() else _in_a_formula(x) for x in formula)
+
+
+def _in_a_formula(sign: str) -> str:
+    return f"{{{_MATHEMATICS[sign]}}}" if sign in _MATHEMATICS else rf"\mbox{{{_plain(sign)}}}"
+
+
+def _plain(text: str) -> str:
     composed = unicodedata.normalize("NFC", " ".join(text.split()))
     escaped = "".join(map(_token, _TOKEN.findall(composed)))
     return escaped.replace("\0\0", " ").replace("\0", "$")
 
 
-def has_cyrillic(text: str) -> bool:
-    return _CYRILLIC.search(text) is not None
+def font_encoding(text: str) -> str:
+    return "T2A" if _CYRILLIC.search(text) else "T1"
 
 
 def _token(token: str) -> str:

@@ -1,2 +1,0 @@
-kind: components
-description: The packages of cdident

@@ -75,6 +75,26 @@ recover = lambda model, z, known: (np.zeros((20, 2)), np.full((20, 3), next(leve
     assert found["value"].notnull().all()
 
 
+def test_an_answer_with_names_is_read_by_them(entries):
+    code = """
+import pandas as pd
+named = lambda *given: pd.Series({"alpha": 1, "v": 5})
+unnamed = lambda *given: pd.Series([5, 1])
+misnamed = lambda *given: pd.Series({"a": 1, "v": 5})
+"""
+    methods = {name: {"estimator": f"mine.py:{name}"} for name in ("named", "unnamed")}
+    found = outcome(entries(code, FITS | {"methods": methods})[0])
+    assert (found["estimate"].values == [5, 1]).all()
+    with pytest.raises(cd.CdidentError, match="must return v, alpha, but named a, v"):
+        outcome(entries(code, FITS | {"methods": {"a": {"estimator": "mine.py:misnamed"}}})[0])
+
+
+def test_a_source_of_data_that_gives_no_reading_is_refused(entries):
+    code = MODEL + "nothing = lambda theta, rng: np.full(5, np.nan)"
+    with pytest.raises(cd.CdidentError, match="must return finite readings"):
+        outcome(entries(code, AR | {"measurements": "mine.py:nothing"})[0])
+
+
 def test_a_function_cannot_spoil_the_data_of_the_next_method(entries):
     code = "def estimate(build, z, u, bounds):\n    z[:] = u[:] = 0\n    return 1, 1"
     last = {"ML": {"criterion": "sqrt"}}

@@ -23,13 +23,16 @@ FIRST_KIND = wave("explicit", intervals=4, steps=32, exact=None).model_dump(mode
 BASES = {
     "run": UNKNOWN_END | {"method": "sqrt"},
     "coefficients": BOX | {"methods": {"SA": SHORT}, "replicates": 2},
-    "budgets": BOX | {"methods": {"SA": SHORT}, "budgets": [5]},
+    "budgets": BOX
+    | {"methods": {"SA": SHORT | {"optimiser": {"kind": "annealing"}}}, "budgets": [5]},
     "boundaries": UNKNOWN_END | {"methods": {"GDM": "sqrt"}},
     "surface": BOX | {"criterion": "conventional", "points": 2},
     "precision": {"start": [1, 1], "criteria": ["conventional"]},
     "structure": {"problem": FIRST_KIND, "max_intervals": 3},
     "algorithms": {"correlation": 0.5, "process_variance": 0.1},
-    "schemes": BOX | {"problem": merged(PROBLEM, {"exact": FIRST_KIND["initial"]})},
+    "matrices": {},
+    "schemes": BOX
+    | {"problem": merged(PROBLEM, {"exact": FIRST_KIND["initial"]}), "replicates": 2},
     "smoothing": UNKNOWN_END,
     "joint": UNKNOWN_END | {"start": {"v": 2, "alpha": 0.9}},
     "placement": BOX | {"published": [0, 2]},
@@ -147,7 +150,7 @@ def stages(entry):
         record = cd.simulate_record(spec.problem, spec.seed)
         yield repr((record.values.tolist(), record.origin, spec.problem.units))
         return
-    if hasattr(spec, "simulate") and spec.kind not in ("structure", "algorithms"):
+    if hasattr(spec, "simulate") and spec.kind not in ("structure", "algorithms", "matrices"):
         yield repr(outcome(entry, "simulate").to_dict())
     yield repr(outcome(entry).to_dict())
 
@@ -200,6 +203,7 @@ def test_every_key_acts_or_is_refused_by_name(kind, tmp_path):
     if kind == "boundaries":
         for key in BoundaryMethod.model_fields.keys() - {"estimator"}:
             tried[f"GDM.{key}"] = {"methods": {"GDM": {"estimator": "sqrt", key: OF_A_METHOD[key]}}}
+    assert not unchanged.check("nothing", {})
     assert not [key for key, settings in tried.items() if not unchanged.check(key, settings)]
 
 
@@ -258,6 +262,35 @@ def test_an_exact_formula_that_solves_another_problem_is_warned_of(changes, unme
     problem = wave("compact", "third", "second").model_dump(mode="json")
     warnings = from_file(tmp_path, settings | {"problem": problem})[0].warnings
     assert [x.split("satisfy ")[1].split(",")[0] for x in warnings] == [unmet] * bool(unmet)
+
+
+@pytest.mark.parametrize("kind", ["coefficients", "budgets", "schemes"])
+def test_a_truth_outside_the_bounds_is_warned_of(kind, tmp_path):
+    warnings = experiment(tmp_path, kind, bounds={"v": [0, 2]}).warnings
+    assert "bounds.v: [0, 2] does not hold the true value, 3" in warnings[-1]
+
+
+SURE = {"prior_variance": 0}
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings"),
+    [
+        ("coefficients", {"methods": {"SA": SURE}, "cramer_rao": False}),
+        ("budgets", {"methods": {"SA": SURE}}),
+        ("boundaries", {"methods": {"GDM": {"estimator": "sqrt"} | SURE}}),
+        ("run", {"method": {"estimator": "sqrt"} | SURE}),
+    ],
+)
+def test_a_prior_that_every_method_replaces_is_refused(kind, settings, tmp_path):
+    experiment(tmp_path, kind, **settings, process_variance=1)
+    with pytest.raises(cd.InputError, match="prior_variance: no method takes it from here"):
+        experiment(tmp_path, kind, **settings, prior_variance=2)
+
+
+def test_evaluations_that_the_budgets_replace_are_refused(tmp_path):
+    with pytest.raises(cd.InputError, match=r"SA.optimiser.evaluations: each of the budgets"):
+        experiment(tmp_path, "budgets", methods={"SA": SHORT})
 
 
 def noise_of(entry):

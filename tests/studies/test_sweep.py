@@ -75,6 +75,33 @@ def test_labels_that_only_some_points_have_keep_their_order(tmp_path):
     xr.testing.assert_allclose(joined["difference"], expected)
 
 
+def test_errors_on_different_grids_are_compared_at_the_same_places(tmp_path):
+    problem = wave("explicit", "second", "second", 4, 64, known=False, exact=None).model_dump(
+        mode="json"
+    )
+    grids = {
+        "coarse": {"sensors.nodes": [0, 4]},
+        "fine": {"scheme.intervals": 8, "sensors.nodes": [0, 8]},
+    }
+    settings = {"kind": "boundaries", "problem": problem, "methods": {"GDM": "mvu"}}
+    settings |= {"replicates": 3, "sweep": {"grid": grids}, "baseline": {"grid": "coarse"}}
+    entries = from_file(tmp_path, settings)
+    assert not entries[-1].warnings
+    coarse, fine = (outcome(entry)["value"].squeeze() for entry in entries[:2])
+    joined = swept(entries).squeeze().sel(grid="fine")
+    places = [f"x={i / 8:g}" for i in range(9)]
+    assert joined["quantity"].values.tolist() == [*places, "norm", "f", "g"]
+    expected = fine.sel(quantity="node4").item() - coarse.sel(quantity="node2").item()
+    assert joined["difference"].sel(quantity="x=0.5") == pytest.approx(expected)
+    assert joined["difference"].sel(quantity=["x=0.125", "norm"]).isnull().all()
+    assert joined["pairs"].sel(quantity=["x=0.5", "x=0.125"]).values.tolist() == [3, 0]
+
+
+def test_sensors_that_move_with_the_grid_are_warned_of(tmp_path):
+    (warning,) = from_file(tmp_path, FITS | {"sweep": {"grid": GRIDS}})[-1].warnings
+    assert "sweep: the sensors move with the grid" in warning
+
+
 def test_a_baseline_needs_no_sweep(tmp_path):
     methods = FITS["methods"] | {"sure": {"criterion": "conventional", "prior_variance": 0}}
     found = swept(from_file(tmp_path, FITS | {"methods": methods, "baseline": {"method": "ML"}}))
@@ -113,6 +140,12 @@ def test_a_pair_counts_only_if_both_its_fits_have_an_answer():
         ({"sweep": {"replicates": [1, 2]}}, "replicates cannot be swept"),
         ({"sweep": {"method": GRIDS}}, "cannot name a dimension"),
         ({"sweep": {x: list(range(40)) for x in ("a", "b")}}, "1,600 points; the limit is 1,000"),
+        ({"sweep": {"methods.Ml.start.v": [1]}}, "no method 'Ml'; use one of ML"),
+        ({"sweep": {"changes.equation.v": [1]}}, "write the problem's key alone, as equation.v"),
+        (
+            {"sweep": {"n": {"a": {"cases.a": {}}, "b": {"cases.b": {}}}}, "baseline": {"n": "a"}},
+            "baseline.n: the points differ in their labels of case",
+        ),
         ({"sweep": {}}, "sweep: is empty"),
         ({"sweep": {"parameters.typo": [1, 2]}}, "sweep.parameters.typo: .*no formula uses it"),
         ({"sweep": {"left.known": [True, False]}}, "sweep.left.known: .*recovers no ends"),

@@ -18,7 +18,7 @@ from cdident.provenance.record import Record
 from cdident.studies.experiment import Experiment
 from cdident.studies.experiment_file import read_experiment
 from cdident.studies.kinds.joined import Spec as Joined
-from cdident.studies.own_code import code_at, located
+from cdident.studies.own_code import code_at, paths_by_name
 
 _MOST_SHOWN = 4
 
@@ -36,7 +36,7 @@ class Replay:
 def replay(folder: Folder, project: ProjectFolder | None, cell: Cell, replicate: int) -> Replay:
     record = _job_of(folder, _in_its_point(folder, cell), replicate)
     spec = _narrowed(_experiment(folder, record), cell)
-    places = located(spec.own_files(), trusted_sources(folder, record, project).values())
+    places = paths_by_name(spec.own_files(), trusted_sources(folder, record, project).values())
     if not places.keys() >= set(spec.own_files()):
         raise InputError(f"--replicate: {NEEDS_PROJECT}")
     with code_at(places):

@@ -27,7 +27,7 @@ def completed_table(
 ) -> dict[str, Any]:
     """What the entry states itself stands."""
     added: dict[str, Any] = {"math": True} if config.style.math else {}
-    sources = [x for x in behind(entry.get("data", []), experiments) if not hasattr(x, "analyse")]
+    sources = [x for x in behind(entry.get("data", []), experiments) if x.has_replicates]
     if entry["kind"] == "pivot" and sources:
         added["replicates"] = sorted({spec.replicates for spec in sources})
         if states := _printed_states(name.removesuffix(EXPLAINED), sources[0], published):

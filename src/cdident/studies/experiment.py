@@ -71,10 +71,19 @@ class Experiment(Extended):
         """The points of a sweep all draw as the experiment would without it."""
         return self.name.partition(POINT_MARK)[0]
 
+    @property
+    def is_point(self) -> bool:
+        """Whether it is one point of a sweep."""
+        return self.name != self.stream_name
+
+    @property
+    def has_replicates(self) -> bool:
+        """Whether it has the three stages, and not the one."""
+        return not hasattr(self, "analyse")
+
     def for_joining(self, truth: xr.DataArray) -> dict[str, xr.DataArray]:
         """A point of a sweep stores its true values, which may be what is swept."""
-        is_point = self.name != self.stream_name
-        return {"true_coefficient": described(truth, "true value")} if is_point else {}
+        return {"true_coefficient": described(truth, "true value")} if self.is_point else {}
 
     def seeds(self) -> dict[str, Any]:
         """Where the random numbers come from, for the record."""
@@ -120,7 +129,7 @@ class Experiment(Extended):
         if self.reads and not any(own_functions(self)):
             raise SettingError("reads", "no function of your own is named; remove it")
         fields = type(self).model_fields
-        for key in (*self.unused, *["replicates"] * hasattr(self, "analyse")):
+        for key in self.unused if self.has_replicates else (*self.unused, "replicates"):
             # The seed has no default, so the loader sees to it.
             if not fields[key].is_required() and getattr(self, key) != fields[key].default:
                 raise SettingError(key, f"{self.no_effect}; remove it")

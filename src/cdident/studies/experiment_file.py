@@ -44,6 +44,7 @@ def read_entries(file: Path, seed: int) -> list[Entry]:
     sweep, baseline = written.pop("sweep", {}), written.pop("baseline", {})
     try:
         axes = read_axes(sweep)
+        _check_swept_methods(written, axes)
         entries = [
             _entry(
                 file,
@@ -54,7 +55,7 @@ def read_entries(file: Path, seed: int) -> list[Entry]:
             )
             for point in points(axes)
         ]
-        _check_joining(entries[0].spec, axes, baseline)
+        _check_joining([entry.spec for entry in entries], axes, baseline)
     except SettingError as error:
         raise InputError(f"{file}: {error.key}: {error}") from None
     joined: dict[str, Any] = {
@@ -62,10 +63,15 @@ def read_entries(file: Path, seed: int) -> list[Entry]:
     }
     joined |= {"kind": "joined", "seed": seed, "data": [entry.spec.name for entry in entries]}
     joined |= {"axes": {axis.dimension: axis.labels for axis in axes}, "baseline": baseline}
-    return [*entries, Entry(read_experiment(joined, file), [file])]
+    warnings = [f"{file}: {doubt}" for doubt in _moved_sensors(entries)]
+    return [*entries, Entry(read_experiment(joined, file), [file], warnings)]
 
 
 def _entry(file: Path, written: dict[str, Any], seed: int, swept: Changes, source: str) -> Entry:
+    """The experiment that the file states, with the changes of one point of its sweep.
+
+    A problem is read from its own file, then takes the experiment's `changes`, then the point's.
+    """
     has_problem = "problem" in written or ("problem",) in swept
     of_problem = dict(_of_problem(swept)) if has_problem else {}
     own = {key: x for key, x in swept.items() if key[:1] != ("problem",) or key == ("problem",)}
@@ -108,7 +114,7 @@ def _changed(settings: dict[str, Any], changes: Changes) -> dict[str, Any]:
 
 def _refuse_idle(spec: Experiment, changes: Changes, swept: Changes, source: str) -> None:
     """A change that only restores a key's default does no harm."""
-    in_use = set(keys_in_use(vars(spec)["problem"]))
+    in_use = set(keys_in_use(_problem_of(spec)))
     keys = {".".join(path[:2]): "changes" for path in changes if in_use & {path[0], ".".join(path)}}
     keys |= {".".join(path[:2]): "sweep" for path in swept}
     for key, reason in spec.idle_keys(keys).items():
@@ -116,8 +122,38 @@ def _refuse_idle(spec: Experiment, changes: Changes, swept: Changes, source: str
             raise InputError(f"{source}: {keys[key]}.{key}: has no effect, as {reason}; remove it")
 
 
-def _check_joining(spec: Experiment, axes: list[Axis], baseline: object) -> None:
-    if hasattr(spec, "analyse"):
+def _problem_of(spec: Experiment) -> Problem:
+    """For a kind that is known to have one. They share no class."""
+    problem: Problem = dict(spec)["problem"]
+    return problem
+
+
+def _moved_sensors(entries: list[Entry]) -> Iterator[str]:
+    """Sensors are given as nodes, so a finer grid moves them unless it renumbers them."""
+    problems = [_problem_of(x.spec) for x in entries if "problem" in type(x.spec).model_fields]
+    positions: dict[tuple[int, ...], str] = {}
+    for problem in (one for one in problems if one.sensors.nodes):
+        own = listed(f"{x:.4g}" for x in problem.positions)
+        if (first := positions.setdefault(problem.sensors.nodes, own)) != own:
+            yield (
+                f"sweep: the sensors move with the grid, from x = {first} to x = {own}; to keep "
+                "them in place, sweep labelled sets that each give their sensors.nodes"
+            )
+            return
+
+
+def _check_swept_methods(written: dict[str, Any], axes: list[Axis]) -> None:
+    """A misspelt label would otherwise add a method, and be refused for what that one lacks."""
+    methods = written.get("methods")
+    for axis in (one for one in axes if one.key.startswith("methods.")):
+        if isinstance(methods, dict) and (label := axis.key.split(".")[1]) not in methods:
+            fault = f"there is no method '{label}'; use one of {listed(methods)}"
+            raise SettingError(f"sweep.{axis.key}", fault)
+
+
+def _check_joining(specs: list[Experiment], axes: list[Axis], baseline: object) -> None:
+    spec = specs[0]
+    if not spec.has_replicates:
         key = "sweep" if axes else "baseline"
         raise SettingError(key, f"the kind {spec.kind} has no replicates; remove it")
     if not (axes or baseline):
@@ -133,6 +169,18 @@ def _check_joining(spec: Experiment, axes: list[Axis], baseline: object) -> None
             raise SettingError(f"baseline.{key}", f"is no dimension; use {listed(known)}")
         if label not in known[key] and str(label) not in known[key]:
             raise SettingError(f"baseline.{key}", f"must be one of {listed(known[key])}")
+        for dimension, labels in _labels_of(specs).items() if key != "method" else ():
+            if len(labels) > 1:
+                fault = f"the points differ in their labels of {dimension}, so they form no pairs"
+                raise SettingError(f"baseline.{key}", f"{fault}; make those alike, or remove it")
+
+
+def _labels_of(specs: list[Experiment]) -> dict[str, set[frozenset[str]]]:
+    """The different sets of labels that the points have along each of two dimensions."""
+    return {
+        "method": {frozenset(spec.method_labels) for spec in specs},
+        "case": {frozenset(getattr(spec, "cases", ())) for spec in specs},
+    }
 
 
 def _code(spec: Experiment, root: Path, source: str) -> dict[str, list[str]]:

@@ -13,7 +13,7 @@ from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described
 from cdident.studies.methods import FitSettings, Method, Task
-from cdident.studies.search import Searching, centre
+from cdident.studies.search import Searching, centre, truths_outside
 from cdident.studies.statistics import error_statistics
 from cdident.studies.streams import seed_sequence
 from cdident.studies.subject import measurements
@@ -39,6 +39,10 @@ class Fitting(Searching, FitSettings):
     @property
     def uses_seed(self) -> bool:
         return super().uses_seed or any(method.is_random for _, method in self.all_methods())
+
+    def doubts(self) -> Iterator[str]:
+        yield from super().doubts()
+        yield from truths_outside(self.ranges, self.true_values(self.estimated))
 
     def completed(self, method: Method) -> Method:
         """With the experiment's settings where it has none of its own."""
@@ -122,7 +126,7 @@ class Fitting(Searching, FitSettings):
             except ValidationError as error:
                 cause = error.errors()[0]["ctx"]["error"]
                 raise SettingError(f"{key}.{cause.key}", str(cause)) from None
-        # The process noise and the prior also enter the data and the Cramer-Rao bound.
+        self.refuse_overridden(methods.values())
         for key in FitSettings.optional:
             takers = [x for x in methods.values() if key != "start" or x.uses_start]
             if getattr(self, key) and all(getattr(method, key) for method in takers):

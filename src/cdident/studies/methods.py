@@ -7,6 +7,7 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from cdident.errors import listed
 from cdident.estimation.many import Fits, fit_many
 from cdident.estimation.optimisers.settings import Annealing, Genetic, Local, Optimiser
 from cdident.estimation.status import Status
@@ -17,7 +18,7 @@ from cdident.statespace.derivatives import Build
 from cdident.statespace.model import StateSpace, given_matrices
 from cdident.statespace.stacked import StackedModel
 from cdident.studies.covariances import Assumptions
-from cdident.studies.own_code import Function, Options, OwnFunction, in_replicate
+from cdident.studies.own_code import Function, Options, OwnCodeError, OwnFunction, in_replicate
 from cdident.studies.search import CriterionName, criterion_of
 
 
@@ -71,6 +72,7 @@ class Method(FitSettings):
 
     @property
     def is_random(self) -> bool:
+        """Whether it may draw from the seed. A user's estimator can always ask for a generator."""
         return bool(self.estimator) or isinstance(self.optimiser, Annealing | Genetic)
 
     @property
@@ -119,7 +121,11 @@ class Method(FitSettings):
         estimator = own.bound(self.options, rng=np.random.default_rng(task.seeds[0]))
         u = np.empty((task.z.shape[1], 0)) if task.u is None else task.u.copy()
         theta = estimator(self.model(task.build), task.z[0].copy(), u, dict(task.bounds))
-        if isinstance(theta, Mapping) and theta.keys() == task.bounds.keys():
+        # A pandas Series has keys too, and its order need not be that of the bounds.
+        if hasattr(theta, "keys") and list(theta.keys()) != list(range(p)):
+            if set(theta.keys()) != task.bounds.keys():
+                given = listed(theta.keys())
+                raise OwnCodeError(f"{own}: must return {listed(task.bounds)}, but named {given}")
             theta = [theta[name] for name in task.bounds]
         theta = [theta] if p == 1 and np.isscalar(theta) else theta
         estimate = own.numbers(theta, f"the values of {', '.join(task.bounds)}", (p,))

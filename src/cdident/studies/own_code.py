@@ -75,7 +75,7 @@ class OwnFunction(str):
         if self.file not in files.places:
             raise InputError(f"{self.file}: is no input of this job; list it under `input: code=`")
         if self.file not in files.loaded:
-            with self._located():
+            with self._naming_the_line():
                 files.loaded[self.file] = runpy.run_path(str(files.places[self.file].absolute()))
         if not callable(found := files.loaded[self.file].get(self.name)):
             raise OwnCodeError(f"{self}: is no function; define it with def")
@@ -89,7 +89,7 @@ class OwnFunction(str):
         keywords = {name: x for name, x in offered.items() if name in named} | dict(options)
 
         def call(*arguments: Any) -> Any:
-            with self._located():
+            with self._naming_the_line():
                 return function(*arguments, **keywords)
 
         return call
@@ -106,8 +106,11 @@ class OwnFunction(str):
         raise OwnCodeError(f"{self}: must return {what}, but returned {got}")
 
     @contextmanager
-    def _located(self) -> Iterator[None]:
-        """cdident's own errors keep their class, since a search takes some for a bad theta."""
+    def _naming_the_line(self) -> Iterator[None]:
+        """Put the user's file and line in front of any error.
+
+        cdident's own errors keep their class, since a search takes some for a bad theta.
+        """
         try:
             yield
         except (Exception, SystemExit) as error:
@@ -120,7 +123,7 @@ class OwnFunction(str):
             raise OwnCodeError(f"{place}: {type(error).__name__}: {error}") from error
 
 
-def located(names: Iterable[str], paths: Iterable[Path | str]) -> dict[str, Path]:
+def paths_by_name(names: Iterable[str], paths: Iterable[Path | str]) -> dict[str, Path]:
     """The `paths` by name: that of a file which the settings name, or else the path itself.
 
     A path leads from the working folder, which need not be the project's.
@@ -157,7 +160,7 @@ def in_replicate(replicate: int, **labels: str) -> Iterator[None]:
 
 
 def own_functions(settings: object, key: str = "") -> Iterator[tuple[str, OwnFunction]]:
-    """Those that the settings name at any depth, each with its dotted key."""
+    """The user's functions that the settings name at any depth, each with its dotted key."""
     if isinstance(settings, OwnFunction):
         yield key.lstrip("."), settings
     elif isinstance(settings, BaseModel | dict):

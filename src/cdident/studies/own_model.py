@@ -15,6 +15,7 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import StateSpace
 from cdident.statespace.simulate import simulate
+from cdident.studies.covariances import Assumptions
 from cdident.studies.datasets import dataset
 from cdident.studies.own_code import Function, Options, OwnCodeError, OwnFunction, in_replicate
 from cdident.studies.streams import generator
@@ -95,8 +96,8 @@ class OwnModel(Subject):
         return [CASE]
 
     @property
-    def starts_at_random(self) -> bool:
-        return self.measurements is None
+    def drawn_with(self) -> tuple[str, ...]:
+        return () if self.measurements else Assumptions.optional
 
     @model_validator(mode="before")
     @classmethod
@@ -122,7 +123,7 @@ class OwnModel(Subject):
 def own_readings(source: OwnFunction, z: object, steps: int | None, sensors: int) -> Array:
     """What a user's source of data returned, checked."""
     readings = source.numbers(_in_columns(z), f"z ({steps or 'K'}, {sensors})", (steps, sensors))
-    if np.isinf(readings).any() or not readings.size:
+    if np.isinf(readings).any() or np.isnan(readings).all():
         raise OwnCodeError(f"{source}: must return finite readings, with NaN for a missing one")
     return readings
 

@@ -172,7 +172,7 @@ def _as_entries(project: Project, published: list[dict[str, str]]) -> dict[str, 
         "replicates": {
             name: _parts(spec.replicates, size)
             for name, spec in experiments.items()
-            if not hasattr(spec, "analyse")
+            if spec.has_replicates
         },
         "notebooks": {file.stem: _needs(file) for file in notebooks},
     }

@@ -1,6 +1,6 @@
 """Where parameters are sought, and by which criterion."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
@@ -66,6 +66,18 @@ def by_quantity(values: Sequence[float], names: Sequence[str] = PRINCIPAL) -> xr
 
 def centre(ranges: Mapping[str, tuple[float, float]]) -> Array:
     return np.asarray(np.mean(list(ranges.values()), axis=1))
+
+
+def truths_outside(
+    ranges: Mapping[str, tuple[float, float]], truths: Sequence[float]
+) -> Iterator[str]:
+    """A warning for each true value that no search can reach."""
+    for (name, (low, high)), truth in zip(ranges.items(), truths, strict=True):
+        if not low <= truth <= high:
+            yield (
+                f"bounds.{name}: [{low:g}, {high:g}] does not hold the true value, {truth:g}, so "
+                "the errors will be those of the bound; widen it"
+            )
 
 
 def criterion_of(name: str, options: Options) -> str | Criterion:

@@ -240,6 +240,10 @@ class Filtering(Sensing, Subject):
         return len(self.problem.state_nodes)
 
     @property
+    def drawn_with(self) -> tuple[str, ...]:
+        return () if self.measurements else ("process_variance",)
+
+    @property
     def uses_seed(self) -> bool:
         return super().uses_seed or bool(self.process_variance)
 

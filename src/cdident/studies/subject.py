@@ -1,12 +1,13 @@
 """What an experiment estimates parameters of: a transport problem, or a user's own model."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import xarray as xr
 
 from cdident.problem.coefficients import PRINCIPAL
+from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build
 from cdident.studies.covariances import Assumptions
@@ -44,9 +45,16 @@ class Subject(Assumptions, Experiment):
         return None
 
     @property
-    def starts_at_random(self) -> bool:
-        """Whether each replicate draws its first state from the prior."""
-        return False
+    @abstractmethod
+    def drawn_with(self) -> tuple[str, ...]:
+        """The keys of those `Assumptions` that shape the data too."""
+
+    def refuse_overridden(self, methods: Collection[Assumptions]) -> None:
+        """Refuse a covariance that neither the data nor any method takes from the experiment."""
+        for key in Assumptions.optional:
+            overridden = all(getattr(method, key) for method in methods)
+            if getattr(self, key) and overridden and key not in self.drawn_with:
+                raise SettingError(key, "no method takes it from here; remove it")
 
 
 def measurements(simulated: xr.Dataset, case: str) -> Array:

@@ -99,6 +99,8 @@ def _axis(key: str, values: object) -> Axis:
     dimension = re.sub(r"[.-]", "_", key)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", dimension) or dimension in _TAKEN.split():
         raise SettingError(place, "cannot name a dimension; give labelled sets a name of your own")
+    if key.startswith("changes."):
+        raise SettingError(place, f"write the problem's key alone, as {key.partition('.')[2]}")
     for first in {path[0] for one in changes for path in one}.intersection(_FIXED):
         raise SettingError(place, f"{first} cannot be swept; make separate experiments")
     labels = _labels(labels)

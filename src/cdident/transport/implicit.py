@@ -85,14 +85,16 @@ def _end_rows(
     end: Boundary, inward: int, h: float, v: Array, alpha: Array, compact: bool
 ) -> list[tuple[Any, ...]]:
     """The weights in M and in K of the end's history, of its node and of the next one."""
-    P, diffusion = inward * v * h, 2 * alpha / h**2
-    # Each row is first written on h times the inward derivative q, and on the two nodes.
-    rows: tuple[Any, ...] = (0, 1, 0), (-diffusion - P / h**2, -diffusion, diffusion)
+    inflow, diffusion = inward * v * h, 2 * alpha / h**2
+    # Each row is first written on h times the inward derivative, on the node and on the next one.
+    rows: tuple[Any, ...] = (0, 1, 0), (-diffusion - inflow / h**2, -diffusion, diffusion)
     if compact:
-        P = P / alpha
-        mass = (1 / 6 + P / 12, 5 / 6 + P / 3 + P**2 / 12, 1 / 6)
-        slope = -diffusion * (1 + P / 2 + P**2 / 6 + P**3 / 24)
-        rows = mass, (slope, -diffusion, diffusion)
-    # The condition gives q from the history and the end's node.
+        peclet = inflow / alpha
+        mass = (1 / 6 + peclet / 12, 5 / 6 + peclet / 3 + peclet**2 / 12, 1 / 6)
+        of_slope = -diffusion * (1 + peclet / 2 + peclet**2 / 6 + peclet**3 / 24)
+        rows = mass, (of_slope, -diffusion, diffusion)
+    # The condition gives that derivative from the history and the end's node.
     of_history, of_node = (inward, 0.0) if end.kind == "second" else (-end.exchange, end.exchange)
-    return [(q * h * of_history, own + q * h * of_node, beside) for q, own, beside in rows]
+    return [
+        (slope * h * of_history, node + slope * h * of_node, beside) for slope, node, beside in rows
+    ]

@@ -11,7 +11,7 @@ from cdident.provenance.recording import note_use
 from cdident.studies.datasets import with_described_coordinates
 from cdident.studies.experiment_file import read_experiment
 from cdident.studies.kinds import spec_class
-from cdident.studies.own_code import code_at, located
+from cdident.studies.own_code import code_at, paths_by_name
 
 _SOURCE = "params.experiment"
 
@@ -31,7 +31,7 @@ def run_stage(
     """
     spec = read_experiment(experiment, _SOURCE)
     note_use(stage_module(stage, experiment), spec.seeds())
-    places = located(spec.own_files(), spec.own_files() if code is None else code)
+    places = paths_by_name(spec.own_files(), spec.own_files() if code is None else code)
     for path in (path for path in places.values() if path.suffix == ".py"):
         for name in script_imports(path)[1]:
             note_use(name)

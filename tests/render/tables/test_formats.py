@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from cdident.render.tables.latex_text import latex_text
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,7 +15,6 @@ from cdident.io.settings import load_settings
 from cdident.render.language.text import Text
 from cdident.render.language.vocabulary import LABELS, read_labels
 from cdident.render.tables.latex import to_latex
-from cdident.render.tables.latex_text import latex_text
 from cdident.render.tables.plain import to_csv, to_markdown
 from cdident.render.tables.spec import TableFile
 from cdident.render.tables.table import Cell, Table

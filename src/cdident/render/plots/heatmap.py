@@ -10,7 +10,7 @@ from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
-from cdident.io.selection import labels_along, select, variable
+from cdident.io.selection import labels_along, select, unpadded, variable
 from cdident.render.language.numbers import format_number
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import value_label
@@ -30,7 +30,7 @@ _LUMINANCE = (0.2126, 0.7152, 0.0722)
 
 
 def draw_heatmap(figure: Picture, spec: HeatMap, dataset: xr.Dataset, language: Language) -> None:
-    dataset = select(dataset, spec.select)
+    dataset = unpadded(select(dataset, spec.select), spec.z)
     values = _values(spec, dataset)
     rows, columns = grid_for(len(values), figure.room, _NARROWEST)
     figure.resize(figure.room, rows * (1.1 + _ROW * min(max(values.shape[1], 3), _MOST_ROWS)))

@@ -67,6 +67,10 @@ def draw_lines(
         for number, curve in enumerate(spec.y):
             _draw_family(axes, spec, curve, number, panel, styles, language)
         if not axes.lines:
+            if spec.yscale == "log":
+                raise InputError(
+                    "the selected data hold no value above 0; check y, select and yscale"
+                )
             raise InputError("the selected data hold no value to draw; check y and select")
         if spec.reference:
             _draw_reference(axes, spec.reference, panel, language)

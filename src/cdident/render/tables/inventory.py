@@ -20,7 +20,7 @@ def settings(spec: Settings, dataset: xr.Dataset, language: Language) -> Grid:
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError(
             f"attribute: the data hold no settings in '{spec.attribute}'; "
-            "name an experiment that fits coefficients"
+            "name an experiment of the kind coefficients whose optimisers are not swept"
         ) from None
     body = tuple(
         (

@@ -59,12 +59,17 @@ class Spec(Filtering):
         result = summary({"rmse": root_mean_of(squares)}).assign(mean_square=squares)
         if any(method.is_own for method in self.methods.values()):
             result["failed"] = described(count_failed(squares), "replicates that gave no answer")
+        if self.is_point:
+            positions = xr.full_like(squares["quantity"], np.nan, float)
+            positions[: len(self.problem.x)] = self.problem.x
+            result["position"] = described(positions, "position of the node")
         return result
 
     @model_validator(mode="after")
     def _methods_fit_the_grid(self) -> Self:
         for label, method in self.methods.items():
             method.check_sizes(self.states, f"methods.{label}.")
+        self.refuse_overridden(self.methods.values())
         return self
 
 

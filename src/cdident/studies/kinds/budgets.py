@@ -50,6 +50,9 @@ class Budgets(Fitting):
         for label, method in self.methods.items():
             if method.estimator:
                 raise SettingError(f"methods.{label}.estimator", "has no budget; use a criterion")
+            if method.optimiser.evaluations != type(method.optimiser)().evaluations:
+                key = f"methods.{label}.optimiser.evaluations"
+                raise SettingError(key, "each of the budgets takes its place; remove it")
             for budget in self.budgets:
                 try:
                     self.method_within(label, budget)

@@ -1,7 +1,7 @@
 """Monte Carlo errors of the estimates of a model's parameters, such as v and alpha."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import ClassVar, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from pydantic import model_validator
 from cdident.estimation.information import fisher_information
 from cdident.estimation.intervals import standard_errors
 from cdident.schema import SettingError
+from cdident.studies.covariances import Assumptions
 from cdident.studies.datasets import dataset, described
 from cdident.studies.ensemble import ensemble_statistics, in_states, shares
 from cdident.studies.fitting import Fitting
@@ -51,6 +52,11 @@ class Coefficients(Fitting):
     @property
     def uses_seed(self) -> bool:
         return super().uses_seed or bool(self.ensemble)
+
+    def refuse_overridden(self, methods: Collection[Assumptions]) -> None:
+        """The Cramer-Rao bound takes the experiment's covariances, whatever the methods do."""
+        if not self.cramer_rao:
+            super().refuse_overridden(methods)
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
         cases = xr.concat([self._identify_case(simulated, x) for x in self.case_labels], "case")
@@ -133,7 +139,7 @@ class Coefficients(Fitting):
                 u,
                 len(missing),
                 missing=missing,
-                random_start=self.starts_at_random,
+                random_start="prior_variance" in self.drawn_with,
             )
             deviation = standard_errors(information)
             mape = 100 * np.sqrt(2 / np.pi) * deviation / abs(truth.where(truth != 0).values)

@@ -1,6 +1,7 @@
 """The results of several experiments as one, with a dimension for each axis of a sweep."""
 
 import math
+from collections.abc import Sequence
 from itertools import product
 from typing import Any, Self
 
@@ -47,17 +48,24 @@ class Spec(Experiment):
     def analyse(self, *points: xr.Dataset) -> xr.Dataset:
         for name in self.axes.keys() & {name for one in points for name in one.variables}:
             raise InputError(f"sweep: the result has a '{name}' of its own; use another name")
-        parts = _on_common_axes(points)
+        on_one_grid = _share_their_nodes(points)
+        parts = _on_common_axes(points if on_one_grid else [_by_position(x) for x in points])
         for dimension, labels in reversed(self.axes.items()):
             groups = (parts[i : i + len(labels)] for i in range(0, len(parts), len(labels)))
             parts = [_stacked(group, dimension, labels) for group in groups]
         (joined,) = parts
+        if not on_one_grid:
+            joined = joined.sortby(joined["position"].fillna(np.inf).min(list(self.axes)))
         if {"estimate", "true_coefficient"} <= joined.keys():
             answers = joined["estimate"].where(~joined.get("unusable", np.False_))
             joined = joined.merge(_biases(answers, joined["true_coefficient"]))
             samples = error_samples(answers, joined["true_coefficient"])
+        elif "mean_square" in joined:
+            # The norm is a sum over the nodes, and so grows with their number.
+            comparable = (joined["quantity"] != "norm") | on_one_grid
+            samples = {RMSE: joined["mean_square"].where(comparable)}
         else:
-            samples = {RMSE: joined["mean_square"]} if "mean_square" in joined else {}
+            samples = {}
         return joined.merge(self._differences(xr.Dataset(samples))) if self.baseline else joined
 
     def _differences(self, samples: xr.Dataset) -> xr.Dataset:
@@ -69,10 +77,15 @@ class Spec(Experiment):
             {x: paired_difference(x, samples[x], baseline[x]) for x in map(str, samples)}
         )
         found = found.transpose(*self.axes, ...)
+        pairs = (samples.notnull() & baseline.notnull()).to_dataarray("statistic").sum("replicate")
         words = ", ".join(f"{dimension} {label}" for dimension, label in self.baseline.items())
         return dataset(
             difference=(found["value"], f"statistic less that of {words}, on the same replicates"),
             difference_stderr=(found["stderr"], "standard error of that paired difference"),
+            pairs=(
+                pairs.transpose(*found["value"].dims),
+                "replicates that both have an answer for",
+            ),
         )
 
     @model_validator(mode="after")
@@ -90,7 +103,25 @@ def _biases(answers: xr.DataArray, truth: xr.DataArray) -> xr.Dataset:
     )
 
 
-def _on_common_axes(points: tuple[xr.Dataset, ...]) -> list[xr.Dataset]:
+def _share_their_nodes(points: Sequence[xr.Dataset]) -> bool:
+    """Whether a label such as node1 means the same place at every point, if any has such labels."""
+    if "quantity" not in points[0].indexes or "position" not in points[0]:
+        return True
+    grids = {tuple(_rounded(one["position"].dropna("quantity").values)) for one in points}
+    return len(grids) == 1
+
+
+def _by_position(point: xr.Dataset) -> xr.Dataset:
+    """With labels such as x=0.2 in place of those of the nodes."""
+    quantity = point["quantity"]
+    labels = [
+        label if math.isnan(x) else f"x={x:.{DIGITS}g}"
+        for label, x in zip(quantity.values.tolist(), point["position"].values, strict=True)
+    ]
+    return point.assign_coords(quantity=("quantity", labels, quantity.attrs))
+
+
+def _on_common_axes(points: Sequence[xr.Dataset]) -> list[xr.Dataset]:
     """Where the points differ in their grids or labels, each is padded to have all of them."""
     parts = list(points)
     for dimension in dict.fromkeys(str(name) for one in points for name in one.indexes):
@@ -120,7 +151,9 @@ def _stacked(parts: list[xr.Dataset], dimension: str, labels: tuple[Any, ...]) -
     axis = described(xr.DataArray(list(labels), dims=dimension), "value in the sweep")
     if remarks and "units" in axis.attrs:
         axis.attrs = {"long_name": axis.long_name} | remarks[0]
-    stacked = xr.concat(parts, dimension, "all", "minimal", "override", join="exact")
+    stacked = xr.concat(
+        parts, dimension, data_vars="all", coords="minimal", compat="override", join="exact"
+    )
     shared = {
         key: value
         for key, value in parts[0].attrs.items()
@@ -128,5 +161,4 @@ def _stacked(parts: list[xr.Dataset], dimension: str, labels: tuple[Any, ...]) -
     }
     stacked = stacked.assign_coords({dimension: axis}).drop_attrs(deep=False).assign_attrs(shared)
     # CF, and a curve, need the numbers along an axis in order.
-    in_order = axis.dtype.kind == "U" or list(labels) == sorted(labels, reverse=True)
-    return stacked if in_order else stacked.sortby(dimension)
+    return stacked if axis.dtype.kind == "U" else stacked.sortby(dimension)

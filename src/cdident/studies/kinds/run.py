@@ -52,6 +52,7 @@ class Spec(Filtering):
     def _uses_its_covariances(self) -> Self:
         if self.method:
             self.method.check_sizes(self.states, "method.")
+            self.refuse_overridden([self.method])
         elif self.prior_variance:
             raise SettingError("prior_variance", "is for a filter; add a method, or remove it")
         return self

@@ -1,5 +1,6 @@
 """A finite-difference scheme against the spectral one, on noisy readings of an exact solution."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
@@ -18,7 +19,13 @@ from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described
 from cdident.studies.fitting import estimates_of
-from cdident.studies.search import COEFFICIENTS, PrincipalBounds, by_quantity, centre
+from cdident.studies.search import (
+    COEFFICIENTS,
+    PrincipalBounds,
+    by_quantity,
+    centre,
+    truths_outside,
+)
 from cdident.studies.sensing import Sensing
 from cdident.studies.statistics import count_failed, error_statistics
 from cdident.studies.subject import labels_of_fits, measurements
@@ -42,6 +49,10 @@ class Spec(Sensing):
     @property
     def method_labels(self) -> list[str]:
         return [self.problem.scheme.kind, "spectral"]
+
+    def doubts(self) -> Iterator[str]:
+        yield from super().doubts()
+        yield from truths_outside(self.bounds, self.true_values(COEFFICIENTS))
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
         """A fit that does not converge is NaN."""

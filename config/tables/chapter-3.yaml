@@ -46,8 +46,6 @@ table-3.3:
     GDM-sqrt: {en: Algorithm 3.3, ru: Алгоритм 3.3}
   caption:
     en: >-
-      Errors of algorithm 3.1 and of its square-root form 3.3 in example 3.3, at each node and as
-      their norm nRMSE.
+      Errors of algorithms {{algorithm}} in example 3.3, at each node and as their norm nRMSE.
     ru: >-
-      Ошибки алгоритма 3.1 и его квадратно-корневой формы 3.3 в примере 3.3 по узлам и их норма
-      nRMSE.
+      Ошибки алгоритмов {{algorithm}} в примере 3.3 по узлам и их норма nRMSE.

@@ -21,8 +21,8 @@ simulate_record smooth smooth_outputs solve_explicit solve_scheme workflow write
 """
 IN_WORKFLOW = """
 atomic check_results checked_yaml export_results load_project lock_results prune_results
-run_notebook run_script run_stage script stage_module write_comparison write_dataset write_figure
-write_report write_table
+run_notebook run_script run_stage script stage_module write_comparison write_dataset write_document
+write_figure write_report write_table
 """
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 

@@ -1,10 +1,12 @@
 """The whole workflow at quick size, as its reader meets it. `make test` has already run it."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 from zipfile import ZipFile
@@ -12,9 +14,14 @@ from zipfile import ZipFile
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
+from support.latex import needs_latex, typeset
+from support.pictures import faults_on_a_page
 from support.project import ROOT
 
+import cdident as cd
 from cdident.audit.folder import Folder
+from cdident.render.plots.render import draw_figure, to_float
+from cdident.render.plots.style import save
 from cdident.studies.project import load_project
 
 RESULTS = ROOT / "results-quick"
@@ -74,6 +81,66 @@ def test_every_printed_cell_has_ours_beside_it_and_no_verdict():
     assert comparison["verdict"].isna().all()
 
 
+def data_of(spec):
+    return [cd.read_dataset(RESULTS / f"data/{name}.nc") for name in spec.data]
+
+
+@pytest.fixture(scope="module")
+def russian(tmp_path_factory):
+    """The run's figures and tables in Russian, and each figure's faults."""
+    folder, project, faults = tmp_path_factory.mktemp("ru"), load_project(ROOT / "config", {}), {}
+    floats = {
+        name: folder / f"latex/floats/{name}.tex" for name in project.figures | project.tables
+    }
+    for name, spec in project.figures.items():
+        figure = draw_figure(name, spec, data_of(spec), "ru")
+        faults[name] = faults_on_a_page(figure)
+        save(figure, folder / f"figures/{name}.pdf")
+        floats[name].parent.mkdir(parents=True, exist_ok=True)
+        floats[name].write_text(to_float(name, spec, "ru"), "utf-8")
+    for name, spec in project.tables.items():
+        entry = spec.model_dump(mode="json")
+        cd.workflow.write_table(name, entry, data_of(spec), "ru", [], latex={"float": floats[name]})
+    figures, tables = ([floats[name] for name in x] for x in (project.figures, project.tables))
+    cd.workflow.write_document(folder / "latex/all.tex", figures, tables, "ru")
+    return folder, faults
+
+
+def test_every_figure_is_legible_and_fits_a_page_in_both_languages(russian):
+    faults = {f"{name} in Russian": found for name, found in russian[1].items()}
+    for name, spec in load_project(ROOT / "config", {}).figures.items():
+        faults[name] = faults_on_a_page(draw_figure(name, spec, data_of(spec), "en"))
+    assert {name: found for name, found in faults.items() if found} == {}
+
+
+@needs_latex
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_all_tex_builds_with_the_dissertations_numbers(language, russian, tmp_path):
+    for name in ("latex", "figures"):
+        shutil.copytree((RESULTS if language == "en" else russian[0]) / name, tmp_path / name)
+    log = typeset(tmp_path / "latex/all.tex", passes=2)
+    assert not re.findall(r".*(?:Overfull|Float too large|Missing character|undefined).*", log)
+    labels = dict(re.findall(r"newlabel{(.*?)}{{(.*?)}", (tmp_path / "latex/all.aux").read_text()))
+    numbered = [name for name in labels if re.fullmatch(r"(figure|table)-\d\.\d+", name)]
+    assert len(numbered) == 62 + 16
+    assert all(name.endswith(f"-{labels[name]}") for name in numbered)
+
+
+def test_the_report_says_what_it_was_made_from():
+    (stamp,) = re.findall(r'id="made"[^>]*>(.*?)</', (RESULTS / "report.html").read_text())
+    assert re.search(r"\d{4}-\d\d-\d\d \d\d:\d\d UTC", stamp)
+    assert version("cdident") in stamp
+    assert "2022" in stamp.partition("UTC")[2]
+
+
+def test_an_executed_notebook_runs_again_where_it_lies():
+    cells = json.loads((RESULTS / "notebooks/chapter-3.ipynb").read_bytes())["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    environment = os.environ | {"MPLBACKEND": "agg"}
+    command = [sys.executable, "-c", code]
+    subprocess.run(command, cwd=RESULTS / "notebooks", env=environment, check=True)
+
+
 def test_notebooks_are_kept_without_outputs_and_run_with_them():
     sources = sorted((ROOT / "notebooks").glob("*.ipynb"))
     assert len(sources) == 5
@@ -100,7 +167,7 @@ def test_the_report_is_whole_offline_and_fits_the_screen(browser, width):
         project.figures
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert page.locator("td[class*=number] .printed").count() >= 785
+    assert page.locator("td[class*=number] .printed").count() >= 834
     assert "0.8187\n0.8187" in page.locator("[id='table-3.2']").inner_text()
     for link in map(urlparse, page.eval_on_selector_all("a", "all => all.map(one => one.href)")):
         assert link.scheme == "file"

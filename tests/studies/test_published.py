@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 import xarray as xr
+from scipy.optimize import minimize
 from support.studies import compared, experiment, identified, project, regenerated, result_of
+
+import cdident as cd
 
 LAST = ["sigma=0.01"]
 ROUND_OFF = ["delta=1e-10", "delta=1e-14", "delta=1e-16"]
@@ -32,6 +35,7 @@ def table_2_10():
         "table-3.1",
         "table-3.2",
         "table-3.3",
+        "listing-4.3",
         "listing-4.5",
         "listing-4.12",
         "ml-table-1",
@@ -74,6 +78,18 @@ def test_optimiser_cells_pass_only_near_the_printed_optimum():
 def test_optimiser_cells_miss_if_the_search_ends_farther_off():
     starved = {"methods": {"GA": {"optimiser": {"evaluations": 20}}}}
     assert "farther" in set(verdicts("table-2.2", LAST, **starved)["reason"])
+
+
+def test_a_surfaces_minimum_is_the_fit_to_its_data_and_not_a_point_of_its_grid():
+    spec = experiment("surface-2.11", points=5, replicates=1)
+    found = result_of(spec)
+    z, u = spec.run("simulate", range(1))["measurement"].values[0, 0, 1:], spec.input_sequence()
+    build = cd.scheme_model(spec.as_told(next(iter(spec.cases))))
+    peer = minimize(
+        lambda theta: cd.neg_log_likelihood(build(theta), z, u), [0.5, 0.2], method="Nelder-Mead"
+    )
+    assert [found["minimum_v"], found["minimum_alpha"]] == pytest.approx(peer.x, abs=2e-4)
+    assert found["least_criterion"] < found["criterion"].min()
 
 
 def test_a_listing_misses_with_other_sensors():
@@ -143,7 +159,7 @@ def test_misreported_cells_need_both_the_bound_and_the_other_noise():
     assert "off-bound" in reasons(explained, explained)
 
 
-def test_the_comparison_holds_the_value_that_was_judged(table_2_10):
+def test_the_comparison_holds_the_tables_value_and_the_ensembles(table_2_10):
     place = {"case": "delta=1e-14", "quantity": "v"}
     fits = table_2_10.sel(case=place["case"])
     far = abs(fits["ensemble_estimate"] - fits["optimum"]) > 10 * fits["optimum"].std("replicate")
@@ -152,7 +168,8 @@ def test_the_comparison_holds_the_value_that_was_judged(table_2_10):
         ["case", "method", "statistic", "quantity"]
     )
     cell = cells.loc[place["case"], "CKF", "rmse", "v"]
-    assert cell["regenerated"] == pytest.approx(np.sqrt(np.mean((wrecked - 2) ** 2)))
+    assert cell["regenerated"] == fits["value"].sel({"method": "CKF"}).loc["rmse", "v"]
+    assert cell["ensemble"] == pytest.approx(np.sqrt(np.mean((wrecked - 2) ** 2)))
     assert cell["share"] == len(wrecked) / 200
 
 

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from cdident.studies.statistics import mean_of, root_mean_of
-from cdident.studies.verdicts import Cell, Value, judge, judge_by_ensemble
+from cdident.studies.verdicts import Cell, Value, judge, judge_by_ensemble, judge_sound
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,21 @@ def test_a_wrecked_row_is_judged_as_a_whole(share, rmse, highest, verdict):
 def test_a_misreported_cell_must_pass_both_tests(stated, explained, verdict):
     ours = Value(stated, 0.01, cramer_rao=1.0)
     assert judge(Cell("misreported", "5.00", ours, Value(explained, 0.1))).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("table", "ensemble", "verdict"),
+    [
+        (Value(1.1, 0.1), 1.2, "match"),
+        (Value(1.1, 0.1), 9.0, "match"),
+        (Value(1e6, 1e6), 1.2, "consistent"),
+        (Value(), 1.2, "consistent"),
+        (Value(1e6, 1e6), 9.0, "miss"),
+    ],
+)
+def test_only_our_own_table_can_make_a_sound_cell_a_match(table, ensemble, verdict):
+    own, drawn = (Cell("statistical", "1.00", x) for x in (table, Value(ensemble, 0.1)))
+    assert judge_sound(own, drawn).verdict == verdict
 
 
 def test_a_stated_tolerance_is_the_only_test():

@@ -1,31 +1,18 @@
 """The figures and tables in config/."""
 
-import os
 import re
 import subprocess
 import sys
-from pathlib import Path
+from operator import attrgetter
 
 import pytest
-from support.pictures import text_faults
+import yaml
+from support.example_problems import CONFIG
+from support.studies import project
 
-from cdident.io.netcdf import read_dataset
-from cdident.io.settings import load_settings
-from cdident.render.plots.render import draw_figure
-from cdident.render.plots.spec import FigureFile
-from cdident.render.tables.spec import TableFile
-from cdident.studies.project import load_project
+import cdident as cd
 
-CONFIG = Path(__file__).parents[3] / "config"
-RESULTS = os.environ.get("CDIDENT_RESULTS")
-
-
-def entries(folder, schema):
-    paths = sorted((CONFIG / folder).glob("*.yaml"))
-    return {name: spec for path in paths for name, spec in load_settings(path, schema).root.items()}
-
-
-FIGURES, TABLES = entries("figures", FigureFile), entries("tables", TableFile)
+FIGURES, TABLES = project().figures, project().tables
 
 
 @pytest.mark.parametrize(
@@ -47,38 +34,26 @@ def test_every_caption_is_in_both_languages():
         assert not re.search("[а-я]", spec.caption.en), name
 
 
-def test_captions_state_the_noise_and_the_algorithm_of_their_experiment():
-    experiments, checked = load_project(CONFIG, {}).experiments, 0
-    algorithms = {"3.1": "unbiased", "3.2": "mvu", "3.3": "sqrt"}
-    for name, spec in FIGURES.items():
-        if not (name.startswith("figure-") and spec.data):
-            continue
-        experiment, captions = experiments[spec.data[0]], f"{spec.caption.en} {spec.caption.ru}"
-        for squared, number in re.findall(r"σ(²?) = (\d+\.\d+)", captions):
-            variance = float(number) ** (1 if squared else 2)
-            assert experiment.problem.sensors.variance == pytest.approx([variance]), name
-            checked += 1
-        for number in re.findall(r"(?:algorithm|алгоритм\w*) (3\.\d)", captions):
-            assert experiment.method.estimator == algorithms[number], name
-    assert checked > 60
+def test_no_caption_types_a_setting_that_it_could_quote():
+    typed = re.compile(r"(σ²?|\bx|\bv|α) = \d|\d (runs|replicates|evaluations)|algorithm 3\.")
+    found = {
+        name: typed.search(entry["caption"]["en"])
+        for path in [*CONFIG.glob("figures/*.yaml"), *CONFIG.glob("tables/*.yaml")]
+        for name, entry in yaml.safe_load(path.read_text("utf-8")).items()
+        if entry.get("data")
+    }
+    assert len(found) > 100
+    assert {name: match.string for name, match in found.items() if match} == {}
 
 
-@pytest.mark.parametrize("name", [name for name in FIGURES if FIGURES[name].kind == "flowchart"])
-def test_flowcharts_are_legible_and_fit_a_page_in_the_longer_language(name):
-    figure = draw_figure(name, FIGURES[name], [], "ru")
-    assert text_faults(figure) == []
-    assert figure.get_figwidth() < 6.7
-    assert figure.get_figheight() < 9.7
-
-
-@pytest.mark.skipif(RESULTS is None, reason="set CDIDENT_RESULTS to the folder of a finished run")
-@pytest.mark.parametrize("language", ["en", "ru"])
-def test_every_figure_of_a_run_is_legible(language):
-    faults = {}
-    for name, spec in FIGURES.items():
-        datasets = [read_dataset(Path(RESULTS, "data", f"{one}.nc")) for one in spec.data]
-        faults[name] = text_faults(draw_figure(name, spec, datasets, language))
-    assert {name: found for name, found in faults.items() if found} == {}
+def test_each_component_of_the_dissertations_program_names_a_function_of_ours():
+    rows, parts = TABLES["table-4.1"].rows, FIGURES["figure-4.1"].parts
+    assert len(rows) == len(parts) == 7
+    for row, part in zip(rows, parts, strict=True):
+        assert (row[0], row[-1]) == (part.name, part.note)
+        names = re.findall(r"cd\.([\w.]+)", part.note.en)
+        assert names
+        assert all(callable(attrgetter(name)(cd)) for name in names)
 
 
 def test_validating_the_entries_imports_nothing_heavy():

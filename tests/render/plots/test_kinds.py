@@ -82,6 +82,17 @@ def test_a_criterion_of_many_decades_shows_its_minimum_and_the_truth():
     assert text_faults(figure) == []
 
 
+def test_a_minimum_that_the_data_hold_is_marked_in_place_of_the_grids():
+    v, alpha = xr.DataArray(T, dims="v"), xr.DataArray(T, dims="alpha")
+    values = ((v - 0.53) ** 2 + (alpha - 0.24) ** 2).expand_dims(noise=["low"])
+    marks = {"minimum_v": 0.53, "minimum_alpha": 0.24, "least_criterion": 0.0}
+    swept = {name: ("noise", [value]) for name, value in marks.items()}
+    dataset = xr.Dataset({"criterion": values, **swept}, {"v": v, "alpha": alpha})
+    figure = draw(dataset, kind="criterion", select={"noise": "low"})
+    assert figure.axes[1].lines[0].get_xydata().tolist() == [[0.53, 0.24]]
+    assert legend(figure)[0].endswith("(0.530, 0.240)")
+
+
 def test_components_stand_above_what_they_import_and_implied_arrows_are_left_out():
     names = ["top", "left", "right", "deep", "base"]
     imports = np.zeros((5, 5), int)
@@ -110,7 +121,7 @@ def test_the_caption_goes_into_the_file(tmp_path):
         (LINES | {"hue": None}, "figure-1: 'c' also varies along 'x'"),
         (LINES | {"y": ["conc"]}, "no variable 'conc'; use one of c, var"),
         (LINES | {"select": {"t": [0.05]}}, "'t' has no label 0.05"),
-        (LINES | {"select": {"t": [0]}, "yscale": "log"}, "no value to draw"),
+        (LINES | {"select": {"t": [0]}, "yscale": "log"}, "no value above 0"),
         (LINES | {"titles": ["a", "b"]}, "give a title for each"),
         (LINES | {"panels": "x"}, "figures.yaml: .*hue: is the same as panels"),
         (LINES | {"ylabl": "c"}, "did you mean 'ylabel'"),

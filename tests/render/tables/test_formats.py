@@ -1,20 +1,20 @@
 import csv
 import io
 import math
-import shutil
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from cdident.render.tables.latex_text import latex_text
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.latex import document, needs_latex, printed
 
+from cdident.errors import InputError
 from cdident.io.settings import load_settings
+from cdident.render.language.latex import latex_text
 from cdident.render.language.text import Text
 from cdident.render.language.vocabulary import LABELS, read_labels
-from cdident.render.tables.latex import to_latex
+from cdident.render.tables.latex import to_float, to_latex, to_numbers, to_tabular
 from cdident.render.tables.plain import to_csv, to_markdown
 from cdident.render.tables.spec import TableFile
 from cdident.render.tables.table import Cell, Table
@@ -29,18 +29,6 @@ TABLE = Table(
     title="Table 1",
     caption=AWKWARD,
 )
-needs_latex = pytest.mark.skipif(
-    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs pdflatex"
-)
-
-
-def printed(source, folder):
-    (folder / "main.tex").write_text(source, encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert run.returncode == 0, run.stdout[-1000:]
-    text = subprocess.check_output(["pdftotext", "-raw", "main.pdf", "-"], cwd=folder)
-    return " ".join(text.decode().split())
 
 
 def test_csv_keeps_full_precision_and_runs_no_formula():
@@ -65,14 +53,41 @@ def test_latex_compiles_alone_and_prints_a_caption_literally(tmp_path):
 @needs_latex
 def test_latex_can_be_input_and_leaves_the_numbering_of_other_tables_alone(tmp_path):
     (tmp_path / "ours.tex").write_text(to_latex(replace(TABLE, title="Table 2.7")))
-    text = printed(
-        r"\documentclass{article}\usepackage[T1]{fontenc}"
-        r"\usepackage{array,booktabs,graphicx,longtable}\begin{document}\input{ours}"
-        r"\begin{table}[h]\caption{Theirs}\end{table}\end{document}",
-        tmp_path,
-    )
+    text = printed(document(r"\input{ours}\begin{table}[h]\caption{Theirs}\end{table}"), tmp_path)
     assert "Table 2.7: =1+1" in text
     assert "Table 2: Theirs" in text
+
+
+@needs_latex
+def test_a_float_takes_the_documents_number_and_a_tabular_has_no_caption(tmp_path):
+    table = replace(TABLE, name="table-2.7", number="2.7", caption="Ours", notes=("Mind 5%.",))
+    body = to_float(table) + r"See \ref{table-2.7}.\par" + to_tabular(table)
+    text = printed(document(body), tmp_path, passes=2)
+    assert "Table 1: Ours" in text
+    assert "See 1." in text
+    assert (text.count("RMSE"), text.count("Ours"), text.count("Mind 5%.")) == (2, 1, 1)
+
+
+@needs_latex
+def test_a_number_is_quoted_by_its_labels_and_a_wrong_label_stops_latex(tmp_path):
+    cell = Cell("25.0", 25.01, place=("sigma=0.1", "my_fit", 0.5))
+    (tmp_path / "ours.tex").write_text(to_numbers(replace(TABLE, body=((Cell("a"), cell),))))
+    preamble = r"\input{ours}\input{ours}"
+    quote = r"It is \cdidentnumber{table-1}{sigma=0.1,my_fit,0.5}\%."
+    assert "It is 25.0%." in printed(document(quote, preamble), tmp_path)
+    with pytest.raises(AssertionError, match=r"table-1 has no number sigma=0\.2"):
+        printed(document(quote.replace("0.1", "0.2"), preamble), tmp_path)
+
+
+def test_a_formula_is_let_through_only_if_asked_for():
+    assert latex_text(r"$\hat α_1$ costs \$5", math=True) == r"$\hat {\alpha}_1$ costs \$5"
+    assert latex_text("$a$") == r"\$a\$"
+
+
+@pytest.mark.parametrize("formula", [r"\input{x}", r"\def\a{b}", "a%", "a^^5cinput", r"\frac{"])
+def test_a_formula_can_run_no_command(formula):
+    with pytest.raises(InputError, match="is not valid mathtext"):
+        latex_text(f"${formula}$", math=True)
 
 
 @needs_latex

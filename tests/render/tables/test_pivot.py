@@ -57,6 +57,33 @@ def test_empty_rows_and_columns_go_but_a_row_of_failed_fits_stays(fits):
     assert texts(table.body)[1] == ["δ = 10⁻¹⁶", "CKF", "—", "—", "—", "200"]
 
 
+def test_a_row_shows_its_wrecked_fits_its_ensemble_and_whether_the_print_differs(fits):
+    states = {"state": ["sound", "wrecked", "undefined"], "replicate": range(10)}
+    sound = [1.0, 0, 0]
+    fits = fits.assign_coords(states).assign(
+        share=((*DIMS[:2], "state"), [[sound, sound], [[0.7, 0.3, 0], sound]]),
+        ensemble_share=(("case", "state"), [sound, [0.5, 0.25, 0.25]]),
+    )
+    printed = {case: {"CKF": "sound"} for case in fits["case"].values.tolist()}
+    table = table_of(fits, **PIVOT, printed_states=printed, replicates=10, note="Mine.")
+    assert [row[-5:] for row in texts(table.body)] == [
+        ["0", "100", "0", "0", "S"],
+        ["0", "", "", "", ""],
+        ["3", "50", "25", "25", "S†"],
+        ["0", "", "", "", ""],
+    ]
+    assert table.notes[:2] == ("Mine.", "Replicates: 10.")
+    assert "†" in table.notes[-1]
+
+
+def test_a_table_of_text_has_the_words_of_its_language():
+    keys = {"kind": "text", "columns": ["a", {"en": "b", "ru": "б"}], "rows": [["c", "d"]]}
+    table = table_of(language="ru", **keys)
+    assert (table.headings(), texts(table.body)) == (["a", "б"], [["c", "d"]])
+    with pytest.raises(InputError, match=r"rows\.0: give one text for each of 2 columns"):
+        table_of(**keys | {"rows": [["c"]]})
+
+
 def test_experiments_and_variables_of_any_type_can_be_laid_out():
     first = xr.Dataset(
         {"share": ("n", [0.5, 1.0]), "holds": ("n", [False, True]), "note": ("n", ["a", ""])},

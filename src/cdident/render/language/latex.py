@@ -83,7 +83,9 @@ def _in_a_formula(sign: str) -> str:
 def _plain(text: str) -> str:
     composed = unicodedata.normalize("NFC", " ".join(text.split()))
     escaped = "".join(map(_token, _TOKEN.findall(composed)))
-    return escaped.replace("\0\0", " ").replace("\0", "$")
+    # A line must not break between a symbol and its value.
+    tied = re.sub(r" = (?=\d)", "~=~", escaped)
+    return tied.replace("\0\0", " ").replace("\0", "$")
 
 
 def font_encoding(text: str) -> str:

@@ -39,15 +39,21 @@ def write_figure(
     float that includes NAME.pdf. `datasets` are those that the entry lists under `data`.
     """
     spec = FigureFile.model_validate({name: entry}).root[name]
-    figure, caption = draw_figure(name, spec, datasets, language), spec.caption[language]
+    figure = draw_figure(name, spec, datasets, language)
     for path in map(Path, paths):
         with naming(name):
             if path.suffix == ".tex":
-                parts = {"caption": latex_text(caption, spec.style.math), "name": name}
-                own = {"mark": mark(name, "figure"), "label": latex_label(name)}
-                write_text(path, _FLOAT.substitute(parts | own))
+                write_text(path, to_float(name, spec, language))
             else:
-                save(figure, path, f"{title(name, language)}. {caption}", name)
+                save(figure, path, f"{title(name, language)}. {spec.caption[language]}", name)
+
+
+def to_float(name: str, spec: FigureSpec, language: Language) -> str:
+    """LaTeX that includes NAME.pdf, and takes its number from the document."""
+    caption = latex_text(spec.caption[language], spec.style.math)
+    return _FLOAT.substitute(
+        mark=mark(name, "figure"), name=name, caption=caption, label=latex_label(name)
+    )
 
 
 def draw_figure(

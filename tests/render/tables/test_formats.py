@@ -20,7 +20,7 @@ from cdident.render.tables.spec import TableFile
 from cdident.render.tables.table import Cell, Table
 
 CONFIG = Path(__file__).parents[3] / "config" / "tables"
-AWKWARD = r"=1+1 <script>alert(1)</script> 50% a_b $x$ \input{x} #1 & ~^ [y] | *z*"
+AWKWARD = r"=1+1 <script>alert(1)</script> 50% a_b $x$ \input{x} #1 & ~^ [y] | *z* --flag a,,b"
 TABLE = Table(
     header=((Cell(""), Cell("RMSE"), Cell("RMSE")), (Cell("@who"), Cell("v"), Cell("α"))),
     body=((Cell("[=cmd]"), Cell("−0.33", -1 / 3), Cell("—", math.nan)),),

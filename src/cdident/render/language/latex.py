@@ -31,8 +31,10 @@ _ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
 }  # fmt: skip
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030c", "`'^~=\"v", strict=True))
 _CYRILLIC = re.compile("[А-яЁё]")
+# TeX would join each of these runs into one sign.
+_LIGATURE = re.compile("--+|''+|,,+")
 _TOKEN = re.compile(
-    f"[{''.join(_SUPERSCRIPTS)}]+|[{''.join(_SUBSCRIPTS)}]+|.[{''.join(_ACCENTS)}]?"
+    f"{_LIGATURE.pattern}|[{''.join(_SUPERSCRIPTS)}]+|[{''.join(_SUBSCRIPTS)}]+|.[{''.join(_ACCENTS)}]?"
 )
 
 
@@ -99,6 +101,8 @@ def _token(token: str) -> str:
             return f"\0{{}}{mark}{{{''.join(scripts[one] for one in token)}}}\0"
     if token in _MATHEMATICS:
         return f"\0{_MATHEMATICS[token]}\0"
+    if _LIGATURE.fullmatch(token):
+        return "{}".join(token)
     if token in _ESCAPES:
         return _ESCAPES[token]
     if (token.isascii() and token.isprintable()) or _CYRILLIC.fullmatch(token):

@@ -16,7 +16,7 @@ figure-2.1:
       text: &predict {en: Time update, ru: Обновление по времени}
       formulas:
         - &predicted-state '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1} + B u_{k-1}'
-        - &predicted-covariance 'P_{k\,|\,k-1} = F P_{k-1} F^T + G Q G^T'
+        - 'P_{k\,|\,k-1} = F P_{k-1} F^T + G Q G^T'
     - &innovation
       text: &innovate {en: Innovation, ru: Невязка измерений}
       formulas:
@@ -65,11 +65,13 @@ figure-2.6:
   kind: flowchart
   caption:
     en: >-
-      Flowchart of algorithm 2.3, the SVD filter, with a block for process noise. Each covariance is
-      held as ΘDΘᵀ, and svd(A) gives the squared singular values D and right singular vectors Θ of A.
+      Flowchart of algorithm 2.3, the SVD filter, with a block for process noise that the print lacks.
+      Each covariance is held as ΘDΘᵀ, and svd(A) gives the squared singular values D and right
+      singular vectors Θ of A.
     ru: >-
-      Блок-схема алгоритма 2.3 (SVD-фильтр) с блоком шума процесса. Ковариации хранятся в виде ΘDΘᵀ;
-      svd(A) даёт квадраты сингулярных чисел D и правые сингулярные векторы Θ матрицы A.
+      Блок-схема алгоритма 2.3 (SVD-фильтр) с блоком шума в объекте, которого нет в диссертации.
+      Ковариации хранятся в виде ΘDΘᵀ; svd(A) даёт квадраты сингулярных чисел D и правые сингулярные
+      векторы Θ матрицы A.
   steps:
     - *start
     - shape: data
@@ -104,10 +106,10 @@ figure-2.7:
   caption:
     en: >-
       Flowchart of algorithm 2.4, the identification criterion from the SVD filter. Its updates are
-      those of algorithm 2.3, from which the printed lines 3 and 7 differ.
+      those of algorithm 2.3 without process noise. The printed lines 3 and 7 differ from them.
     ru: >-
       Блок-схема алгоритма 2.4 (критерий идентификации на основе SVD-фильтра). Обновления взяты из
-      алгоритма 2.3, от которого отличаются напечатанные строки 3 и 7.
+      алгоритма 2.3 без шума в объекте; напечатанные строки 3 и 7 от них отличаются.
   steps:
     - *start
     - *criterion-input
@@ -137,7 +139,7 @@ figure-3.1:
     - &prediction
       name: step
       text: &forecast {en: Prediction of the state, ru: Прогноз состояния}
-      formulas: [&free-state '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1}', *predicted-covariance]
+      formulas: [&free-state '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1}', 'P_{k\,|\,k-1} = F P_{k-1} F^T + Q']
     - &input-estimate
       text: &estimate {en: Estimate of the input, ru: Оценка входных воздействий}
       formulas:
@@ -194,11 +196,13 @@ figure-3.18:
     en: >-
       Flowchart of algorithm 3.3, the square-root form of algorithm 3.1. S is a factor with SSᵀ equal
       to the covariance, and qr(A) is the upper triangular factor of A. The input step whitens with
-      the inverse of the lower factor, where the printed line 8 has its inverse transpose.
+      the inverse of the lower factor, where the printed line 8 has its inverse transpose, and it
+      gives an upper factor of D, where that line has a lower one.
     ru: >-
       Блок-схема алгоритма 3.3 (квадратно-корневая форма алгоритма 3.1). Произведение SSᵀ равно
       ковариации, qr(A) — верхний треугольный множитель матрицы A. При оценке входа берётся матрица,
-      обратная к нижнему множителю; в напечатанной строке 8 она ещё и транспонирована.
+      обратная к нижнему множителю; в напечатанной строке 8 она ещё и транспонирована. Множитель
+      матрицы D получается верхним, а не нижним, как в этой строке.
   steps:
     - *start
     - *measurements
@@ -208,7 +212,7 @@ figure-3.18:
     - name: step
       text: *forecast
       formulas:
-        - '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1},\quad S_{k\,|\,k-1}^T = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_{k-1}^T F^T}{S_Q^T G^T}\right]'
+        - '\hat{c}_{k\,|\,k-1} = F \hat{c}_{k-1},\quad S_{k\,|\,k-1}^T = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_{k-1}^T F^T}{S_Q^T}\right]'
     - text: *estimate
       formulas:
         - '\left[\genfrac{}{}{0}{0}{\tilde{S}_k^T}{0}\ \ \genfrac{}{}{0}{0}{\bar{K}_k^T}{S_k^{*T}}\right] = \mathrm{qr}\left[\genfrac{}{}{0}{0}{S_R^T}{S_{k\,|\,k-1}^T H^T}\ \ \genfrac{}{}{0}{0}{0}{S_{k\,|\,k-1}^T}\right]'
@@ -235,7 +239,7 @@ figure-4.4:
     - *start
     - shape: data
       text: &problem {en: Problem and sensors, ru: Задача и датчики}
-      formulas: ['c_t + v\, c_x = \alpha\, c_{xx},\quad c(x, 0) = \varphi(x),\quad H,\ R']
+      formulas: ['c_t + v\, c_x = \alpha\, c_{xx},\quad \varphi(x),\ f(t),\ g(t),\quad H,\ R']
     - text: {en: Grid and discrete model, ru: Сетка и дискретная модель}
       formulas: ['c_k = F c_{k-1} + B u_{k-1},\quad u = [\,f\ \ g\,]^T']
     - &noisy
@@ -280,7 +284,7 @@ figure-4.9:
         - {en: "SVD filter\nalgorithm 2.4", ru: "SVD-фильтр\nалгоритм 2.4"}
     - formulas: ['J(\theta) = \dfrac{1}{2} \sum_{k=1}^{K} \left(m\, \ln 2\pi + \ln\,\det \Sigma_k + \nu_k^T \Sigma_k^{-1} \nu_k\right)']
     - shape: decision
-      text: {en: "Converged, or budget spent?", ru: "Сошлось или лимит исчерпан?"}
+      text: {en: "Converged, or budget spent?", ru: "Есть сходимость или исчерпан лимит?"}
       back_to: trial
       back_on: false
       via:

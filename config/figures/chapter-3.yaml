@@ -100,7 +100,7 @@ figure-3.11:
   <<: *boundary
   data: [run-3.2]
   select: {side: right}
-  ylabel: *g
+  ylabel: {en: Function g(t), ru: Функция g(t)}
   caption:
     en: >-
       Function g(t) in the third-kind condition of example 3.2 and its estimate by algorithm
@@ -163,6 +163,7 @@ figure-3.17:
   caption:
     en: >-
       Error variance of the estimate of f(t) in example 3.3, by algorithm {{algorithm}} with σ² =
-      {{variance}}.
+      {{variance}}. The first fall comes from the prior covariance, which is our choice.
     ru: >-
       Дисперсия ошибки оценивания f(t) в примере 3.3: алгоритм {{algorithm}}, σ² = {{variance}}.
+      Начальный спад вызван выбранной нами априорной ковариацией.

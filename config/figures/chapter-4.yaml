@@ -83,7 +83,7 @@ figure-4.7:
   <<: *boundary
   data: [run-4.1]
   select: {side: right}
-  ylabel: &g {en: Right boundary g(t), ru: Правая граница g(t)}
+  ylabel: {en: Function g(t), ru: Функция g(t)}
   caption:
     en: >-
       Function g(t) in the third-kind condition of example 4.1 and its estimate by algorithm
@@ -103,10 +103,11 @@ figure-4.8:
   caption:
     en: >-
       Error variances of the boundary estimates (the diagonal of D) in example 4.1, by algorithm
-      {{algorithm}} with σ = {{sigma}}.
+      {{algorithm}} with σ = {{sigma}}. The first fall comes from the prior covariance, which is our
+      choice.
     ru: >-
       Дисперсии ошибок оценивания граничных условий (диагональ D) в примере 4.1: алгоритм
-      {{algorithm}}, σ = {{sigma}}.
+      {{algorithm}}, σ = {{sigma}}. Начальный спад вызван выбранной нами априорной ковариацией.
 
 figure-4.10:
   kind: lines
@@ -136,7 +137,7 @@ figure-4.12:
   x: t
   y: *known
   select: {side: right}
-  ylabel: *g
+  ylabel: &g {en: Right boundary g(t), ru: Правая граница g(t)}
   caption:
     en: Right boundary condition g(t) = {{right.value}} of example 4.2.
     ru: Правое граничное условие g(t) = {{right.value}} примера 4.2.
@@ -219,10 +220,11 @@ figure-4.20:
     en: >-
       Error variances of the state estimate (the diagonal of P) in example 4.2, by algorithm
       {{algorithm}} with σ = {{sigma}}. At both sensors the variance equals that of the noise, so
-      two curves coincide.
+      two curves coincide. The first fall comes from the prior covariance, which is our choice.
     ru: >-
       Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.2: алгоритм {{algorithm}}, σ =
       {{sigma}}. В узлах с датчиками дисперсия равна дисперсии шума, поэтому две кривые совпадают.
+      Начальный спад вызван выбранной нами априорной ковариацией.
 
 figure-4.21:
   <<: *input-variance
@@ -230,10 +232,11 @@ figure-4.21:
   caption:
     en: >-
       Error variances of the boundary estimates (the diagonal of D) in example 4.2, by algorithm
-      {{algorithm}} with σ = {{sigma}}.
+      {{algorithm}} with σ = {{sigma}}. The first fall comes from the prior covariance, which is our
+      choice.
     ru: >-
       Дисперсии ошибок оценивания граничных условий (диагональ D) в примере 4.2: алгоритм
-      {{algorithm}}, σ = {{sigma}}.
+      {{algorithm}}, σ = {{sigma}}. Начальный спад вызван выбранной нами априорной ковариацией.
 
 figure-4.22:
   kind: criterion
@@ -305,10 +308,11 @@ figure-4.28:
   caption:
     en: >-
       Error variances of the state estimate (the diagonal of P) in example 4.3, by algorithm
-      {{algorithm}} with σ = {{sigma}}.
+      {{algorithm}} with σ = {{sigma}}. The first fall comes from the prior covariance, which is our
+      choice.
     ru: >-
       Дисперсии ошибок оценивания состояния (диагональ P) в примере 4.3: алгоритм {{algorithm}}, σ =
-      {{sigma}}.
+      {{sigma}}. Начальный спад вызван выбранной нами априорной ковариацией.
 
 figure-4.29:
   <<: *input-variance
@@ -316,6 +320,7 @@ figure-4.29:
   caption:
     en: >-
       Error variance of the estimate of f(t) in example 4.3, by algorithm {{algorithm}} with σ =
-      {{sigma}}.
+      {{sigma}}. The first fall comes from the prior covariance, which is our choice.
     ru: >-
       Дисперсия ошибки оценивания f(t) в примере 4.3: алгоритм {{algorithm}}, σ = {{sigma}}.
+      Начальный спад вызван выбранной нами априорной ковариацией.

@@ -5,11 +5,18 @@ table-2.1:
     en: >-
       Settings of simulated annealing (SA) and the genetic algorithm (GA). A budget of evaluations
       replaces the printed time limit of 5 s, which cannot be reproduced. This one is inferred from
-      the last row of table 2.2; table 2.3 has its own.
+      the last printed row of table 2.2; table 2.3 has its own.
     ru: >-
       Настройки метода имитации отжига (SA) и генетического алгоритма (GA). Вместо
       невоспроизводимого ограничения по времени (5 с) задано число вычислений критерия. Оно
-      подобрано по последней строке таблицы 2.2; для таблицы 2.3 оно своё.
+      подобрано по последней напечатанной строке таблицы 2.2; для таблицы 2.3 оно своё.
+  note:
+    en: >-
+      The dissertation does not give the cooling factor or the final temperature, so these are ours.
+      The first population is drawn from the bounds of the search, as it is there.
+    ru: >-
+      Коэффициент охлаждения и конечная температура в диссертации не указаны и выбраны нами. Начальная
+      популяция, как и там, выбирается из области поиска.
 
 table-2.2:
   <<: &noise

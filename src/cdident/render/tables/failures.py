@@ -73,8 +73,10 @@ def columns(rows: list[Outcome], heading: str, language: Language) -> Iterator[C
 
 
 def notes(rows: list[Outcome], language: Language) -> list[str]:
+    has_wrecked = any(row.wrecked or row.ensemble for row in rows)
     applies = {
-        "note.wrecked": any(row.wrecked or row.ensemble for row in rows),
+        "note.failed": not has_wrecked and any(row.undefined for row in rows),
+        "note.wrecked": has_wrecked,
         "note.ensemble": any(row.ensemble for row in rows),
     }
     return [label(key, language) for key in applies if applies[key]]

@@ -81,11 +81,14 @@ row.#: {en: Row, ru: Строка}
 column.#: {en: Column, ru: Столбец}
 
 ensemble_per_cent: {en: "Ensemble (%)", ru: "Ансамбль (%)"}
-in_print: {en: Print, ru: Печать}
+in_print: {en: Print, ru: Оригинал}
 letter.sound: {en: S, ru: В}
 letter.wrecked: {en: W, ru: С}
 letter.undefined: {en: U, ru: Б}
 note.replicates: {en: "Replicates:", ru: "Число реализаций:"}
+note.failed:
+  en: A failed fit gave no answer, and is left out of the means and the errors.
+  ru: Отказы не дали оценки и в средние и ошибки не входят.
 note.wrecked:
   en: >-
     A failed fit either gave no answer, or was wrecked: it ended far from the optimum of its data,

@@ -13,7 +13,7 @@ figure-2.4:
   <<: &criterion
     kind: criterion
     xlabel: {en: Velocity v, ru: Скорость v}
-    ylabel: {en: Diffusivity α, ru: Диффузия α}
+    ylabel: {en: Diffusivity α, ru: Коэф. диффузии α}
   data: [surface-2.11]
   caption:
     en: >-

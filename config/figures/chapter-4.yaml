@@ -242,7 +242,7 @@ figure-4.22:
   kind: criterion
   data: [surface-4.2]
   xlabel: {en: Velocity v, ru: Скорость v}
-  ylabel: {en: Diffusivity α, ru: Диффузия α}
+  ylabel: {en: Diffusivity α, ru: Коэф. диффузии α}
   caption:
     en: >-
       Identification criterion of example 4.2 from the conventional Kalman filter, with σ² =

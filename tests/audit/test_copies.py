@@ -56,9 +56,21 @@ def test_a_document_is_as_current_as_all_that_it_includes(audit, root):
     said = audit("paper/main.tex")
     assert said.count("current:") == 2
     assert "not checked: gone in paper/main.tex" in said
+    assert "PASSED IN PART" in said
     edit(table, "0.", "1.")
     said = audit("paper/main.tex", status=1)
     assert (said.count("current:"), said.count("STALE:")) == (1, 1)
+
+
+def test_pasted_tables_are_judged_each_and_a_result_that_is_not_there_fails(audit, root):
+    table, bare = (root / f"results/latex/{form}/errors.tex" for form in ("tables", "tabulars"))
+    (chapter := root / "chapter.tex").write_text(f"Mine\n{table.read_text()}{bare.read_text()}Mine")
+    assert audit(chapter).count("current:") == 2
+    chapter.write_text(chapter.read_text().replace(r"\caption{", r"\caption{My "))
+    said = audit(chapter, status=1)
+    assert (said.count("current:"), said.count("STALE:")) == (1, 1)
+    chapter.write_text(r"\input{results/latex/tables/errors} \input{results/latex/tables/other}")
+    assert "missing: the document includes it" in audit(chapter, status=1)
 
 
 @pytest.mark.parametrize("name", ["logo.png", "main.tex"])
@@ -75,6 +87,12 @@ def test_a_file_that_is_not_ours_does_not_pass(name, audit, root):
         (r"\begin{verbatim}\input{a}\end{verbatim} \verb|\input{a}|", []),
         (r"\graphicspath{{x/}{sub/}} \includegraphics*[trim={1 2 3 4}]{fig-2.1}", ["fig-2.1.pdf"]),
         (r"\newcommand{\figs}{sub} \includegraphics{\figs/{fig-2.1}.pdf}", ["fig-2.1.pdf"]),
+        (r"\newcommand{\fig}[2][5cm]{\includegraphics[width=#1]{sub/#2}}", []),
+        (r"\newcommand\f[2][x]{{\includegraphics[#1]{sub/#2}}} \f[y]{fig-2.1}", ["fig-2.1.pdf"]),
+        (
+            r"\def\one#1{\input{#1}} \def\two#1#2{\one{#1}\two{a}{a}\one{#2}} \two{a}{sub/b}",
+            ["a.tex", "b.tex"],
+        ),
         (r"\subimport{sub/}{b} \subfile{a}", ["b.tex", "a.tex"]),
     ],
 )

@@ -34,6 +34,8 @@ def run(command, folder):
     "page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda page: page.stem
 )
 def test_the_samples_run(page, tmp_path):
+    if "\npdflatex " in page.read_text() and not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     # Python blocks share their names, so one interpreter runs them and calls the shell.
     program = "import subprocess\n" + "".join(

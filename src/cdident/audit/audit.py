@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from os.path import normpath
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from cdident.audit.changes import counted
 from cdident.audit.copies import Copy, find_copies
 from cdident.audit.faults import code_faults, find_faults, to_force
 from cdident.audit.folder import Fault, Folder, is_results_folder
-from cdident.audit.included import included
+from cdident.audit.included import Lost, included
 from cdident.audit.printed import COMPARISON_FILE, LABELS, printed_cells
 from cdident.audit.project import ProjectFolder, find_project
 from cdident.audit.replay import Replay, replay
@@ -40,7 +41,8 @@ class Question:
 class Audit:
     """`chain` lists each job after its inputs. What was not asked, or is not known, is None.
 
-    `force` is what Snakemake's --forcerun must be given to mend the faults.
+    `force` is what Snakemake's --forcerun must be given to mend the faults. `not_found` are the
+    names in a document that lead to no file.
     """
 
     folder: Path
@@ -55,6 +57,7 @@ class Audit:
     rerun: Rerun | None = None
     changes: list[Change] | None = None
     copies: list[Copy] = field(default_factory=list)
+    not_found: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -73,20 +76,20 @@ def run_audit(question: Question, progress: Callable[[str], None]) -> Audit:
     if question.replicate is not None and question.cell is None:
         raise InputError("--replicate: name its cell too, with --cell")
     target = find_target(question.path, question.results)
-    copies, lost = list[Copy](), list[str]()
+    copies, lost = list[Copy](), list[Lost]()
     if target is None:
-        target, copies, lost = _originals(question)
-    if target is None:
-        return _lone_file(question)
+        if not (outside := _originals(question)):
+            return _lone_file(question)
+        target, copies, lost = outside
     folder, other = target.folder, question.against and Folder(question.against)
     if project := find_project(folder, question.config):
         folder.set_aside(project.left_over(folder))
     chain = folder.chain(target.jobs())
     faults = find_faults(target, chain, project)
     audit = Audit(folder.root, target.name, list(chain), faults, _notes(target, project))
-    audit.copies = copies
-    audit.notes += [f"Not found, and so not checked: {listed(lost)}."] if lost else []
+    audit.copies, audit.not_found = copies, _places(lost)
     audit.force = to_force(folder, faults)
+    audit.faults += _not_made(folder, question.path or Path(), lost)
     audit.printed = printed_cells(folder, chain)
     if question.cell is not None:
         _add_cell(audit, target, project, question.cell, question.replicate)
@@ -132,7 +135,7 @@ def _notes(target: Target, project: ProjectFolder | None) -> list[str]:
     return notes
 
 
-def _originals(question: Question) -> tuple[Target | None, list[Copy], list[str]]:
+def _originals(question: Question) -> tuple[Target, list[Copy], list[Lost]] | None:
     """For a file outside the results: those that it is a copy of, or that it includes.
 
     Also returns the names in a document that lead to no file. A netCDF file needs no original.
@@ -140,19 +143,34 @@ def _originals(question: Question) -> tuple[Target | None, list[Copy], list[str]
     path = question.path or Path()
     if not is_results_folder(question.results):
         if path.suffix == ".nc":
-            return None, [], []
-        raise InputError(f"{path}: lies in no results folder; name its own with --results")
+            return None
+        raise InputError(
+            f"{path}: lies in no results folder, and {question.results} is none; name the one that "
+            "it came from, as in --results results-quick"
+        )
     folder, document = Folder(question.results), included(path)
     copies = find_copies(folder, document.files)
     if not copies and path.suffix == ".nc":
-        return None, [], []
+        return None
     if not copies:
         what = "neither is nor includes" if path.suffix == ".tex" else "is not"
-        lost = f"; not found: {listed(document.lost, 4)}" if document.lost else ""
+        lost = f"; not found: {listed(_places(document.lost), 4)}" if document.lost else ""
         raise InputError(f"{path}: {what} a figure or a table of cdident's{lost}")
     names = tuple(dict.fromkeys(copy.original for copy in copies))
-    only = len(copies) == 1 and names[0]
-    return Target(folder, only or str(path.absolute()), names), copies, document.lost
+    name = names[0] if len(copies) == 1 and names[0] else str(path.absolute())
+    return Target(folder, name, names), copies, document.lost
+
+
+def _places(lost: list[Lost]) -> list[str]:
+    return [f"{name} in {file}" for name, file in lost]
+
+
+def _not_made(folder: Folder, document: Path, lost: list[Lost]) -> list[Fault]:
+    """LaTeX may find any other name in its own tree, but one within the results must be there."""
+    root, paths = folder.root.absolute(), (document.parent.absolute() / x.name for x in lost)
+    inside = (x for x in map(Path, map(normpath, paths)) if x.is_relative_to(root))
+    why = "the document includes it; make it first"
+    return [Fault(path.relative_to(root).as_posix(), "missing", why) for path in inside]
 
 
 def _lone_file(question: Question) -> Audit:

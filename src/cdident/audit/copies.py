@@ -10,7 +10,7 @@ from cdident.audit.folder import Folder
 from cdident.errors import InputError
 from cdident.io.atomic import read_bytes
 from cdident.io.hashing import file_hash
-from cdident.io.marks import signature
+from cdident.io.marks import signatures
 
 MAX_BYTES = 200_000_000
 # Version control and editors change the line ends of these.
@@ -30,11 +30,11 @@ class Copy:
 
 
 def find_copies(folder: Folder, files: Iterable[Path]) -> list[Copy]:
-    """Those of the files that cdident made."""
+    """Those of the files that cdident made, or into which what it made was pasted."""
     outputs = {
         name: record.output_hashes[name]
         for record in folder.records.values()
-        if record.recipe.rule != "collect"
+        if record.recipe.rule != "collect"  # Its outputs are themselves copies.
         for name in record.recipe.outputs
     }
     by_hash = {digest: name for name, digest in outputs.items()}
@@ -45,15 +45,19 @@ def find_copies(folder: Folder, files: Iterable[Path]) -> list[Copy]:
             copies.append(Copy(str(file), original, identical=True))
             continue
         content, suffix = _content(file), file.suffix.lower()
-        if (own := signature(content, suffix)) is None:
-            continue
-        rivals = (name for name in outputs if name.endswith(suffix))
-        like = [name for name in rivals if signature(stored(name), suffix) == own]
-        same = [name for name in like if stored(name) == content]
-        # Several tables can have one header, so that tells only that the file is ours.
-        original = same[0] if same else like[0] if len(like) == 1 else ""
-        copies.append(Copy(str(file), original, identical=bool(same)))
+        same_format = [name for name in outputs if name.endswith(suffix)]
+        for own in signatures(content, suffix):
+            like = [name for name in same_format if own in signatures(stored(name), suffix)]
+            if same := [name for name in like if _holds(content, stored(name), suffix)]:
+                copies.append(Copy(str(file), same[0], identical=True))
+            else:
+                # Several tables can have one header, which then tells only that the file is ours.
+                copies.append(Copy(str(file), like[0] if len(like) == 1 else "", identical=False))
     return copies
+
+
+def _holds(content: bytes, original: bytes, suffix: str) -> bool:
+    return original in content if suffix == ".tex" else original == content
 
 
 def _content(file: Path) -> bytes:

@@ -4,6 +4,7 @@ import shlex
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from cdident.audit.against import Change
@@ -17,17 +18,21 @@ from cdident.errors import listed
 from cdident.provenance.record import Record
 
 _MOST_LINES = 12
-_RUN_AGAIN = "This makes the results again. Add any options that you gave the workflow before."
+_RUN_AGAIN = (
+    "This makes the results again. Add any other options that you gave the workflow before."
+)
 _RULE_GONE = "If you have removed a rule, delete its script too, and prune."
 _FIXES = {
-    "left over": "`snakemake --cores 1 prune` deletes what is left over.",
+    "left over": "`{prune}` deletes what is left over.",
     "unrecorded": "Move unrecorded files out of the results, unless the workflow remakes them.",
 }
 
 
 def describe(audit: Audit) -> str:
     lines = [str(audit.folder / audit.target), ""]
-    for heading, texts in (*(history(audit) if audit.chain else ()), *_findings(audit)):
+    # The histories of all that a document includes would bury the answer.
+    has_history = audit.chain and len(audit.copies) < 2
+    for heading, texts in (*(history(audit) if has_history else ()), *_findings(audit)):
         for number, text in enumerate(filter(None, texts)):
             lines += textwrap.wrap(
                 _printable(text),
@@ -39,10 +44,20 @@ def describe(audit: Audit) -> str:
             )
     if audit.force:
         # On one line, so that it can be copied.
-        lines.append(
-            " " * 10 + _printable(f"snakemake --cores 1 --forcerun {shlex.join(audit.force)}")
-        )
+        lines.append(" " * 10 + _printable(_snakemake(audit, "--forcerun", *audit.force)))
     return "\n".join([*lines, "", _conclusion(audit)])
+
+
+def _snakemake(audit: Audit, *arguments: str) -> str:
+    """With the settings that every job was given by --config, as far as they are plain values."""
+    given = [one.overrides.items() for one in audit.chain if isinstance(one, Record)]
+    shared = [
+        f"{key}={value}"
+        for key, value in (given[0] if given else ())
+        if isinstance(value, str | int | float) and all((key, value) in one for one in given)
+    ]
+    config = ["--config", *shared] if shared else []
+    return shlex.join(["snakemake", "--cores", "1", *arguments, *config])
 
 
 def _printable(text: str) -> str:
@@ -62,7 +77,8 @@ def _findings(audit: Audit) -> Iterator[Section]:
     if audit.changes is not None:
         yield from _changes(audit.changes)
     yield "Copies", list(_copies(audit))
-    yield "Note", audit.notes
+    lost = [f"Not found, and so not checked: {listed(audit.not_found)}."] * bool(audit.not_found)
+    yield "Note", audit.notes + lost
     yield from _faults(audit)
 
 
@@ -77,11 +93,12 @@ def _copies(audit: Audit) -> Iterator[str]:
         if not copy.original:
             yield f"STALE: {copy.file} was made by cdident, but no result here has its content"
         elif not copy.identical:
-            yield f"STALE: {copy.file} is an earlier or edited version of {original}; copy it again"
-        elif copy.original in at_fault:
-            yield f"STALE: {copy.file} is {original}, which has to be made again"
+            yield f"STALE: {copy.file} holds an earlier or edited version of {original}; renew that"
         else:
-            yield f"current: {copy.file} is {original}"
+            is_itself = Path(copy.file).resolve() == original.resolve()
+            what = f"{original}" if is_itself else f"{copy.file} is {original}"
+            is_stale = copy.original in at_fault
+            yield f"STALE: {what}, which has to be made again" if is_stale else f"current: {what}"
 
 
 def _printed(audit: Audit) -> Iterator[str]:
@@ -149,7 +166,9 @@ def _faults(audit: Audit) -> Iterator[Section]:
     for (kind, detail), names in files.items():
         yield "Fault", [f"{kind}: {detail}", *_first(names)]
     own_job = any(isinstance(x, Record) and not (x.call and x.call.built_in) for x in audit.chain)
-    fixes = dict.fromkeys(_FIXES.get(kind, "") for kind, _ in files)
+    fixes = dict.fromkeys(
+        _FIXES.get(kind, "").format(prune=_snakemake(audit, "prune")) for kind, _ in files
+    )
     yield "Fix", [*fixes, *([_RULE_GONE] * own_job + [_RUN_AGAIN] if audit.force else [])]
 
 
@@ -160,6 +179,10 @@ def _conclusion(audit: Audit) -> str:
         return f"FAILED: the results are intact, but {counted(stale, 'file')} must be copied again."
     if not audit.passed:
         return "FAILED: the files are intact, but the results differ."
+    if audit.not_found:
+        return (
+            f"PASSED IN PART: {counted(len(audit.not_found), 'included file')} could not be found."
+        )
     return "PASSED: no fault was found."
 
 

@@ -13,7 +13,7 @@ from cdident.provenance.record import Record
 class Target:
     """`name` is a file or a subfolder of `folder`, or empty for all of it.
 
-    For a document, `names` holds the several results that it includes.
+    For a document it is that document's whole path, and `names` are the results that it includes.
     """
 
     folder: Folder

@@ -5,6 +5,7 @@ import re
 _MARK = re.compile(rb"cdident result: ([\w.%+-]+ as [a-z]+)")
 # Formats that have no place for a mark, and files of earlier releases, are known by their form.
 _FORMS = {
+    # Only a table that also compiles alone has this macro.
     ".tex": re.compile(rb"\\cdidentend.*?\\label\{([^}]*)\}", re.DOTALL),
     ".md": re.compile(rb"\A\*\*([^\n]*?)\.\*\* [^\n]*\n\n\|"),
     ".csv": re.compile("\\A([^\n]*,(?:Caption|Подпись))\n".encode()),
@@ -19,7 +20,9 @@ def mark(name: str, form: str) -> str:
     return f"cdident result: {spelt} as {form}"
 
 
-def signature(content: bytes, suffix: str) -> bytes | None:
-    """What stays the same when a result is made again, or None for a file that is not ours."""
-    found = _MARK.search(content) or (suffix in _FORMS and _FORMS[suffix].search(content))
-    return found[1] if found else None
+def signatures(content: bytes, suffix: str) -> list[bytes]:
+    """What stays the same when a result is made again. A chapter may hold several results."""
+    if marks := _MARK.findall(content):
+        return list(dict.fromkeys(marks))
+    found = _FORMS[suffix].search(content) if suffix in _FORMS else None
+    return [found[1]] if found else []

@@ -69,12 +69,16 @@ def check_formula(formula: str) -> None:
         if re.search(r"(?<!\\)[%#&]|\^\^", formula):
             raise ValueError
         MathTextParser("path").parse(f"${formula}$")
-    except (ValueError, RecursionError):
-        raise InputError(f"${formula:.200}$ is not valid mathtext; correct it") from None
+    except (ValueError, RecursionError) as error:
+        unknown = re.search(r"Unknown symbol: (\\\w+)", str(error))
+        fix = f"it has no {unknown[1]}" if unknown else "correct it"
+        raise InputError(f"${formula:.200}$ is not valid mathtext; {fix}") from None
 
 
 def _formula(formula: str) -> str:
     check_formula(formula)
+    # mathtext gives the thickness of a fraction's bar in points, and LaTeX wants the unit said.
+    formula = re.sub(r"(\\genfrac\{[^{}]*\}\{[^{}]*\}\{[\d.]+)\}", r"\1pt}", formula)
     return "".join(x if x.isascii() else _in_a_formula(x) for x in formula)
 
 

@@ -37,10 +37,11 @@ class _Renderer(RendererPgf):
     def draw_text(  # type: ignore[override]
         self, gc: Any, x: float, y: float, s: str, prop: FontProperties, angle: float, **given: Any
     ) -> None:
-        plain = prop.copy()
+        plain = prop.copy()  # PGF writes this family as \rmfamily, which is the document's own.
         plain.set_family("serif")
         text = latex_text(s, math=bool(given.get("ismath")))
-        # Text that has no anchor starts at (x, y), and would seem shifted in a narrower font.
+        # Text that has no anchor starts at (x, y), and would seem shifted in a narrower font. So
+        # it is aligned within a box that is as wide as matplotlib took the text to be.
         if given.get("mtext") is None or not _is_anchored(given["mtext"], angle):
             width = self.get_text_width_height_descent(s, prop, given.get("ismath"))[0] / self.dpi
             side = given["mtext"].get_horizontalalignment()[0] if given.get("mtext") else "c"

@@ -1,4 +1,4 @@
-"""The one style of every picture, and saving one so that its bytes never vary."""
+"""The style of a picture, and saving one so that its bytes never vary."""
 
 import base64
 import difflib
@@ -27,7 +27,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 DASHES = ("solid", "dashed", "dashdot", "dotted")
 INK = "#222222"
-WIDTH = 6.3  # Inches: the text width of an A4 page.
+WIDTH = Style().inches
 DPI = 150
 # These come with matplotlib, so that the generic names give the same figure on every machine.
 _FAMILIES = {"serif": "STIXGeneral", "sans-serif": "DejaVu Sans", "monospace": "DejaVu Sans Mono"}
@@ -75,8 +75,8 @@ _KEY_OF_MARK = {"svg": "Description", "pdf": "Subject", "png": "Description"}
 class Picture(Figure):
     """A figure that keeps its style.
 
-    Layouts are written in inches at the usual size of type, so that they grow with the type.
-    `room` is the style's width in those units.
+    A layout gives its sizes in inches for the usual size of type. They are multiplied by `zoom` for
+    the style's own size of type, so a layout may be `room` wide and still fit the style's width.
     """
 
     def __init__(self, style: Style, **options: Any) -> None:
@@ -132,8 +132,10 @@ def _installed(font: str) -> str:
     """matplotlib would take another font without a word."""
     names = sorted({one.name for one in fontManager.ttflist})
     if font not in (*names, *_FAMILIES):
-        close = difflib.get_close_matches(font, names, n=3, cutoff=0.3) or ["STIXGeneral"]
-        raise InputError(f"style.font: '{font}' is not installed; use one such as {listed(close)}")
+        close = difflib.get_close_matches(font, names, n=3, cutoff=0.6)
+        raise InputError(
+            f"style.font: '{font}' is not installed; use one such as {listed([*close, *_FAMILIES])}"
+        )
     return _FAMILIES.get(font, font)
 
 

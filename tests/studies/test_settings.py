@@ -77,6 +77,7 @@ OF_THE_PROBLEM = {
     "sensors.every": "0.01",
     "sensors.reads": "flux",
     "sensors.detection_limit": 2,
+    "troubles": {"lag": [0, 0.01, 0.01]},
     "units.length": "m",
     "units.time": "day",
     "units.value": "K",

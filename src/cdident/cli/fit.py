@@ -18,6 +18,17 @@ ProblemFile = Annotated[
 @flags_as("record", RecordFlags)
 def fit(
     problem_file: ProblemFile = None,
+    auto: Annotated[
+        bool | None,
+        typer.Option(
+            "--auto/--no-auto",
+            help="Weigh the probe's troubles, layers and a changing flow, and fit the best.",
+        ),
+    ] = None,
+    allow: Annotated[
+        str | None,
+        typer.Option(help="Troubles of the probe to fit in any case: lag,clock,position,scour."),
+    ] = None,
     method: Annotated[
         Literal["ml", "least-squares"] | None,
         typer.Option(help="Kalman maximum likelihood, the default, or least squares."),
@@ -67,6 +78,8 @@ def fit(
             "layers": layers,
             "scale": scale,
             "background": background,
+            "auto": auto,
+            "allow": allow,
         },
         heat={"bulk": heat_capacity, "water": water_heat_capacity},
     )

@@ -49,7 +49,9 @@ def wants_offsets(setup: Setup) -> bool:
     problem = setup.problem
     if problem.fit.stated_offsets:
         return problem.fit.offsets
-    return bool(problem.fit.varying) or (_is_endless(setup) and not problem.initial_known)
+    return bool(problem.fit.varying or problem.fit.auto) or (
+        _is_endless(setup) and not problem.initial_known
+    )
 
 
 def identifiable_offsets(setup: Setup) -> Offsets:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from cdident.errors import InputError
+from cdident.estimation.smooth_curve import SmoothCurve
 from cdident.field.record import Record, dates_of
 from cdident.problem.problem import UNKNOWN, Problem
 from cdident.problem.sections import Boundary
@@ -125,13 +126,33 @@ class Setup:
         return max(self.places - len(self.problem.unknown_sides), 0)
 
     @cached_property
-    def first_profile(self) -> Callable[[Array], Array]:
-        """A curve in x through the first reading of each sensor, level beyond the outermost two."""
+    def stated_positions(self) -> Array:
+        """Those of all the sensors. One that reads no value of the field has NaN."""
         places = np.full(self.sensor_count, np.nan)
         places[self.inner] = self.positions
         for side, sensor in self.end_sensors.items():
             if self.problem.ends[SIDES[side]].kind == "first":
                 places[sensor] = self.domain[side]
+        return places
+
+    @cached_property
+    def curves(self) -> list[SmoothCurve]:
+        """Through the readings of each sensor."""
+        return [SmoothCurve.through(self.t, series) for series in self.readings.T]
+
+    @cached_property
+    def slopes(self) -> list[Array]:
+        return [curve.slope(self.t) for curve in self.curves]
+
+    @cached_property
+    def time_scale(self) -> float:
+        """That of the sensor whose readings change fastest."""
+        return self.curves[int(np.argmax(np.std(self.slopes, axis=1)))].time_scale
+
+    @cached_property
+    def first_profile(self) -> Callable[[Array], Array]:
+        """A curve in x through the first reading of each sensor, level beyond the outermost two."""
+        places = self.stated_positions
         firsts = self.readings[np.isnan(self.readings).argmin(axis=0), range(len(places))]
         read = ~np.isnan(firsts + places)
         places, once = np.unique(places[read], return_index=True)

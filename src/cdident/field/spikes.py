@@ -1,6 +1,7 @@
-"""Readings that are not transport: lone spikes, and the probe being put in or taken out."""
+"""Readings that are not transport: spikes, glitches, and the probe being put in or taken out."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,6 +21,8 @@ HANDLING = 0.01
 GAP = 2.5
 # A spike comes back to within this share of its bend.
 RETURN = 0.25
+# A glitch jumps away, and jumps back within so many readings.
+LONGEST_GLITCH = 12
 
 
 def screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, Check, tuple[str, ...]]:
@@ -56,7 +59,7 @@ def _without_spikes(setup: Setup) -> tuple[Setup, Array]:
 
 
 def _abrupt_rows(t: Array, series: Array) -> tuple[Array, Array]:
-    """Those with an abrupt bend, and among them those that leave both neighbours and come back."""
+    """Those with an abrupt bend, and among them those that jump away and come back."""
     rows = np.flatnonzero(~np.isnan(series))
     if len(rows) < FEWEST_READINGS:
         return rows[:0], rows[:0]
@@ -69,7 +72,21 @@ def _abrupt_rows(t: Array, series: Array) -> tuple[Array, Array]:
     least = ABRUPT * max(usual, resolution)
     abrupt = even & (bends > least)
     lone = abrupt & (np.abs(rises[1:] + rises[:-1]) < RETURN * bends) & ~_has_flanks(rises, least)
-    return rows[1:-1][abrupt], rows[1:-1][lone]
+    return rows[1:-1][abrupt], np.union1d(rows[1:-1][lone], rows[_glitches(rises, abrupt, least)])
+
+
+def _glitches(rises: Array, abrupt: Array, least: float) -> Array:
+    """Which readings lie between a jump and a like one back. A jump bends both its readings."""
+    jumps = np.pad(rises[1:-1] - (rises[:-2] + rises[2:]) / 2, 1)
+    # A steep front also bends abruptly, but the rises beside it are steep too.
+    is_sheer = np.pad(abs(rises[:-2] - rises[2:]) < least, 1) & (abs(rises) > abs(jumps) / 2)
+    found = np.flatnonzero(np.pad(abrupt[:-1] & abrupt[1:], 1) & is_sheer)
+    within, free = np.zeros(len(rises) + 1, bool), 0
+    for away, back in pairwise(found.tolist()):
+        returns = abs(jumps[away] + jumps[back]) < RETURN * abs(jumps[away] - jumps[back])
+        if away >= free and returns and 1 < back - away <= LONGEST_GLITCH:
+            within[away + 1 : back + 1], free = True, back + 1
+    return within
 
 
 def _has_flanks(rises: Array, least: float) -> Array:

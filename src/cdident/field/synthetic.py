@@ -12,6 +12,7 @@ from cdident.field.assembly import checked_components, stated_model
 from cdident.field.components.flow import KnownFlow
 from cdident.field.components.medium import spectral_medium
 from cdident.field.components.noise import StatedNoise
+from cdident.field.components.troubles import Scour
 from cdident.field.model.component import Component, Guess, Medium
 from cdident.field.model.model import Model
 from cdident.field.record import MAX_MAGNITUDE, Record
@@ -32,8 +33,8 @@ AIM, ENOUGH = (1e-6, 1e-3, 1e-12), (1e-3, 0.1, 1e-9)
 CENTURIES = 6e9  # Seconds.
 # A formula for alpha is followed through so many of its values, and must be met to this share.
 KNOTS, SMOOTH = 32, 1e-3
-# One for v is taken at the middles of so many steps between two readings, up to this many in all.
-FLOW_SUBSTEPS, FLOW_STEPS = 16, 100_000
+# What changes between two readings is followed in so many steps, up to this many in all.
+SUBSTEPS, MOST_STEPS = 16, 100_000
 
 
 def true_readings(problem: Problem, components: Iterable[Component] = ()) -> Array:
@@ -105,7 +106,7 @@ def simulate_record(
     Each parameter of your own `components` has its start as its value.
     """
     components, origin = checked_components(components), problem.data.origin
-    c = true_readings(problem, components) + np.array(problem.sensors.offsets or 0.0)
+    c = _as_the_probe_reads(problem, components) + np.array(problem.sensors.offsets or 0.0)
     if (
         origin
         and max(map(abs, problem.domain.t)) * SECONDS[problem.units.time or "day"] > CENTURIES
@@ -118,6 +119,40 @@ def simulate_record(
         names=tuple(f"{position:.12g}" for position in problem.positions),
         origin=None if origin is None else np.datetime64(origin, "us"),
     )
+
+
+def _as_the_probe_reads(problem: Problem, components: tuple[Component, ...]) -> Array:
+    """The true readings with the problem's troubles. Those of time need the field between them."""
+    if not (troubles := problem.troubles):
+        return true_readings(problem, components)
+    if bed := troubles.scour:
+        if problem.exact:
+            raise InputError("exact: leaves no room for troubles.scour; remove one of the two")
+        components = (*components, Scour.known(bed.at, bed.depth, bed.fills))
+    t, positions = problem.t, problem.positions + np.array(troubles.position or 0.0)
+    steps = (len(t) - 1) * int(np.clip(MOST_STEPS // len(t), 1, SUBSTEPS))
+    fine = problem.with_settings("sensors", nodes=(), positions=tuple(positions), every=None)
+    fine = fine.with_settings("scheme", steps=steps).with_settings("domain", given_t=(t[0], t[-1]))
+    c, since = true_readings(fine, components), troubles.clock_from
+    for i, lag in enumerate(troubles.lag):
+        c[:, i] = _lagged(c[:, i], lag / fine.dt) if lag else c[:, i]
+    ahead = np.outer(t >= (t[0] if since is None else since), troubles.clock or 0 * positions)
+    # What a wrong clock reads before the start, or after the end, is missing.
+    return np.column_stack(
+        [
+            np.interp(t - error, fine.t, series, left=np.nan, right=np.nan)
+            for error, series in zip(ahead.T, c.T, strict=True)
+        ]
+    )
+
+
+def _lagged(series: Array, lag: float) -> Array:
+    """The first-order response to straight lines between the values. `lag` counts their steps."""
+    from scipy.signal import lfilter  # It is slow to import.
+
+    memory = np.exp(-1 / lag)
+    behind = lfilter([lag * (1 - memory)], [1, -memory], np.diff(series, prepend=series[0]))
+    return np.asarray(series - behind)
 
 
 def _simulated(
@@ -133,7 +168,7 @@ def _simulated(
         model = replace(model, medium=replace(spectral_medium(model), layering=layering))
         values |= _smooth_alpha(setup, layering, formulas["alpha"])
     if "v" in formulas:
-        every = int(np.clip(FLOW_STEPS // len(setup.t), 1, FLOW_SUBSTEPS))
+        every = int(np.clip(MOST_STEPS // len(setup.t), 1, SUBSTEPS))
         t = np.linspace(setup.t[0], setup.t[-1], (len(setup.t) - 1) * every + 1)
         v = problem.evaluate(formulas["v"], t=np.r_[t[0], (t[1:] + t[:-1]) / 2])
         finer = replace(setup, t=t, values=np.zeros((len(t), len(setup.names))))

@@ -1,7 +1,7 @@
 """The sections of a problem file about measurements: sensors, data, units and how to fit them."""
 
 from datetime import date, datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import BeforeValidator, Field, NaiveDatetime, field_validator, model_validator
@@ -17,6 +17,7 @@ MAX_SENSORS = 1000
 WATER = 4.18e6
 
 Method = Literal["ml", "least-squares"]
+TroubleKind = Literal["lag", "clock", "position", "scour"]
 
 
 def _as_text(value: object) -> object:
@@ -98,10 +99,11 @@ class Heat(Section):
 class Fitting(Extended):
     """What the flags of `cdident fit` with the same names set.
 
-    Offsets are also estimated under a varying flow and with two sensors, unless they are "never".
+    Offsets are also estimated under a varying flow, with `auto` and with two sensors, unless they
+    are "never".
     """
 
-    optional = ("varying", "layers", "scale", "background")
+    optional = ("varying", "layers", "scale", "background", "auto", "allow")
 
     method: Method = "ml"
     stated_offsets: bool | Literal["never"] = Field(False, alias="offsets")
@@ -111,6 +113,8 @@ class Fitting(Extended):
     layers: Literal["auto", "smooth"] | tuple[float, ...] | None = None
     scale: bool = False
     background: bool = False
+    auto: bool = False
+    allow: tuple[TroubleKind, ...] = ()
 
     @property
     def offsets(self) -> bool:
@@ -141,12 +145,24 @@ class Fitting(Extended):
             )
         return interfaces
 
+    @field_validator("allow", mode="before")
+    @classmethod
+    def _troubles(cls, given: Any) -> object:
+        listed = given.split(",") if isinstance(given, str) else as_list(given)
+        if not isinstance(listed, list | tuple):
+            return given
+        kinds, known = [str(part).strip() for part in listed], get_args(TroubleKind)
+        for kind in (kind for kind in kinds if kind not in known):
+            raise InputError(f"{kind!r:.40} is unknown; list some of {', '.join(known)}")
+        return tuple(dict.fromkeys(kinds))
+
     @model_validator(mode="after")
     def _compatible(self) -> Self:
         if isinstance(self.layers, tuple):
             check_interfaces("layers", self.layers)
-        if self.varying and self.method != "ml":
-            raise SettingError("varying", "needs the method 'ml'; remove one of the two")
+        for key in ("varying", "auto"):
+            if getattr(self, key) and self.method != "ml":
+                raise SettingError(key, "needs the method 'ml'; remove one of the two")
         if self.varying and self.window:
             raise SettingError("varying", "takes the place of a window; remove one of the two")
         return self

@@ -13,6 +13,7 @@ from cdident.problem.formula import parsed
 from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Units, as_flags
 from cdident.problem.parameters import MAX_PARAMETERS, Parameters, check_parameters
 from cdident.problem.sections import MAX_STEPS, Boundary, Domain, Equation, Scheme
+from cdident.problem.troubles import Troubles
 from cdident.problem.units import parse_duration
 from cdident.schema import Extended, SettingError
 from cdident.statespace.arrays import Array
@@ -29,7 +30,7 @@ class Problem(Extended):
     With nothing set it describes a string of sensors whose outermost two are the boundaries.
     """
 
-    optional = ("parameters",)
+    optional = ("parameters", "troubles")
 
     format: Literal[1] = 1
     equation: Equation = Equation()
@@ -40,6 +41,7 @@ class Problem(Extended):
     exact: str | None = None
     scheme: Scheme = Scheme()
     sensors: Sensors = Sensors()
+    troubles: Troubles | None = None
     data: Data = Data()
     units: Units = Units()
     heat: Heat | None = None
@@ -229,6 +231,8 @@ class Problem(Extended):
         elif self.sensors.every:
             self._check_sampling()
         self._check_sensors()
+        if self.troubles and self.domain.given_x and self.domain.given_t:
+            self.troubles.check_within(self.positions.tolist(), self.domain.x, self.domain.t)
         self._check_layers()
         self._check_tracer()
         self._check_formulas()
@@ -250,6 +254,7 @@ class Problem(Extended):
             ("right.value", "a formula in t", self.right.value or not self.right.known),
             ("sensors.nodes", "its sensors as nodes", self.sensors.nodes),
             ("sensors.variance", "the variance of the noise", self.sensors.variance),
+            ("troubles", "a sound probe", not self.troubles),
             ("sensors.every", "scheme.steps instead", not self.sensors.every),
         ):
             if not holds:
@@ -324,6 +329,11 @@ class Problem(Extended):
             )
         if self.fit.window and self.is_tracer_test and (keys or self.equation.has_storage):
             raise SettingError("fit.window", "a tracer test is fitted whole; remove the window")
+        for key in ("auto", "allow"):
+            if getattr(self.fit, key) and (self.is_tracer_test or self.sensors.reads == "flux"):
+                raise SettingError(
+                    f"fit.{key}", "is for a probe, and a tracer test has its own checks; remove it"
+                )
         if self.sensors.reads == "flux" and (self.fit.varying or "v" in self.equation.formulas):
             raise SettingError("sensors.reads", "'flux' needs a steady flow; remove one of the two")
         if self.sensors.reads == "flux" and self.equation.given_v == 0:

@@ -59,8 +59,11 @@ class Pieces:
         u, states = self.cubics.reshape(len(self.regime), -1), [x0[None].copy()]
         for first in range(0, len(u), PIECES_AT_ONCE):
             some = slice(first, first + PIECES_AT_ONCE)
-            own = [blended(weights[some], self.regime[some], matrices) for matrices in (F, G)]
-            states.append(march(own[0], own[1], np.arange(len(own[0])), u[some], states[-1][-1]))
+            # Successive pieces that are alike share their matrices.
+            kinds = np.column_stack([weights[some], self.regime[some]])
+            is_new = np.diff(kinds, axis=0, prepend=np.inf).any(axis=1)
+            own = [blended(weights[some][is_new], self.regime[some][is_new], x) for x in (F, G)]
+            states.append(march(own[0], own[1], is_new.cumsum() - 1, u[some], states[-1][-1]))
         return np.asarray(np.concatenate(states[1:])[self.last])
 
     def _steps(self, A: Array, B: Array) -> tuple[Array, Array]:

@@ -16,6 +16,9 @@ from cdident.statespace.arrays import Array
 BEYOND = (1, 5, 20)
 # The midpoint rule on so many gives the mean of a smooth alpha to four digits.
 BULK_PIECES = 100
+# While the coefficient of this name is 1, the medium before the `bed` is water. It then conducts so
+# many times better, which leaves it a thousandth of its resistance.
+FLOODED, MIXING = "flooded", 1000
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,8 @@ class Layering:
     values are the coefficients alpha_1, alpha_2 and so on, which default to alpha. An interface
     with a `ranges` entry may move within it, as the coefficient interface_1, 2 and so on.
     An `endless` medium goes on beyond the domain's right end as it is there. Where the flow
-    leaves by that end, the last piece need only go on by a `reach`.
+    leaves by that end, the last piece need only go on by a `reach`. What lies before a `bed` may
+    be flooded.
     """
 
     interfaces: tuple[float, ...] = ()
@@ -35,6 +39,7 @@ class Layering:
     ranges: tuple[tuple[float, float], ...] = ()
     endless: bool = False
     reach: float = 0.0
+    bed: float | None = None
 
     @cached_property
     def alphas(self) -> tuple[str, ...]:
@@ -68,7 +73,8 @@ class Layering:
         b += self.reach
         beyond = [b + x * (b - a) for x in BEYOND] if self.endless and not self.reach else []
         last = beyond[-1] if beyond else b
-        return np.unique([a, b, *beyond, *(x for x in self.interfaces if a < x < last)])
+        inner = self.interfaces if self.bed is None else (self.bed, *self.interfaces)
+        return np.unique([a, b, *beyond, *(x for x in inner if a < x < last)])
 
     def layer(self, x: ArrayLike) -> Array:
         return np.asarray(np.searchsorted(self.interfaces, x))
@@ -77,7 +83,10 @@ class Layering:
         return np.asarray(np.take(self.capacities, self.layer(x)) if self.capacities else x * 0 + 1)
 
     def diffusivity(self, coefficients: Coefficients, x: Array) -> Array:
-        return np.asarray(np.exp(self.weights(x) @ self.logarithms(coefficients)))
+        alpha = np.exp(self.weights(x) @ self.logarithms(coefficients))
+        if self.bed is not None and coefficients.get(FLOODED):
+            alpha[x < self.bed] *= MIXING
+        return np.asarray(alpha)
 
     def bulk_alpha(self, domain: tuple[float, float], coefficients: Coefficients) -> float:
         """That of a uniform domain that would pass the same steady flux, and store as much."""

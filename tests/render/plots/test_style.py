@@ -7,9 +7,11 @@ import xarray as xr
 from PIL import Image
 from support.latex import document, needs_latex, printed
 from support.pictures import drawn_text, faults_on_a_page, text_faults
+from support.project import ROOT
 
 from cdident.errors import InputError
-from cdident.io.settings import validate
+from cdident.io.settings import read_yaml, validate
+from cdident.render.language.latex import latex_text
 from cdident.render.plots.render import draw_figure
 from cdident.render.plots.spec import FigureFile
 from cdident.render.plots.style import canvas, data_uri, save
@@ -128,3 +130,13 @@ def test_a_pgf_is_typeset_by_the_document(math, label, tmp_path):
     text = printed(document(r"\noindent\input{a.pgf}", r"\usepackage{pgf}"), tmp_path)
     assert label.replace(" ", "") in text.replace(" ", "")
     assert ("hat" in text) != math
+
+
+@needs_latex
+def test_latex_sets_every_formula_of_the_flowcharts(tmp_path):
+    charts = read_yaml(ROOT / "config/figures/algorithms.yaml").values()
+    formulas = [
+        x for chart in charts for step in chart.get("steps", ()) for x in step.get("formulas", ())
+    ]
+    assert len(formulas) > 50
+    printed(document("\n\n".join(latex_text(f"${x}$", math=True) for x in formulas)), tmp_path)

@@ -42,6 +42,9 @@ def settings_check(setup: Setup, method: str) -> Check:
         ),
         "fit.window is not used: a boundary is recovered from the whole record": fit.window,
         "fit.method is not used: --method chooses how a boundary is recovered": fit.method != "ml",
+        "fit.auto and fit.allow are not used: only `cdident fit` looks for a probe's troubles": (
+            fit.auto or fit.allow
+        ),
         "readings below a detection limit are left out": setup.limits is not None,
     }
     unused = [reason for reason, applies in reasons.items() if applies]

@@ -66,6 +66,7 @@ def recover_record(
     record = censored(record, problem.sensors.detection_limit)
     check_record(setup := arrange(problem, record))
     checks, notices = [settings_check(setup, method)], record.warnings
+    setup = replace(setup, problem=setup.problem.with_settings("fit", auto=False, allow=()))
     if problem.scheme.is_on_grid:
         setup, x = on_steps(setup), problem.x
     else:

@@ -8,8 +8,10 @@ import numpy as np
 
 from cdident.errors import NumericalError
 from cdident.field.checks.check import EXPLAINED, Check, fit_check, skipped
-from cdident.field.checks.rivals import Rivals, probe_rivals, tracer_rivals
+from cdident.field.checks.rivals import Rivals, probe_rivals, weighed_rivals
+from cdident.field.checks.tracer import tracer_rivals
 from cdident.field.reported import Openness, sensor_offsets
+from cdident.field.search.explanations import Diagnosis
 from cdident.field.search.layers import with_offsets
 from cdident.field.search.settle import GRID_CHANGE
 from cdident.field.search.solution import ROUGHLY, Solution, is_not_noise
@@ -30,9 +32,15 @@ LEFT_OPEN = (
 
 
 def check_fit(
-    solution: Solution, squares: Solution, openness: dict[str, Openness]
+    solution: Solution,
+    squares: Solution,
+    openness: dict[str, Openness],
+    diagnosis: Diagnosis | None = None,
 ) -> tuple[list[Check], tuple[float, float] | None]:
-    """The checks, and the range of v over the rivals. `squares` may be `solution` itself."""
+    """The checks, and the range of v over the rivals. `squares` may be `solution` itself.
+
+    A fit that was chosen among its rivals brings their `diagnosis`.
+    """
     optimum = solution.optimum
     checks = [fit_check("convergence", int(not optimum.converged), status=optimum.status)]
     checks += _identifiable(openness)
@@ -40,13 +48,15 @@ def check_fit(
     principal = [one.width < 1 for name, one in openness.items() if family(name) in PRINCIPAL]
     is_sound, offsets = optimum.converged and (any(principal) or not principal), list[Check]()
     rivals = Rivals([skipped("rival explanations", "they need a fit that holds")])
+    if diagnosis:
+        rivals = weighed_rivals(solution, diagnosis)
     with suppress(NumericalError):
         if is_tracer_test := solution.setup.problem.is_tracer_test:
             rivals = tracer_rivals(squares)
         if is_sound:
             has_offsets = (model := with_offsets(squares.model)) is squares.model
             freed = squares if has_offsets else squares.refit(model)
-            rivals = rivals if is_tracer_test else probe_rivals(solution, freed)
+            rivals = rivals if is_tracer_test or diagnosis else probe_rivals(solution, freed)
             offsets = [] if has_offsets else _offsets(solution, squares, freed, rivals)
     checks += [*offsets, *rivals.checks, _misfit(solution, rivals)]
     if is_sound:
@@ -81,7 +91,7 @@ def _misfit(solution: Solution, rivals: Rivals) -> Check:
         note="the residuals are like noise" if misfit.is_like_noise else note,
         rms=misfit.rms,
         variation=misfit.variation,
-        worst=setup.names[int(np.nansum(solution.residuals**2, axis=0).argmax())],
+        worst=solution.worst_sensor,
         condition="if that advice does not help, " if rivals.fails() else "",
     )
 

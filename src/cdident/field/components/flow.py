@@ -11,7 +11,7 @@ from cdident.field.components.ends import VAGUE
 from cdident.field.components.noise import Noise
 from cdident.field.model.component import Component, Guess, Parameter, Steps
 from cdident.field.model.model import Adaptive, Iterated, Model, Renewal
-from cdident.field.model.response import dynamics, galerkin_of, velocities, velocity_blend
+from cdident.field.model.response import changing_coefficients, dynamics, galerkin_of, velocities
 from cdident.field.model.system import System
 from cdident.field.setup import SIDES, Setup
 from cdident.problem.coefficients import typical_speed
@@ -28,6 +28,8 @@ MAX_ENTRIES = 30_000_000
 STEADY, WILDEST = 1e-6, 3
 # A history has settled when renewing it moves it by less than this share of its standard error.
 SETTLED = 0.2
+# A step of so many times that, one standard error, is taken whole. Of a longer one these are tried.
+LINEAR, STEP_SHARES = 5, (1, 1 / 2, 1 / 4)
 # A change of the velocity cannot be placed more closely than about so many steps.
 WIDTH = 3
 
@@ -50,7 +52,7 @@ class KnownFlow(Component):
                 f"a varying velocity can be followed over {most:,} times with these sensors, and "
                 f"the record has {K:,}; use --from and --to"
             )
-        (nodes, weights), regime = velocity_blend(system), steps.pop("regime")
+        (nodes, weights), regime = changing_coefficients(system), steps.pop("regime")
         at_nodes = np.array([system.steps(0 * system.W, node)["F"] for node in nodes])
         roots = factor(steps["Q"])
         G = np.asarray(np.linalg.qr(roots[:, roots.any(axis=(0, 2))], mode="r")).mT
@@ -127,6 +129,7 @@ class FlowWalk(Noise, Iterated, Adaptive):
         """Linearise about the history and the ends that the smoother now gives.
 
         The noise of the ends as read would pass for a gradient, and bias the flow towards zero.
+        A long step can overshoot, and is then shortened to where the readings are likeliest.
         """
         setup, (known,) = model.setup, model.of_kind(KnownFlow)
         sides = [side for side in setup.random_sides if side in setup.end_sensors]
@@ -135,13 +138,21 @@ class FlowWalk(Noise, Iterated, Adaptive):
         for side, level in zip(sides, found.mean.T[1:], strict=True):
             sensor = setup.end_sensors[side]
             measured[side] = system.gains[sensor] * level + system.offsets[:, sensor]
-        v = np.r_[found.mean[0, 0], found.mean[:-1, 0]]
-        move = np.sqrt(np.mean((v - values["v"] - known.flow) ** 2 / found.variance[:, 0]))
-        values = {**values, "v": time_mean(model.setup, v)}
-        model = model.swapped(known, replace(known, flow=v - values["v"]))
-        smoothed = model.exact.on(replace(setup, measured=tuple(measured)))
-        walk = replace(self, about=Linearisation(smoothed, values))
-        return Renewal(model.swapped(self, walk), values, float(move) / SETTLED)
+        smoothed = replace(setup, measured=tuple(measured))
+        before = values["v"] + known.flow
+        step = np.r_[found.mean[0, 0], found.mean[:-1, 0]] - before
+        move = float(np.sqrt(np.mean(step**2 / found.variance[:, 0]))) / SETTLED
+
+        def about(v: Array) -> Renewal:
+            moved = {**values, "v": time_mean(setup, v)}
+            flowing = model.swapped(known, replace(known, flow=v - moved["v"]))
+            walk = replace(self, about=Linearisation(flowing.exact.on(smoothed), moved))
+            return Renewal(flowing.swapped(self, walk), moved, move)
+
+        if move < LINEAR:
+            return about(before + step)
+        trials = (about(before + share * step) for share in STEP_SHARES)
+        return min(trials, key=lambda one: one.model(one.values).total)
 
     def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
         def kicks(weights: Array) -> Kicks:
@@ -172,6 +183,11 @@ class ConstantFlow(Noise):
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         return {ROUGHNESS: Parameter(0.0, 0.0, 0.0, role="noise", fixed=True)}
+
+
+def most_times(model: Model, values: Values) -> int:
+    """Over how many this model could follow a walk of the velocity."""
+    return MAX_ENTRIES // walking(model, values).system({**values, ROUGHNESS: 0.0}).n ** 2
 
 
 def walking(model: Model, values: Values) -> Model:

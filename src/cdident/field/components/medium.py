@@ -11,7 +11,7 @@ import numpy as np
 from cdident.estimation.intervals import Estimate
 from cdident.estimation.unknowns import Values
 from cdident.field.model import response
-from cdident.field.model.component import Guess, Implied, Medium, Parameter
+from cdident.field.model.component import Geometry, Guess, Implied, Medium, Parameter
 from cdident.field.model.model import Iterated, Model, Renewal
 from cdident.field.model.system import Known, System
 from cdident.field.setup import Setup
@@ -159,6 +159,10 @@ class SpectralMedium(Medium, Iterated):
             lines.append([{"v": number * x / L, "alpha": x} | rest for x in alphas.tolist()])
         return lines
 
+    def gentle_starts(self, setup: Setup) -> list[list[Values]]:
+        """The same without the two lines of fronts."""
+        return self.starts(setup, {})[: -2 if "v" in self.sought else None]
+
     def relayered(self, setup: Setup, layering: Layering, values: Values) -> tuple[Self, Values]:
         """A medium with other layers, all sought, and the values that give it the same alpha(x)."""
         edges = np.array([setup.domain[0], *layering.interfaces, setup.domain[1]])
@@ -181,11 +185,15 @@ class SpectralMedium(Medium, Iterated):
             model = replace(model, medium=replace(self, layering=replace(layering, reach=reach)))
         return Renewal(model, values, move)
 
-    def scheme(self, setup: Setup, degree: int, regions: int, values: Values) -> Galerkin:
+    def scheme(
+        self, setup: Setup, degree: int, regions: int, geometry: Geometry, values: Values
+    ) -> Galerkin:
         problem, layering = setup.problem, self.layering.moved(values)
+        if geometry.bed is not None:
+            layering = replace(layering, bed=geometry.bed)
         flux = problem.sensors.reads == "flux"
         return _galerkin(
-            setup.domain, problem.left, problem.right, degree, layering, regions > 1, flux
+            geometry.domain, problem.left, problem.right, degree, layering, regions > 1, flux
         )
 
     def starts_exactly(self, setup: Setup) -> bool:

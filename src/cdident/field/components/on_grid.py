@@ -9,7 +9,7 @@ from cdident.errors import InputError
 from cdident.estimation.unknowns import Values
 from cdident.field.components.medium import TITLES
 from cdident.field.components.noise import Noise, noise_level
-from cdident.field.model.component import Guess, Medium, Parameter, Steps
+from cdident.field.model.component import Geometry, Guess, Medium, Parameter, Steps
 from cdident.field.model.system import Known, System
 from cdident.field.setup import Setup
 from cdident.problem.coefficients import ON_GRID, typical_speed, unit_of
@@ -57,7 +57,9 @@ class GridMedium(Medium):
             for name, one in found.items()
         }
 
-    def scheme(self, setup: Setup, degree: int, regions: int, values: Values) -> FiniteDifferences:
+    def scheme(
+        self, setup: Setup, degree: int, regions: int, geometry: Geometry, values: Values
+    ) -> FiniteDifferences:
         return _differences(setup)
 
     def add_to(self, system: System, values: Values) -> None:

@@ -131,6 +131,9 @@ def _checks(problem: Problem, given: Layout, count: int) -> Iterator[Check]:
         ),
         "the errors are for one steady fit of the stated layers, not for fit.varying, fit.window "
         "or layers that are to be found": fit.varying or fit.window or isinstance(fit.layers, str),
+        "the errors are for a sound probe, not for troubles, fit.auto or fit.allow": (
+            problem.troubles or fit.auto or fit.allow
+        ),
     }
     unused = [reason for reason, applies in reasons.items() if applies]
     yield design_check("settings", len(unused), unused="; ".join(unused))

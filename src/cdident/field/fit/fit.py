@@ -13,20 +13,23 @@ from cdident.field.assembly import stated_model
 from cdident.field.checks.check import Check, fit_check
 from cdident.field.checks.fit import check_fit
 from cdident.field.components.medium import darcy_factor
+from cdident.field.components.troubles import troubles_of
 from cdident.field.fit.detail import detail_of
+from cdident.field.fit.explanation import explanations_of
 from cdident.field.fit.recovery import recovered_mass
 from cdident.field.fit.result import TransportFit
 from cdident.field.fit.windows import Window, fit_windows, window_edges
+from cdident.field.frost import thawed
 from cdident.field.model.component import Component
 from cdident.field.record import Record, censored, check_size, make_record
 from cdident.field.reported import judged, shared_fields
 from cdident.field.search.layers import layering_of
-from cdident.field.search.search import solve
+from cdident.field.search.search import solve, solve_explained
 from cdident.field.search.solution import Solution
 from cdident.field.setup import Progress, arrange, silent
 from cdident.field.spikes import screened
 from cdident.problem.coefficients import peclet
-from cdident.problem.measuring import Method
+from cdident.problem.measuring import Method, TroubleKind
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
 
@@ -44,6 +47,8 @@ def fit_transport(
     layers: Literal["auto", "smooth"] | ArrayLike | None = None,
     scale: bool | None = None,
     background: bool | None = None,
+    auto: bool | None = None,
+    allow: str | Iterable[TroubleKind] | None = None,
     components: Iterable[Component] = (),
 ) -> TransportFit:
     """Estimate v and alpha in c_t + v c_x = (alpha c_x)_x - k c, with no starting values.
@@ -53,7 +58,9 @@ def fit_transport(
     its `fit` section: `method` is "ml" or "least-squares", `offsets` estimates a constant for each
     inner sensor, `window` also fits each stretch of that length, `varying="v"` follows v through
     time, and `layers` lists the interfaces or has them found. `scale` and `background` estimate a
-    factor and a level common to the readings. `components` are your own additions to the model.
+    factor and a level common to the readings. `auto` weighs the rival explanations of the record
+    and fits the best, and `allow` lists troubles of the probe to fit in any case. `components` are
+    your own additions to the model.
     """
     problem = problem or Problem()
     problem = problem.with_fit(
@@ -64,6 +71,8 @@ def fit_transport(
         layers=layers,
         scale=scale,
         background=background,
+        auto=auto,
+        allow=allow,
     )
     return fit_record(problem, make_record(t, positions, values), components=components)
 
@@ -78,20 +87,26 @@ def fit_record(
     """`with_detail` adds the field and the likelihood surface, which take as long again."""
     stated, problem = problem, problem.with_settings("scheme", kind="spectral")
     _check(problem)
+    if problem.fit.auto and isinstance(problem.fit.layers, str):
+        problem = problem.with_settings("fit", layers=None)  # They are among the explanations.
     check_size(record)
     record = censored(record, problem.sensors.detection_limit)
     setup, spikes, notices = screened(arrange(problem, record), record.warnings)
+    setup, frost = thawed(setup)
     edges = window_edges(setup, problem.fit.window) if problem.fit.window else None
     model = stated_model(setup, problem.equation.estimated, components)
-    solution, squares = solve(model, progress)
+    if problem.fit.auto:
+        solution, squares, diagnosis = solve_explained(model, progress)
+    else:
+        (solution, squares), diagnosis = solve(model, progress), None
     progress("checking the fit")
     parameters, openness = judged(solution)
-    checks, v_range = check_fit(solution, squares, openness)
+    checks, v_range = check_fit(solution, squares, openness, diagnosis)
     windows = () if edges is None else fit_windows(model, solution, edges, progress)
     return TransportFit(
         parameters=parameters,
         **shared_fields(solution),
-        checks=(*checks, spikes, *_record_checks(stated, record, solution, windows)),
+        checks=(*checks, spikes, frost, *_record_checks(stated, record, solution, windows)),
         notices=notices,
         neg_log_likelihood=solution.neg_log_likelihood,
         peclet=peclet(solution.values, setup.length),
@@ -106,6 +121,8 @@ def fit_record(
         detail=detail_of(solution, progress) if with_detail else None,
         varying=_histories(solution),
         v_range=v_range,
+        explanations=explanations_of(diagnosis, solution) if diagnosis else (),
+        troubles=tuple(x.in_words(setup, solution.values) for x in troubles_of(solution.model)),
         recovered=recovered_mass(solution.model, solution.values),
     )
 

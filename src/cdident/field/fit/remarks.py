@@ -1,10 +1,11 @@
 """What a reader must know of the model to understand a fit's table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from cdident.field.assembly import wants_offsets
+from cdident.field.fit.explanation import PLAIN, Explanation
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 from cdident.transport.layering import Layering
@@ -13,9 +14,30 @@ from cdident.transport.layering import Layering
 VISIBLE_SHARE = 5e-4
 
 
-def model_remarks(
-    setup: Setup, layering: Layering, v: Array | None, v_range: tuple[float, float] | None
+def finding_remarks(
+    explanations: Sequence[Explanation],
+    troubles: Sequence[str],
+    v_range: tuple[float, float] | None,
 ) -> Iterator[str]:
+    if explanations:
+        first = explanations[0]
+        lead = "" if first.name in PLAIN else "Best explanation: "
+        yield _sentence(lead + first.words)
+    else:
+        yield from map(_sentence, troubles)
+    if v_range:
+        span = f"v may be {v_range[0]:.3g} to {v_range[1]:.3g}"
+        if explanations:
+            yield f"Over all that the record cannot rule out, {span}. Quote this range."
+        else:
+            yield f"Over the rival explanations that were tried, {span}."
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def model_remarks(setup: Setup, layering: Layering, v: Array | None) -> Iterator[str]:
     """`v` is its history, if it was free to change."""
     if v is not None and np.ptp(v):
         yield f"v changes between {v.min():.3g} and {v.max():.3g}; the v above is its mean."
@@ -28,11 +50,6 @@ def model_remarks(
         yield "alpha itself is that of a uniform medium with the same resistance."
     elif setup.problem.fit.layers:
         yield "Layers were sought, and the record shows none."
-    if v_range and not layering.alphas:
-        low, high = v_range
-        yield f"The medium is taken as uniform. With layers, v may be {low:.2g} to {high:.2g}."
-    elif v_range:
-        yield f"With other layers that fit as well, v may be {v_range[0]:.2g} to {v_range[1]:.2g}."
     if layering.capacities:
         yield "v is that in the first layer."
     if layering.endless:

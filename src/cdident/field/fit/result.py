@@ -8,7 +8,8 @@ import numpy as np
 
 from cdident.estimation.result import Contents, aligned, variable
 from cdident.field.fit.detail import Detail
-from cdident.field.fit.remarks import model_remarks, noise_remark
+from cdident.field.fit.explanation import PLAIN, Explanation
+from cdident.field.fit.remarks import finding_remarks, model_remarks, noise_remark
 from cdident.field.fit.windows import Window
 from cdident.field.result import (
     PARAMETER_HEADER,
@@ -23,6 +24,8 @@ from cdident.field.result import (
 from cdident.statespace.arrays import Array
 from cdident.transport.layering import Layering
 
+SHOWN_EXPLANATIONS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class TransportFit(RecordResult):
@@ -30,7 +33,9 @@ class TransportFit(RecordResult):
 
     With layers it also holds alpha_1, interface_1 and so on. If v may vary, it holds v's mean, and
     `varying` holds `v`, `v_low` and `v_high` at the times `t`, and darcy_flux likewise. `v_range`
-    spans the intervals of v over the other layerings that fit as well.
+    spans the intervals of v over the other explanations that fit as well. With `auto`, the
+    `explanations` are listed, and the first is the one that was fitted. `troubles` says in words
+    what the fit took to be wrong with the probe.
 
     `fitted` is what the inner sensors should read when the ends are as measured. `degree` is that
     of the grid, and a finer one moves the estimates by `grid_shift` standard errors at most.
@@ -51,6 +56,8 @@ class TransportFit(RecordResult):
     varying: dict[str, Array] = field(default_factory=dict, repr=False)
     v_range: tuple[float, float] | None = None
     recovered: dict[str, float] = field(default_factory=dict)
+    explanations: tuple[Explanation, ...] = field(default=(), repr=False)
+    troubles: tuple[str, ...] = ()
 
     @property
     def t(self) -> Array:
@@ -71,7 +78,8 @@ class TransportFit(RecordResult):
         setup, units = self.setup, self.setup.problem.units
         length, value = (f" {unit}" if unit else "" for unit in (units.length, units.value))
         yield self.sign
-        yield from model_remarks(setup, self.layering, self.varying.get("v"), self.v_range)
+        yield from finding_remarks(self.explanations, self.troubles, self.v_range)
+        yield from model_remarks(setup, self.layering, self.varying.get("v"))
         if not units.length:
             example = f"for metres, v is in m/{units.names[1]}"
             yield f"Length is in the positions' unit ({example}); see --length-unit."
@@ -111,10 +119,38 @@ class TransportFit(RecordResult):
             rows.append((self.setup.moment_text(window.start), *cells))
         return rows
 
+    def explanation_rows(self) -> list[tuple[str, ...]]:
+        """The header, then the leading explanations with their intervals of v."""
+        rows: list[tuple[str, ...]] = [
+            ("", "explanation", "score", "v", "95% interval", "in words")
+        ]
+        for i, one in enumerate(self.leading_explanations, 1):
+            v, _, interval = rounded(one.parameters["v"])
+            score = f"{one.score:.0f}" + ("" if one.fits else " (ruled out)")
+            rows.append((f"{i}", one.name, score, v, interval, one.words))
+        return rows
+
+    @property
+    def leading_explanations(self) -> list[Explanation]:
+        """Those that a table or a picture has room for.
+
+        They are the best few, the two that set the range of v, and the plain model.
+        """
+        fitting = [one for one in self.explanations if one.fits]
+        lowest = sorted(fitting, key=lambda one: one.parameters["v"].ci95[0])[:1]
+        highest = sorted(fitting, key=lambda one: one.parameters["v"].ci95[1])[-1:]
+        return [
+            one
+            for i, one in enumerate(self.explanations)
+            if i < SHOWN_EXPLANATIONS or one in (*lowest, *highest) or one.name in PLAIN
+        ]
+
     def paragraphs(self) -> Iterator[str]:
         yield self.headline()
         yield aligned([PARAMETER_HEADER, *estimate_rows(self.all_estimates())])
         yield "\n".join(self.remarks())
+        if self.explanations:
+            yield aligned(self.explanation_rows())
         if self.windows:
             yield aligned(self.window_rows())
 
@@ -130,8 +166,10 @@ class TransportFit(RecordResult):
                     "peclet",
                     "v_range",
                     "recovered",
+                    "troubles",
                 )
             },
+            "explanations": [asdict(one) for one in self.explanations],
             "grid": {"degree": self.degree, "shift": self.grid_shift},
             "record": {
                 "from": setup.moment(setup.t[0]),
@@ -169,6 +207,8 @@ class TransportFit(RecordResult):
             )
         if self.windows:
             self._add_windows(contents)
+        if self.explanations:
+            self._add_explanations(contents)
         for name, series in self.varying.items():
             variables[f"varying_{name}"] = variable(
                 "t", series, _varying_words(name), **coefficient_units(problem, "v")
@@ -187,6 +227,21 @@ class TransportFit(RecordResult):
             contents.coordinates[f"window_{edge}"] = variable(
                 "window", times, f"{edge} of the window", **time_units(self.setup.problem)
             )
+
+    def _add_explanations(self, contents: Contents) -> None:
+        (variables, coordinates, _), listed = contents, self.explanations
+        variables["explanation_v"] = variable(
+            ("explanation", "statistic"),
+            [one.parameters["v"].numbers for one in listed],
+            "v under the explanation",
+            **coefficient_units(self.setup.problem, "v"),
+        )
+        variables["explanation_score"] = variable(
+            "explanation", [one.score for one in listed], "score less the best one", units="1"
+        )
+        for name, title in (("name", "its causes"), ("words", "the explanation in words")):
+            texts = [getattr(one, name) for one in listed]
+            coordinates[f"explanation_{name}"] = variable("explanation", texts, title)
 
     def _add_detail(self, contents: Contents, detail: Detail) -> None:
         (variables, coordinates, _), problem = contents, self.setup.problem

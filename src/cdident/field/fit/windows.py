@@ -7,6 +7,7 @@ import numpy as np
 from cdident.errors import CdidentError, InputError
 from cdident.estimation.intervals import Estimate
 from cdident.field.components.medium import spectral_medium
+from cdident.field.components.troubles import troubles_of
 from cdident.field.model.model import Model
 from cdident.field.reported import judged
 from cdident.field.search.layers import layering_of
@@ -54,11 +55,13 @@ def fit_windows(
 ) -> tuple[Window, ...]:
     """Each window has its own initial profile, noise levels and offsets.
 
-    It takes the layers of the `whole` record, so that all have the same coefficients.
+    It takes the layers and the troubles of the `whole` record, so that all have the same model.
     """
-    setup = replace(stated.setup, problem=stated.setup.problem.with_settings("fit", layers=None))
+    problem = stated.setup.problem.with_settings("fit", layers=None, allow=())
+    setup = replace(stated.setup, problem=problem)
     medium = replace(spectral_medium(stated), layering=replace(layering_of(whole), ranges=()))
-    model = replace(stated, medium=medium)
+    troubles = (one.held_at(setup, whole.values) for one in troubles_of(whole.model))
+    model = replace(stated, medium=medium).plus(*troubles)
     which = np.searchsorted(edges[1:-1], setup.t + 1e-6 * setup.usual_step)
     windows = []
     for i, (start, end) in enumerate(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)):

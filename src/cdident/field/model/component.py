@@ -78,6 +78,13 @@ class Guess(NamedTuple):
     white: float = 1.0
 
 
+class Geometry(NamedTuple):
+    """Where the medium really begins and ends, and the `bed` up to which it may be flooded."""
+
+    domain: tuple[float, float]
+    bed: float | None = None
+
+
 class Component:
     """One part of the field model. Most need only `parameters` and `add_to`.
 
@@ -108,6 +115,9 @@ class Component:
         """The parameters that are not identifiable for a reason that it knows, with the reason."""
         return {}
 
+    def reshaped(self, setup: Setup, geometry: Geometry, values: Values) -> Geometry:
+        return geometry
+
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
         """Alter the discrete steps, for what differs from one step to the next."""
 
@@ -115,6 +125,11 @@ class Component:
     def takes_over(self) -> tuple[str, ...]:
         """Other components' parameters that it follows as states, so that no search seeks them."""
         return ()
+
+    @property
+    def choices(self) -> int:
+        """How many things were chosen to suit the record, such as a sensor, beside parameters."""
+        return 0
 
     @property
     def regions(self) -> int:
@@ -138,7 +153,9 @@ class Medium(Component):
     This base holds no field, and so makes a model of the sensors' errors alone.
     """
 
-    def scheme(self, setup: Setup, degree: int, regions: int, values: Values) -> Scheme:
+    def scheme(
+        self, setup: Setup, degree: int, regions: int, geometry: Geometry, values: Values
+    ) -> Scheme:
         return _NoField()
 
     def starts_exactly(self, setup: Setup) -> bool:

@@ -13,7 +13,15 @@ from cdident.errors import InputError
 from cdident.estimation.terms import Terms
 from cdident.estimation.unknown_state import UnknownState
 from cdident.estimation.unknowns import Values
-from cdident.field.model.component import Component, Guess, Implied, Medium, Parameter, Steps
+from cdident.field.model.component import (
+    Component,
+    Geometry,
+    Guess,
+    Implied,
+    Medium,
+    Parameter,
+    Steps,
+)
 from cdident.field.model.known_ends import stretches
 from cdident.field.model.system import Known, Memo, System
 from cdident.field.setup import Setup
@@ -151,7 +159,10 @@ class Model:
 
     def system(self, values: Values, scheme: Scheme | None = None) -> System:
         regions = 1 + sum(one.regions for one in self.others)
-        scheme = scheme or self.medium.scheme(self.setup, self.degree, regions, values)
+        geometry = Geometry(self.setup.domain)
+        for component in self.others:
+            geometry = component.reshaped(self.setup, geometry, values)
+        scheme = scheme or self.medium.scheme(self.setup, self.degree, regions, geometry, values)
         states, exact = self._states
         states = {"profile": scheme.n} | states
         system = System(self.setup, scheme, states, scheme.n + exact, self.memo)

@@ -13,6 +13,7 @@ from cdident.field.model.system import Known, System
 from cdident.problem.coefficients import Coefficients, crossing_time
 from cdident.statespace.arrays import Array
 from cdident.transport.blending import blend
+from cdident.transport.layering import FLOODED
 from cdident.transport.spectral import Galerkin
 
 # An effect has died out when it has fallen by the exponential of this.
@@ -35,13 +36,13 @@ def forced(system: System) -> list[Known]:
         (A, B), injection = terms(), setup.problem.left.injection or "0"
         x0 = system.x0[:n] + float(setup.problem.evaluate(injection, system.free)) * B[:, 0]
         x0[system["profile"]] += initial_profile(system)
-        if system.flow is None:
+        if system.flow is None and system.flooded is None:
             return pieces.states(A, B, x0)
-        nodes, weights = velocity_blend(system)
+        nodes, weights = changing_coefficients(system)
         return pieces.blended_states([terms(node) for node in nodes], weights, x0)
 
-    flow = None if system.flow is None else system.flow.tobytes()
-    key = *_dynamics_key(system), *system.free.items(), system.x0[:n].tobytes(), pieces, flow
+    changes = tuple(None if x is None else x.tobytes() for x in (system.flow, system.flooded))
+    key = *_dynamics_key(system), *system.free.items(), system.x0[:n].tobytes(), pieces, changes
     with np.errstate(all="ignore"):
         found = system.memo("response", key, states, n * len(setup.t))
     if not np.abs(found[-1]).max() < 1e100:
@@ -57,6 +58,10 @@ def free(system: System) -> list[tuple[slice, Array]]:
     def responses() -> Iterator[tuple[slice, Array]]:
         t, A, (lengths, regime) = setup.t, dynamics(system)[:n, :n], setup.steps
         F, count = expm(np.multiply.outer(lengths, A)), np.clip(len(setup.names) + 2, *SHAPES)
+        if system.flooded is not None:
+            wet = dynamics(system, system.coefficients | {FLOODED: 1.0})[:n, :n]
+            F = np.concatenate([F, expm(np.multiply.outer(lengths, wet))])
+            regime = regime + len(lengths) * np.frombuffer(is_wet, bool)
         shapes = scheme.in_equilibrium(np.eye(scheme.modes)[:, :count]).T @ np.eye(scheme.n, n)
         # Flow must carry a profile out before its modes tell how fast it dies.
         slowest = max(-np.linalg.eigvals(A).real.max(), 1 / setup.duration)
@@ -66,7 +71,8 @@ def free(system: System) -> list[tuple[slice, Array]]:
             yield slice(first, last), free_responses(F, regime[first + 1 : last], shapes)
 
     restarts = system.memo("stretches", setup, lambda: stretches(setup))[1]
-    key = setup, *_dynamics_key(system)
+    is_wet = b"" if system.flooded is None else (system.flooded > 1 / 2).tobytes()
+    key = setup, *_dynamics_key(system), is_wet
     return system.memo("free responses", key, lambda: list(responses())) if restarts else []
 
 
@@ -91,11 +97,15 @@ def dynamics(system: System, coefficients: Coefficients | None = None) -> Array:
     return A
 
 
-def velocity_blend(system: System) -> tuple[list[Coefficients], Array]:
-    """The coefficients at a few velocities, and the weights that blend them at each step."""
+def changing_coefficients(system: System) -> tuple[list[Coefficients], Array]:
+    """A few sets of coefficients, and the weights that blend them at each step."""
     coefficients, dA = system.coefficients, galerkin_of(system).by_velocity(system.coefficients)[0]
-    nodes, weights = blend(velocities(system), dA, system.setup.usual_step)
-    return [coefficients | {"v": float(node)} for node in nodes], weights
+    speeds, weights = blend(velocities(system), dA, system.setup.usual_step)
+    nodes = [coefficients | {"v": float(v)} for v in speeds]
+    if system.flooded is None:
+        return [*nodes], weights
+    wet = system.flooded[:, None] * weights
+    return [*nodes, *(node | {FLOODED: 1.0} for node in nodes)], np.hstack([weights - wet, wet])
 
 
 def velocities(system: System) -> Array:

@@ -61,7 +61,7 @@ class System:
     # With these fixed, a component that misspells one fails instead of doing nothing.
     __slots__ = (
         *("setup", "scheme", "memo", "n", "n_exact", "_states", "coefficients", "free", "flow"),
-        *("A", "W", "P0", "x0", "ends", "known"),
+        *("flooded", "A", "W", "P0", "x0", "ends", "known"),
         *("H", "gains", "offsets", "errors", "variances", "positions"),
     )
 
@@ -86,6 +86,8 @@ class System:
         self.free: dict[str, float] = {}
         # What the velocity has beyond the coefficient v, in the step up to each time.
         self.flow: Array | None = None
+        # The share of the step up to each time in which the medium before the bed is water.
+        self.flooded: Array | None = None
         # The random part of the boundary histories is `ends` x.
         self.ends = np.zeros((2, n))
         self.known: list[Known] = []

@@ -18,24 +18,30 @@ PARAMETER_PENALTY = 4
 def ranked(solutions: Iterable[Solution]) -> list[Solution]:
     """The best comes first. Of two that tie, the earlier does."""
     solutions = list(solutions)
-    share = _share(solutions)
-    return sorted(solutions, key=lambda one: share * _cost(one) + penalty(one))
+    return sorted(solutions, key=dict(zip(solutions, scores(solutions), strict=True)).__getitem__)
+
+
+def scores(solutions: list[Solution]) -> list[float]:
+    share = independent(solutions)
+    return [share * _cost(one) + penalty(one) for one in solutions]
 
 
 def gain(new: Solution, old: Solution) -> float:
     """The part of the score that the fit decides. `new` wins if it exceeds the extra penalty."""
-    return _share([new, old]) * (_cost(old) - _cost(new))
+    return independent([new, old]) * (_cost(old) - _cost(new))
 
 
 def penalty(solution: Solution) -> float:
-    return PARAMETER_PENALTY * sum(not one.fixed for one in solution.parameters.values())
+    free = sum(not one.fixed for one in solution.parameters.values())
+    return PARAMETER_PENALTY * (free + sum(one.choices for one in solution.model.others))
 
 
 def _cost(solution: Solution) -> float:
     return solution.optimum.terms.total + solution.price
 
 
-def _share(solutions: list[Solution]) -> float:
+def independent(solutions: list[Solution]) -> float:
+    """The share of the errors that count as independent."""
     closest = min(solutions, key=_cost)
     return float(
         min(max(closest.independent_share, FEWEST_INDEPENDENT / closest.model.used.sum()), 1)

@@ -1,12 +1,13 @@
 """Following the velocity through time. The likelihood chooses among the ways that it may change."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from cdident.estimation.intervals import Z95, Estimate
 from cdident.estimation.unknowns import one_error_away
-from cdident.field.assembly import random_ends, wants_offsets
+from cdident.field.assembly import random_ends
 from cdident.field.components import noise
 from cdident.field.components.flow import (
     ROUGHNESS,
@@ -16,13 +17,16 @@ from cdident.field.components.flow import (
     time_mean,
     walking,
 )
+from cdident.field.components.medium import spectral_medium
 from cdident.field.components.sensors import Offsets, offset_name
 from cdident.field.model.component import Component
 from cdident.field.model.model import Model
 from cdident.field.search.compare import gain, ranked
-from cdident.field.search.layers import layering_of, with_layers_found
+from cdident.field.search.layers import layering_of, shape_of, with_layers_found
+from cdident.field.search.misfit import POOR_SHARE
 from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
 from cdident.field.search.solution import FAIRLY, ROUGHLY, Solution, is_not_noise
+from cdident.field.search.start import best_of
 from cdident.field.setup import Progress
 
 # Between two linearisations, a longer search would be wasted.
@@ -41,25 +45,28 @@ def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress
     # favours the layering that it was found with, so interfaces get a turn after a smooth alpha.
     for may_be_smooth in (True, False):
         squares = with_layers_found(found[-1].squares or steady, progress, may_be_smooth)
-        if _shape(squares) not in map(_shape, found):
+        if shape_of(squares) not in map(shape_of, found):
             found.append(_follow(squares, own_noise, progress))
         if not layering_of(squares).knots:
             break
     return ranked(found)[0]
 
 
-def _shape(solution: Solution) -> object:
-    return layering_of(solution).knots, layering_of(solution).ranges
+def rough_flow(squares: Solution, own_noise: Iterable[Component] = ()) -> Solution:
+    """A first history of the velocity, by a random walk."""
+    found = []
+    for start in map(Solution.for_noise, _starts(squares)):
+        rough = start.refit(_with_walk(start, own_noise), effort=A_ROUND)
+        found.append(settled(rough, A_ROUND, slack=ROUGH)[0])
+    return ranked(found)[0]
 
 
 def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -> Solution:
     progress("a first history of the velocity")
-    start = squares.for_noise()
-    rough = start.refit(_with_walk(start, own_noise), effort=A_ROUND)
-    rough = settled(rough, A_ROUND, slack=ROUGH)[0]
+    rough = rough_flow(squares, own_noise)
     progress("the noise, and the roughness of the velocity")
     # Under the rough history the misfit is far smaller, so it may call for a finer grid.
-    start = on_its_grid(_least_squares(rough), progress).for_noise()
+    start = on_its_grid(under_its_flow(rough), progress).for_noise()
     found = start.refit(replace(rough.model, degree=start.model.degree), rough.values, FAIRLY)
     found = _best_walk(renewed(_with_any_slow_errors(found))[0])
     if not found.values[ROUGHNESS]:
@@ -68,16 +75,34 @@ def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -
     found, has_settled = settled(found, A_ROUND, is_not_noise)
     found = renewed(found.refit() if has_settled else found.refit(effort=A_ROUND))[0]
     if not has_settled:
-        status = f"the flow did not settle in {ROUNDS} rounds"
+        status = f"the flow did not settle in {ROUNDS} rounds: {_sensor_at_fault(found)}"
         found = replace(found, optimum=replace(found.optimum, status=status))
     return _with_history(found)
 
 
-def _with_walk(squares: Solution, own_noise: list[Component]) -> Model:
+def _sensor_at_fault(unsettled: Solution) -> str:
+    worst = under_its_flow(unsettled).worst_sensor
+    if unsettled.setup.places < 2:
+        return f"the sensor {worst!r} alone cannot tell its changes from alpha, so add another"
+    return f"the sensor {worst!r} fits worst, so try the record without it"
+
+
+def _starts(steady: Solution) -> list[Solution]:
+    """A flow that changes much can send a steady fit far astray, which then explains little.
+
+    The mean profile and pure diffusion then give other starts.
+    """
+    if steady.misfit.share < POOR_SHARE:
+        return [steady]
+    lines = spectral_medium(steady.model).gentle_starts(steady.setup)
+    return [steady, *(steady.evaluated(steady.model, best_of(steady.model, x)) for x in lines)]
+
+
+def _with_walk(squares: Solution, own_noise: Iterable[Component]) -> Model:
     """It has only the noise that every record needs, since each state costs much here."""
     setup = squares.setup
     parts = [*random_ends(setup), noise.WhiteNoise(), noise.ModelError(given=0.0), *own_noise]
-    if wants_offsets(setup):
+    if squares.model.of_kind(Offsets):
         parts.append(noise.RandomOffsets())
     if not setup.problem.initial_known:
         (usual,) = noise.InitialError().parameters(setup, squares.guess).values()
@@ -85,7 +110,7 @@ def _with_walk(squares: Solution, own_noise: list[Component]) -> Model:
     return walking(squares.model.without(Offsets), squares.values).plus(*parts)
 
 
-def _least_squares(found: Solution) -> Solution:
+def under_its_flow(found: Solution) -> Solution:
     """Least squares under this flow, with the ends corrected for their offsets."""
     model, offsets = found.model.exact, _smoothed_offsets(found)
     if offsets:
@@ -125,7 +150,7 @@ def _constant(still: Solution) -> Solution:
     found = still.refit(still.model.without(KnownFlow, FlowWalk).plus(ConstantFlow()))
     v, stderr = (np.full(len(found.setup.t), x) for x in found.estimates["v"].numbers[:2])
     offsets = _smoothed_offsets(found)
-    return replace(found, smoothed=offsets, flow=(v, stderr), squares=_least_squares(found))
+    return replace(found, smoothed=offsets, flow=(v, stderr), squares=under_its_flow(found))
 
 
 def _with_history(found: Solution) -> Solution:
@@ -143,7 +168,7 @@ def _with_history(found: Solution) -> Solution:
     middles = (setup.t[1:] + setup.t[:-1]) / 2
     v, stderr = (np.interp(setup.t, middles, x[:-1]) for x in (v, np.sqrt(variance)))
     estimates = {"v": _normal(found.values["v"], variance_of_mean)} | _smoothed_offsets(found)
-    return replace(found, smoothed=estimates, flow=(v, stderr), squares=_least_squares(found))
+    return replace(found, smoothed=estimates, flow=(v, stderr), squares=under_its_flow(found))
 
 
 def _smoothed_offsets(found: Solution) -> dict[str, Estimate]:

@@ -29,6 +29,8 @@ MARGIN, END_MARGIN = 0.01, 0.1
 SEARCHED = 2
 # A smaller change of ln alpha is within what the noise of a measured end does to least squares.
 LEAST_CONTRAST = 0.1
+# The shape of a medium in which nothing was found.
+UNIFORM = (), ()
 
 
 def with_layers_found(first: Solution, progress: Progress, may_be_smooth: bool = True) -> Solution:
@@ -52,6 +54,12 @@ def with_layers_found(first: Solution, progress: Progress, may_be_smooth: bool =
 def layering_of(solution: Solution) -> Layering:
     """With the interfaces where they were found."""
     return spectral_medium(solution.model).layering.moved(solution.values)
+
+
+def shape_of(solution: Solution) -> object:
+    """It is the same for two layerings that differ only in their parameters."""
+    layering = layering_of(solution)
+    return layering.knots, layering.ranges
 
 
 def with_offsets(model: Model) -> Model:

@@ -34,6 +34,7 @@ class Misfit:
     allowed: float
     is_like_noise: bool
     is_steady: bool
+    follows_signal: bool
 
     @property
     def share(self) -> float:
@@ -52,13 +53,15 @@ def misfit_of(setup: Setup, residuals: Array) -> Misfit:
     rho = max(lag_one(unexplained), 0.0)
     independent = max(len(left) * (1 - rho) / (1 + rho), FEWEST_INDEPENDENT)
     noise = np.var(unexplained) + (ROUND_OFF * setup.spread) ** 2
-    allowed = POOR_SHARE if _following_signal(setup, residuals) > FOLLOWING else HOPELESS_SHARE
+    follows_signal = _following_signal(setup, residuals) > FOLLOWING
+    allowed = POOR_SHARE if follows_signal else HOPELESS_SHARE
     return Misfit(
         rms,
         variation,
         allowed + HARMLESS * setup.spread / variation if variation else np.inf,
         is_like_noise=lag_one(left) <= CORRELATED,
         is_steady=bool((variation**2 - noise) * independent < LEAST_SIGNAL * noise),
+        follows_signal=follows_signal,
     )
 
 

@@ -7,14 +7,19 @@ import numpy as np
 
 from cdident.errors import InputError, NumericalError
 from cdident.field.assembly import estimated_noise
+from cdident.field.components.flow import KnownFlow
+from cdident.field.components.sensors import Offsets
+from cdident.field.components.troubles import Scour
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Model
+from cdident.field.search.explanations import FEWEST_TIMES, Diagnosis, diagnose
 from cdident.field.search.flow import follow_flow
 from cdident.field.search.layers import FIRST_DEGREE, with_layers_found
 from cdident.field.search.settle import on_its_grid, refined
 from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise
 from cdident.field.search.start import best_start
 from cdident.field.search.tracer import solve_tracer
+from cdident.field.search.troubles import comparable, with_events_placed, with_troubles_allowed
 from cdident.field.setup import Progress
 
 FEWEST_READINGS = 8
@@ -31,13 +36,36 @@ def solve(model: Model, progress: Progress) -> tuple[Solution, Solution]:
             "none; use the method 'ml'"
         )
     squares = least_squares(model.exact, progress)
-    if problem.fit.varying:
-        found = follow_flow(squares, own_noise, progress)
-        return found, found.squares or squares
     if problem.is_tracer_test:
         return solve_tracer(refined(squares, progress), own_noise, progress)
     if problem.fit.method != "ml":
         return (squares := refined(squares, progress)), squares
+    return _with_noise(squares, own_noise, bool(problem.fit.varying), progress)
+
+
+def solve_explained(model: Model, progress: Progress) -> tuple[Solution, Solution, Diagnosis]:
+    """The same for the best explanation of the record, and how all were weighed."""
+    if model.exact.used.any(axis=1).sum() < FEWEST_TIMES:
+        raise InputError(
+            f"auto: weighing the explanations takes readings at {FEWEST_TIMES} times; use a longer "
+            "stretch of the record, or fit it without"
+        )
+    settings, own_noise = model.setup.problem.fit, [one for one in model.others if one.is_noise]
+    own = comparable(least_squares(model.exact, progress))
+    chosen = (diagnosis := diagnose(own, thorough=True, progress=progress)).chosen
+    if settings.stated_offsets == "never":
+        chosen = chosen.refit(chosen.model.without(Offsets))
+    varies = bool(settings.varying or chosen.model.of_kind(KnownFlow))
+    squares = with_events_placed(chosen.refit(), progress)
+    return *_with_noise(squares, own_noise, varies, progress), diagnosis
+
+
+def _with_noise(
+    squares: Solution, own_noise: list[Component], varies: bool, progress: Progress
+) -> tuple[Solution, Solution]:
+    if varies:
+        found = follow_flow(squares, own_noise, progress)
+        return found, found.squares or squares
     return refined(maximum_likelihood(squares, own_noise, progress), progress), squares
 
 
@@ -57,6 +85,8 @@ def least_squares(model: Model, progress: Progress) -> Solution:
     found = on_its_grid(start.refit(first), progress)
     for component in later:
         found = on_its_grid(extended(found, component).refit(), progress)
+    if kinds := setup.problem.fit.allow:
+        found = with_troubles_allowed(found, kinds, progress)
     seeks_layers = isinstance(setup.problem.fit.layers, str)
     return with_layers_found(found, progress) if seeks_layers else found
 
@@ -73,7 +103,9 @@ def maximum_likelihood(
 ) -> Solution:
     """Add the random errors to a least-squares solution."""
     progress(f"maximum likelihood, degree {squares.model.degree}")
-    model = squares.model.plus(*estimated_noise(squares.setup), *own_noise)
+    # A bed that moves has no steady answer to a wave.
+    noise = estimated_noise(squares.setup, with_waves=not squares.model.of_kind(Scour))
+    model = squares.model.plus(*noise, *own_noise)
     start, levels = squares.for_noise(), dict[str, float]()
     if len(model.setup.t) >= 4 * PILOT_TIMES:
         with suppress(NumericalError):

@@ -130,6 +130,10 @@ class Solution:
     def residuals(self) -> Array:
         return np.asarray(self.setup.values - self.fitted)
 
+    @property
+    def worst_sensor(self) -> str:
+        return self.setup.names[int(np.nansum(self.residuals**2, axis=0).argmax())]
+
     @cached_property
     def misfit(self) -> Misfit:
         return misfit_of(self.setup, self.residuals)

@@ -55,6 +55,11 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
     return replace(best, evaluations=spent)
 
 
+def best_of(model: Model, line: list[Values]) -> Values:
+    """The candidate that fits best as it is."""
+    return min(map(_Scan(model, line[0]), line), key=lambda scanned: scanned[0])[1]
+
+
 class _Scan:
     """Gives a candidate's sum of squares, and its values, once the sensors are calibrated to it."""
 

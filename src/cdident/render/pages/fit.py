@@ -12,7 +12,12 @@ from cdident.render.pages.files import begin_folder, write_csv, write_series
 from cdident.render.pages.page import write_page
 from cdident.render.plots import fit as pictures
 from cdident.render.plots.breakthrough import draw_breakthrough
-from cdident.render.plots.coefficients import draw_alpha, draw_varying, draw_windows
+from cdident.render.plots.coefficients import (
+    draw_alpha,
+    draw_explanations,
+    draw_varying,
+    draw_windows,
+)
 from cdident.render.plots.readings import draw_field, draw_readings
 from cdident.render.plots.style import data_uri
 
@@ -79,6 +84,8 @@ def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
             figures["breakthrough"] = draw_breakthrough(fit, *fit.detail.curves, "en")
         if fit.detail.alpha is not None:
             figures["alpha"] = draw_alpha(fit, fit.detail.x, fit.detail.alpha, "en")
+    if fit.explanations and fit.v_range:
+        figures["explanations"] = draw_explanations(fit, "en")
     if fit.varying:
         figures["varying"] = draw_varying(fit, "en")
     if fit.windows:
@@ -99,6 +106,7 @@ def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
         ],
         sensors=_sensor_rows(fit),
         windows=fit.window_rows(),
+        explanations=fit.explanation_rows(),
         pictures={name: data_uri(figure) for name, figure in figures.items()},
     )
 

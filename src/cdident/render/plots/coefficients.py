@@ -1,4 +1,4 @@
-"""Pictures of coefficients that change: through time, and along x."""
+"""Pictures of coefficients that change: through time, along x, and with the explanation."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -75,6 +75,35 @@ def draw_windows(fit: TransportFit, language: Language) -> Figure:
             axes.set_ylabel(quantity(fit, name, language))
         panels[-1].set_xlim(t[0], t[-1])
         time_axis(panels[-1], fit.setup, language)
+        legend_above(figure)
+    return figure
+
+
+def draw_explanations(fit: TransportFit, language: Language) -> Figure:
+    """v under each leading explanation, numbered as in their table."""
+    listed, (low, high) = fit.leading_explanations, fit.v_range or (np.nan, np.nan)
+    with canvas(WIDTH, 1.3 + 0.3 * len(listed)) as figure:
+        axes = figure.subplots()
+        axes.axvspan(low, high, alpha=0.15, lw=0, label=label("fit.range", language))
+        for row, one in enumerate(listed):
+            v, words = one.parameters["v"], "fit.possible" if one.fits else "fit.ruled_out"
+            colour = COLOURS[0] if one.fits else COLOURS[-1]
+            axes.plot(v.ci95, [row, row], color=colour)
+            axes.plot(
+                v.estimate, row, "o" if one.fits else "x", c=colour, label=label(words, language)
+            )
+        # An explanation that leaves v open must not shrink all the others to a point.
+        known = [
+            x
+            for one in listed
+            if one.parameters["v"].identifiable
+            for x in one.parameters["v"].ci95
+        ]
+        left, right = min([low, *known]), max([high, *known])
+        names = [f"{row}. {one.name}" for row, one in enumerate(listed, 1)]
+        axes.set_yticks(range(len(listed)), names)
+        axes.set_xlim(left - (right - left) / 20, right + (right - left) / 20)
+        axes.set(xlabel=quantity(fit, "v", language), ylim=(len(listed) - 0.5, -0.5))
         legend_above(figure)
     return figure
 

@@ -28,6 +28,7 @@ SIMULATED = (
     *("sensors.variance", "sensors.correlation", "sensors.offsets", "data.origin"),
     *(f"{end}.{key}" for end in ("left", "right") for key in ("kind", "value", "lambda", "known")),
     *("domain", "initial", "left.injection", "exact", "parameters", "scheme", "units"),
+    "troubles",
 )
 
 

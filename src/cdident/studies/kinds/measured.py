@@ -18,7 +18,7 @@ from cdident.studies.experiment import Experiment
 # The keys of a problem that only a simulation or a design reads.
 SIMULATED = (
     *("exact", "scheme.steps", "sensors.variance", "sensors.correlation", "sensors.offsets"),
-    "sensors.every",
+    *("sensors.every", "troubles"),
 )
 
 

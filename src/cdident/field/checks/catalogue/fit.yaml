@@ -31,14 +31,14 @@ largest offset:
   finding: "{cause}"
   remedy: that hardly moves the estimates, but --offsets may narrow their intervals
 
-# A rival's threshold is the penalty for its further parameters.
 layers: &layers
   name: layers
-  measure: &gain the gain in log-likelihood from allowing for it
+  measure: &lead how far the best explanation with it scores ahead of the best one without
+  threshold: 0
   finding: >-
     alpha changes with position, between about {least:.2g} and {most:.2g}, which a uniform fit takes
     for flow
-  remedy: use --layers auto
+  remedy: use --layers auto, or --auto to weigh the other explanations too
 
 other layers: &other
   <<: *layers
@@ -51,14 +51,37 @@ other layers than the problem's:
   remedy: correct equation.layers, or remove it and use --layers auto
 
 changing flow:
-  measure: *gain
+  measure: *lead
+  threshold: 0
   finding: >-
     the velocity changes during the record, which a steady v and its interval do not allow for, and
     which biases alpha
-  remedy: use --varying v
+  remedy: use --varying v, or --auto to weigh the other explanations too
 
+trouble:
+  name: "{kind}"
+  measure: *lead
+  threshold: 0
+  finding: "{words}, which this fit does not allow for"
+  remedy: use --auto
+
+several explanations:
+  measure: those that fit about equally well, and better than this fit
+  threshold: 1
+  finding: "several explanations fit the record better than this fit does. Either {words}"
+  remedy: use --auto for the range of v over them
+
+unexplained misfit:
+  measure: systematic misfits that no explanation accounts for
+  threshold: 0
+  finding: >-
+    no explanation accounts for the misfit: its RMS is {rms:.2g}, and the best of them leaves
+    {left:.2g}. The cause is unknown{bounds}
+  remedy: "{first}quote that range instead of the interval, and look at the residuals"
+
+# The threshold of a tracer test's rival is the penalty for its further parameters.
 storage:
-  measure: *gain
+  measure: &gain the gain in log-likelihood from allowing for it
   finding: the curves have a tail that one region cannot fit, which inflates alpha
   remedy: list mobile_fraction and exchange_rate in equation.unknown
 
@@ -128,9 +151,17 @@ spikes:
   measure: times at which readings were left out
   threshold: 0
   finding: >-
-    left out readings at {statistic} of {times:,} times, the first at {first}, as spikes or as
-    handling of the probe
+    left out readings at {statistic} of {times:,} times, the first at {first}, as spikes, as a
+    glitch or as handling of the probe
   remedy: --keep-spikes keeps them
+
+frost:
+  measure: times at which a sensor is at or below the freezing point
+  threshold: 0
+  finding: >-
+    frost holds a sensor at the freezing point, which would pass for flow: left out {statistic} of
+    {times:,} times, the first at {first}
+  remedy: prefer a stretch without frost, since ice between the sensors does not show
 
 stuck sensors:
   measure: sensors that always read one value

@@ -5,6 +5,9 @@ fit.left: {en: Left end, ru: Левая граница}
 fit.right: {en: Right end, ru: Правая граница}
 fit.residual: {en: Reading less model, ru: Невязка}
 fit.interval: {en: 95% interval, ru: 95%-й интервал}
+fit.range: {en: Range of v, ru: Диапазон v}
+fit.possible: {en: Fits the record, ru: Согласуется с записью}
+fit.ruled_out: {en: Ruled out, ru: Отвергнуто}
 fit.whole: {en: Whole record, ru: Вся запись}
 quantity.darcy_flux: {en: Darcy flux, ru: Скорость фильтрации}
 quantity.conductivity: {en: Conductivity, ru: Теплопроводность}

@@ -1,0 +1,67 @@
+"""Frost. Water that freezes or thaws holds its temperature, which no model of transport does."""
+
+import numpy as np
+
+from cdident.errors import InputError
+from cdident.field.checks.check import Check, fit_check, skipped
+from cdident.field.setup import Setup
+from cdident.problem.units import temperature_scale
+from cdident.statespace.arrays import Array
+
+# The reading at the freezing point on each scale, and the size of a kelvin.
+SCALES = {"C": (0.0, 1.0), "F": (32.0, 1.8), "K": (273.15, 1.0)}
+# In °C. A plateau lies between these, for salts and for a sensor's offset, and is this wide.
+COLDEST, WARMEST, WIDTH = -0.5, 0.2, 0.1
+# It holds so many times the readings of the bands beside it. The crest of a wave holds 2.4 times.
+CROWDED = 5
+# A sensor stays on it for so many readings in a row.
+SHORTEST = 8
+# A sensor that is never this far from it, in K, may just be steady.
+AWAY = 0.3
+# With fewer times without frost, nothing is left to fit.
+FEWEST_TIMES = 48
+
+
+def thawed(setup: Setup) -> tuple[Setup, Check]:
+    """The record without the times at which any sensor is frozen, if one shows a plateau."""
+    if setup.problem.fit.keep_spikes:
+        return setup, skipped("frost", "all readings are to be kept")
+    if (celsius := _in_celsius(setup)) is None:
+        return setup, skipped("frost", "the readings are not temperatures near freezing")
+    levels = [level for series in celsius.T if (level := _plateau(series)) is not None]
+    frozen = np.asarray((celsius <= max(levels, default=-np.inf) + WIDTH).any(axis=1))
+    first = setup.moment_text(setup.t[frozen.argmax()])
+    left = ~np.isnan(setup.readings[~frozen])
+    if frozen.any() and (len(left) < FEWEST_TIMES or not left.any(axis=0).all()):
+        raise InputError(
+            f"frost holds a sensor at the freezing point, from {first} on, and leaves too little "
+            "of the record to fit; choose a stretch without frost, or leave out the frozen sensors"
+        )
+    check = fit_check("frost", frozen.sum(), times=len(frozen), first=first)
+    return setup.rows(~frozen) if frozen.any() else setup, check
+
+
+def _in_celsius(setup: Setup) -> Array | None:
+    """Readings without a unit count as °C only if some are well below zero, as no solute is."""
+    readings, unit = setup.readings[:, ~np.isnan(setup.stated_positions)], setup.problem.units.value
+    scale = temperature_scale(unit) if unit else "C"
+    if scale is None or setup.problem.initial_known:
+        return None
+    zero, kelvin = SCALES[scale]
+    celsius = (readings - zero) / kelvin
+    return celsius if np.nanmin(celsius) < (WARMEST if unit else COLDEST) else None
+
+
+def _plateau(series: Array) -> float | None:
+    """The level near 0 °C at which this sensor lingers, if it does."""
+    series = series[~np.isnan(series)]
+    levels = np.arange(COLDEST, WARMEST, WIDTH / 4)
+
+    def near(level: float) -> Array:
+        return np.asarray(abs(series - level) <= WIDTH / 2)
+
+    level = float(max(levels, key=lambda one: near(one).sum()))
+    beside = max(near(level + way * WIDTH).sum() for way in (-1, 1))
+    longest = np.diff(np.flatnonzero(np.r_[True, ~near(level), True])).max() - 1
+    is_crowded = near(level).sum() > CROWDED * beside and longest >= SHORTEST
+    return level if is_crowded and np.sum(abs(series - level) > AWAY) >= SHORTEST else None

@@ -1,0 +1,316 @@
+"""Weighing the rival explanations of a record: a probe's troubles, layers and a changing flow.
+
+Each is fitted by least squares with free offsets, since a wrong offset bends the profile as they
+all do. Least squares takes the ends as exact, so the Kalman likelihood judges the close cases. It
+also judges a changing flow, which has no fixed number of parameters.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cdident.errors import NumericalError
+from cdident.estimation.diagnostics import lag_one
+from cdident.field.assembly import estimated_noise
+from cdident.field.components.flow import ROUGHNESS, FlowWalk, KnownFlow, most_times, walking
+from cdident.field.components.medium import spectral_medium
+from cdident.field.components.noise import with_slow_errors_scaled
+from cdident.field.components.troubles import troubles_of
+from cdident.field.search import layers
+from cdident.field.search.compare import PARAMETER_PENALTY, gain, penalty, ranked, scores
+from cdident.field.search.flow import rough_flow, under_its_flow
+from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise, is_not_noise
+from cdident.field.search.troubles import placed, suspects, with_trouble
+from cdident.field.setup import Progress, silent
+
+# With fewer, the noise is too poorly known to judge by.
+FEWEST_TIMES = 48
+# A walk has chosen two things: its roughness, and its slow errors.
+FLOW_PENALTY = 2 * PARAMETER_PENALTY
+# The walks that are tried stray by these shares of the typical speed over the record. Slow errors
+# take in what a changing flow does, so each is tried with these shares of them.
+STRAYS, SLOW_SHARES = (0.3, 3), (1, 0.2)
+# A rival is beyond doubt if it leaves less than the first share of the misfit's RMS. It accounts
+# for the misfit if it leaves less than the second.
+MUCH_BETTER, MOST_OF_IT = 0.8, 1 / 3
+# So many of the most promising troubles are fitted, and so many of the best get a second cause.
+FITTED, PAIRED = 4, 3
+# A smaller share of the readings' variation is not worth explaining.
+NEGLIGIBLE = 0.005
+
+
+class Rival(NamedTuple):
+    """A least-squares fit, and its score less that of the fit which it rivals."""
+
+    squares: Solution
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The `rivals` include the fit's `own` model, and the best comes first.
+
+    `noisy` is the best steady one with its random errors, unless the flow was followed already.
+    `flow_gain` is what a walk of v adds to its likelihood, if one could be tried.
+    """
+
+    own: Solution
+    rivals: list[Rival]
+    noisy: Solution | None = None
+    flow_gain: float | None = None
+
+    @property
+    def best(self) -> Solution:
+        return self.rivals[0].squares
+
+    @property
+    def chosen(self) -> Solution:
+        return self.best if self.is_explained else self.own
+
+    @cached_property
+    def as_good(self) -> list[Solution]:
+        """Those that the record does not rule out.
+
+        They lose less to the best than a parameter costs. The penalty for their own further
+        parameters does not count here: a cause that is not needed may still be there.
+        """
+        best, lowest = self.rivals[0]
+        return [
+            one
+            for one, score in self.rivals
+            if score - max(penalty(one) - penalty(best), 0) <= lowest + PARAMETER_PENALTY
+        ]
+
+    @cached_property
+    def is_explained(self) -> bool:
+        """The more freedom the best has to be bent to the readings, the less it may leave."""
+        misfit, added = self.best.misfit, causes(self.best, self.own)
+        if misfit.is_like_noise or misfit.share < NEGLIGIBLE:
+            return True
+        if misfit.is_poor or ("flow" in added and len(added) > 1):
+            return False
+        # Slow errors that do not follow the signal are drift, which the intervals allow for.
+        is_drift = len(added) < 2 and "flow" not in added and not misfit.follows_signal
+        return is_drift or misfit.rms < MOST_OF_IT * self.own.misfit.rms
+
+    def range_of_v(self, fitted: Solution, of: Solution) -> tuple[float, float] | None:
+        """Over the explanations that are as good, and the interval of a closer fit `of` one."""
+        if "v" not in fitted.estimates:
+            return None
+        others = (one for one in self.as_good if one is not of)
+        ends = [end for one in (fitted, *others) for end in one.estimates["v"].ci95]
+        if not self.is_explained:
+            ends += [self.own.values["v"] + way * _reach_of_misfit(self.own) for way in (-1, 1)]
+        return min(ends), max(ends)
+
+
+def diagnose(own: Solution, thorough: bool = False, progress: Progress = silent) -> Diagnosis:
+    """`own` is as `comparable` gives it. Only a `thorough` one tries all, and pairs."""
+    progress("weighing the explanations")
+    rivals = _steady_rivals(own, thorough)
+    if own.model.of_kind(KnownFlow):
+        return Diagnosis(own, rivals)
+    rivals, noisy = _by_likelihood(own, rivals)
+    if "v" not in own.sought or len(own.setup.t) > most_times(noisy.model, noisy.values):
+        return Diagnosis(own, rivals, noisy)
+    best, flow_gain = rivals[0].squares, _gain_of_a_walk(noisy)
+    # Events at two sensors can take in so much of a step of the flow that no walk gains any more.
+    may_hide_flow = any(not x.lasts for x in troubles_of(best.model)) and _is_loose(best, own)
+    if flow_gain > FLOW_PENALTY or may_hide_flow:
+        progress("weighing a changing flow")
+        with suppress(NumericalError):
+            rivals += _flowing(own, rivals[0], max(flow_gain, 0), thorough)
+    return Diagnosis(own, _best_first(rivals), noisy, flow_gain)
+
+
+def causes(rival: Solution, own: Solution | None = None) -> list[str]:
+    """The kinds of cause that it has, beyond any of the fit's `own` model."""
+    return [kind for kind, _ in described(rival, own)]
+
+
+def causes_in_words(rival: Solution, own: Solution | None = None) -> str:
+    return ", and ".join(words for _, words in described(rival, own))
+
+
+def described(rival: Solution, own: Solution | None = None) -> Iterator[tuple[str, str]]:
+    """The kind of each such cause, and the same in words."""
+    present, layering = own.model.others if own else (), layers.layering_of(rival)
+    for one in troubles_of(rival.model):
+        if one not in present:
+            yield one.kind, one.in_words(rival.setup, rival.values)
+    if layers.shape_of(rival) != (layers.shape_of(own) if own else layers.UNIFORM):
+        alphas = [rival.values[name] for name in layering.alphas or ["alpha"]]
+        places = " and ".join(f"{x:.3g}" for x in layering.interfaces)
+        where = f"at x = {places}" if places else "smoothly with position"
+        yield "layers", f"alpha changes {where}, between {min(alphas):.2g} and {max(alphas):.2g}"
+    if any(one not in present for one in rival.model.of_kind(KnownFlow)):
+        yield "flow", "the velocity changes during the record"
+
+
+def is_beyond_doubt(rival: Solution, own: Solution) -> bool:
+    return rival.misfit.rms < MUCH_BETTER * own.misfit.rms
+
+
+def is_systematic(solution: Solution) -> bool:
+    """Residuals are white if their correlation is within two of its standard errors."""
+    left = solution.residuals.T[solution.model.used.T]
+    return bool(solution.misfit.share > NEGLIGIBLE and lag_one(left) > 2 / np.sqrt(len(left)))
+
+
+def layerings(own: Solution, may_be_smooth: bool = False) -> list[Solution]:
+    """Other ways for alpha to change with position."""
+    sought, layering = own.setup.problem.fit.layers, layers.layering_of(own)
+    is_flowing = own.model.of_kind(KnownFlow)
+    if not (layering.alphas or "alpha" in spectral_medium(own.model).sought):
+        return []
+    if isinstance(sought, str):
+        other = layers.layered if layering.knots else layers.smoothest
+        return [] if is_flowing else [other(layers.uniform(own))]
+    if layering.knots:
+        return []
+    if is_flowing and not (layering.alphas or may_be_smooth):
+        # Each evaluation is slow, and a smooth alpha with one bend stands for all interfaces.
+        return [layers.with_knots(own, 3)]
+    smooth = [layers.smoothest(own)] if may_be_smooth and not layering.alphas else []
+    return layers.split(own) + smooth
+
+
+def _steady_rivals(own: Solution, thorough: bool) -> list[Rival]:
+    """Each cause alone, and the best with a second one if their residuals call for it."""
+    singles = _with_one_more(own, every=thorough) + layerings(own, thorough)
+    rivals = scored(own, singles)
+    leading = [one for one, score in rivals[:PAIRED] if score < 0]
+    if not (thorough and leading and is_systematic(leading[0])):
+        return rivals
+    pairs: dict[object, Solution] = {}
+    for first in leading:
+        seconds = _with_one_more(first) + layerings(first)[:1]
+        for pair in (one for one in seconds if _is_distinct(one, first)):
+            pairs[_form(pair)] = ranked([pair, pairs.get(_form(pair), pair)])[0]
+    # Among so many pairs, one will beat the best single cause by a little.
+    clear = [x for x in pairs.values() if _margin(x, leading[0]) > PARAMETER_PENALTY]
+    return scored(own, [*singles, *clear])
+
+
+def _margin(new: Solution, old: Solution) -> float:
+    return gain(new, old) - (penalty(new) - penalty(old))
+
+
+def _with_one_more(plain: Solution, every: bool = False) -> list[Solution]:
+    """With each promising trouble in turn. `every` adds all that last, since they bound v."""
+    if plain.model.of_kind(KnownFlow) and plain.setup.places < 2:
+        return []  # The flow was bent to the one inner sensor, and has left nothing to go by.
+    found = []
+    for i, (trouble, promise) in enumerate(suspects(plain)):
+        is_promising = i < FITTED * (1 + every) and promise > PARAMETER_PENALTY / 2
+        if is_promising or (every and trouble.lasts):
+            with suppress(NumericalError):
+                found.append(with_trouble(plain, trouble))
+    return found
+
+
+def scored(own: Solution, others: list[Solution]) -> list[Rival]:
+    """One that is hardly distinct from the fit's own model gains nothing, and pays its penalty."""
+    (base, *rest), rivals = scores([own, *others]), []
+    for one, score in zip(others, rest, strict=True):
+        least = -np.inf if _is_distinct(one, own) else abs(penalty(one) - penalty(own))
+        rivals.append(Rival(one, max(score - base, least)))
+    return _best_first([Rival(own, 0.0), *rivals])
+
+
+def _is_distinct(rival: Solution, plain: Solution) -> bool:
+    """Whether what it adds is large enough to be more than the noise of the ends can cause."""
+    troubles = [one for one in troubles_of(rival.model) if one not in plain.model.others]
+    if troubles:
+        return not all(one.is_slight(rival.setup, rival.values) for one in troubles)
+    return layers.contrast(rival, plain) > layers.LEAST_CONTRAST
+
+
+def _by_likelihood(own: Solution, rivals: list[Rival]) -> tuple[list[Rival], Solution]:
+    """The rivals with a close contest scored anew, and the best one with its random errors.
+
+    Least squares passes the noise of the ends on to the inner sensors, and a rival can gain just by
+    damping it. The likelihood knows of that noise.
+    """
+    best, lowest = rivals[0]
+    noisy = _with_noise(best)
+    close = [
+        one for one, score in rivals if (score < 0 or one is own) and not is_beyond_doubt(best, one)
+    ]
+    if len(close) < 2:
+        return rivals, noisy
+    noise = [one for one in noisy.model.others if one.is_noise]
+    likeliest = {
+        one: noisy.refit(placed(one).plus(*noise), one.values, ROUGHLY, is_not_noise)
+        for one in close
+    }
+    anew = dict(zip(close, scores(list(likeliest.values())), strict=True))
+    base = anew[own] if own in anew else min(anew.values()) - lowest
+    rivals = _best_first([Rival(x, anew[x] - base if x in anew else score) for x, score in rivals])
+    return rivals, likeliest.get(rivals[0].squares, noisy)
+
+
+def _with_noise(squares: Solution) -> Solution:
+    """The same values with the random errors that suit them."""
+    model = squares.model.plus(*estimated_noise(squares.setup, with_waves=False))
+    return squares.for_noise().refit(model, effort=FOR_NOISE, only=is_noise)
+
+
+def _gain_of_a_walk(noisy: Solution) -> float:
+    """How much likelier a velocity that walks makes the readings, to first order."""
+    model = walking(noisy.model, noisy.values)
+    unit = model.of_kind(FlowWalk)[0].roughness(noisy.setup, noisy.values, noisy.setup.duration)
+
+    def tried(stray: float, share: float) -> Solution:
+        values = with_slow_errors_scaled(noisy.values, share) | {ROUGHNESS: stray * unit}
+        return noisy.evaluated(model, values)
+
+    best = ranked(tried(stray, share) for share in SLOW_SHARES for stray in STRAYS)[0]
+    return gain(best, tried(0, 1))
+
+
+def _flowing(own: Solution, steady: Rival, flow_gain: float, thorough: bool) -> list[Rival]:
+    """A changing flow alone, with the best `steady` causes, and with any that it had hidden.
+
+    The first walk has the score of those causes less its gain, and the others are held against it.
+    """
+    best = steady.squares
+    starts = [best.evaluated(placed(best)), own] if is_beyond_doubt(best, own) else [own]
+    walks = [rough_flow(one) for one in starts]
+    fits = [under_its_flow(walk) for walk in walks]
+    if thorough and is_systematic(alone := fits[-1]):
+        hidden = scored(alone, _with_one_more(alone) + layerings(alone, True))[0].squares
+        if _form(hidden) not in map(_form, fits):
+            walks.append(rough_flow(hidden))
+            fits.append(under_its_flow(walks[-1]))
+    found = np.array(scores(walks))
+    found += steady.score + FLOW_PENALTY - flow_gain - found[0]
+    return [Rival(*pair) for pair in zip(fits, found.tolist(), strict=True)]
+
+
+def _is_loose(best: Solution, own: Solution) -> bool:
+    return len(causes(best, own)) > 1 or not best.misfit.is_like_noise
+
+
+def _reach_of_misfit(squares: Solution) -> float:
+    """How far v would be off, if an error as large as the systematic misfit looked like a flow."""
+    optimum, used = squares.optimum, squares.model.used
+    i, errors = list(optimum.unknowns).index("v"), optimum.terms.errors.T[used.T]
+    systematic = max(lag_one(errors), 0) * errors @ errors
+    return float(
+        np.sqrt(optimum.covariance[i, i] * systematic) * (optimum.unknowns["v"].scale or 1)
+    )
+
+
+def _form(solution: Solution) -> object:
+    """It is the same for two fits of the same causes, in whichever order they were added."""
+    troubles = frozenset((type(x), x.subject, x.lasts) for x in troubles_of(solution.model))
+    return troubles, layers.shape_of(solution)
+
+
+def _best_first(rivals: list[Rival]) -> list[Rival]:
+    return sorted(rivals, key=lambda one: one.score)

@@ -1,0 +1,154 @@
+"""Finding a probe's troubles by least squares: which sensor has one, and since when."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cdident.errors import InputError, NumericalError
+from cdident.field.components.troubles import (
+    Clock,
+    Position,
+    Scour,
+    Trouble,
+    lasting_troubles,
+    troubles_of,
+)
+from cdident.field.model.model import Model
+from cdident.field.search.compare import independent, ranked
+from cdident.field.search.layers import FIRST_DEGREE, with_offsets
+from cdident.field.search.settle import on_its_grid
+from cdident.field.search.solution import FAIRLY, Solution
+from cdident.field.setup import Progress
+from cdident.statespace.arrays import Array
+
+# The effect of a trouble is taken from one whose size is this share of its scale.
+NUDGE = 1e-4
+# An event has so many times on either side. With fewer it would pass for a glitch.
+EVENT_MARGIN = 12
+# Of a trouble that the user allows for, so many of the most promising forms are fitted.
+FORMS = 6
+
+
+class Suspect(NamedTuple):
+    """A trouble, and the gain in log-likelihood that it promises to first order."""
+
+    trouble: Trouble
+    promise: float
+
+
+def suspects(plain: Solution) -> list[Suspect]:
+    """All that the model could still take, the most promising first. Each costs one evaluation."""
+    found, present = list[Suspect](), {one.subject for one in troubles_of(plain.model)}
+    for trouble in lasting_troubles(plain.setup):
+        # A user's own component may have a parameter of the same name.
+        if trouble.subject not in present and trouble.subject not in plain.values:
+            with suppress(NumericalError):
+                found += _forms(plain, trouble)
+    return sorted(found, key=lambda one: -one.promise)
+
+
+def with_trouble(plain: Solution, trouble: Trouble) -> Solution:
+    found = plain.refit(plain.model.plus(trouble), effort=FAIRLY)
+    if isinstance(trouble, Clock) and trouble.jump is not None:
+        moved = found.model.swapped(trouble, replace(trouble, jump=_time_of_jump(found, trouble)))
+        return ranked([found, found.refit(moved, effort=FAIRLY)])[0]
+    return found
+
+
+def with_troubles_allowed(first: Solution, kinds: Collection[str], progress: Progress) -> Solution:
+    """With one trouble of each of these kinds, in the form that fits best."""
+    found, left = comparable(first), set(kinds)
+    while left:
+        progress(f"allowing for {' and '.join(sorted(left))}")
+        possible = suspects(found)
+        forms = {kind: [x for x, _ in possible if x.kind == kind][:FORMS] for kind in sorted(left)}
+        for kind in (kind for kind in forms if not forms[kind]):
+            raise InputError(
+                f"allow: this record cannot show {kind}; it takes three sensors, a measured left "
+                f"end and {2 * EVENT_MARGIN} times"
+            )
+        found = ranked(with_trouble(found, x) for some in forms.values() for x in some)[0]
+        left -= {one.kind for one in troubles_of(found.model)}
+    model = replace(found.model, others=(*first.model.others, *troubles_of(found.model)))
+    return with_events_placed(found.refit(model), progress)
+
+
+def with_events_placed(squares: Solution, progress: Progress) -> Solution:
+    """On its grid, and with the time of each event held where it then is."""
+    found = on_its_grid(squares, progress)
+    return found.refit(placed(found))
+
+
+def placed(squares: Solution) -> Model:
+    model = squares.model
+    for trouble in troubles_of(model):
+        model = model.swapped(trouble, trouble.placed(squares.values))
+    return model
+
+
+def comparable(squares: Solution) -> Solution:
+    """With free offsets, and on a grid that will also serve a rival which fits more closely."""
+    degree = squares.setup.problem.scheme.degree or max(squares.model.degree, FIRST_DEGREE)
+    model = with_offsets(squares.model)
+    if model is squares.model and degree == model.degree:
+        return squares
+    return squares.refit(replace(model, degree=degree))
+
+
+def _forms(plain: Solution, trouble: Trouble) -> Iterator[Suspect]:
+    """The lasting trouble, and the events that have its effect for a part of the record."""
+    t, effect = plain.setup.t, _effect(plain, trouble)
+    since, until = (_promises(plain, effect, way) for way in (-1, 1))
+    yield Suspect(trouble, abs(since[0]))
+    if len(t) <= 2 * EVENT_MARGIN:
+        return
+    inside = np.arange(EVENT_MARGIN, len(t) - EVENT_MARGIN)
+    for before, promises in ((False, since[inside]), (True, until[inside - 1])):
+        if isinstance(trouble, Clock):
+            row = inside[abs(promises).argmax()]
+            yield Suspect(replace(trouble, jump=t[row], before=before), abs(promises).max())
+        # Water that mixes acts as if the top sensor had moved down to the bed.
+        elif trouble == Position(0) and 0 in plain.setup.end_sensors:
+            yield Suspect(Scour(t[inside[promises.argmax()]], fills=before), promises.max())
+
+
+def _effect(plain: Solution, trouble: Trouble) -> Array:
+    """How the errors (K, m) change if there is a little of it."""
+    ((name, size),) = trouble.unknowns(plain.setup).items()
+    nudged = size.decode(size.encode(size.start) + NUDGE)
+    terms, own = plain.model.plus(trouble)({**plain.values, name: nudged}), plain.optimum.terms
+    return np.asarray(terms.errors * np.exp(terms.log_deviations - own.log_deviations) - own.errors)
+
+
+def _promises(plain: Solution, effect: Array, way: int) -> Array:
+    """The score test of an effect up to each time, or from each time on if the `way` is -1.
+
+    The sign is that of the size which the effect would have.
+    """
+    optimum, used = plain.optimum, plain.model.used
+
+    def sums(series: Array) -> Array:
+        return np.asarray(np.sum(series * effect, axis=-1)[..., ::way].cumsum(axis=-1)[..., ::way])
+
+    power, shared = sums(effect), sums(optimum.sensitivities.jacobian)
+    taken = optimum.covariance @ shared
+    # What the other parameters can do as well is no news, and neither is their last small step.
+    pull = optimum.sensitivities.scores.sum(axis=1) @ taken - sums(optimum.terms.errors)
+    new = np.maximum(power - np.sum(shared * taken, axis=0), NUDGE**2 * power.max() + 1e-300)
+    explained = np.minimum(pull**2 / new / used.sum(), 1 - NUDGE)
+    return np.asarray(-np.sign(pull) * np.log1p(-explained) * used.sum() / 2 * independent([plain]))
+
+
+def _time_of_jump(found: Solution, clock: Clock) -> float:
+    """Where the record is best cut between a clock that is always wrong, and one that never is."""
+    always = found.model.swapped(clock, replace(clock, jump=None))
+    never = replace(found.model, others=tuple(x for x in found.model.others if x is not clock))
+    wrong, right = (
+        np.nansum((found.setup.values - model.predict(found.values)) ** 2, axis=1)
+        for model in (always, never)
+    )
+    costs = np.cumsum(wrong - right if clock.before else right - wrong)[:-1]
+    return float(found.setup.t[1 + costs.argmin()])

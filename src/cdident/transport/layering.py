@@ -17,8 +17,9 @@ BEYOND = (1, 5, 20)
 # The midpoint rule on so many gives the mean of a smooth alpha to four digits.
 BULK_PIECES = 100
 # While the coefficient of this name is 1, the medium before the `bed` is water. It then conducts so
-# many times better, which leaves it a thousandth of its resistance.
-FLOODED, MIXING = "flooded", 1000
+# many times better, which leaves it a hundredth of its resistance. More would cost a search its
+# digits.
+FLOODED, MIXING = "flooded", 100
 
 
 @dataclass(frozen=True)

@@ -65,8 +65,8 @@ class Trouble(Component, ABC):
         """Whether it is the same from the start of the record to its end."""
         return True
 
-    def placed(self, values: Values) -> Self:
-        """With the time of its event held, since the likelihood has a kink at every reading."""
+    def for_likelihood(self, values: Values) -> Self:
+        """In the form that suits the Kalman likelihood, once least squares has found `values`."""
         return self
 
     def is_slight(self, setup: Setup, values: Values) -> bool:
@@ -83,11 +83,16 @@ class Trouble(Component, ABC):
 
 @dataclass(frozen=True)
 class Lag(Trouble):
-    """A first-order response, of one `sensor` or else of all but the leftmost alike."""
+    """A first-order response, of one `sensor` or else of all but the leftmost alike.
+
+    Undoing a lag amplifies the noise, which counts against it. So unless it is to be `undone`, a
+    lag of all but one is made up for by slowing that one down.
+    """
 
     kind = "lag"
 
     sensor: int | None = None
+    undone: bool = False
 
     @property
     def choices(self) -> int:
@@ -101,11 +106,15 @@ class Lag(Trouble):
         title = f"Response time of {self._whose(setup)}"
         return {self._name: replace(_delay(setup, title), lower=0.0)}
 
+    def for_likelihood(self, values: Values) -> Self:
+        """It scores the course of an end too, and would seek any lag that makes that smoother."""
+        return replace(self, undone=True)
+
     def add_to(self, system: System, values: Values) -> None:
-        """Undoing a lag amplifies the noise, so the one prompt sensor is slowed down instead."""
         setup, lag = system.setup, values[self._name]
-        if self.sensor is not None:
-            system.offsets[:, self.sensor] -= lag * setup.slopes[self.sensor]
+        if self.undone or self.sensor is not None:
+            for i in range(1, setup.sensor_count) if self.sensor is None else [self.sensor]:
+                system.offsets[:, i] -= lag * setup.slopes[i]
             return
 
         def lead() -> Array:
@@ -271,7 +280,8 @@ class Scour(Trouble):
             END_OFFSET: replace(offset(setup, 0, 0.0, fixed=False), role="nuisance"),
         }
 
-    def placed(self, values: Values) -> Self:
+    def for_likelihood(self, values: Values) -> Self:
+        """The time is held, since the likelihood has a kink at every reading."""
         return replace(self, held=((name := f"{self._word}_time", values[name]),))
 
     def reshaped(self, setup: Setup, geometry: Geometry, values: Values) -> Geometry:

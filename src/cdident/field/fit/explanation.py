@@ -11,8 +11,8 @@ from cdident.field.search.solution import Solution
 
 # What a model without any further cause is called, and what that says of the record.
 PLAIN = {
-    "none": "no trouble, no layers and no change of flow are needed",
-    "offsets": "the sensors have offsets, and nothing else is needed",
+    "none": "a sound probe, in a uniform medium with a steady flow",
+    "offsets": "sensors with offsets, in a uniform medium with a steady flow",
     "unexplained": "the plain model leaves a misfit that no explanation accounts for",
 }
 
@@ -22,7 +22,7 @@ class Explanation:
     """One way to account for a record. `name` joins its causes, as "clock + layers" does.
 
     Its `score` is how much worse it is than the best, in log-likelihood. If it `fits`, the record
-    does not rule it out, and `v_range` spans its interval of v.
+    does not rule it out, and `v_range` takes in its v.
     """
 
     name: str

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from cdident.field.assembly import wants_offsets
-from cdident.field.fit.explanation import PLAIN, Explanation
+from cdident.field.fit.explanation import Explanation
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 from cdident.transport.layering import Layering
@@ -21,7 +21,7 @@ def finding_remarks(
 ) -> Iterator[str]:
     if explanations:
         first = explanations[0]
-        lead = "" if first.name in PLAIN else "Best explanation: "
+        lead = "" if first.name == "unexplained" else "Best explanation: "
         yield _sentence(lead + first.words)
     else:
         yield from map(_sentence, troubles)

@@ -7,7 +7,7 @@ also judges a changing flow, which has no fixed number of parameters.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,16 +15,18 @@ import numpy as np
 
 from cdident.errors import NumericalError
 from cdident.estimation.diagnostics import lag_one
+from cdident.estimation.terms import Terms
 from cdident.field.assembly import estimated_noise
 from cdident.field.components.flow import ROUGHNESS, FlowWalk, KnownFlow, most_times, walking
 from cdident.field.components.medium import spectral_medium
 from cdident.field.components.noise import with_slow_errors_scaled
 from cdident.field.components.troubles import troubles_of
+from cdident.field.model.component import Parameter
 from cdident.field.search import layers
 from cdident.field.search.compare import PARAMETER_PENALTY, gain, penalty, ranked, scores
 from cdident.field.search.flow import rough_flow, under_its_flow
-from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise, is_not_noise
-from cdident.field.search.troubles import placed, suspects, with_trouble
+from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise
+from cdident.field.search.troubles import for_likelihood, suspects, with_trouble
 from cdident.field.setup import Progress, silent
 
 # With fewer, the noise is too poorly known to judge by.
@@ -72,18 +74,19 @@ class Diagnosis:
         return self.best if self.is_explained else self.own
 
     @cached_property
-    def as_good(self) -> list[Solution]:
-        """Those that the record does not rule out.
+    def as_good(self) -> dict[Solution, float]:
+        """Those that the record does not rule out, each with the share of its interval that counts.
 
-        They lose less to the best than a parameter costs. The penalty for their own further
-        parameters does not count here: a cause that is not needed may still be there.
+        They lose less to the best than a parameter costs, and the share falls as that loss grows.
+        The penalty for adding to the best is no loss: a cause that is not needed may be there.
         """
-        best, lowest = self.rivals[0]
-        return [
-            one
-            for one, score in self.rivals
-            if score - max(penalty(one) - penalty(best), 0) <= lowest + PARAMETER_PENALTY
-        ]
+        (best, lowest), shares = self.rivals[0], {}
+        for one, score in self.rivals:
+            adds = set(causes(best)) <= set(causes(one))
+            loss = max(score - lowest - adds * max(penalty(one) - penalty(best), 0), 0)
+            if loss < PARAMETER_PENALTY:
+                shares[one] = float(np.sqrt(1 - loss / PARAMETER_PENALTY))
+        return shares
 
     @cached_property
     def is_explained(self) -> bool:
@@ -93,16 +96,18 @@ class Diagnosis:
             return True
         if misfit.is_poor or ("flow" in added and len(added) > 1):
             return False
-        # Slow errors that do not follow the signal are drift, which the intervals allow for.
-        is_drift = len(added) < 2 and "flow" not in added and not misfit.follows_signal
+        # The intervals allow for drift.
+        is_drift = len(added) < 2 and "flow" not in added and misfit.is_like_drift
         return is_drift or misfit.rms < MOST_OF_IT * self.own.misfit.rms
 
     def range_of_v(self, fitted: Solution, of: Solution) -> tuple[float, float] | None:
         """Over the explanations that are as good, and the interval of a closer fit `of` one."""
         if "v" not in fitted.estimates:
             return None
-        others = (one for one in self.as_good if one is not of)
-        ends = [end for one in (fitted, *others) for end in one.estimates["v"].ci95]
+        ends = list(fitted.estimates["v"].ci95)
+        for one, share in self.as_good.items():
+            v = one.estimates["v"]
+            ends += [v.estimate + share * (end - v.estimate) for end in v.ci95 if one is not of]
         if not self.is_explained:
             ends += [self.own.values["v"] + way * _reach_of_misfit(self.own) for way in (-1, 1)]
         return min(ends), max(ends)
@@ -191,13 +196,14 @@ def _steady_rivals(own: Solution, thorough: bool) -> list[Rival]:
         seconds = _with_one_more(first) + layerings(first)[:1]
         for pair in (one for one in seconds if _is_distinct(one, first)):
             pairs[_form(pair)] = ranked([pair, pairs.get(_form(pair), pair)])[0]
-    # Among so many pairs, one will beat the best single cause by a little.
-    clear = [x for x in pairs.values() if _margin(x, leading[0]) > PARAMETER_PENALTY]
+    clear = [x for x in pairs.values() if np.diff(_scores([leading[0], x])) < 0]
     return scored(own, [*singles, *clear])
 
 
-def _margin(new: Solution, old: Solution) -> float:
-    return gain(new, old) - (penalty(new) - penalty(old))
+def _scores(solutions: list[Solution]) -> list[float]:
+    """A second cause is one more choice: among so many pairs, one will always gain a little."""
+    seconds = (max(len(causes(one)) - 1, 0) for one in solutions)
+    return [x + PARAMETER_PENALTY * n for x, n in zip(scores(solutions), seconds, strict=True)]
 
 
 def _with_one_more(plain: Solution, every: bool = False) -> list[Solution]:
@@ -215,7 +221,7 @@ def _with_one_more(plain: Solution, every: bool = False) -> list[Solution]:
 
 def scored(own: Solution, others: list[Solution]) -> list[Rival]:
     """One that is hardly distinct from the fit's own model gains nothing, and pays its penalty."""
-    (base, *rest), rivals = scores([own, *others]), []
+    (base, *rest), rivals = _scores([own, *others]), []
     for one, score in zip(others, rest, strict=True):
         least = -np.inf if _is_distinct(one, own) else abs(penalty(one) - penalty(own))
         rivals.append(Rival(one, max(score - base, least)))
@@ -236,27 +242,41 @@ def _by_likelihood(own: Solution, rivals: list[Rival]) -> tuple[list[Rival], Sol
     Least squares passes the noise of the ends on to the inner sensors, and a rival can gain just by
     damping it. The likelihood knows of that noise.
     """
-    best, lowest = rivals[0]
+    best = rivals[0].squares
     noisy = _with_noise(best)
-    close = [
-        one for one, score in rivals if (score < 0 or one is own) and not is_beyond_doubt(best, one)
-    ]
+    close = {
+        one: score
+        for one, score in rivals
+        if (score < 0 or one is own) and not is_beyond_doubt(best, one)
+    }
     if len(close) < 2:
         return rivals, noisy
-    noise = [one for one in noisy.model.others if one.is_noise]
-    likeliest = {
-        one: noisy.refit(placed(one).plus(*noise), one.values, ROUGHLY, is_not_noise)
-        for one in close
-    }
-    anew = dict(zip(close, scores(list(likeliest.values())), strict=True))
-    base = anew[own] if own in anew else min(anew.values()) - lowest
+    likeliest = {one: _given_the_ends(one, noisy) for one in close}
+    anew = dict(zip(close, _scores(list(likeliest.values())), strict=True))
+    base = anew[own] if own in anew else min(anew.values()) - min(close.values())
     rivals = _best_first([Rival(x, anew[x] - base if x in anew else score) for x, score in rivals])
-    return rivals, likeliest.get(rivals[0].squares, noisy)
+    return rivals, noisy if rivals[0].squares is best else _with_noise(rivals[0].squares)
+
+
+def _given_the_ends(squares: Solution, noisy: Solution) -> Solution:
+    """A fit with the random errors of another, whose cost leaves out the readings of the ends.
+
+    A trouble that makes an end smoother would gain by that alone, so each also keeps its size.
+    """
+    setup, noise = squares.setup, [one for one in noisy.model.others if one.is_noise]
+    kept = {name for one in troubles_of(squares.model) for name in one.unknowns(setup)}
+
+    def is_sought(name: str, parameter: Parameter) -> bool:
+        return parameter.role != "noise" and name not in kept
+
+    found = noisy.refit(squares.model.plus(*noise), squares.values, ROUGHLY, is_sought)
+    of_the_ends = Terms(*(x[:, : -len(setup.names)] for x in found.optimum.terms))
+    return replace(found, price=-of_the_ends.total)
 
 
 def _with_noise(squares: Solution) -> Solution:
     """The same values with the random errors that suit them."""
-    model = squares.model.plus(*estimated_noise(squares.setup, with_waves=False))
+    model = for_likelihood(squares).plus(*estimated_noise(squares.setup, with_waves=False))
     return squares.for_noise().refit(model, effort=FOR_NOISE, only=is_noise)
 
 
@@ -279,7 +299,7 @@ def _flowing(own: Solution, steady: Rival, flow_gain: float, thorough: bool) -> 
     The first walk has the score of those causes less its gain, and the others are held against it.
     """
     best = steady.squares
-    starts = [best.evaluated(placed(best)), own] if is_beyond_doubt(best, own) else [own]
+    starts = [best.evaluated(for_likelihood(best)), own] if is_beyond_doubt(best, own) else [own]
     walks = [rough_flow(one) for one in starts]
     fits = [under_its_flow(walk) for walk in walks]
     if thorough and is_systematic(alone := fits[-1]):

@@ -27,6 +27,7 @@ class Misfit:
 
     A share above the one `allowed` is poor, unless the residuals are like noise. A record
     `is_steady` if the model follows no change in time. That fixes only the coefficients' ratio.
+    Residuals are like the sensors' drift if they neither follow the signal nor repeat themselves.
     """
 
     rms: float
@@ -34,7 +35,7 @@ class Misfit:
     allowed: float
     is_like_noise: bool
     is_steady: bool
-    follows_signal: bool
+    is_like_drift: bool
 
     @property
     def share(self) -> float:
@@ -61,7 +62,7 @@ def misfit_of(setup: Setup, residuals: Array) -> Misfit:
         allowed + HARMLESS * setup.spread / variation if variation else np.inf,
         is_like_noise=lag_one(left) <= CORRELATED,
         is_steady=bool((variation**2 - noise) * independent < LEAST_SIGNAL * noise),
-        follows_signal=follows_signal,
+        is_like_drift=not follows_signal and _recurrence(residuals) <= CORRELATED,
     )
 
 
@@ -76,6 +77,15 @@ def _following_signal(setup: Setup, residuals: Array) -> float:
             X = np.column_stack([np.full(len(rate), setup.spread), fitted - fitted.mean(), rate])
             explained += np.sum((X @ np.linalg.lstsq(X, left[read])[0]) ** 2)
     return float(explained / (np.nansum(residuals**2) or 1))
+
+
+def _recurrence(residuals: Array) -> float:
+    """The highest autocorrelation after it has once fallen to zero, as at the period of a cycle."""
+    read, count = ~np.isnan(residuals), len(residuals)
+    means = np.nansum(residuals, axis=0) / read.sum(axis=0).clip(1)
+    spectra = np.fft.rfft(np.where(read, residuals - means, 0), 2 * count, axis=0)
+    covariances = np.fft.irfft(np.sum(abs(spectra) ** 2, axis=1))[:count]
+    return float(covariances[np.argmax(covariances <= 0) :].max() / (covariances[0] or 1))
 
 
 def _about_means(series: Array, read: Array) -> Array:

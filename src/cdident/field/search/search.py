@@ -19,7 +19,7 @@ from cdident.field.search.settle import on_its_grid, refined
 from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise
 from cdident.field.search.start import best_start
 from cdident.field.search.tracer import solve_tracer
-from cdident.field.search.troubles import comparable, with_events_placed, with_troubles_allowed
+from cdident.field.search.troubles import comparable, finished, with_troubles_allowed
 from cdident.field.setup import Progress
 
 FEWEST_READINGS = 8
@@ -56,7 +56,7 @@ def solve_explained(model: Model, progress: Progress) -> tuple[Solution, Solutio
     if settings.stated_offsets == "never":
         chosen = chosen.refit(chosen.model.without(Offsets))
     varies = bool(settings.varying or chosen.model.of_kind(KnownFlow))
-    squares = with_events_placed(chosen.refit(), progress)
+    squares = finished(chosen.refit(), progress)
     return *_with_noise(squares, own_noise, varies, progress), diagnosis
 
 

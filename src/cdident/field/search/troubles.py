@@ -17,7 +17,7 @@ from cdident.field.components.troubles import (
     troubles_of,
 )
 from cdident.field.model.model import Model
-from cdident.field.search.compare import independent, ranked
+from cdident.field.search.compare import PARAMETER_PENALTY, independent, ranked
 from cdident.field.search.layers import FIRST_DEGREE, with_offsets
 from cdident.field.search.settle import on_its_grid
 from cdident.field.search.solution import FAIRLY, Solution
@@ -47,7 +47,7 @@ def suspects(plain: Solution) -> list[Suspect]:
         if trouble.subject not in present and trouble.subject not in plain.values:
             with suppress(NumericalError):
                 found += _forms(plain, trouble)
-    return sorted(found, key=lambda one: -one.promise)
+    return sorted(found, key=lambda one: _price(plain, one.trouble) - one.promise)
 
 
 def with_trouble(plain: Solution, trouble: Trouble) -> Solution:
@@ -73,19 +73,19 @@ def with_troubles_allowed(first: Solution, kinds: Collection[str], progress: Pro
         found = ranked(with_trouble(found, x) for some in forms.values() for x in some)[0]
         left -= {one.kind for one in troubles_of(found.model)}
     model = replace(found.model, others=(*first.model.others, *troubles_of(found.model)))
-    return with_events_placed(found.refit(model), progress)
+    return finished(found.refit(model), progress)
 
 
-def with_events_placed(squares: Solution, progress: Progress) -> Solution:
-    """On its grid, and with the time of each event held where it then is."""
+def finished(squares: Solution, progress: Progress) -> Solution:
+    """On its grid, and ready for its random errors."""
     found = on_its_grid(squares, progress)
-    return found.refit(placed(found))
+    return found.refit(for_likelihood(found))
 
 
-def placed(squares: Solution) -> Model:
+def for_likelihood(squares: Solution) -> Model:
     model = squares.model
     for trouble in troubles_of(model):
-        model = model.swapped(trouble, trouble.placed(squares.values))
+        model = model.swapped(trouble, trouble.for_likelihood(squares.values))
     return model
 
 
@@ -96,6 +96,10 @@ def comparable(squares: Solution) -> Solution:
     if model is squares.model and degree == model.degree:
         return squares
     return squares.refit(replace(model, degree=degree))
+
+
+def _price(plain: Solution, trouble: Trouble) -> float:
+    return PARAMETER_PENALTY * (trouble.choices + len(trouble.unknowns(plain.setup)))
 
 
 def _forms(plain: Solution, trouble: Trouble) -> Iterator[Suspect]:
@@ -150,5 +154,5 @@ def _time_of_jump(found: Solution, clock: Clock) -> float:
         np.nansum((found.setup.values - model.predict(found.values)) ** 2, axis=1)
         for model in (always, never)
     )
-    costs = np.cumsum(wrong - right if clock.before else right - wrong)[:-1]
-    return float(found.setup.t[1 + costs.argmin()])
+    costs = np.cumsum(wrong - right if clock.before else right - wrong)
+    return float(found.setup.t[EVENT_MARGIN + costs[EVENT_MARGIN - 1 : -EVENT_MARGIN].argmin()])

@@ -75,7 +75,7 @@ def outputs_of(rule, names):
 
 def shown_outputs_of(rule, names):
     """Likewise, but without the records and the files for LaTeX."""
-    hidden = re.compile(r"/provenance/|/latex/[a-z]+/[^/]+$")
+    hidden = re.compile(r"\bprovenance/|\blatex/[a-z]+/[^/]+$")
     return [file for file in outputs_of(rule, names) if not hidden.search(file)]
 
 

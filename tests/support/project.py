@@ -150,8 +150,8 @@ class Project:
 
     @staticmethod
     def results_of(keys):
-        """Without the report, which follows any change."""
-        return {key for key in keys if not key.startswith("report/")}
+        """Without the report and the LaTeX document, which follow any change."""
+        return {key for key in keys if not key.startswith(("report/", "document/"))}
 
     def contents(self):
         """The bytes of every netCDF file, table and figure."""

@@ -40,10 +40,13 @@ SIGNED = """
 import cdident as cd
 
 with cd.recorded(snakemake):
-    for path in (snakemake.output.csv, snakemake.output.md, snakemake.output.tex):
+    for path in set(snakemake.output) - {snakemake.output.record}:
         with open(path, "w") as file:
             file.write(f"{snakemake.params.language} {snakemake.config['author']}")
 """
+TABLE = {f"tables/errors.{suffix}" for suffix in ("csv", "md", "tex")} | {
+    f"latex/{form}/errors.tex" for form in ("tabulars", "tables", "numbers")
+}
 DOUBLED = {
     f"data/{part}.nc" for part in ("errors/double-0-3", "errors/double-4-5", "single/double-0-0")
 }
@@ -100,7 +103,7 @@ def test_the_audit_sees_a_change_to_anything_that_a_users_job_used(edited, tmp_p
     for file, addition, stale in [
         ("workflow/scripts/scaling.py", "# edited\n", DOUBLED),
         ("note.txt", "More.", DOUBLED),
-        ("config/config.yaml", "b", {f"tables/errors.{suffix}" for suffix in ("csv", "md", "tex")}),
+        ("config/config.yaml", "b", TABLE),
     ]:
         original = (project.root / file).read_text()
         (project.root / file).write_text(original.rstrip("\n") + addition)

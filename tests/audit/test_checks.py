@@ -66,7 +66,7 @@ def test_a_file_deleted_with_its_record_is_missing_too(faults, root):
 def test_a_job_that_started_and_left_nothing_is_missing_and_one_that_never_did_is_noted(
     audit, faults, root
 ):
-    for name in ("figures", "provenance/report", "logs/report"):
+    for name in ("figures", "latex/figures", "provenance/report", "logs/report"):
         shutil.rmtree(root / "results" / name)
     for name in ("report.html", "provenance/figure/picture.json", "jobs.json"):
         (root / "results" / name).unlink()
@@ -98,7 +98,9 @@ def test_a_file_without_a_record_is_unrecorded(audit, faults, root):
 def test_a_result_made_from_an_older_input_is_out_of_date(faults, root):
     edit(root / "config/experiments/errors.yaml", "0.09", "0.04")
     make_results(root, "results/data/errors.nc")
-    assert faults(TABLE) == {(f"tables/errors.{s}", "out of date") for s in ("csv", "md", "tex")}
+    files = [f"tables/errors.{suffix}" for suffix in ("csv", "md", "tex")]
+    files += [f"latex/{form}/errors.tex" for form in ("tabulars", "tables", "numbers")]
+    assert faults(TABLE) == {(file, "out of date") for file in files}
 
 
 def test_a_changed_setting_is_named_and_a_comment_is_no_change(audit, root):
@@ -161,7 +163,7 @@ def test_a_lone_netcdf_file_says_how_it_was_made(audit, root):
     [
         (["erors"], "did you mean errors?"),
         (["config"], "holds no records"),
-        (["config/config.yaml"], "lies in no results folder"),
+        (["config/config.yaml"], "is not a figure or a table"),
         (["--config", "results"], "holds no config.yaml"),
         (["--against", "nowhere"], "nowhere: holds no records"),
         (["errors", "--replicate", "1"], "name its cell too"),

@@ -77,7 +77,7 @@ def test_a_job_is_given_no_file_that_its_record_does_not_account_for(audit, root
 def test_a_folder_without_its_project_recomputes_with_the_installed_scripts(audit, root):
     alone = shutil.move(root / "results", root.parent / "alone")
     said = audit(alone, "--rerun")
-    assert "12 jobs: identical" in said
+    assert "13 jobs: identical" in said
     assert "not run: collect/published.csv" in said
 
 

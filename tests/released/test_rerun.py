@@ -11,7 +11,7 @@ from cdident.cli.main import app
 
 # The comparison and the report have grown since the release, which the audit rightly says.
 LAID_OUT_ANEW = ("audit/comparison.csv", "report.html")
-ADDED_TO_COMPARISON = ("converged", "inferred", "reason", "share", "state")
+ADDED_TO_COMPARISON = ("converged", "ensemble", "inferred", "reason", "share", "state")
 
 
 @pytest.fixture(scope="module")
@@ -35,16 +35,22 @@ def test_every_job_recomputes_under_the_released_name_of_its_task(report):
     assert rerun["jobs"] == len(report["chain"]) - 1
 
 
-def test_the_numbers_the_verdicts_the_table_and_the_figure_come_out_as_released(report):
+def changed(report):
+    """The differences that are neither small nor later additions."""
+
     def is_a_later_addition(file, detail):
         return file == "data/comparison.nc" and detail.partition(":")[0] in ADDED_TO_COMPARISON
 
-    assert not [
+    return [
         one
         for one in report["rerun"]["differences"]
         if not (one["small"] or one["file"] in LAID_OUT_ANEW)
         and not is_a_later_addition(one["file"], one["detail"])
     ]
+
+
+def test_the_numbers_the_verdicts_the_table_and_the_figure_come_out_as_released(report):
+    assert not changed(report)
 
 
 def test_the_second_releases_results_open_whole_and_recompute(tmp_path):
@@ -54,4 +60,4 @@ def test_the_second_releases_results_open_whole_and_recompute(tmp_path):
     left_over = {one["file"] for one in report["faults"] if one["kind"] != "out of date"}
     assert all("kernels" in name or "compile" in name for name in left_over)
     assert (len(report["chain"]), report["rerun"]["jobs"]) == (16, 12)
-    assert all(one["small"] for one in report["rerun"]["differences"])
+    assert not changed(report)

@@ -31,6 +31,8 @@ from cdident.field.setup import Progress, silent
 
 # With fewer, the noise is too poorly known to judge by.
 FEWEST_TIMES = 48
+# The penalty of a cause with a size and a place.
+ONE_CAUSE = 2 * PARAMETER_PENALTY
 # A walk has chosen two things: its roughness, and its slow errors.
 FLOW_PENALTY = 2 * PARAMETER_PENALTY
 # The walks that are tried stray by these shares of the typical speed over the record. Slow errors
@@ -78,12 +80,14 @@ class Diagnosis:
         """Those that the record does not rule out, each with the share of its interval that counts.
 
         They lose less to the best than a parameter costs, and the share falls as that loss grows.
-        The penalty for adding to the best is no loss: a cause that is not needed may be there.
+        A cause that is not needed may still be there. So the penalty for adding to the best is no
+        loss, and neither is that of one cause at one place.
         """
         (best, lowest), shares = self.rivals[0], {}
         for one, score in self.rivals:
             adds = set(causes(best)) <= set(causes(one))
-            loss = max(score - lowest - adds * max(penalty(one) - penalty(best), 0), 0)
+            forgiven = min(penalty(one), np.inf if adds else penalty(self.own) + ONE_CAUSE)
+            loss = max(score - lowest - max(forgiven - penalty(best), 0), 0)
             if loss < PARAMETER_PENALTY:
                 shares[one] = float(np.sqrt(1 - loss / PARAMETER_PENALTY))
         return shares

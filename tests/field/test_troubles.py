@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.beds import ALPHA, DEPTHS, logged, two_layers
 from support.closed_forms import periodic
+from support.random_beds import false_warnings, random_bed
 
 import cdident as cd
 from cdident.estimation.smooth_curve import SmoothCurve
@@ -62,6 +63,12 @@ def test_a_sound_probe_is_given_no_trouble():
     assert (fit.explanations[0].name, fit.troubles, fit.warnings) == ("none", (), ())
     assert holds(fit)
     assert fitted(waves() + only(2, 0.1), auto=True).explanations[0].name == "offsets"
+
+
+@pytest.mark.parametrize("seed", [31, 64])
+def test_the_noise_of_the_ends_does_not_pass_for_a_trouble_at_one_inner_sensor(seed):
+    *record, _ = random_bed(seed)
+    assert false_warnings(cd.fit_transport(*record)) == []
 
 
 def test_a_wrong_position_is_said_in_words():

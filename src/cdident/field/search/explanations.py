@@ -233,7 +233,12 @@ def scored(own: Solution, others: list[Solution]) -> list[Rival]:
 
 
 def _is_distinct(rival: Solution, plain: Solution) -> bool:
-    """Whether what it adds is large enough to be more than the noise of the ends can cause."""
+    """Whether what it adds is large enough to be more than the noise of the ends can cause.
+
+    With one inner sensor, any third parameter lets v and alpha slide far, to damp that noise.
+    """
+    if plain.setup.places < 2 and not is_beyond_doubt(rival, plain):
+        return False
     troubles = [one for one in troubles_of(rival.model) if one not in plain.model.others]
     if troubles:
         return not all(one.is_slight(rival.setup, rival.values) for one in troubles)

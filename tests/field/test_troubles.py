@@ -126,6 +126,15 @@ def test_two_troubles_at_once_in_another_simulator():
     assert fit.parameters["clock_2"].estimate == pytest.approx(-30 * MINUTE, abs=2 * MINUTE)
 
 
+@pytest.mark.parametrize("flags", [{"auto": True}, {"allow": "lag,position"}])
+def test_a_lag_and_a_wrong_position_do_not_pass_for_a_smooth_alpha(flags):
+    z = waves(DEPTHS + only(2, 0.012), lag=20 * MINUTE * (DEPTHS > 0))
+    fit = cd.fit_transport(T[::2], DEPTHS, z[::2], **flags)
+    assert fit.v_range[0] - 0.01 < V < fit.v_range[1] + 0.01
+    found = (one.parameters for one in fit.explanations or [fit])
+    assert any({"lag", "position_3"} <= one.keys() for one in found)
+
+
 def test_a_changing_flow_is_followed():
     z = logged(T[:150], v=lambda t: 0.3 + 0.4 * np.sin(4 * t))
     fit = cd.fit_transport(T[:150], DEPTHS, z, auto=True)
@@ -210,6 +219,7 @@ def test_troubles_that_cannot_be_simulated_are_refused(troubles, message):
     [
         (288, 5, {"allow": "lag,drift"}, "'drift' is unknown"),
         (288, 5, {"auto": True, "method": "least-squares"}, "needs the method 'ml'"),
+        (288, 5, {"auto": True, "offsets": False}, "weighs the offsets too"),
         (40, 5, {"auto": True}, "readings at 48 times"),
         (288, 2, {"allow": "position"}, "cannot show position"),
     ],
@@ -219,11 +229,11 @@ def test_what_cannot_be_weighed_is_refused(rows, sensors, flags, message):
         cd.fit_transport(T[:rows], DEPTHS[:sensors], waves()[:rows, :sensors], **flags)
 
 
-@pytest.mark.parametrize("sensor", [0, 2])
-def test_a_glitch_is_left_out(sensor):
-    z = waves()
+@pytest.mark.parametrize(("sensor", "rows"), [(0, 288), (2, 150)])
+def test_a_glitch_is_left_out(sensor, rows):
+    z = waves()[:rows]
     z[100:106, sensor] += 4
-    fit = fitted(z)
+    fit = cd.fit_transport(T[:rows], DEPTHS, z)
     assert [check.name for check in fit.checks if check.failed] == ["spikes"]
     assert "left out readings at 6 of" in fit.warnings[0]
     assert fit.parameters["v"].estimate == pytest.approx(V, abs=0.005)

@@ -39,7 +39,7 @@ class RecordFlags:
         typer.Option(help="The unit of the positions and of the results."),
     ] = None
     keep_spikes: Annotated[
-        bool, typer.Option("--keep-spikes", help="Do not leave out spikes and probe handling.")
+        bool, typer.Option("--keep-spikes", help="Keep spikes, glitches, frost and handling.")
     ] = False
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write netCDF, CSV and report.html here.")

@@ -27,7 +27,7 @@ def fit(
     ] = None,
     allow: Annotated[
         str | None,
-        typer.Option(help="Troubles of the probe to fit in any case: lag,clock,position,scour."),
+        typer.Option(help="Troubles to fit in any case: lag, clock, position, scour. Use commas."),
     ] = None,
     method: Annotated[
         Literal["ml", "least-squares"] | None,

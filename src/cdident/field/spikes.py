@@ -12,6 +12,8 @@ from cdident.statespace.arrays import Array
 
 # With fewer readings, the usual size of a bend is not known well enough.
 FEWEST_READINGS = 200
+# The two sheer jumps of a glitch are plain among fewer, beside what 90% of the bends stay below.
+FEWEST_FOR_GLITCHES = 48
 # A bend is abrupt when it is this many times what 99% of the sensor's bends stay below. In a record
 # of up to SHORT readings, a few spikes could set that level, so 97% do.
 ABRUPT, SHORT = 5, 1000
@@ -61,18 +63,22 @@ def _without_spikes(setup: Setup) -> tuple[Setup, Array]:
 def _abrupt_rows(t: Array, series: Array) -> tuple[Array, Array]:
     """Those with an abrupt bend, and among them those that jump away and come back."""
     rows = np.flatnonzero(~np.isnan(series))
-    if len(rows) < FEWEST_READINGS:
+    if len(rows) < FEWEST_FOR_GLITCHES:
         return rows[:0], rows[:0]
     rises, steps = np.diff(series[rows]), np.diff(t[rows])
     bends = np.abs(np.diff(rises))
     even = np.maximum(steps[1:], steps[:-1]) < GAP * np.median(steps)
     # A quiet sensor mostly repeats itself, and then one step of its resolution is no spike.
     resolution = np.abs(rises[rises != 0]).min(initial=np.inf)
-    usual = np.quantile(bends, 0.99 if len(rows) > SHORT else 0.97)
+    is_very_short = len(rows) < FEWEST_READINGS
+    usual = np.quantile(bends, 0.9 if is_very_short else 0.99 if len(rows) > SHORT else 0.97)
     least = ABRUPT * max(usual, resolution)
     abrupt = even & (bends > least)
+    glitches = rows[_glitches(rises, abrupt, least)]
+    if is_very_short:
+        return rows[:0], glitches
     lone = abrupt & (np.abs(rises[1:] + rises[:-1]) < RETURN * bends) & ~_has_flanks(rises, least)
-    return rows[1:-1][abrupt], np.union1d(rows[1:-1][lone], rows[_glitches(rises, abrupt, least)])
+    return rows[1:-1][abrupt], np.union1d(rows[1:-1][lone], glitches)
 
 
 def _glitches(rises: Array, abrupt: Array, least: float) -> Array:

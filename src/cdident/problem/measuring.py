@@ -99,8 +99,8 @@ class Heat(Section):
 class Fitting(Extended):
     """What the flags of `cdident fit` with the same names set.
 
-    Offsets are also estimated under a varying flow, with `auto` and with two sensors, unless they
-    are "never".
+    Offsets are also estimated with `auto`, and under a varying flow and with two sensors unless
+    they are "never".
     """
 
     optional = ("varying", "layers", "scale", "background", "auto", "allow")
@@ -163,6 +163,8 @@ class Fitting(Extended):
         for key in ("varying", "auto"):
             if getattr(self, key) and self.method != "ml":
                 raise SettingError(key, "needs the method 'ml'; remove one of the two")
+        if self.auto and self.stated_offsets == "never":
+            raise SettingError("auto", "weighs the offsets too; remove --no-offsets, or its key")
         if self.varying and self.window:
             raise SettingError("varying", "takes the place of a window; remove one of the two")
         return self

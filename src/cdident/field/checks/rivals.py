@@ -82,7 +82,7 @@ def layers_check(diagnosis: Diagnosis) -> Check:
     own, (best, lead) = diagnosis.own, _best_with(diagnosis, "layers")
     problem = own.setup.problem
     if best is None:
-        return skipped("layers", "the fit sought them" if problem.fit.layers else "alpha is given")
+        return skipped("layers", "the fit has them" if problem.fit.layers else "alpha is given")
     note = "the fit chose its layers on the whole record" if problem.fit.layers == "auto" else ""
     if own.setup.places < 2:
         note = "one sensor between the ends cannot tell layers from flow"
@@ -107,7 +107,7 @@ def _trouble_checks(diagnosis: Diagnosis) -> Iterator[Check]:
     for kind in get_args(TroubleKind):
         best, lead = _best_with(diagnosis, kind)
         if best is None:
-            yield skipped(kind, "the residuals show no sign of it")
+            yield skipped(kind, "this record shows no sign of it, or cannot")
             continue
         estimated = (name for name in PRINCIPAL if name in own.sought)
         moves = (
@@ -133,11 +133,12 @@ def _several(diagnosis: Diagnosis) -> Check:
         kinds = frozenset(causes(one, own))
         if score < 0 and one in diagnosis.as_good and not any(x <= kinds for x in distinct):
             distinct[kinds] = one
-    words = ". Or ".join(causes_in_words(one, own) for one in [*distinct.values()][:LISTED])
+    words = "; or ".join(causes_in_words(one, own) for one in [*distinct.values()][:LISTED])
     return fit_check("several explanations", len(distinct), words=words)
 
 
 def _excused(checks: list[Check], note: str) -> list[Check]:
+    """A check that has a note gives no warning."""
     return [replace(one, note=note) if one.failed else one for one in checks]
 
 

@@ -6,12 +6,13 @@ sensor, and the filter as well as least squares.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
+from cdident.estimation.intervals import Estimate
 from cdident.estimation.smooth_curve import SmoothCurve
 from cdident.estimation.unknowns import Values
 from cdident.field.components.sensors import offset
@@ -24,7 +25,7 @@ from cdident.statespace.arrays import Array
 from cdident.transport.layering import FLOODED
 
 # A lag or a clock error is sought up to this many of the record's time scales. For a daily wave
-# that is about eight hours, beyond which early cannot be told from late.
+# that is about half a day, beyond which early cannot be told from late.
 LONGEST_DELAY = 3
 # A sensor, or the bed, is sought within this share of the gap to the next sensor.
 WITHIN_GAP = 0.9
@@ -71,7 +72,13 @@ class Trouble(Component, ABC):
 
     def is_slight(self, setup: Setup, values: Values) -> bool:
         name, size = next(iter(self.unknowns(setup).items()))
-        return abs(size.encode(values[name]) - size.encode(size.start * self.lasts)) < SLIGHT
+        return abs(size.encode(values[name]) - size.encode(size.start)) < SLIGHT
+
+    def finding(self, setup: Setup, values: Values) -> str:
+        if not self.is_slight(setup, values):
+            return self.in_words(setup, values)
+        title = next(iter(self.unknowns(setup).values())).title
+        return f"the {title[0].lower()}{title[1:]} shows no fault"
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         own = self.unknowns(setup)
@@ -107,7 +114,7 @@ class Lag(Trouble):
         return {self._name: replace(_delay(setup, title), lower=0.0)}
 
     def for_likelihood(self, values: Values) -> Self:
-        """It scores the course of an end too, and would seek any lag that makes that smoother."""
+        """That likelihood would reward any lag that makes the top sensor's course smoother."""
         return replace(self, undone=True)
 
     def add_to(self, system: System, values: Values) -> None:
@@ -223,6 +230,10 @@ class Position(Trouble):
         unit = setup.problem.units.names[0]
         return {self._name: Parameter(x, low, high, gap, unit=unit, title=title)}
 
+    def left_open(self, found: Mapping[str, Estimate]) -> dict[str, str]:
+        why = "it may be anywhere up to the next sensor; check the order of columns and positions"
+        return {} if found[self._name].identifiable else {self._name: why}
+
     def reshaped(self, setup: Setup, geometry: Geometry, values: Values) -> Geometry:
         left, right = (
             values[self._name] if setup.end_sensors.get(side) == self.sensor else x
@@ -274,11 +285,15 @@ class Scour(Trouble):
         depth = Parameter(gap / 3, LEAST_SCOUR * gap, WITHIN_GAP * gap, gap, unit=length)
         when = Parameter(self.about, *bounds, setup.time_scale, role="nuisance")
         return {
-            f"{self._word}_depth": replace(depth, title=f"{word}: thickness"),
+            f"{self._word}_depth": replace(depth, title=f"{word} depth"),
             f"{self._word}_time": when,
             # The inner sensors' offsets stand in for that of the end only while the bed stays.
             END_OFFSET: replace(offset(setup, 0, 0.0, fixed=False), role="nuisance"),
         }
+
+    def is_slight(self, setup: Setup, values: Values) -> bool:
+        name, size = next(iter(self.unknowns(setup).items()))
+        return size.encode(values[name]) < size.encode(size.lower) + SLIGHT
 
     def for_likelihood(self, values: Values) -> Self:
         """The time is held, since the likelihood has a kink at every reading."""
@@ -361,4 +376,4 @@ def _duration(setup: Setup, time: float) -> str:
     if not (unit := setup.problem.units.time):
         return f"{time:.2g} units of time"
     seconds = time * SECONDS[unit]
-    return f"{seconds / 60:.0f} minutes" if seconds >= 120 else f"{seconds:.2g} s"
+    return f"{seconds / 60:.0f} minutes" if seconds >= 120 else f"{seconds:.3g} s"

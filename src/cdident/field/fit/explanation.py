@@ -11,8 +11,8 @@ from cdident.field.search.solution import Solution
 
 # What a model without any further cause is called, and what that says of the record.
 PLAIN = {
-    "none": "a sound probe, in a uniform medium with a steady flow",
-    "offsets": "sensors with offsets, in a uniform medium with a steady flow",
+    "none": "the stated model, with no further cause",
+    "offsets": "offsets of the sensors, with no further cause",
     "unexplained": "the plain model leaves a misfit that no explanation accounts for",
 }
 

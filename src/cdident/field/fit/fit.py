@@ -122,7 +122,7 @@ def fit_record(
         varying=_histories(solution),
         v_range=v_range,
         explanations=explanations_of(diagnosis, solution) if diagnosis else (),
-        troubles=tuple(x.in_words(setup, solution.values) for x in troubles_of(solution.model)),
+        troubles=tuple(x.finding(setup, solution.values) for x in troubles_of(solution.model)),
         recovered=recovered_mass(solution.model, solution.values),
     )
 

@@ -18,6 +18,7 @@ def finding_remarks(
     explanations: Sequence[Explanation],
     troubles: Sequence[str],
     v_range: tuple[float, float] | None,
+    darcy_factor: float | None,
 ) -> Iterator[str]:
     if explanations:
         first = explanations[0]
@@ -27,6 +28,9 @@ def finding_remarks(
         yield from map(_sentence, troubles)
     if v_range:
         span = f"v may be {v_range[0]:.3g} to {v_range[1]:.3g}"
+        if darcy_factor:
+            low, high = (darcy_factor * v for v in v_range)
+            span += f", and the Darcy flux {low:.3g} to {high:.3g}"
         if explanations:
             yield f"Over all that the record cannot rule out, {span}. Quote this range."
         else:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cdident.estimation.result import Contents, aligned, variable
+from cdident.field.components.medium import darcy_factor
 from cdident.field.fit.detail import Detail
 from cdident.field.fit.explanation import PLAIN, Explanation
 from cdident.field.fit.remarks import finding_remarks, model_remarks, noise_remark
@@ -78,7 +79,11 @@ class TransportFit(RecordResult):
         setup, units = self.setup, self.setup.problem.units
         length, value = (f" {unit}" if unit else "" for unit in (units.length, units.value))
         yield self.sign
-        yield from finding_remarks(self.explanations, self.troubles, self.v_range)
+        flux = darcy_factor(setup.problem)
+        yield from finding_remarks(self.explanations, self.troubles, self.v_range, flux)
+        for check in self.checks if self.explanations else ():
+            if check.name == "changing flow" and check.verdict == "skipped":
+                yield f"A changing flow was not tried, since {check.note}."
         yield from model_remarks(setup, self.layering, self.varying.get("v"))
         if not units.length:
             example = f"for metres, v is in m/{units.names[1]}"
@@ -150,7 +155,8 @@ class TransportFit(RecordResult):
         yield aligned([PARAMETER_HEADER, *estimate_rows(self.all_estimates())])
         yield "\n".join(self.remarks())
         if self.explanations:
-            yield aligned(self.explanation_rows())
+            rows, count = self.explanation_rows(), len(self.explanations)
+            yield f"{aligned(rows)}\nThese are {len(rows) - 1} of {count}; --json lists all."
         if self.windows:
             yield aligned(self.window_rows())
 

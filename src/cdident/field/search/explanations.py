@@ -3,6 +3,9 @@
 Each is fitted by least squares with free offsets, since a wrong offset bends the profile as they
 all do. Least squares takes the ends as exact, so the Kalman likelihood judges the close cases. It
 also judges a changing flow, which has no fixed number of parameters.
+
+Here `own` is the least-squares fit of the model that the user stated, `squares` is any such fit,
+and `noisy` is one with its random errors.
 """
 
 from collections.abc import Iterator
@@ -41,8 +44,8 @@ STRAYS, SLOW_SHARES = (0.3, 3), (1, 0.2)
 # A rival is beyond doubt if it leaves less than the first share of the misfit's RMS. It accounts
 # for the misfit if it leaves less than the second.
 MUCH_BETTER, MOST_OF_IT = 0.8, 1 / 3
-# So many of the most promising troubles are fitted, and so many of the best get a second cause.
-FITTED, PAIRED = 4, 3
+# So many of the most promising troubles are fitted.
+FITTED = 4
 # A smaller share of the readings' variation is not worth explaining.
 NEGLIGIBLE = 0.005
 
@@ -80,17 +83,24 @@ class Diagnosis:
         """Those that the record does not rule out, each with the share of its interval that counts.
 
         They lose less to the best than a parameter costs, and the share falls as that loss grows.
-        A cause that is not needed may still be there. So the penalty for adding to the best is no
-        loss, and neither is that of one cause at one place.
         """
-        (best, lowest), shares = self.rivals[0], {}
-        for one, score in self.rivals:
-            adds = set(causes(best)) <= set(causes(one))
-            forgiven = min(penalty(one), np.inf if adds else penalty(self.own) + ONE_CAUSE)
-            loss = max(score - lowest - max(forgiven - penalty(best), 0), 0)
-            if loss < PARAMETER_PENALTY:
-                shares[one] = float(np.sqrt(1 - loss / PARAMETER_PENALTY))
-        return shares
+        losses = {one.squares: self._loss(one) / PARAMETER_PENALTY for one in self.rivals}
+        return {one: float(np.sqrt(1 - loss)) for one, loss in losses.items() if loss < 1}
+
+    def _loss(self, rival: Rival) -> float:
+        """How far it scores behind the best, without the penalty that it pays beyond the best's.
+
+        A cause that is not needed may still be there, so the fit alone must rule it out. Only a
+        rival with other kinds of cause than the best pays for more than a size and a place of each.
+        """
+        (best, lowest), kinds = self.rivals[0], causes(rival.squares, self.own)
+        forgiven = penalty(rival.squares)
+        if not set(causes(best, self.own)) <= set(kinds):
+            forgiven = min(forgiven, penalty(self.own) + ONE_CAUSE * len(kinds))
+        extra = (
+            forgiven + _price_of_pairing(rival.squares) - penalty(best) - _price_of_pairing(best)
+        )
+        return max(rival.score - lowest - max(extra, 0), 0)
 
     @cached_property
     def is_explained(self) -> bool:
@@ -150,7 +160,7 @@ def described(rival: Solution, own: Solution | None = None) -> Iterator[tuple[st
     present, layering = own.model.others if own else (), layers.layering_of(rival)
     for one in troubles_of(rival.model):
         if one not in present:
-            yield one.kind, one.in_words(rival.setup, rival.values)
+            yield one.kind, one.finding(rival.setup, rival.values)
     if layers.shape_of(rival) != (layers.shape_of(own) if own else layers.UNIFORM):
         alphas = [rival.values[name] for name in layering.alphas or ["alpha"]]
         places = " and ".join(f"{x:.3g}" for x in layering.interfaces)
@@ -192,7 +202,12 @@ def _steady_rivals(own: Solution, thorough: bool) -> list[Rival]:
     """Each cause alone, and the best with a second one if their residuals call for it."""
     singles = _with_one_more(own, every=thorough) + layerings(own, thorough)
     rivals = scored(own, singles)
-    leading = [one for one, score in rivals[:PAIRED] if score < 0]
+    # A smooth alpha can be bent to stand in for two causes, so it does not settle the matter.
+    firsts: dict[str, Solution] = {}
+    for one, score in rivals:
+        if score < 0 and not layers.layering_of(one).knots:
+            firsts.setdefault(" ".join(causes(one, own)), one)
+    leading = list(firsts.values())
     if not (thorough and leading and is_systematic(leading[0])):
         return rivals
     pairs: dict[object, Solution] = {}
@@ -205,9 +220,13 @@ def _steady_rivals(own: Solution, thorough: bool) -> list[Rival]:
 
 
 def _scores(solutions: list[Solution]) -> list[float]:
-    """A second cause is one more choice: among so many pairs, one will always gain a little."""
-    seconds = (max(len(causes(one)) - 1, 0) for one in solutions)
-    return [x + PARAMETER_PENALTY * n for x, n in zip(scores(solutions), seconds, strict=True)]
+    pairs = zip(scores(solutions), solutions, strict=True)
+    return [score + _price_of_pairing(one) for score, one in pairs]
+
+
+def _price_of_pairing(solution: Solution) -> float:
+    """A second steady cause is one more choice: among so many pairs, one will gain a little."""
+    return PARAMETER_PENALTY * max(sum(kind != "flow" for kind in causes(solution)) - 1, 0)
 
 
 def _with_one_more(plain: Solution, every: bool = False) -> list[Solution]:
@@ -262,6 +281,7 @@ def _by_likelihood(own: Solution, rivals: list[Rival]) -> tuple[list[Rival], Sol
         return rivals, noisy
     likeliest = {one: _given_the_ends(one, noisy) for one in close}
     anew = dict(zip(close, _scores(list(likeliest.values())), strict=True))
+    # The new scores are placed on the old scale by the fit's own model, or else by the best.
     base = anew[own] if own in anew else min(anew.values()) - min(close.values())
     rivals = _best_first([Rival(x, anew[x] - base if x in anew else score) for x, score in rivals])
     return rivals, noisy if rivals[0].squares is best else _with_noise(rivals[0].squares)
@@ -279,6 +299,7 @@ def _given_the_ends(squares: Solution, noisy: Solution) -> Solution:
         return parameter.role != "noise" and name not in kept
 
     found = noisy.refit(squares.model.plus(*noise), squares.values, ROUGHLY, is_sought)
+    # The columns of the inner sensors come last.
     of_the_ends = Terms(*(x[:, : -len(setup.names)] for x in found.optimum.terms))
     return replace(found, price=-of_the_ends.total)
 

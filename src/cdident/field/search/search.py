@@ -8,7 +8,6 @@ import numpy as np
 from cdident.errors import InputError, NumericalError
 from cdident.field.assembly import estimated_noise
 from cdident.field.components.flow import KnownFlow
-from cdident.field.components.sensors import Offsets
 from cdident.field.components.troubles import Scour
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Model
@@ -53,8 +52,6 @@ def solve_explained(model: Model, progress: Progress) -> tuple[Solution, Solutio
     settings, own_noise = model.setup.problem.fit, [one for one in model.others if one.is_noise]
     own = comparable(least_squares(model.exact, progress))
     chosen = (diagnosis := diagnose(own, thorough=True, progress=progress)).chosen
-    if settings.stated_offsets == "never":
-        chosen = chosen.refit(chosen.model.without(Offsets))
     varies = bool(settings.varying or chosen.model.of_kind(KnownFlow))
     squares = finished(chosen.refit(), progress)
     return *_with_noise(squares, own_noise, varies, progress), diagnosis

@@ -16,7 +16,7 @@ from cdident.field.components.troubles import (
     lasting_troubles,
     troubles_of,
 )
-from cdident.field.model.model import Model
+from cdident.field.model.model import ROUND_OFF, Model
 from cdident.field.search.compare import PARAMETER_PENALTY, independent, ranked
 from cdident.field.search.layers import FIRST_DEGREE, with_offsets
 from cdident.field.search.settle import on_its_grid
@@ -60,20 +60,30 @@ def with_trouble(plain: Solution, trouble: Trouble) -> Solution:
 
 def with_troubles_allowed(first: Solution, kinds: Collection[str], progress: Progress) -> Solution:
     """With one trouble of each of these kinds, in the form that fits best."""
-    found, left = comparable(first), set(kinds)
+    found, left = comparable(first), sorted(kinds)
+    progress(f"allowing for {' and '.join(left)}")
     while left:
-        progress(f"allowing for {' and '.join(sorted(left))}")
-        possible = suspects(found)
-        forms = {kind: [x for x, _ in possible if x.kind == kind][:FORMS] for kind in sorted(left)}
-        for kind in (kind for kind in forms if not forms[kind]):
-            raise InputError(
-                f"allow: this record cannot show {kind}; it takes three sensors, a measured left "
-                f"end and {2 * EVENT_MARGIN} times"
-            )
-        found = ranked(with_trouble(found, x) for some in forms.values() for x in some)[0]
-        left -= {one.kind for one in troubles_of(found.model)}
+        found = ranked(_best_form(found, kind, kinds) for kind in left)[0]
+        left.remove(troubles_of(found.model)[-1].kind)
+    # Each choice was made without the later ones, so it is made again with them.
+    for chosen in troubles_of(found.model)[:-1]:
+        others = tuple(one for one in found.model.others if one is not chosen)
+        without = found.refit(replace(found.model, others=others), effort=FAIRLY)
+        found = ranked([found, _best_form(without, chosen.kind, kinds)])[0]
     model = replace(found.model, others=(*first.model.others, *troubles_of(found.model)))
     return finished(found.refit(model), progress)
+
+
+def _best_form(plain: Solution, kind: str, allowed: Collection[str]) -> Solution:
+    """If scour is allowed, the position of the top sensor is left to that."""
+    forms = [one for one, _ in suspects(plain) if one.kind == kind]
+    forms = [one for one in forms if one != Position(0) or "scour" not in allowed]
+    if not forms:
+        raise InputError(
+            f"allow: this record cannot show {kind}; it takes three sensors, a measured left end "
+            f"and over {2 * EVENT_MARGIN} times"
+        )
+    return ranked(with_trouble(plain, one) for one in forms[:FORMS])[0]
 
 
 def finished(squares: Solution, progress: Progress) -> Solution:
@@ -130,7 +140,8 @@ def _effect(plain: Solution, trouble: Trouble) -> Array:
 def _promises(plain: Solution, effect: Array, way: int) -> Array:
     """The score test of an effect up to each time, or from each time on if the `way` is -1.
 
-    The sign is that of the size which the effect would have.
+    With e the errors, and g the part of the effect that the other parameters cannot mimic, it would
+    remove (g . e)^2 / (g . g) of the sum of squares. The sign is that of the size which does so.
     """
     optimum, used = plain.optimum, plain.model.used
 
@@ -141,8 +152,8 @@ def _promises(plain: Solution, effect: Array, way: int) -> Array:
     taken = optimum.covariance @ shared
     # What the other parameters can do as well is no news, and neither is their last small step.
     pull = optimum.sensitivities.scores.sum(axis=1) @ taken - sums(optimum.terms.errors)
-    new = np.maximum(power - np.sum(shared * taken, axis=0), NUDGE**2 * power.max() + 1e-300)
-    explained = np.minimum(pull**2 / new / used.sum(), 1 - NUDGE)
+    new = np.maximum(power - np.sum(shared * taken, axis=0), ROUND_OFF * power.max() + 1e-300)
+    explained = np.minimum(pull**2 / new / used.sum(), 1 - ROUND_OFF)
     return np.asarray(-np.sign(pull) * np.log1p(-explained) * used.sum() / 2 * independent([plain]))
 
 

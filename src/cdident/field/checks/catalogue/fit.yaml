@@ -68,7 +68,7 @@ trouble:
 several explanations:
   measure: those that fit about equally well, and better than this fit
   threshold: 1
-  finding: "several explanations fit the record better than this fit does. Either {words}"
+  finding: "several explanations fit the record better than this fit does: {words}"
   remedy: use --auto for the range of v over them
 
 unexplained misfit:

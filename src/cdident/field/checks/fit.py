@@ -11,7 +11,7 @@ from cdident.field.checks.check import EXPLAINED, Check, fit_check, skipped
 from cdident.field.checks.rivals import Rivals, probe_rivals, weighed_rivals
 from cdident.field.checks.tracer import tracer_rivals
 from cdident.field.reported import Openness, sensor_offsets
-from cdident.field.search.explanations import Diagnosis
+from cdident.field.search.diagnosis import Diagnosis
 from cdident.field.search.layers import with_offsets
 from cdident.field.search.settle import GRID_CHANGE
 from cdident.field.search.solution import ROUGHLY, Solution, is_not_noise

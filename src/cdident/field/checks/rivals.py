@@ -11,16 +11,14 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from cdident.field.checks.check import Check, fit_check, skipped
-from cdident.field.search.explanations import (
-    FEWEST_TIMES,
-    FLOW_PENALTY,
+from cdident.field.search.diagnosis import (
     Diagnosis,
     causes,
     causes_in_words,
     described,
-    diagnose,
     is_beyond_doubt,
 )
+from cdident.field.search.explanations import FEWEST_TIMES, FLOW_PENALTY, diagnose
 from cdident.field.search.layers import layering_of
 from cdident.field.search.solution import Solution
 from cdident.field.search.troubles import comparable

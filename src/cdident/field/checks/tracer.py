@@ -11,7 +11,8 @@ from cdident.field.components.sensors import Background, Scale
 from cdident.field.components.storage import Storage
 from cdident.field.model.known_ends import inlet_load
 from cdident.field.search.compare import gain, penalty, ranked
-from cdident.field.search.explanations import Diagnosis, is_systematic, layerings, scored
+from cdident.field.search.diagnosis import Diagnosis, is_systematic
+from cdident.field.search.explanations import layerings, scored
 from cdident.field.search.layers import layering_of, with_offsets
 from cdident.field.search.search import extended
 from cdident.field.search.solution import Solution

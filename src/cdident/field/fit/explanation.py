@@ -6,7 +6,7 @@ from cdident.estimation.intervals import Estimate
 from cdident.field.components.sensors import Offsets
 from cdident.field.reported import judged
 from cdident.field.search.compare import ranked
-from cdident.field.search.explanations import Diagnosis, causes, causes_in_words
+from cdident.field.search.diagnosis import Diagnosis, causes, causes_in_words
 from cdident.field.search.solution import Solution
 
 # What a model without any further cause is called, and what that says of the record.

@@ -11,7 +11,8 @@ from cdident.field.components.flow import KnownFlow
 from cdident.field.components.troubles import Scour
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Model
-from cdident.field.search.explanations import FEWEST_TIMES, Diagnosis, diagnose
+from cdident.field.search.diagnosis import Diagnosis
+from cdident.field.search.explanations import FEWEST_TIMES, diagnose
 from cdident.field.search.flow import follow_flow
 from cdident.field.search.layers import FIRST_DEGREE, with_layers_found
 from cdident.field.search.settle import on_its_grid, refined

@@ -43,10 +43,9 @@ def suspects(plain: Solution) -> list[Suspect]:
     """All that the model could still take, the most promising first. Each costs one evaluation."""
     found, present = list[Suspect](), {one.subject for one in troubles_of(plain.model)}
     for trouble in lasting_troubles(plain.setup):
-        # A user's own component may have a parameter of the same name.
-        if trouble.subject not in present and trouble.subject not in plain.values:
+        if trouble.subject not in present and _has_new_names(plain, trouble):
             with suppress(NumericalError):
-                found += _forms(plain, trouble)
+                found += (x for x in _forms(plain, trouble) if _has_new_names(plain, x.trouble))
     return sorted(found, key=lambda one: _price(plain, one.trouble) - one.promise)
 
 
@@ -106,6 +105,11 @@ def comparable(squares: Solution) -> Solution:
     if model is squares.model and degree == model.degree:
         return squares
     return squares.refit(replace(model, degree=degree))
+
+
+def _has_new_names(plain: Solution, trouble: Trouble) -> bool:
+    """A user's own component may have a parameter of the same name."""
+    return plain.values.keys().isdisjoint(trouble.unknowns(plain.setup))
 
 
 def _price(plain: Solution, trouble: Trouble) -> float:

@@ -93,6 +93,7 @@ def test_a_file_that_is_not_ours_does_not_pass(name, audit, root):
             r"\def\one#1{\input{#1}} \def\two#1#2{\one{#1}\two{a}{a}\one{#2}} \two{a}{sub/b}",
             ["a.tex", "b.tex"],
         ),
+        ("% an old line end\r\\input{a}", ["a.tex"]),
         (r"\subimport{sub/}{b} \subfile{a}", ["b.tex", "a.tex"]),
     ],
 )

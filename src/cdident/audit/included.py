@@ -95,6 +95,7 @@ class Included:
             return
         with naming(file):
             text = read_bytes(file, MAX_BYTES).decode("utf-8", "replace")
+        text = re.sub("\r\n?", "\n", text)
         self._scan(_Text(_NOT_RUN.sub(lambda x: x["kept"] or "", text)), file, base)
 
     def _scan(self, text: _Text, file: Path, base: Path, within: tuple[str, ...] = ()) -> None:

@@ -68,7 +68,9 @@ def test_a_job_that_started_and_left_nothing_is_missing_and_one_that_never_did_i
 ):
     for name in ("figures", "latex/figures", "provenance/report", "logs/report"):
         shutil.rmtree(root / "results" / name)
-    for name in ("report.html", "provenance/figure/picture.json", "jobs.json"):
+    for name in ("provenance/document", "logs/document"):
+        shutil.rmtree(root / "results" / name)
+    for name in ("report.html", "latex/all.tex", "provenance/figure/picture.json", "jobs.json"):
         (root / "results" / name).unlink()
     assert faults() == {("provenance/figure/picture.json", "missing")}
     (root / "results/logs/figure/picture.log").unlink()

@@ -35,7 +35,12 @@ def _first_run(folder: Path) -> Iterator[tuple[str, ...]]:
     command = ("fit", data, "--offsets", "--out", folder / "fit")
     cold, warm = (cost_of(*command, CDIDENT_CACHE=str(folder / "cache")) for _ in range(2))
     cost_of(*command)  # The other rows use the usual cache.
-    return _rows({"The README's record, with a report": warm, "with no compiled kernels": cold})
+    return _rows(
+        {
+            "The README's record, with `--offsets` and a report": warm,
+            "with no compiled kernels": cold,
+        }
+    )
 
 
 def _records(folder: Path) -> Iterator[tuple[str, ...]]:

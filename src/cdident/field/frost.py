@@ -5,11 +5,9 @@ import numpy as np
 from cdident.errors import InputError
 from cdident.field.checks.check import Check, fit_check, skipped
 from cdident.field.setup import Setup
-from cdident.problem.units import temperature_scale
+from cdident.problem.units import TO_CELSIUS, temperature_scale
 from cdident.statespace.arrays import Array
 
-# The reading at the freezing point on each scale, and the size of a kelvin.
-SCALES = {"C": (0.0, 1.0), "F": (32.0, 1.8), "K": (273.15, 1.0)}
 # In °C. A plateau lies between these, for salts and for a sensor's offset, and is this wide.
 COLDEST, WARMEST, WIDTH = -0.5, 0.2, 0.1
 # It holds so many times the readings of the bands beside it. The crest of a wave holds 2.4 times.
@@ -47,8 +45,8 @@ def _in_celsius(setup: Setup) -> Array | None:
     scale = temperature_scale(unit) if unit else "C"
     if scale is None or setup.problem.initial_known:
         return None
-    zero, kelvin = SCALES[scale]
-    celsius = (readings - zero) / kelvin
+    offset, factor = TO_CELSIUS[scale]
+    celsius = offset + factor * readings
     return celsius if np.nanmin(celsius) < (WARMEST if unit else COLDEST) else None
 
 

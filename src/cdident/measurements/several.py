@@ -19,13 +19,11 @@ from cdident.measurements.read import Source, read_measurements
 from cdident.measurements.selection import Wanted, has_column, keys_of
 from cdident.measurements.window import Bound, format_times
 from cdident.problem.reading import ReadOptions
-from cdident.problem.units import temperature_scale
+from cdident.problem.units import TO_CELSIUS, temperature_scale
 
 # Readings that are within this share of a step of each other count as simultaneous. On a probe read
 # every 15 minutes, that moves v and alpha by about 0.1%, and makes the fit several times faster.
 SIMULTANEOUS = 0.01
-# For each scale of temperature, its zero in °C and the size of its degree.
-_SCALES = {"C": (0.0, 1.0), "F": (-160 / 9, 5 / 9), "K": (-273.15, 1.0)}
 
 
 def read_files(
@@ -69,7 +67,7 @@ def _on_one_scale(parts: list[Measurements]) -> list[Measurements]:
     unit = next((unit for part in parts for unit in part.units if temperature_scale(unit)), "")
     if not (scale := temperature_scale(unit)):
         return parts
-    zero, degree = _SCALES[scale]
+    zero, degree = TO_CELSIUS[scale]
 
     def converted(part: Measurements) -> Measurements:
         values, columns, notes = part.values.copy(), list(part.columns), list(part.notes)
@@ -81,7 +79,9 @@ def _on_one_scale(parts: list[Measurements]) -> list[Measurements]:
             if own != scale:
                 notes.append(f"{column} was converted from {column.unit} to {unit}")
                 for array in (values,) if limits is None else (values, limits):
-                    array[:, j] = (array[:, j] * _SCALES[own][1] + _SCALES[own][0] - zero) / degree
+                    array[:, j] = (
+                        array[:, j] * TO_CELSIUS[own][1] + TO_CELSIUS[own][0] - zero
+                    ) / degree
         return replace(
             part, values=values, limits=limits, columns=tuple(columns), notes=tuple(notes)
         )

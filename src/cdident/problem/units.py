@@ -18,6 +18,8 @@ _SPELLINGS: dict[TimeUnit, str] = {
 }
 _DURATION = re.compile(r"\s*([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,2})?\s*([^\W\d]*)\s*")
 # A small o stands in for the sign of a degree. Cyrillic С and К count, but a bare с is a second.
+# For each scale of temperature, °C is the first number plus the second times a reading.
+TO_CELSIUS = {"C": (0.0, 1.0), "F": (-160 / 9, 5 / 9), "K": (-273.15, 1.0)}
 _TEMPERATURE = re.compile(
     r"(?!(?-i:с)$)(?:[°º˚*]|(?-i:o)(?=[CF])|deg(?:s|rees?)?)?[ _.]{0,2}"
     r"(?:(?P<C>[CС℃]|celsius|centigrade)|(?P<F>[F℉]|fahrenheit)|(?P<K>[KК]|kelvins?))",

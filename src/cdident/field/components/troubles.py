@@ -105,20 +105,16 @@ class Lag(Trouble):
     def choices(self) -> int:
         return self.sensor is not None
 
-    @property
-    def subject(self) -> str:
-        return self._name
-
     def unknowns(self, setup: Setup) -> dict[str, Parameter]:
         title = f"Response time of {self._whose(setup)}"
-        return {self._name: replace(_delay(setup, title), lower=0.0)}
+        return {self.subject: replace(_delay(setup, title), lower=0.0)}
 
     def for_likelihood(self, values: Values) -> Self:
         """That likelihood would reward any lag that makes the top sensor's course smoother."""
         return replace(self, undone=True)
 
     def add_to(self, system: System, values: Values) -> None:
-        setup, lag = system.setup, values[self._name]
+        setup, lag = system.setup, values[self.subject]
         if self.undone or self.sensor is not None:
             for i in range(1, setup.sensor_count) if self.sensor is None else [self.sensor]:
                 system.offsets[:, i] -= lag * setup.slopes[i]
@@ -132,10 +128,12 @@ class Lag(Trouble):
 
     def in_words(self, setup: Setup, values: Values) -> str:
         seem = "seem" if self.sensor is None else "seems"
-        return f"{self._whose(setup)} {seem} to respond {_duration(setup, values[self._name])} late"
+        return (
+            f"{self._whose(setup)} {seem} to respond {_duration(setup, values[self.subject])} late"
+        )
 
     @property
-    def _name(self) -> str:
+    def subject(self) -> str:
         return "lag" if self.sensor is None else f"lag_{self.sensor + 1}"
 
     def _whose(self, setup: Setup) -> str:
@@ -162,19 +160,15 @@ class Clock(Trouble):
         return 1 if self.lasts else 2
 
     @property
-    def subject(self) -> str:
-        return self._name
-
-    @property
     def lasts(self) -> bool:
         return self.jump is None
 
     def unknowns(self, setup: Setup) -> dict[str, Parameter]:
         title = f"Clock error of the sensor at {_stated(setup, self.sensor)}"
-        return {self._name: _delay(setup, title)}
+        return {self.subject: _delay(setup, title)}
 
     def add_to(self, system: System, values: Values) -> None:
-        setup, ahead = system.setup, values[self._name]
+        setup, ahead = system.setup, values[self.subject]
 
         def error() -> Array:
             curve, is_wrong = setup.curves[self.sensor], np.ones(len(setup.t), bool)
@@ -193,7 +187,7 @@ class Clock(Trouble):
         system.offsets[:, self.sensor] += system.memo("clock", key, error, len(setup.t))
 
     def in_words(self, setup: Setup, values: Values) -> str:
-        ahead, when = values[self._name], ""
+        ahead, when = values[self.subject], ""
         if self.jump is not None:
             when = f" {'until' if self.before else 'since'} {setup.moment_text(self.jump)}"
         return (
@@ -202,7 +196,7 @@ class Clock(Trouble):
         )
 
     @property
-    def _name(self) -> str:
+    def subject(self) -> str:
         return f"clock_{self.sensor + 1}"
 
 
@@ -218,39 +212,35 @@ class Position(Trouble):
     def choices(self) -> int:
         return 1
 
-    @property
-    def subject(self) -> str:
-        return self._name
-
     def unknowns(self, setup: Setup) -> dict[str, Parameter]:
         x = float(setup.stated_positions[self.sensor])
         below, above = _gaps_around(setup, x)
         low, high, gap = x - WITHIN_GAP * below, x + WITHIN_GAP * above, min(below, above)
         title = f"Position of the sensor stated at {_stated(setup, self.sensor)}"
         unit = setup.problem.units.names[0]
-        return {self._name: Parameter(x, low, high, gap, unit=unit, title=title)}
+        return {self.subject: Parameter(x, low, high, gap, unit=unit, title=title)}
 
     def left_open(self, found: Mapping[str, Estimate]) -> dict[str, str]:
         why = "it may be anywhere up to the next sensor; check the order of columns and positions"
-        return {} if found[self._name].identifiable else {self._name: why}
+        return {} if found[self.subject].identifiable else {self.subject: why}
 
     def reshaped(self, setup: Setup, geometry: Geometry, values: Values) -> Geometry:
         left, right = (
-            values[self._name] if setup.end_sensors.get(side) == self.sensor else x
+            values[self.subject] if setup.end_sensors.get(side) == self.sensor else x
             for side, x in enumerate(geometry.domain)
         )
         return geometry._replace(domain=(left, right))
 
     def add_to(self, system: System, values: Values) -> None:
         if self.sensor not in system.setup.end_sensors.values():
-            system.place(self.sensor, values[self._name])
+            system.place(self.sensor, values[self.subject])
 
     def in_words(self, setup: Setup, values: Values) -> str:
-        found = _length(setup, _rounded(values[self._name], setup.length))
+        found = _length(setup, _rounded(values[self.subject], setup.length))
         return f"the sensor stated at {_stated(setup, self.sensor)} seems to be at {found}"
 
     @property
-    def _name(self) -> str:
+    def subject(self) -> str:
         return f"position_{self.sensor + 1}"
 
 

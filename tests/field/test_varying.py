@@ -85,3 +85,17 @@ def test_what_cannot_be_followed_is_refused(keywords, message, monkeypatch):
     monkeypatch.setattr(flow, "MAX_ENTRIES", 1000)
     with pytest.raises(InputError, match=message):
         fit_transport(T, DEPTHS, logged(T, substeps=1, cells=30), **keywords)
+
+
+def test_one_inner_sensor_follows_a_swinging_upwelling_without_inventing_offsets():
+    def swing(t):
+        return -1 + 0.55 * np.sin(2 * t)
+
+    t, x = np.arange(12 * 24 + 1) / 24, np.array([0.02, 0.09, 0.44])
+    z = logged(t, v=swing, alpha=0.05, x=x)[48:]
+    fit = fit_transport(t[48:], x, z, varying="v")
+    assert fit.converged
+    assert fit.noise["offset_size"] < 0.1
+    for name, truth in {"v": swing(t[48:]).mean(), "alpha": 0.05}.items():
+        low, high = fit.parameters[name].ci95
+        assert low < truth < high < low + 0.5 * abs(truth)

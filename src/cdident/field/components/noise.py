@@ -26,6 +26,9 @@ DRIFT_SHARE, SOURCE_SHARE = 0.7, 0.3
 INITIAL_SHARE = 0.1
 # No sensor is trusted to be true to less than this share of its noise.
 LEAST_OFFSET = 0.1
+# The offset of an end has at most this share of the readings' spread as its deviation. For a
+# streambed that is 0.1 to 0.2 K, which is the accuracy that makers state for their loggers.
+END_OFFSET_SHARE = 0.1
 
 
 class Noise(Component):
@@ -117,7 +120,9 @@ class StatedNoise(Noise):
 class RandomOffsets(Noise):
     """A constant error of each sensor, ends included, drawn with the deviation `offset_size`.
 
-    The smoother gives the offsets, so they cost the search nothing.
+    The smoother gives the offsets, so they cost the search nothing. Those of the ends are kept
+    small. They set the mean gradient, and under a steeper one a calmer flow explains the same
+    readings. A smoother that prefers a calm flow would therefore let them grow without limit.
     """
 
     def states(self, setup: Setup) -> dict[str, int]:
@@ -129,7 +134,10 @@ class RandomOffsets(Noise):
         return offsets | {"offset_size": replace(size, lower=LEAST_OFFSET * guess.white)}
 
     def add_to(self, system: System, values: Values) -> None:
-        system.set_square(system.P0, "offsets", values["offset_size"] ** 2)
+        setup = system.setup
+        is_end = np.isin(setup.noisy_sensors, list(setup.end_sensors.values()))
+        precision = values["offset_size"] ** -2 + is_end / (END_OFFSET_SHARE * setup.spread) ** 2
+        system.set_square(system.P0, "offsets", 1 / precision)
         _add_to_readings(system, "offsets")
 
 

@@ -25,7 +25,7 @@ from cdident.field.search.compare import gain, ranked
 from cdident.field.search.layers import layering_of, shape_of, with_layers_found
 from cdident.field.search.misfit import POOR_SHARE
 from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
-from cdident.field.search.solution import FAIRLY, ROUGHLY, Solution, is_not_noise
+from cdident.field.search.solution import FAIRLY, ROUGHLY, Solution, is_not_noise, nothing
 from cdident.field.search.start import best_of
 from cdident.field.setup import Progress
 
@@ -33,6 +33,8 @@ from cdident.field.setup import Progress
 A_ROUND = replace(ROUGHLY, iterations=2)
 # The first, rough history may still move by so many times what a settled one does.
 ROUGH = 10
+# One linearisation serves for the whole interval of an alpha that is known to this share.
+LINEAR_ERROR = 0.03
 
 
 def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress) -> Solution:
@@ -76,8 +78,45 @@ def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -
     found = renewed(found.refit() if has_settled else found.refit(effort=A_ROUND))[0]
     if not has_settled:
         status = f"the flow did not settle in {ROUNDS} rounds: {_sensor_at_fault(found)}"
-        found = replace(found, optimum=replace(found.optimum, status=status))
+        return _with_history(replace(found, optimum=replace(found.optimum, status=status)))
+    alpha = found.estimates["alpha"] if "alpha" in found.sought else None
+    if alpha and alpha.stderr > LINEAR_ERROR * alpha.estimate:
+        found = _with_alpha_profiled(found)
     return _with_history(found)
+
+
+def _with_alpha_profiled(found: Solution) -> Solution:
+    """Estimate a weakly known alpha from three fits, each linearised about its own history.
+
+    The mean profile fixes v / alpha, so the history of v grows in step with alpha. A single
+    linearisation does not follow that far. It puts alpha too low, with too narrow an interval.
+    """
+    alpha, (known,) = found.estimates["alpha"], found.model.of_kind(KnownFlow)
+
+    def scaled(logarithm: float) -> Solution:
+        factor = float(np.exp(logarithm))
+        model = found.model.swapped(known, replace(known, flow=factor * known.flow))
+        values = {name: factor * found.values[name] for name in ("v", "alpha", ROUGHNESS)}
+        return settled(found.evaluated(model, values), only=nothing)[0]
+
+    def cost(solution: Solution) -> float:
+        return solution.model(solution.values).total
+
+    linear_error = alpha.stderr / alpha.estimate
+    steps = np.array([-1, 0, 1]) * min(Z95 * linear_error, 1)
+    curvature, slope, _ = np.polyfit(steps, [cost(scaled(x)) for x in steps], 2)
+    # A flat profile gives an error of 1 in the logarithm, which counts as not identifiable.
+    variance = 1 / max(2 * curvature, 1)
+    move = float(np.clip(-slope * variance, -1, 1))
+    best, error = scaled(move), max(np.sqrt(variance), linear_error, abs(move) / Z95)
+    value = best.values["alpha"]
+    low, high = value * np.exp([-Z95 * error, Z95 * error])
+    return replace(
+        found,
+        model=best.model,
+        optimum=replace(found.optimum, values=best.values),
+        smoothed={"alpha": Estimate(value, value * error, (low, high))},
+    )
 
 
 def _sensor_at_fault(unsettled: Solution) -> str:
@@ -167,7 +206,8 @@ def _with_history(found: Solution) -> Solution:
     # Each value is that of the step after its time, and so belongs to the middle of that step.
     middles = (setup.t[1:] + setup.t[:-1]) / 2
     v, stderr = (np.interp(setup.t, middles, x[:-1]) for x in (v, np.sqrt(variance)))
-    estimates = {"v": _normal(found.values["v"], variance_of_mean)} | _smoothed_offsets(found)
+    estimates = found.smoothed | {"v": _normal(found.values["v"], variance_of_mean)}
+    estimates |= _smoothed_offsets(found)
     return replace(found, smoothed=estimates, flow=(v, stderr), squares=under_its_flow(found))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from cdident.field.record import Record
-from cdident.measurements.logger import logger_text
+from cdident.measurements.writing import logger_text
 from cdident.problem.measuring import Units
 from cdident.statespace.arrays import Array
 

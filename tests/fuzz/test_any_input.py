@@ -1,5 +1,6 @@
 import io
 import re
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -63,6 +64,15 @@ def test_any_problem_file_gives_a_problem_or_an_error(scratch, content):
 )
 def test_any_text_file_gives_measurements_or_an_error(scratch, content, options):
     targets.check_measurements(content, options, scratch)
+
+
+EXPORTS = sorted((Path(__file__).parents[1] / "fixtures" / "loggers").iterdir())
+
+
+@seeded
+@given(mutated([path.read_text("latin-1") for path in EXPORTS]))
+def test_any_damaged_export_of_a_logger_gives_measurements_or_an_error(scratch, text):
+    targets.check_measurements(text.encode(), targets.OPTIONS[0], scratch)
 
 
 @pytest.fixture(scope="module")

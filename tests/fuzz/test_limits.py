@@ -8,8 +8,10 @@ import sys
 import zipfile
 
 import netCDF4
+import numpy as np
 import openpyxl
 import pytest
+import scipy.io
 from support import workbooks
 from support.fuzz_targets import PROBLEMS
 
@@ -83,6 +85,21 @@ def netcdf(times, positions):
     return write
 
 
+def groups(paths):
+    def write(path):
+        with netCDF4.Dataset(path, "w") as dataset:
+            for name in paths:
+                dataset.createGroup(name)
+
+    return write
+
+
+def matlab(value, levels=0):
+    for _ in range(levels):
+        value = {"inner": value}
+    return lambda path: scipy.io.savemat(path, {"time": value}, do_compression=True)
+
+
 ALIAS_BOMB = "a0: &a0 [1, 1]\n" + "".join(
     f"a{k + 1}: &a{k + 1} [{', '.join([f'*a{k}'] * 9)}]\n" for k in range(12)
 )
@@ -110,6 +127,10 @@ CASES = {
     "corners.xls": (binary(lambda: workbooks.xls({(0, 0): 1, (65_535, 255): 2})), "limit of"),
     "repeats.ods": (binary(lambda: workbooks.ods([[1] * 1000], repeats=90_000)), "limit of"),
     "nesting.xle": (text("<Body_xle>", 1000), "limit of 30 levels"),
+    "nesting.nc": (groups(["a/" * 40]), "limit of 30 levels"),
+    "groups.nc": (groups([f"g{k}" for k in range(10_001)]), "limit of 10,000 groups"),
+    "nesting.mat": (matlab(1, levels=40), "limit of 30 levels"),
+    "cells.mat": (matlab(np.zeros((2000, 2000), np.int8)), "limit of 3,000,000 cells"),
     "long.nc": (netcdf(10**10, 2), "limit of 3,000,000 rows"),
     "wide.nc": (netcdf(10**6, 1000), "limit of 20,000,000 cells"),
 }

@@ -4,6 +4,7 @@ import io
 import numpy as np
 import openpyxl
 import pytest
+import scipy.io
 import xarray as xr
 from support.readings import said, times, values
 
@@ -60,6 +61,78 @@ def test_one_of_several_sheets_with_readings_must_be_chosen(read):
 def test_durations_in_a_sheet_are_elapsed_time(read):
     rows = [["t", "a"], [datetime.timedelta(minutes=30), 1], [datetime.timedelta(hours=26), 2]]
     assert read(workbook(data=rows)).elapsed("hour").tolist() == [0.5, 26]
+
+
+def elapsed_workbook(hours, style, from_1904=False):
+    book = openpyxl.Workbook()
+    book.epoch = datetime.datetime(1904, 1, 1) if from_1904 else book.epoch
+    book.active.append(["Elapsed", "a"])
+    for row, hour in enumerate(hours, 2):
+        book.active.append([hour / 24, 1])
+        book.active.cell(row, 1).number_format = style
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("style", ["h:mm", "h:mm:ss", "[h]:mm:ss", "d h:mm"])
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_elapsed_time_passes_24_hours_in_any_format(read, style, from_1904):
+    hours = [0, 23, 24, 26.5, 49, 58 * 24 + 3, 61 * 24, 300 * 24]
+    assert read(elapsed_workbook(hours, style, from_1904)).elapsed("hour").tolist() == hours
+
+
+def test_the_two_days_that_excel_gives_one_date_are_refused(read):
+    with pytest.raises(InputError, match=r"format them as \[h\]:mm:ss"):
+        read(elapsed_workbook([1, 60 * 24], "h:mm"))
+
+
+def matlab(**arrays):
+    scipy.io.savemat(content := io.BytesIO(), arrays, do_compression=True)
+    return content.getvalue()
+
+
+READINGS = np.array([[1.5, 2.5], [3.5, np.nan], [5.5, 6.5]])
+
+
+@pytest.mark.parametrize(
+    "arrays",
+    [
+        {"T": READINGS.T, "time": [0, 2, 5], "site": "left bank", "gain": 2},
+        {"probe": {"t": [0, 2, 5], "a": READINGS[:, 0], "b": READINGS[:, 1]}},
+        {"data": np.c_[[0, 2, 5], READINGS]},
+    ],
+)
+def test_matlab_arrays_along_a_time_are_the_sensors(read, arrays):
+    data = read(matlab(**arrays))
+    assert (times(data), values(data)) == ([0, 2, 5], [[1.5, 2.5], [3.5, None], [5.5, 6.5]])
+
+
+def test_matlab_day_numbers_are_dates_and_a_vector_of_depths_places_the_sensors(read):
+    # In MATLAB, datenum(2000, 1, 1) is 730486.
+    data = read(matlab(time=730486 + np.arange(3) / 24, T=READINGS, depth_cm=[5, 12.5]))
+    assert times(data) == [f"2000-01-01T0{hour}:00" for hour in range(3)]
+    assert (data.positions.tolist(), data.position_unit) == ([5, 12.5], "cm")
+
+
+def test_one_of_several_matlab_times_must_be_chosen(read):
+    content = matlab(a={"t": [0, 2], "T": [1, 2]}, b={"t": [1, 3], "T": [3, 4]})
+    with pytest.raises(InputError, match=r"'a\.t', 'b\.t'; choose one with --sheet"):
+        read(content)
+    assert values(read(content, sheet="b.t")) == [[3], [4]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (matlab(a=[1, 2, 3], b=READINGS), "no array named as the time"),
+        (matlab(time=[1, 2, 3], b=READINGS)[:-20], "damaged MATLAB file"),
+        (b"MATLAB 7.3 MAT-file", "save it with -v7"),
+    ],
+    ids=["no time", "truncated", "version 7.3"],
+)
+def test_a_matlab_file_that_cannot_be_read_is_refused_with_the_fix(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
 
 
 def test_a_truncated_workbook_is_refused(read):

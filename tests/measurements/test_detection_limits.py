@@ -6,7 +6,7 @@ from support.readings import said, times, values
 
 from cdident.errors import InputError
 from cdident.measurements.loading import load_record
-from cdident.measurements.show import write_csv
+from cdident.measurements.writing import write_csv
 from cdident.problem.problem import Problem
 
 WIDE = "t,1 m,2 m\n0,<0.05,<0.1\n2,1.5,\n4,2.5,3\n"

@@ -5,8 +5,9 @@ import pytest
 from support.commands import fitted, run
 from support.readings import said, times, values
 
+import cdident as cd
 from cdident.errors import InputError
-from cdident.measurements.several import read_files
+from cdident.measurements.read import read_files
 from cdident.problem.reading import ReadOptions
 
 SIDE_BY_SIDE = "time (h),a,,#,time (min),b\n0.1,1,,1,6,<4\n1,2,,2,30,5\n,,,3,90,6\n"
@@ -135,6 +136,20 @@ def probe(tmp_path):
 def test_a_logger_at_each_depth_gives_the_true_coefficients(probe):
     _, v, alpha = fitted(*probe, "--positions", "0.05,0.12,0.3")
     assert (v["estimate"], alpha["estimate"]) == pytest.approx((0.2, 0.05), rel=0.03)
+
+
+def test_several_files_are_read_and_fitted_from_python(probe):
+    data = cd.read_measurements((str(probe[0]), *probe[1:]))
+    fit = cd.fit_transport(data.elapsed("day"), [0.05, 0.12, 0.3], data.values)
+    estimates = [fit.parameters[name].estimate for name in ("v", "alpha")]
+    assert data.names == ("top", "series", "bottom")
+    assert estimates == pytest.approx([0.2, 0.05], rel=0.03)
+
+
+def test_a_sequence_of_one_file_is_that_file_and_one_of_none_is_refused(probe):
+    assert cd.read_measurements(probe[:1]).names == cd.read_measurements(probe[0]).names == ("T",)
+    with pytest.raises(InputError, match="no file is given"):
+        cd.read_measurements([])
 
 
 def test_no_input_is_overwritten_or_used_twice(probe):

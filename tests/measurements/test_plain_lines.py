@@ -8,15 +8,29 @@ from hypothesis import strategies as st
 from cdident.errors import InputError
 from cdident.measurements import text
 from cdident.measurements.cells import STRING, Cells
-from cdident.measurements.log import Log
+from cdident.measurements.messages import Log
 from cdident.measurements.numbers import parse_numbers
-from cdident.measurements.plain_lines import split_plain
+from cdident.measurements.text import split_plain
 from cdident.problem.reading import ReadOptions
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)
 CELLS = ["", " ", "1.5", " -20 ", "\t7", "NaN", '"a b"', '""', '" 3"', "2024-01-31 13:00:00"]
-ODD_CELLS = ['"a,b"', ' "a"', '"a""b"', '"two\nlines"', '"', "é", "x" * 90, "\x1c1"]
-ROWS = st.lists(st.sampled_from(CELLS * 8 + ODD_CELLS), max_size=4)
+ODD_CELLS = [
+    '"a,b"',
+    ' "a"',
+    '"a""b"',
+    '"two\nlines"',
+    '"',
+    "é",
+    "x" * 90,
+    "\x1c1",
+    '"a"b',
+    'a"b"',
+    '"" ',
+]
+ANY_CELL = st.sampled_from(CELLS * 8 + ODD_CELLS)
+# Only rows of one width are split at once, so those must be common.
+ROWS = st.lists(ANY_CELL, max_size=4) | st.lists(ANY_CELL, min_size=2, max_size=2)
 
 
 def table_of(content, separator, **replaced):
@@ -40,9 +54,9 @@ def test_lines_split_in_batches_of_any_size_are_those_of_the_csv_module(rows, ma
     assert table_of(content, mark, _HEAD_BYTES=size, _BATCH_BYTES=size) == one_by_one
 
 
-def test_quoted_stamps_and_short_rows_are_plain():
-    batch = split_plain(b'"2024-01-31",1.5,2\n\n"2024-02-01", 3\n', ",", 7)
-    assert batch.lines.tolist() == [7, 9]
+def test_quoted_stamps_and_empty_cells_are_plain():
+    batch = split_plain(b'"2024-01-31",1.5,2\n"2024-02-01", 3,\n', ",", 7)
+    assert batch.lines.tolist() == [7, 8]
     assert [column.text.tolist() for column in batch.columns[1:]] == [["1.5", "3"], ["2", ""]]
 
 

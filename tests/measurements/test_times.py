@@ -9,8 +9,8 @@ from support.readings import said, times, values
 
 from cdident.errors import InputError
 from cdident.measurements.cells import STRING, Cells
-from cdident.measurements.dates import parse_dates
-from cdident.measurements.log import Log
+from cdident.measurements.messages import Log
+from cdident.measurements.times import parse_dates
 
 
 def series(*stamps, header="time"):
@@ -83,7 +83,7 @@ def test_noon_midnight_and_fractions_are_right(read):
 )
 def test_dates_written_by_strftime_are_read_back(instants, spelling):
     text = np.array([instant.strftime(spelling[0]) for instant in instants], STRING)
-    stamps = parse_dates(Cells.of(text), np.arange(len(text)), spelling[1], Log())
+    stamps = parse_dates(Cells.of(text), spelling[1], Log())
     assert stamps.wall.tolist() == instants
 
 
@@ -181,11 +181,37 @@ def test_repeated_times_merge_only_where_they_agree(read):
     assert times(read(content, start=4)) == [5]
 
 
-@pytest.mark.parametrize("header", ["time (ms)", "time_ms", "time (s x 1000)"])
-def test_a_unit_of_time_that_cannot_be_converted_is_pointed_out(read, header):
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [
+        ("time (ms)", 0.1),
+        ("time_ms", 0.1),
+        ("time (weeks)", 60_480_000),
+        ("time [Decimal Days]", 8_640_000),
+        ("time (min after injection)", 6000),
+        ("Time (h) Run #1", 360_000),
+    ],
+)
+def test_elapsed_time_is_converted_from_any_unit(read, header, seconds):
+    assert read(series(0, 100, header=header)).elapsed("second").tolist() == [0, seconds]
+
+
+@pytest.mark.parametrize("unit", ["s x 1000", "ticks", "milli seconds"])
+def test_a_unit_of_time_that_is_not_understood_is_refused(read, unit):
+    with pytest.raises(InputError, match=f"'{unit}', which is no known unit of time"):
+        read(series(0, 100, header=f"time ({unit})"))
+
+
+@pytest.mark.parametrize("header", ["time (-)", "time (pore volumes)", "time_as"])
+def test_a_time_may_have_no_unit(read, header):
     data = read(series(0, 100, header=header))
-    assert data.time_unit is None
-    assert said(data.warnings, "--time-unit cannot convert")
+    assert (times(data), data.time_unit) == ([0, 100], None)
+
+
+def test_a_header_may_state_the_order_of_its_dates(read):
+    content = series("01/02/2024", header="date (mm/dd/yyyy)")
+    assert times(read(content)) == ["2024-01-02T00:00"]
+    assert times(read(content, date_order="dmy")) == ["2024-02-01T00:00"]
 
 
 def test_a_second_time_is_no_reading(read):

@@ -12,7 +12,7 @@ import numpy as np
 
 from cdident.errors import CdidentError
 from cdident.io.problem import load_problem
-from cdident.measurements import show
+from cdident.measurements import writing
 from cdident.measurements.read import read_measurements
 from cdident.problem.formula import Formula
 from cdident.problem.reading import ReadOptions
@@ -85,9 +85,9 @@ def check_measurements(content: bytes, options: ReadOptions, scratch: Path) -> N
     assert (np.isnan(data.values) | np.isnan(limits)).all()
     assert not np.isinf(data.values).any()
     assert data.positions is None or np.isfinite(data.positions).all()
-    json.dumps(show.summary(data), allow_nan=False)
-    show.describe(data)
-    show.write_csv(data, io.StringIO())
+    json.dumps(writing.summary(data), allow_nan=False)
+    writing.describe(data)
+    writing.write_csv(data, io.StringIO())
 
 
 def _check_message(error: CdidentError, path: Path) -> None:

@@ -66,7 +66,7 @@ class RecordFlags:
     ) -> None:
         """`writer` is "module:function" in render/pages, which is slow to import."""
         from cdident.measurements.loading import load_record
-        from cdident.measurements.several import names_of
+        from cdident.measurements.read import names_of
 
         names = ("columns", "positions", "start", "end", "time_unit", "length_unit")
         choices = {name: getattr(self, name) for name in names}

@@ -34,8 +34,8 @@ def read(
     reading: Reading,
 ) -> None:
     """Say how a file of measurements is understood, and what is dropped from it."""
-    from cdident.measurements import show
-    from cdident.measurements.several import read_files
+    from cdident.measurements import writing
+    from cdident.measurements.read import read_files
 
     if as_csv and as_json:
         raise InputError("give --csv or --json, not both")
@@ -43,8 +43,8 @@ def read(
     if isinstance(sys.stdout, io.TextIOWrapper):  # A console's encoding may lack a name's letters.
         sys.stdout.reconfigure(encoding="utf-8" if as_csv else None, errors="backslashreplace")
     if as_csv:
-        show.write_csv(data, sys.stdout)
+        writing.write_csv(data, sys.stdout)
     else:
-        print(json.dumps(show.summary(data), indent=2) if as_json else show.describe(data))
+        print(json.dumps(writing.summary(data), indent=2) if as_json else writing.describe(data))
     for warning in data.warnings:
         print(f"warning: {warning}", file=sys.stderr)

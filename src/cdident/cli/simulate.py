@@ -27,7 +27,7 @@ def simulate(
     from cdident.field.synthetic import simulate_record
     from cdident.io.atomic import write_text
     from cdident.io.problem import load_problem
-    from cdident.measurements.logger import logger_text
+    from cdident.measurements.writing import logger_text
 
     path = file or problem_file
     if path is None or (file and problem_file):

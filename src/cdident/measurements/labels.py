@@ -1,19 +1,39 @@
-"""What the text of a header says: a name, a unit, a position or a column's role."""
+"""What the header of a column says, and which column a user means by a name or a number."""
 
+import difflib
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import isclose
 
-from cdident.problem.units import METRES, TimeUnit, temperature_scale, time_unit_named
+from cdident.errors import InputError, listed
+from cdident.io.udunits import metres_in
+from cdident.measurements.messages import quoted
+from cdident.problem.units import METRES, temperature_scale, time_unit_named
 
-_LENGTHS = {**{unit: unit for unit in METRES}, "мм": "mm", "см": "cm", "м": "m"}
-_LENGTHS |= dict.fromkeys(["meter", "meters", "metre", "metres"], "m")
-_LENGTH = "|".join(_LENGTHS)
+Wanted = str | Sequence[str | int]
+
+_CYRILLIC_LENGTHS = {"мм": "mm", "см": "cm", "м": "m"}
+# Only these count as lengths inside a name, since to UDUNITS even the pm in 5 pm is one.
+_LENGTH = (
+    r"(?:kilo|deci|centi|milli|micro)?met(?:er|re)s?|feet|foot|inch(?:es)?|yards?|microns?"
+    r"|[kdcmµμ]?m|ft|in|yd|[мс]?м"
+)
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
+# Larger numbers in a header are serial numbers.
+_LARGEST_POSITION = 1e5
 
 _UNIT = re.compile(
     rf"[(\[].*[)\]]|[°ºµμ%‰].{{0,12}}|[\w^.-]{{1,8}}(?:/[\w^.-]{{1,8}})+|deg(?:rees?)?[ _]?\w*"
     rf"|[Vsh1-]|{_LENGTH}|mV|volts?|[khm]?Pa|m?bar|psi|pp[mbt]|units?|min|d|sec|hr|mn|dy|mo|yr",
     re.IGNORECASE,
+)
+# What may stand in the place of a unit, and says that there is none.
+_NO_UNIT = re.compile(r"(?i)[-1]?|none|dimensionless|pv|pore.volumes?|local|elapsed|(utc|gmt).*")
+# The words around a unit that leave its size as it is: `decimal days`, `cm below the bed`.
+_AROUND_UNIT = re.compile(
+    r"(?i)^(decimal|julian|elapsed|in) (?=\w)| (since|after|from|of|below|above) .*"
+    r"| (bgs|bgl|bsl|asl|a\.s\.l\.|amsl|depth)$"
 )
 _PLAIN_POSITION = re.compile(
     rf"([-+−]?{_NUMBER}(?:e[-+]?[0-9]{{1,2}})?) ?({_LENGTH})?", re.IGNORECASE
@@ -25,12 +45,9 @@ _BEFORE_POSITION = (
     r"|(?:\d{5}|[a-z]\d{4}|\d[a-z]+\d+)[ _-]"
 )
 _POSITIONS_IN_NAME = (
-    re.compile(rf"\b(?:x|z|depth) ?= ?(-?{_NUMBER}) ?({_LENGTH})?(?![\w.,])", re.IGNORECASE),
-    re.compile(
-        rf"(?:{_BEFORE_POSITION})((?:(?<![^ _(\[=])-|(?<![.,])){_NUMBER})"
-        rf"[ _]?({_LENGTH})(?![^\W_]|/)",
-        re.IGNORECASE,
-    ),
+    rf"(?i)\b(?:x|z|depth) ?= ?(-?{_NUMBER})(?: ?({_LENGTH})|(?! [^\W\d]))(?![\w.,])",
+    rf"(?i)(?:{_BEFORE_POSITION})((?:(?<![^ _(\[=])-|(?<![.,])){_NUMBER})"
+    rf"[ _]?({_LENGTH})(?![^\W_]|/)",
 )
 _TIME_WORDS = (
     "time times timestamp datetime date dates elapsed epoch unix zeit datum temps heure fecha "
@@ -47,7 +64,10 @@ _COUNTERS = "# no no. nr nr. n° № record recno rec row line index idx id scan
 
 @dataclass(frozen=True)
 class Column:
-    """`number` counts from 1 as in the file; the sensors of a long form have none."""
+    """What is known of a column. `number` counts from 1 as in the file, and is None in long form.
+
+    `position_unit` is a key of METRES, or empty. `header` is the text that the rest came from.
+    """
 
     number: int | None
     name: str
@@ -61,16 +81,19 @@ class Column:
         return self.name if plain else f"column {self.number} ({self.name})"
 
 
-def describe(number: int, header: str, unit: str = "") -> Column:
-    """Understands `T (°C)`, `T [°C]`, `T_5cm`, `0.1` and `Temp, °C (S/N: 1, LBL: upper)`."""
+def parse_header(header: str, number: int = 0, unit: str = "") -> Column:
+    """Read a header such as `T (°C)`, `T_5cm`, `0.1` or `Temp, °C (S/N: 1, LBL: upper)`."""
     name = header = clean(header)
     label = None
     if details := re.fullmatch(r"(.+?) ?\(([^()]*: [^()]*)\)", name):
         name, label = details[1], re.search(r"LBL: ([^,]+)", details[2])
-    bracketed = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", name)
-    after_comma = re.fullmatch(r"(.+), (\S+)", name)
-    if (split := bracketed or after_comma) and position_in(split[2]) is None:
+    split = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", name)
+    split = split or re.fullmatch(r"(.+), ([^\s()]+)", name)
+    inner = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]\d][^()\[\]]*)[)\]] (.+)", name)
+    if split and position_in(split[2]) is None:
         name, unit = split[1], unit or split[2]
+    elif inner and (is_unit(inner[2]) or "#" in inner[3]):  # As in `Force (N) Run #1`.
+        name, unit = f"{inner[1]} {inner[3]}", unit or inner[2]
     name = label[1] if label else name
     position, position_unit = position_in(name) or (None, "")
     unit = clean(unit).strip("()[]")
@@ -78,23 +101,52 @@ def describe(number: int, header: str, unit: str = "") -> Column:
 
 
 def clean(text: str) -> str:
+    """Shorten a label, and turn every run of spaces or unprintable signs into one plain space."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text[:300])
     return " ".join(printable.split())
 
 
-def position_in(text: str) -> tuple[float, str] | None:
-    match = _PLAIN_POSITION.fullmatch(text)
-    for pattern in _POSITIONS_IN_NAME:
-        match = match or pattern.search(text)
-    if not match:
-        return None
-    value = float(match[1].replace(",", ".").replace("−", "-"))
-    # Larger numbers are serial numbers.
-    return (value, _LENGTHS.get((match[2] or "").lower(), "")) if abs(value) < 1e5 else None
-
-
 def words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+
+
+def position_in(text: str) -> tuple[float, str] | None:
+    """Find the position in a label, with its unit, if the label surely gives one."""
+    match = _PLAIN_POSITION.fullmatch(text)
+    for pattern in _POSITIONS_IN_NAME:
+        match = match or re.search(pattern, text)
+    if not match:
+        return None
+    value, unit = float(match[1].replace(",", ".").replace("−", "-")), (match[2] or "").lower()
+    known = abs(value) < _LARGEST_POSITION and (not unit or size_of_length(unit))
+    return as_length(value, Column(None, text, unit)) if known else None
+
+
+def stated_unit(column: Column) -> str:
+    """Return the column's unit without any words around it, or "" if it states none."""
+    return "" if _NO_UNIT.fullmatch(column.unit) else _AROUND_UNIT.sub("", column.unit)
+
+
+def size_of_length(unit: str) -> float | None:
+    """Return the metres in a unit of length, or None if it is no such unit."""
+    return metres_in(unit) or metres_in(_CYRILLIC_LENGTHS.get(unit.lower(), unit.lower()))
+
+
+def as_length(value: float, column: Column) -> tuple[float, str]:
+    """Give a number the unit of length of a column such as `depth (cm)` or `depth_cm`.
+
+    A unit that METRES lacks is converted to metres. One that is not understood is an InputError.
+    """
+    endings = [word for word in words(column.name)[-1:] if re.fullmatch(_LENGTH, word)]
+    if not (unit := stated_unit(column) if column.unit else "".join(endings)):
+        return value, ""
+    if not (size := size_of_length(unit)):
+        raise InputError(
+            f"the positions in {quoted(column.name)} are in {quoted(column.unit)}, which is no "
+            "known unit of length; write a unit such as m, cm or ft there"
+        )
+    usual = [name for name, metres in METRES.items() if isclose(metres, size)]
+    return (value, usual[0]) if usual else (float(f"{value * size:.14g}"), "m")
 
 
 def is_unit(text: str) -> bool:
@@ -102,7 +154,7 @@ def is_unit(text: str) -> bool:
 
 
 def names_time(header: str) -> bool:
-    """A bare T is a temperature, and a bare t the time."""
+    """Tell whether a header names a time. A bare t does, but a bare T is a temperature."""
     found = words(header)
     if len(found) == 2 and found[0] == "t":
         return time_unit_named(found[1]) is not None and bool(re.match(r"t|T ?[(\[][a-z]", header))
@@ -114,7 +166,7 @@ def names_date(column: Column) -> bool:
 
 
 def names_position(column: Column) -> bool:
-    found = [word for word in words(column.name) if word not in (*_LENGTHS, "sensor")]
+    found = [word for word in words(column.name) if not re.fullmatch(f"{_LENGTH}|sensor", word)]
     return len(found) == 1 and found[0] in _POSITION_WORDS.split() and column.position is None
 
 
@@ -125,32 +177,84 @@ def names_sensor(column: Column) -> bool:
 
 
 def names_key(column: Column) -> bool:
-    """Might it tell the sensors of a long form apart?"""
+    """Tell whether a column is named like one that tells the sensors of a long form apart."""
     return names_position(column) or names_sensor(column)
-
-
-def names_zone(column: Column) -> bool:
-    return bool(set(words(column.name)) & {"tz", "zone", "timezone", "zeitzone", "offset"})
 
 
 def names_counter(column: Column) -> bool:
     return column.header.lower() in _COUNTERS.split()
 
 
-def length_unit(column: Column) -> str:
-    """Of `depth (cm)` or `depth_cm`."""
-    return next((_LENGTHS[word] for word in _unit_words(column) if word in _LENGTHS), "")
+def find_columns(columns: Sequence[Column], wanted: Wanted, flag: str) -> list[int]:
+    """Find the indices of the columns that a user gave to `flag`, by name or by number from 1.
+
+    Where headers are numbers, `#3` is the third column and `name:3` the header 3.
+    """
+    keys = keys_of(columns, wanted)
+    if not keys:
+        raise InputError(f"{flag} is empty; give names, or numbers from 1")
+    by_name = [_named(columns, key) for key in keys]
+    by_number = [_numbered(columns, key) for key in keys]
+    if all(by_name) and all(by_number) and by_name != by_number:
+        raise InputError(
+            f"{flag} {listed(keys)} may be headers or column numbers; "
+            f"write name:{keys[0]} for a header, or '#{keys[0]}' for a number"
+        )
+    if all(by_number) and not all(by_name):
+        matches = by_number
+    else:
+        matches = [named or numbered for named, numbered in zip(by_name, by_number, strict=True)]
+    for key, found in zip(keys, matches, strict=True):
+        if not found:
+            raise InputError(f"{flag}: there is no column {quoted(key)}; {_advice(columns, key)}")
+        if len(found) > 1:
+            numbers = listed(columns[j].number or columns[j].name for j in found)
+            raise InputError(f"{flag}: {quoted(key)} names the columns {numbers}; use one of those")
+    indices = [found[0] for found in matches]
+    if len(set(indices)) < len(indices):
+        twice = next(j for j in indices if indices.count(j) > 1)
+        raise InputError(f"{flag} gives {columns[twice]} twice; give each column once")
+    return indices
 
 
-def time_unit(column: Column) -> TimeUnit | None:
-    """Of `time (h)`, `time_s` or `days`."""
-    return next(filter(None, map(time_unit_named, _unit_words(column))), None)
+def keys_of(columns: Sequence[Column], wanted: Wanted) -> list[str]:
+    """List what a user asked for. Text is split at its commas, unless it is one name."""
+    if isinstance(wanted, str):
+        wanted = [wanted] if _named(columns, wanted) else wanted.split(",")
+    return [clean(key) if isinstance(key, str) else f"#{key}" for key in wanted]
 
 
-def _unit_words(column: Column) -> list[str]:
-    """The whole unit must be known, since `s x 1000` is not seconds."""
-    return (
-        [re.split(" since | below ", column.unit.lower())[0]]
-        if column.unit
-        else words(column.name)[-1:]
+def has_column(columns: Sequence[Column], key: str) -> bool:
+    return bool(_named(columns, key) or _numbered(columns, key))
+
+
+def _named(columns: Sequence[Column], key: str) -> list[int]:
+    key = clean(key).removeprefix("name:")
+    place = position_in(key) if re.fullmatch(r"-?[0-9.]+", key) else None
+    tests: tuple[Callable[[Column], bool], ...] = (
+        lambda column: key in (column.name, column.header),
+        lambda column: key.casefold() in (column.name.casefold(), column.header.casefold()),
+        lambda column: column.name == f"{key} #{column.number}",
+        # 0.10 finds the header 0.1, and 11 the sensor at 11 cm of a long form.
+        lambda column: (
+            place is not None
+            and column.position == place[0]
+            and (column.number is None or "." in key)
+        ),
     )
+    for matches in tests:
+        if key and (found := [j for j, column in enumerate(columns) if matches(column)]):
+            return found
+    return []
+
+
+def _numbered(columns: Sequence[Column], key: str) -> list[int]:
+    return [j for j, c in enumerate(columns) if c.number and str(c.number) == key.removeprefix("#")]
+
+
+def _advice(columns: Sequence[Column], key: str) -> str:
+    close = difflib.get_close_matches(key, [column.name for column in columns], n=1)
+    if close and not key.isdecimal():
+        return f"did you mean {quoted(close[0])}?"
+    choices = (f"{c.number} ({c.name})" if c.number else quoted(c.name) for c in columns)
+    return f"choose from {listed(choices)}"

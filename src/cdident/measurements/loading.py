@@ -11,9 +11,9 @@ from cdident.errors import InputError, naming
 from cdident.field.record import Record, TimedWarning, make_record, timed
 from cdident.io.problem import load_problem
 from cdident.io.settings import validate
+from cdident.measurements.labels import find_columns
 from cdident.measurements.measurements import Measurements
-from cdident.measurements.selection import find_columns
-from cdident.measurements.several import names_of, read_files
+from cdident.measurements.read import names_of, read_files
 from cdident.problem.measuring import as_flags
 from cdident.problem.problem import Problem
 from cdident.problem.reading import ReadOptions

@@ -1,4 +1,4 @@
-"""Files with a row for each reading, and a column that says which sensor took it."""
+"""Recognising the long form: a row for each reading, and a column that says whose it is."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,72 +10,70 @@ from numpy.typing import NDArray
 from cdident.errors import InputError, listed
 from cdident.measurements import labels
 from cdident.measurements.cells import Indices
+from cdident.measurements.interpret import HOLDS_TEXT, Channel, RawReadings
 from cdident.measurements.labels import Column
 from cdident.measurements.limits import MAX_COLUMNS, check_limit
-from cdident.measurements.log import Log
-from cdident.measurements.questions import Question
-from cdident.measurements.rows import Rows
-from cdident.measurements.selection import find_columns
+from cdident.measurements.messages import Log, Question
 from cdident.problem.reading import ReadOptions
 
-_FEW_POSITIONS = 30
+# A column with more distinct values than this is a reading, even if it is named depth.
+_MAX_POSITIONS = 30
+# An unnamed column may be a key only in a file with this few columns of numbers.
+_MAX_NUMERIC_COLUMNS = 3
 
 
 @dataclass(frozen=True)
 class LongForm:
-    """Row i is a reading of `sensors[sensor[i]]`, or of none if that is -1."""
+    """Row i of the channel at `value_index` is a reading of `sensors[sensor[i]]`, or -1 if none."""
 
-    value_column: int
+    value_index: int
     sensor: Indices
     sensors: list[Column]
 
 
 def find_long_form(
-    rows: Rows, time: NDArray[Any], options: ReadOptions, log: Log
+    raw: RawReadings, time: NDArray[Any], options: ReadOptions, log: Log
 ) -> LongForm | None:
-    if options.layout == "wide":
+    """Find the sensors of a long form, or return None if each column is a sensor."""
+    asked_for = options.layout == "long" or options.position_column
+    if options.layout == "wide" or (raw.is_wide and not asked_for):
         return None
-    if rows.stations and len(rows.stations[0]) > 1 and not options.position_column:
-        stations, sensor = rows.stations
-        value = _value_column(rows, None, options.value_column)
-        log.notes.append(f"long form: {rows.columns[value]} for each of {len(stations)} stations")
-        unit = rows.columns[value].unit
-        return LongForm(
-            value, sensor, [replace(station, number=None, unit=unit) for station in stations]
-        )
-    key: int | None
+    if raw.stations and len(raw.stations[0]) > 1 and not options.position_column:
+        stations, sensor = raw.stations
+        value = raw.columns[index := _value_index(raw, None, options.value_column)]
+        log.notes.append(f"long form: {value} for each of {len(stations)} stations")
+        return LongForm(index, sensor, [replace(x, number=None, unit=value.unit) for x in stations])
+    j: int | None
     if options.position_column:
-        (key,) = find_columns(rows.columns, [options.position_column], "--position-column")
-        if key not in rows.numbers and key not in rows.texts:
-            raise InputError(f"{rows.columns[key]} {rows.unused[key]}; check --position-column")
-    elif (key := _find_key(rows, time, options.layout == "long")) is None:
+        (j,) = labels.find_columns(raw.columns, [options.position_column], "--position-column")
+    elif (j := _find_key(raw, time, options.layout == "long")) is None:
         return None
-    value = _value_column(rows, key, options.value_column)
-    for j in (key, value):
-        if j in rows.faults:
-            raise InputError(rows.faults[j])
-    if key in rows.below:
-        place = log.place(rows.lines[rows.below[key].argmax()])
-        raise InputError(f"{place} has a limit in {rows.columns[key]}, not a position; mend it")
-    sensor, names = _sensors(rows, key)
+    key = raw.channels[j]
+    if key.numbers is None and key.text is None:
+        raise InputError(f"{key.column} {key.unused}; check --position-column")
+    value = raw.columns[index := _value_index(raw, j, options.value_column)]
+    if fault := (key.text is None and key.fault) or raw.channels[index].fault:
+        raise InputError(fault)
+    if key.below is not None and key.below.any():
+        place = log.place(raw.lines[key.below.argmax()])
+        raise InputError(f"{place} has a limit in {key.column}, not a position; mend it")
+    sensor, names = _sensors_of(key)
     check_limit(len(names), MAX_COLUMNS, "sensors")
-    if (unplaced := (sensor < 0) & ~np.isnan(rows.numbers[value])).any():
-        place = log.place(rows.lines[unplaced.argmax()])
-        raise InputError(f"{place} has a reading but nothing in {rows.columns[key]}; fill it in")
-    log.notes.append(
-        f"long form: {rows.columns[value]} for each of {len(names)} values of {rows.columns[key]}"
-    )
-    sensors = [_sensor(name, rows.columns[key], rows.columns[value]) for name in names]
-    return LongForm(value, sensor, sensors)
+    if (unplaced := (sensor < 0) & ~np.isnan(raw.numbers[index])).any():
+        place = log.place(raw.lines[unplaced.argmax()])
+        raise InputError(f"{place} has a reading but nothing in {key.column}; fill it in")
+    log.notes.append(f"long form: {value} for each of {len(names)} values of {key.column}")
+    return LongForm(index, sensor, [_sensor_column(name, key.column, value) for name in names])
 
 
-def _find_key(rows: Rows, time: NDArray[Any], must_be_long: bool) -> int | None:
-    candidates = [j for j in rows.numbers if j not in rows.asides]
-    candidates += [j for j in rows.texts if rows.unused[j] == "holds text"]
-    placed = [
-        j for j in candidates if j in rows.positions or labels.names_position(rows.columns[j])
-    ]
-    named = placed + [j for j in candidates if labels.names_sensor(rows.columns[j])]
+def _find_key(raw: RawReadings, time: NDArray[Any], must_be_long: bool) -> int | None:
+    """Find the column that tells the sensors apart. Ask where it may be a reading instead."""
+    channels, numeric = raw.channels, set(raw.numbers)
+    candidates = [j for j in raw.numbers if not channels[j].unused]
+    candidates += [j for j, channel in enumerate(channels) if channel.unused == HOLDS_TEXT]
+    placed = [j for j in candidates if labels.names_position(channels[j].column)]
+    placed = [j for j in candidates if j in placed or channels[j].is_position]
+    named = placed + [j for j in candidates if labels.names_sensor(channels[j].column)]
     if must_be_long:
         if not named:
             raise InputError("names no column of positions or sensors; give --position-column")
@@ -83,37 +81,38 @@ def _find_key(rows: Rows, time: NDArray[Any], must_be_long: bool) -> int | None:
     steps = np.diff(time).astype(float)
     one_series = (steps > 0).all() or (steps < 0).all()
     for j in [] if one_series else dict.fromkeys(named + candidates):
-        if set(rows.numbers) - {j} and _splits_into_series(_sensors(rows, j)[0], time):
-            if j in named or j in rows.texts:
+        if numeric - {j} and _splits_into_series(_sensors_of(channels[j])[0], time):
+            if j in named or j not in numeric:
                 return j
-            if len(rows.numbers) <= 3:
-                raise _undecided(rows, j)
+            if len(numeric) <= _MAX_NUMERIC_COLUMNS:
+                raise _undecided(channels[j].column)
     for j in named:
-        sensor, names = _sensors(rows, j)
-        one_quantity = len(set(rows.numbers) - {j}) == 1
+        sensor, names = _sensors_of(channels[j])
+        one_quantity = len(numeric - {j}) == 1
         if len(names) == 1 and j in placed and one_quantity and len(time) > 1:
             return j
         take_turns = 2 * np.count_nonzero(np.diff(sensor)) >= len(time)
-        if 1 < len(names) <= min(len(time) / 2, _FEW_POSITIONS) and (one_quantity or take_turns):
-            raise _undecided(rows, j)
+        if 1 < len(names) <= min(len(time) / 2, _MAX_POSITIONS) and (one_quantity or take_turns):
+            raise _undecided(channels[j].column)
     return None
 
 
-def _undecided(rows: Rows, j: int) -> Question:
+def _undecided(column: Column) -> Question:
     return Question(
-        f"{rows.columns[j]} may say which sensor took each reading, or be a reading itself; "
-        f"give --position-column {rows.columns[j].number} or --layout wide",
-        position_column=f"#{j + 1}",
+        f"{column} may say which sensor took each reading, or be a reading itself; "
+        f"give --position-column {column.number} or --layout wide",
+        position_column=f"#{column.number}",
     )
 
 
 def _splits_into_series(sensor: Indices, time: NDArray[Any]) -> bool:
-    """Do sensors share their times, or follow one another with the time starting again?"""
+    """Tell whether sensors share their times, or follow each other with the time starting anew."""
     sensor, time = sensor[sensor >= 0], time[sensor >= 0]
     count = sensor.max(initial=-1) + 1
     if not 1 < count <= len(time) / 2:
         return False
     pairs = len(pd.DataFrame({"sensor": sensor, "time": time}).drop_duplicates())
+    # Many times have several sensors, and few have the same sensor twice.
     if pairs >= 1.25 * len(pd.unique(time)) and pairs >= 0.75 * len(time):
         return True
     changes = np.diff(sensor) != 0
@@ -122,40 +121,42 @@ def _splits_into_series(sensor: Indices, time: NDArray[Any]) -> bool:
     return bool(changes.sum() == count - 1 and restarts[changes].any())
 
 
-def _sensors(rows: Rows, j: int) -> tuple[Indices, list[Any]]:
-    if j in rows.numbers:
-        codes, names = pd.factorize(rows.numbers[j], sort=True)
-    else:
-        text = rows.texts[j].astype(object)
-        codes, names = pd.factorize(np.where(text == "", None, text))  # type: ignore[call-overload]
-    return codes, list(names)
+def _sensors_of(key: Channel) -> tuple[Indices, list[Any]]:
+    """Return each row's index among a key's values, or -1 if it has none, and those values."""
+    if key.text is None:
+        sensor, names = pd.factorize(np.asarray(key.numbers), sort=True)
+        return sensor, list(names)
+    # Labels that differ only in their spaces are one label.
+    spelling, spellings = pd.factorize(key.text.astype(object))
+    sensor, names = pd.factorize(np.array([labels.clean(x) or None for x in spellings], object))
+    return sensor[spelling], list(names)
 
 
-def _value_column(rows: Rows, key: int | None, wanted: str | None) -> int:
+def _value_index(raw: RawReadings, key: int | None, wanted: str | None) -> int:
+    """Find the one column of readings, or ask which it is."""
     if wanted:
-        (value,) = find_columns(rows.columns, [wanted], "--value-column")
-        if value not in rows.numbers or value == key:
-            raise InputError(f"{rows.columns[value]} holds no readings; check --value-column")
-        return value
+        (j,) = labels.find_columns(raw.columns, [wanted], "--value-column")
+        if j not in raw.numbers or j == key:
+            raise InputError(f"{raw.columns[j]} holds no readings; check --value-column")
+        return j
+    others = {j: raw.channels[j] for j in raw.numbers if j != key and not raw.channels[j].unused}
     roles = (labels.names_counter, labels.names_key)
-    others = [j for j in rows.numbers if j != key and j not in rows.asides]
-    values = [j for j in others if not any(role(rows.columns[j]) for role in roles)]
-    values = [j for j in values if j not in rows.positions] or others
-    if len(values) != 1:
-        choices = listed(rows.columns[j] for j in values) or "no column"
+    found = [j for j, x in others.items() if not (x.is_position or any(f(x.column) for f in roles))]
+    if len(found := found or list(others)) != 1:
+        choices = listed(others[j].column for j in found) or "no column"
         raise Question(
-            f"is in long form by {'station' if key is None else rows.columns[key]}, with readings "
+            f"is in long form by {'station' if key is None else raw.columns[key]}, with readings "
             f"in {choices}; choose one with --value-column, or give --layout wide",
-            value_column=f"#{values[0] + 1}" if values else None,
+            value_column=f"#{found[0] + 1}" if found else None,
         )
-    return values[0]
+    return found[0]
 
 
-def _sensor(name: str | float, key: Column, value: Column) -> Column:
+def _sensor_column(name: str | float, key: Column, value: Column) -> Column:
+    """Describe the sensor that has this value of the key."""
     if isinstance(name, str):
-        position, unit = labels.position_in(labels.clean(name)) or (None, "")
-        return Column(None, labels.clean(name), value.unit, position, unit)
-    if labels.names_sensor(key):
+        return Column(None, name, value.unit, *(labels.position_in(name) or (None, "")))
+    if labels.names_sensor(key) and not labels.size_of_length(labels.stated_unit(key)):
         return Column(None, f"{key.name} {name:.12g}", value.unit, header=f"{name:.12g}")
-    unit = labels.length_unit(key)
-    return Column(None, f"{name:.12g} {unit}".strip(), value.unit, float(name), unit)
+    position, unit = labels.as_length(float(name), key)
+    return Column(None, f"{position:.12g} {unit}".strip(), value.unit, position, unit)

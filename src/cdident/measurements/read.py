@@ -1,62 +1,117 @@
-"""Reading a file of measurements, whatever its format."""
+"""Reading files of measurements: the stages in their order, and all questions in one refusal."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from os import PathLike
 from pathlib import Path
 
-from cdident.errors import InputError
-from cdident.measurements.assemble import Request, assemble
-from cdident.measurements.formats import rows_of
-from cdident.measurements.limits import MAX_BYTES, check_limit
-from cdident.measurements.log import Log
-from cdident.measurements.measurements import Measurements
-from cdident.measurements.questions import asking_at_once, naming_question
-from cdident.measurements.selection import Wanted
-from cdident.measurements.window import Bound
+from cdident.errors import InputError, listed, naming
+from cdident.measurements.interpret import RawReadings, interpret
+from cdident.measurements.join import join
+from cdident.measurements.labels import Wanted, has_column, keys_of
+from cdident.measurements.loggers import read_solinst
+from cdident.measurements.measurements import Bound, Measurements
+from cdident.measurements.messages import Log, Question, naming_question, quoted
+from cdident.measurements.sheets import read_sheet
+from cdident.measurements.text import read_text
+from cdident.measurements.tidy import Request, tidy
+from cdident.measurements.unpack import read_bytes, unpack
 from cdident.problem.reading import ReadOptions
 
 
 def read_measurements(
-    path: Path | str,
+    path: Path | str | Sequence[Path | str],
     options: ReadOptions | None = None,
     *,
     columns: Wanted | None = None,
     start: Bound = None,
     end: Bound = None,
 ) -> Measurements:
-    """Read text, a workbook or netCDF, in wide or long form. The content decides, not the name.
+    """Read the sensors' readings from text, a workbook, a MATLAB file or netCDF.
 
-    `columns` are names, or numbers from 1 as in the file; by default, all that hold readings.
-    `start` and `end` are included. Where the file can be read in two ways, InputError names the
-    options that settle it.
+    `path` is a file, whose content decides its format, or a sequence of files with a logger each.
+    Their columns come in that order, in the zone and the scale of temperature of the first.
+    `options` settle what the content does not. `columns` are names, or numbers from 1 as in the
+    file; by default, all that hold readings. `start` and `end` are dates, or numbers on the file's
+    own scale, and are both included.
+
+    Returns `Measurements`, with `time` (K,) and `values` (K, m) in the file's units. Raises
+    InputError for a file that cannot be read, or is ambiguous, and names the place and the fix.
     """
-    file, request = Source(Path(path)), Request(columns, (start, end))
-    return asking_at_once(lambda tried: file.read(tried, request), options or ReadOptions())
+    paths = [Path(path)] if isinstance(path, str | PathLike) else [Path(one) for one in path]
+    if not paths:
+        raise InputError("no file is given; give at least one file of measurements")
+    resolved = [file.resolve() for file in paths]
+    if twice := [file for file in paths if resolved.count(file.resolve()) > 1]:
+        raise InputError(f"{twice[0]}: is given twice; give each file once")
+    # A file may be read several times, although a pipe gives its content only once.
+    content_of = cache(read_bytes)
+
+    def read_all(tried: ReadOptions) -> list[Measurements]:
+        request, parts = Request(tried, columns, (start, end), among_files=len(paths) > 1), []
+        for file in paths:
+            with naming_question(file):
+                try:
+                    panels = _raw_readings(content_of(file), tried, log := Log())
+                    parts.append(tidy(file, panels, request, log))
+                except MemoryError:
+                    raise InputError("does not fit in memory; export a part of it") from None
+            request = replace(request, first=parts[0])
+        return parts
+
+    parts = _asking_at_once(read_all, options or ReadOptions())
+    if len(parts) == 1:
+        return parts[0]
+    with naming(names_of(paths)):
+        found = [column for part in parts for column in part.columns]
+        if absent := [key for key in keys_of(found, columns or []) if not has_column(found, key)]:
+            raise InputError(f"--columns: none of them has a column {quoted(absent[0])}")
+        return join(parts)
 
 
-@dataclass
-class Source:
-    """A file that may be read several times, although a pipe gives its content only once."""
+# The commands, which always pass a list of paths, call it by this name.
+read_files = read_measurements
 
-    path: Path
 
-    def read(self, options: ReadOptions, request: Request) -> Measurements:
-        """Raises a Question at the first doubt."""
-        log = Log()
-        with naming_question(self.path):
-            try:
-                rows = rows_of(self._content, options, log)
-                return assemble(self.path, rows, options, request, log)
-            except MemoryError:
-                raise InputError("does not fit in memory; export only the part you need") from None
+def names_of(paths: Sequence[Path]) -> str:
+    return listed(paths, 4)
 
-    @cached_property
-    def _content(self) -> bytes:
+
+def _raw_readings(content: bytes, options: ReadOptions, log: Log) -> list[RawReadings]:
+    """Unpack, split and interpret the content of a file."""
+    form, content = unpack(content, options.encoding, log)
+    if form == "netCDF":
+        from cdident.measurements.netcdf import read_netcdf  # Its library is slow to import.
+
+        return [read_netcdf(content, options, log)]
+    if form == "text":
+        table = read_text(content, options, log)
+    elif form == "Solinst":
+        table = read_solinst(content, log)
+    else:
+        table = read_sheet(content, form, options, log)
+    return interpret(table, options, log)
+
+
+def _asking_at_once(
+    read: Callable[[ReadOptions], list[Measurements]], options: ReadOptions
+) -> list[Measurements]:
+    """Read, and after a question read on with a trial answer, only to find the next question."""
+    questions: list[str] = []
+    while True:
         try:
-            check_limit(self.path.stat().st_size, MAX_BYTES, "bytes")
-            with self.path.open("rb") as file:
-                content = file.read(MAX_BYTES + 1)  # A pipe does not know its size.
-        except OSError as error:
-            raise InputError(f"cannot be read ({error.strerror}); check the path") from None
-        check_limit(len(content), MAX_BYTES, "bytes")
-        return content
+            result = read(options)
+        except Question as question:
+            questions.append(str(question))
+            if (tried := options.model_copy(update=question.trial)) != options:
+                options = tried
+                continue
+        except InputError:
+            if not questions:  # Otherwise the trial may be at fault.
+                raise
+        if questions:
+            first, *others = dict.fromkeys(questions)
+            file = first.partition(": ")[0] + ": "
+            raise InputError(". Also: ".join([first, *(x.removeprefix(file) for x in others)]))
+        return result

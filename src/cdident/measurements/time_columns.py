@@ -1,4 +1,4 @@
-"""Which columns hold the time: those spelt or named so, or else those that run like a clock."""
+"""Finding the columns of the time: those spelt or named so, or else those that run like a clock."""
 
 import re
 from contextlib import suppress
@@ -9,28 +9,25 @@ import numpy as np
 
 from cdident.errors import InputError
 from cdident.measurements import labels
-from cdident.measurements.cells import Cells, Indices, Kind
-from cdident.measurements.dates import Stamps
+from cdident.measurements.cells import ZONE, Cells, Indices, Kind, Table, half_of_day
+from cdident.measurements.clocks import NAMED_ZONES
 from cdident.measurements.labels import Column
-from cdident.measurements.log import Log, quoted
+from cdident.measurements.messages import Log, Question, quoted
 from cdident.measurements.numbers import parse_numbers
-from cdident.measurements.questions import Question
-from cdident.measurements.selection import find_columns
-from cdident.measurements.spellings import ZONE, half_of_day
-from cdident.measurements.table import Table
-from cdident.measurements.times import Conventions, read_times
-from cdident.measurements.zones import NAMED_ZONES
+from cdident.measurements.times import Conventions, Stamps, read_times
 from cdident.problem.reading import ReadOptions
 from cdident.statespace.arrays import Array
 
 _YEAR = "year yyyy yr yy"
 _DATE_PARTS = ((_YEAR, "month mm mo mon", "day dd dy"), (_YEAR, "doy jday julian yday day"))
 _CLOCK_PARTS = ("hour hh hr hhmm time", "minute min mn mi", "second sec ss")
-_MOST_PARTS = len(_DATE_PARTS[0]) + len(_CLOCK_PARTS)
+_MAX_PARTS = len(_DATE_PARTS[0]) + len(_CLOCK_PARTS)
+_ZONE_WORDS = "tz zone timezone zeitzone offset"
+_FROM_A_YEAR = re.compile(r"(19|20)\d\d(\d{4,10})?")
 # So many rows show how a column runs, and pass a midnight if they are a minute apart.
 _SAMPLE_ROWS = 2000
 # Fewer readings than this may be evenly spaced by chance.
-_FEWEST_EVEN = 6
+_MIN_EVEN_STEPS = 6
 # A clock has gaps and restarts, but this share of its steps have the usual length.
 _EVEN_SHARE = 0.75
 # Digits in four or more groups, in an unknown spelling.
@@ -38,7 +35,7 @@ _LIKE_A_TIME = re.compile(r"(?:[^0]*0+(?!0)){4}")
 
 
 @dataclass(frozen=True)
-class Block:
+class Panel:
     """The columns of one time, in the order in which they join, and all columns that it serves."""
 
     time: list[int]
@@ -46,8 +43,8 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The first rows of readings."""
+class _Sample:
+    """The first rows of readings, with what each column is called and mostly holds."""
 
     table: Table
     rows: Indices
@@ -55,8 +52,16 @@ class Sample:
     kinds: list[Kind]
     order: str | None
 
+    def of_kind(self, span: range, kind: Kind) -> list[int]:
+        return [j for j in span if self.kinds[j] == kind]
+
+    def named_times(self, span: range) -> list[int]:
+        return [
+            j for j in self.of_kind(span, Kind.NUMBER) if labels.names_time(self.columns[j].header)
+        ]
+
     def cells(self, j: int) -> Cells:
-        """Those that are like most of their column."""
+        """Return the cells of a column that are of its usual kind."""
         return self.table.columns[j][self.rows[self.table.kinds[self.rows, j] == self.kinds[j]]]
 
     def steps(self, j: int) -> Array:
@@ -66,53 +71,44 @@ class Sample:
         return len(self.steps(j)) > 1 and not self.steps(j).any()
 
     def seconds(self, group: list[int]) -> Array | None:
-        """Since 1970, if the columns join into dates."""
+        """Return the seconds since 1970, if these columns join into dates."""
         usual = self.table.kinds[self.rows][:, group] == [self.kinds[j] for j in group]
         rows = self.rows[usual.all(axis=1)]
         cells = [self.table.columns[j][rows] for j in group]
         columns = [self.columns[j] for j in group]
         for order in ([self.order] if self.order else [None, "dmy", "mdy"]) if len(rows) else []:
             with suppress(InputError):
-                times = read_times(cells, columns, rows, Conventions("either", order), Log())
+                times = read_times(cells, columns, Conventions("either", order), Log())
                 return times.wall.astype(float) / 1e6 if isinstance(times, Stamps) else None
         return None
 
 
-def find_blocks(
+def find_panels(
     table: Table, start: int, columns: list[Column], kinds: list[Kind], options: ReadOptions
-) -> list[Block]:
-    """Most files are one block. In `time, a, time, b` each station has its own."""
+) -> list[Panel]:
+    """Find each time and its columns. Most files have one, and `time, a, time, b` has two."""
     rows = np.arange(start, min(start + _SAMPLE_ROWS, len(table.lines)))
-    sample = Sample(table, rows, columns, kinds, options.date_order)
+    sample = _Sample(table, rows, columns, kinds, options.date_order)
     spans = _spans(sample, asked=bool(options.time_column))
     if not options.time_column:
-        return [Block(_with_words(sample, _find_time(sample, span)), span) for span in spans]
-    chosen = find_columns(columns, ",".join(options.time_column), "--time-column")
+        return [Panel(_with_half_and_zone(sample, _find_time(sample, x)), x) for x in spans]
+    chosen = labels.find_columns(columns, ",".join(options.time_column), "--time-column")
     if kinds[chosen[0]] in (Kind.TEXT, Kind.EMPTY):
         raise InputError(f"{columns[chosen[0]]} holds no times; check --time-column")
     own = next(span for span in spans if chosen[0] in span)
     # A time that is there in every row may be meant for the whole table.
     filled = np.array([table.kinds[start:, span].any(axis=1) for span in spans])
     whole = (filled[spans.index(own)] >= filled).all()
-    return [Block(_with_words(sample, chosen), range(len(kinds)) if whole else own)]
+    return [Panel(_with_half_and_zone(sample, chosen), range(len(kinds)) if whole else own)]
 
 
-def _of_kind(sample: Sample, span: range, kind: Kind) -> list[int]:
-    return [j for j in span if sample.kinds[j] == kind]
-
-
-def _named_times(sample: Sample, span: range) -> list[int]:
-    numbers = _of_kind(sample, span, Kind.NUMBER)
-    return [j for j in numbers if labels.names_time(sample.columns[j].header)]
-
-
-def _spans(sample: Sample, asked: bool) -> list[range]:
-    """A new block begins at a time that has readings both before and after it."""
+def _spans(sample: _Sample, asked: bool) -> list[range]:
+    """Part the columns before each time that has readings both before and after it."""
     whole = range(len(sample.kinds))
-    named = _named_times(sample, whole)
+    named = sample.named_times(whole)
     counters = [j for j in whole if labels.names_counter(sample.columns[j])]
-    readings = [j for j in _of_kind(sample, whole, Kind.NUMBER) if j not in named + counters]
-    times = _of_kind(sample, whole, Kind.DATE) or _of_kind(sample, whole, Kind.CLOCK) or named
+    readings = [j for j in sample.of_kind(whole, Kind.NUMBER) if j not in named + counters]
+    times = sample.of_kind(whole, Kind.DATE) or sample.of_kind(whole, Kind.CLOCK) or named
     starts = [
         later
         for earlier, later in pairwise(times)
@@ -133,39 +129,34 @@ def _spans(sample: Sample, asked: bool) -> list[range]:
     return [range(*ends) for ends in pairwise([0, *starts, len(whole)])]
 
 
-def _find_time(sample: Sample, span: range) -> list[int]:
-    columns, named = sample.columns, _named_times(sample, span)
-    dates, clocks, numbers = (
-        _of_kind(sample, span, kind) for kind in (Kind.DATE, Kind.CLOCK, Kind.NUMBER)
-    )
-    parts = ((_parts(columns, numbers, names), len(names)) for names in _DATE_PARTS)
+def _find_time(sample: _Sample, span: range) -> list[int]:
+    """Choose the columns of the time: dates first, then clock times, then numbers."""
+    columns, named = sample.columns, sample.named_times(span)
+    dates, clocks, numbers = (sample.of_kind(span, x) for x in (Kind.DATE, Kind.CLOCK, Kind.NUMBER))
+    parts = ((_named_parts(columns, numbers, names), len(names)) for names in _DATE_PARTS)
     date = dates[:1] or next((found for found, count in parts if len(found) == count), [])
     date = date or [j for j in named if labels.names_date(columns[j])][:1]
     if date and clocks:
         return [*date, min(clocks, key=lambda j: abs(j - date[-1] - 0.5))]
     if date:
-        date += _parts(columns, numbers, _CLOCK_PARTS)
-        return _clockwork(sample, date) or date
+        date += _named_parts(columns, numbers, _CLOCK_PARTS)
+        return _grown_to_clock(sample, date) or date
     moving = [j for j in named if not sample.is_constant(j)]
     for j in (j for j in numbers if not moving or j <= moving[0]):
-        if _may_begin_date(sample.cells(j)) and (group := _clockwork(sample, [j])):
+        begins_with_year = _FROM_A_YEAR.fullmatch("".join(sample.cells(j).text[:1]))
+        if begins_with_year and (group := _grown_to_clock(sample, [j])):
             return group
     return (clocks or moving or named)[:1] or _unnamed_time(sample, span, numbers)
 
 
-def _parts(columns: list[Column], numbers: list[int], parts: tuple[str, ...]) -> list[int]:
-    """The columns that are named for these parts of a time, up to the first that is absent."""
+def _named_parts(columns: list[Column], numbers: list[int], parts: tuple[str, ...]) -> list[int]:
+    """List the columns that are named for these parts of a time, up to the first absent one."""
     found = ([j for j in numbers if columns[j].header.lower() in names.split()] for names in parts)
     return [matches[0] for matches in takewhile(bool, found)]
 
 
-def _may_begin_date(cells: Cells) -> bool:
-    """With a year of four digits."""
-    return len(cells.text) > 0 and bool(re.fullmatch(r"(19|20)\d\d(\d{4,10})?", cells.text[0]))
-
-
-def _clockwork(sample: Sample, group: list[int]) -> list[int] | None:
-    """The group, with as many of the next columns as it takes to make dates that run evenly."""
+def _grown_to_clock(sample: _Sample, group: list[int]) -> list[int] | None:
+    """Add the next columns to a group until it makes dates that run evenly, if it ever does."""
     seconds = None
     while True:
         before, seconds = seconds, sample.seconds(group)
@@ -177,7 +168,7 @@ def _clockwork(sample: Sample, group: list[int]) -> list[int] | None:
         if seconds is not None and len(group) > 1 and _runs_evenly(seconds):
             return group
         j = group[-1] + 1
-        if j == len(sample.kinds) or len(group) == _MOST_PARTS:
+        if j == len(sample.kinds) or len(group) == _MAX_PARTS:
             return None
         column = sample.columns[j]
         if sample.kinds[j] not in (Kind.NUMBER, Kind.CLOCK) or labels.names_key(column):
@@ -186,7 +177,7 @@ def _clockwork(sample: Sample, group: list[int]) -> list[int] | None:
 
 
 def _runs_evenly(seconds: Array) -> bool:
-    """In steps of up to a day, across midnight too: depths of 5, 10 and 15 cm are no hours."""
+    """Tell whether times step evenly, across midnight too: depths of 5 and 10 cm are no hours."""
     steps = np.abs(np.diff(seconds))
     if len(steps) < 2 or not 0 < (usual := np.median(steps)) <= 86400:
         return False
@@ -194,8 +185,8 @@ def _runs_evenly(seconds: Array) -> bool:
     return bool(even.mean() >= _EVEN_SHARE and 2 * even[midnights].sum() >= midnights.sum())
 
 
-def _unnamed_time(sample: Sample, span: range, numbers: list[int]) -> list[int]:
-    """The first column of numbers that is neither a station's number nor a row counter."""
+def _unnamed_time(sample: _Sample, span: range, numbers: list[int]) -> list[int]:
+    """Choose the first column of numbers that is no station's number and no row counter."""
     roles = (labels.names_counter, labels.names_position)
     plain = [j for j in numbers if not any(role(sample.columns[j]) for role in roles)]
     while len(plain) > 2 and (sample.is_constant(plain[0]) or _counts_beside(sample, *plain[:2])):
@@ -204,7 +195,7 @@ def _unnamed_time(sample: Sample, span: range, numbers: list[int]) -> list[int]:
     steps = sample.steps(j)
     wanders = min((steps < 0).sum(), (steps > 0).sum()) > len(steps) / 10
     no_clock = wanders or sample.is_constant(j) or labels.names_counter(sample.columns[j])
-    for k in _of_kind(sample, span, Kind.TEXT):
+    for k in sample.of_kind(span, Kind.TEXT):
         cells = sample.cells(k)
         looks_it = no_clock and cells.where(_LIKE_A_TIME.match).all()
         if len(cells.text) and (looks_it or labels.names_time(sample.columns[k].header)):
@@ -220,22 +211,23 @@ def _unnamed_time(sample: Sample, span: range, numbers: list[int]) -> list[int]:
     return [j]
 
 
-def _counts_beside(sample: Sample, j: int, following: int) -> bool:
-    """Does a column count the rows, next to one that rises as evenly as no reading does?"""
+def _counts_beside(sample: _Sample, j: int, following: int) -> bool:
+    """Tell whether a column counts the rows, next to one that rises as evenly as a clock."""
     steps = sample.steps(following)
-    even = len(steps) >= _FEWEST_EVEN and steps[0] > 0 and np.allclose(steps, steps[0], atol=0)
+    even = len(steps) >= _MIN_EVEN_STEPS and steps[0] > 0 and np.allclose(steps, steps[0], atol=0)
     return bool(even and (sample.steps(j) == 1).all() and not sample.columns[j].header)
 
 
-def _with_words(sample: Sample, group: list[int]) -> list[int]:
-    """With the next columns, if they hold AM and PM or the zone."""
+def _with_half_and_zone(sample: _Sample, group: list[int]) -> list[int]:
+    """Add the next columns to a group, if they hold AM and PM or the zone."""
     group = list(group)
     while (j := group[-1] + 1) < len(sample.kinds) and sample.kinds[j] == Kind.TEXT:
         cells = sample.cells(j)
-        words = set(cells.text.tolist())
-        zones = labels.names_zone(sample.columns[j]) or words <= {*NAMED_ZONES, "UTC", "GMT"}
+        texts = set(cells.text.tolist())
+        named = set(labels.words(sample.columns[j].name)) & set(_ZONE_WORDS.split())
+        zones = bool(named or texts <= {*NAMED_ZONES, "UTC", "GMT"})
         zones = zones and bool(cells.where(ZONE.fullmatch).all())
-        if j in group or not words or not (zones or all(map(half_of_day, words))):
+        if j in group or not texts or not (zones or all(map(half_of_day, texts))):
             break
         group.append(j)
     return group

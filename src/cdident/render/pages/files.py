@@ -12,7 +12,7 @@ from cdident.field.setup import Setup
 from cdident.io.atomic import atomic
 from cdident.io.csv_text import as_text
 from cdident.io.netcdf import write_dataset
-from cdident.measurements.window import format_times
+from cdident.measurements.times import format_times
 from cdident.statespace.arrays import Array
 
 

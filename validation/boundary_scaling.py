@@ -10,7 +10,7 @@ import numpy as np
 from cdident.field.boundary.recover import recover_record
 from cdident.field.synthetic import simulate_record
 from cdident.io.problem import load_problem
-from cdident.measurements.loading import with_flags
+from cdident.loading.record import with_flags
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "surface.yaml"
 

@@ -20,7 +20,7 @@ import numpy as np
 import cdident as cd
 from cdident.field.fit.fit import fit_record
 from cdident.field.synthetic import simulate_record
-from cdident.measurements.loading import load_record, with_flags
+from cdident.loading.record import load_record, with_flags
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.beds import DEPTHS, logged, two_layers

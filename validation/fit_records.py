@@ -12,7 +12,7 @@ from pathlib import Path
 
 from cdident.field.fit.fit import fit_record
 from cdident.field.result import rounded
-from cdident.measurements.loading import load_record, with_flags
+from cdident.loading.record import load_record, with_flags
 from cdident.problem.problem import Problem
 
 STREAMBED = with_flags(

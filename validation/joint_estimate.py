@@ -15,7 +15,7 @@ from cdident.field.boundary.recover import recover_boundaries
 from cdident.field.design.layout import given_layout
 from cdident.field.synthetic import sensor_noise, true_readings
 from cdident.io.problem import load_problem
-from cdident.measurements.loading import with_flags
+from cdident.loading.record import with_flags
 from cdident.problem.problem import Problem
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "surface.yaml"

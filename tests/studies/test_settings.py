@@ -49,6 +49,7 @@ OF_THE_PROBLEM = {
     "equation.retardation": 2,
     "equation.mobile_fraction": 0.5,
     "equation.exchange_rate": 1,
+    "equation.ambient": 1,
     "equation.unknown": ["k"],
     "equation.layers": [{"alpha": 1, "to": 0.5}, {"alpha": 2}],
     "equation.formulas": {"v": "3*t"},

@@ -46,3 +46,49 @@ def bed(t, v=0.0, alpha=ALPHA, capacity=1.0, x=DEPTHS, substeps=8, cells=600):
 def logged(t, noise=0.02, seed=0, **medium):
     c = bed(t, **medium)
     return c + noise * np.random.default_rng(seed).standard_normal(c.shape)
+
+
+BULK, WATER = 3e6, 4.18e6
+PROBE = np.array([0.02, 0.07, 0.14, 0.24, 0.37])
+
+
+def field_problem(bulk=BULK):
+    return {"units": {"length": "m", "time": "day"}, "heat": {"bulk": bulk}}
+
+
+def random_flux(rng):
+    """A Darcy flux in m/day that swings, or has a flood, and that often changes its sign."""
+    mean, size, period = rng.uniform(-0.25, 0.3), rng.uniform(0.1, 0.35), rng.uniform(1.5, 6)
+    start, has_flood = rng.uniform(3, 6), rng.random() < 0.4
+
+    def flux(t):
+        since = np.maximum(t - start, 0) / 0.5
+        if has_flood:
+            return mean + 2 * size * since * np.exp(1 - since)
+        return mean + size * np.sin(2 * np.pi * (t - start) / period)
+
+    return flux
+
+
+def probed(rng, flux, x=PROBE, bulk=BULK, days=8, a_day=24):
+    """The times and the readings of sensors with offsets, after a day that is left out."""
+    t = np.arange((days + 1) * a_day + 1) / a_day
+    c = bed(t, lambda t: flux(t) * WATER / bulk, rng.uniform(0.04, 0.08), x=x)
+    z = c + rng.normal(0, 0.02, c.shape) + rng.normal(0, 0.05, len(x))
+    return t[a_day:], z[a_day:]
+
+
+def exchanged(flux, t):
+    """Downward, upward and net, in metres."""
+    fine = np.linspace(t[0], t[-1], 20_001)
+    down, net = (np.trapezoid(q, fine) for q in (flux(fine).clip(0), flux(fine)))
+    return {"downward": down, "upward": down - net, "net": net}
+
+
+def write_probe(path, t, z, **more):
+    """As a logger's file with dates. `more` are further columns, by their headers."""
+    dates = np.datetime64("2025-06-01T06:00") + np.round(t * 1440).astype("timedelta64[m]")
+    header = ["time", *(f"T {x:g} m (°C)" for x in PROBE), *more]
+    rows = zip(dates, np.column_stack([z, *more.values()]), strict=True)
+    lines = [header, *([str(date), *(f"{x:.4f}" for x in row)] for date, row in rows)]
+    path.write_text("".join(",".join(line) + "\n" for line in lines), encoding="utf-8")

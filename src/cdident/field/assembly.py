@@ -12,10 +12,11 @@ from cdident.field.components.noise import Drift, InitialError, ModelError, Stat
 from cdident.field.components.on_grid import GridMedium, NodeError
 from cdident.field.components.sensors import Background, Offsets, Scale
 from cdident.field.components.storage import Storage
+from cdident.field.components.surroundings import Ambient, EndExchange
 from cdident.field.model.component import Component, Medium
 from cdident.field.model.model import Model
 from cdident.field.setup import Setup
-from cdident.problem.coefficients import STORAGE
+from cdident.problem.coefficients import AMBIENT, END_EXCHANGES, STORAGE
 from cdident.problem.layers import capacities_of, interfaces_of
 from cdident.transport.layering import Layering
 
@@ -36,6 +37,8 @@ def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component]
     stores = equation.has_storage or equation.mobile_fraction < 1 or STORAGE[0] in sought
     wanted: list[tuple[Component, object]] = [
         (Storage(tuple(x for x in STORAGE if x in sought), equation.has_storage), stores),
+        (Ambient(AMBIENT in sought), equation.ambient is not None or AMBIENT in sought),
+        *((EndExchange(name), name in sought) for name in END_EXCHANGES),
         (FreeNames(), problem.free_parameters),
         (Scale(), problem.fit.scale),
         (Background(), problem.fit.background),
@@ -47,9 +50,9 @@ def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component]
 def wants_offsets(setup: Setup) -> bool:
     """An endless medium has a mean gradient of its own, which no end that is read can explain."""
     problem = setup.problem
-    if problem.fit.stated_offsets:
+    if problem.fit.stated_offsets or setup.is_profiles:
         return problem.fit.offsets
-    return bool(problem.fit.varying or problem.fit.auto) or (
+    return bool(problem.fit.varying or problem.fit.auto or problem.fit.head) or (
         _is_endless(setup) and not problem.initial_known
     )
 

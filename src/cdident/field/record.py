@@ -2,18 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, timezone
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.errors import InputError
+from cdident.errors import InputError, listed, naming
+from cdident.problem.exclusion import Moment, parse_exclusion
 from cdident.problem.units import SECONDS, TimeUnit
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import numbers
 
 MAX_MAGNITUDE = 1e30
 MAX_SENSORS = 64
+# Profiles have no noise of their own for each place, and so may have many more.
+MAX_PLACES = 2000
+# A profile has readings at so many places or more, and a series in time at so many times.
+FEWEST_PLACES, FEWEST_IN_A_SERIES = 5, 10
 MAX_READINGS = 4_000_000
 
 
@@ -80,6 +86,34 @@ def make_record(
     return Record(t, positions, z, labels, origin)
 
 
+def with_column(record: Record, name: str, series: ArrayLike) -> Record:
+    """Add a user's series (K,) that is no sensor's, such as a head."""
+    with naming(name):
+        column = make_record(record.t, [np.nan], series)
+    return replace(
+        record,
+        positions=np.r_[record.positions, np.nan],
+        values=np.hstack([record.values, column.values]),
+        names=(*record.names, name),
+        limits=None if record.limits is None else np.c_[record.limits, np.nan * record.t],
+    )
+
+
+def without_column(record: Record, name: str, key: str) -> tuple[Record, Array]:
+    """Take one column out, and return it too. `key` is the setting that named it."""
+    if name not in record.names:
+        raise InputError(f"{key}: there is no column {name!r} among {listed(record.names)}")
+    i = record.names.index(name)
+    rest = replace(
+        record,
+        positions=np.delete(record.positions, i),
+        values=np.delete(record.values, i, axis=1),
+        names=record.names[:i] + record.names[i + 1 :],
+        limits=None if record.limits is None else np.delete(record.limits, i, axis=1),
+    )
+    return rest, record.values[:, i]
+
+
 def censored(record: Record, limit: float | None) -> Record:
     """With the readings under a detection limit marked as only that."""
     if limit is None:
@@ -89,6 +123,56 @@ def censored(record: Record, limit: float | None) -> Record:
     return replace(record, values=values, limits=np.where(below, limit, others))
 
 
+def are_profiles(values: Array) -> bool:
+    """Whether readings (K, m) are profiles: they were taken at many places and at few times."""
+    is_read = ~np.isnan(values)
+    # The median passes over an inlet, which is often read far more often.
+    places, times = is_read.sum(axis=1).max(initial=0), np.median(is_read.sum(axis=0))
+    are_few = times < FEWEST_IN_A_SERIES or values.shape[1] > MAX_SENSORS
+    return bool(are_few and places >= FEWEST_PLACES and places > times)
+
+
+def without_stretches(record: Record, stretches: Sequence[str], unit: TimeUnit | None) -> Record:
+    """Mark the readings in these stretches as missing. Each is written as for `--exclude`."""
+    if not stretches:
+        return record
+    left_out = np.zeros(record.values.shape, bool)
+    for text in stretches:
+        start, end, sensor = parse_exclusion(text)
+        with naming(f"exclude: {text!r:.80}"):
+            if sensor is not None and sensor not in record.names:
+                raise InputError(f"names no sensor; use one of {listed(record.names)}")
+            rows = _from(record, start, unit, 1) & _from(record, end, unit, -1)
+            if not rows.any():
+                raise InputError("holds no time of the record; correct it, or remove it")
+        left_out[rows, slice(None) if sensor is None else record.names.index(sensor)] = True
+    gone = record.t[left_out.all(axis=1)]
+    return replace(
+        record,
+        values=np.where(left_out, np.nan, record.values),
+        limits=None if record.limits is None else np.where(left_out, np.nan, record.limits),
+        warnings=tuple(x for x in record.warnings if getattr(x, "time", np.nan) not in gone),
+    )
+
+
+def _from(record: Record, moment: Moment | None, unit: TimeUnit | None, way: int) -> Array:
+    """Which times are at a moment or after it, or before it if the `way` is -1."""
+    if moment is None:
+        return np.ones(len(record.t), bool)
+    if not isinstance(moment, datetime):
+        if record.origin is not None:
+            raise InputError("the record has dates; write them as 2025-06-03T12:00")
+        return np.asarray(way * record.t >= way * moment)
+    if record.origin is None:
+        raise InputError("the record's times are numbers; give numbers")
+    if moment.tzinfo:
+        if record.utc_offset is None:
+            raise InputError("has a zone, and the record has none; give --time-zone")
+        moment = moment.astimezone(timezone(timedelta(minutes=record.utc_offset)))
+    dates, bound = dates_of(record.t, record.origin, unit), moment.replace(tzinfo=None)
+    return np.asarray(dates >= np.datetime64(bound) if way > 0 else dates <= np.datetime64(bound))
+
+
 def dates_of(t: Array, origin: np.datetime64 | None, unit: TimeUnit | None) -> Array:
     """The dates at the times `t`, which count days unless a unit is named."""
     microseconds = np.round(t * SECONDS[unit or "day"] * 1e6).astype("timedelta64[us]")
@@ -96,8 +180,9 @@ def dates_of(t: Array, origin: np.datetime64 | None, unit: TimeUnit | None) -> A
 
 
 def check_size(record: Record) -> None:
-    if len(record.names) > MAX_SENSORS or record.values.size > MAX_READINGS:
+    most = MAX_PLACES if are_profiles(record.values) else MAX_SENSORS
+    if len(record.names) > most or record.values.size > MAX_READINGS:
         raise InputError(
             f"the record has {len(record.names)} columns and {record.values.size:,} readings, and "
-            f"the limits are {MAX_SENSORS} and {MAX_READINGS:,}; use --columns, --from and --to"
+            f"the limits are {most:,} and {MAX_READINGS:,}; use --columns, --from and --to"
         )

@@ -1,6 +1,6 @@
 """What a result reports: whatever parameters its model has, and what follows from them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from cdident.estimation.intervals import Estimate
 from cdident.field.model.component import Parameter
 from cdident.field.model.model import Model
 from cdident.field.search.solution import Solution
+from cdident.field.search.stated_errors import Nudged, error_shares, nudged_solutions, widened
 from cdident.problem.coefficients import PRINCIPAL
 
 # A positive quantity is not identifiable when its interval spans more than this factor. One that
@@ -43,8 +44,20 @@ def reported(
     return named
 
 
-def judged(solution: Solution) -> tuple[dict[str, Estimate], dict[str, Openness]]:
-    """What is `reported`, marked as identifiable or not, and the openness of each parameter."""
+class Judged(NamedTuple):
+    """What is `reported`, marked as identifiable or not, and with any stated errors in it.
+
+    `error_shares` gives for each the share of each source in its variance, if errors are stated.
+    """
+
+    parameters: dict[str, Estimate]
+    openness: dict[str, Openness]
+    error_shares: dict[str, dict[str, float]]
+    nudged: list[Nudged]
+
+
+def judged(solution: Solution) -> Judged:
+    """Whether a parameter is identifiable depends on the readings alone."""
     model, (parameters, estimates) = solution.model, _with_its_noise(solution)
     widths = {
         name: _width(solution, name, one, parameters.get(name))
@@ -55,25 +68,39 @@ def judged(solution: Solution) -> tuple[dict[str, Estimate], dict[str, Openness]
     if set(PRINCIPAL) <= set(widths) and solution.misfit.is_steady:
         widths = dict.fromkeys(widths, np.inf)
 
-    def marked() -> dict[str, Estimate]:
-        judged = {x: replace(estimates[x], identifiable=bool(widths[x] < 1)) for x in widths}
-        return reported(model, parameters, estimates | judged)
+    def marked(moved: Nudged | None = None) -> dict[str, Estimate]:
+        own, known = (moved.model, estimates | moved.estimates) if moved else (model, estimates)
+        known = known | {x: replace(known[x], identifiable=bool(widths[x] < 1)) for x in widths}
+        named = reported(own, parameters, known)
+        for component in own.components:
+            named |= component.concluded(own.setup, known, solution.correlation)
+        return named
 
     found, reasons = marked(), dict[str, str]()
     for component in model.components:
         reasons = component.left_open(found) | {name: why for name, why in reasons.items() if why}
         widths |= {name: np.inf for name in reasons if widths[name] < 1}
     sought = [name for name, one in parameters.items() if name in widths and not one.fixed]
-    return marked(), {name: Openness(widths[name], reasons.get(name, "")) for name in sought}
+    openness = {name: Openness(widths[name], reasons.get(name, "")) for name in sought}
+    found, nudged = marked(), nudged_solutions(solution)
+    moved = [(one.source, marked(one)) for one in nudged]
+    shares = {
+        name: error_shares(one, [(source, other[name]) for source, other in moved])
+        for name, one in found.items()
+        if moved and one.identifiable and not one.fixed
+    }
+    return Judged(widened(found, [other for _, other in moved]), openness, shares, nudged)
 
 
-def shared_fields(solution: Solution) -> dict[str, Any]:
+def shared_fields(solution: Solution, nudged: Sequence[Nudged] = ()) -> dict[str, Any]:
     """What a fit and a recovered boundary both say of their solution, beside its estimates."""
     parameters, values = _with_its_noise(solution)[0], (solution.noise or solution).values
     titles = {name: one.title for name, one in parameters.items()}
     titles |= {name: one.title for name, one in solution.model.implied.items()}
+    titles |= {x: title for one in solution.model.components for x, title in one.titles().items()}
+    moved = [sensor_offsets(solution, one.estimates) for one in nudged]
     return {
-        "offsets": sensor_offsets(solution),
+        "offsets": widened(sensor_offsets(solution), moved),
         "noise": {name: values[name] for name, one in parameters.items() if one.role == "noise"},
         "titles": {name: title or name for name, title in titles.items()},
         "converged": solution.optimum.converged,
@@ -82,12 +109,14 @@ def shared_fields(solution: Solution) -> dict[str, Any]:
     }
 
 
-def sensor_offsets(solution: Solution) -> dict[str, Estimate]:
+def sensor_offsets(
+    solution: Solution, found: Mapping[str, Estimate] | None = None
+) -> dict[str, Estimate]:
     """By the name of each inner sensor: how much too high it reads. Empty unless estimated."""
     setup = solution.setup
     names = dict(zip(range(setup.sensor_count)[setup.inner], setup.names, strict=True))
     return {
-        names[one.sensor]: _with_unit(solution.estimates.get(name), one.start, one.unit)
+        names[one.sensor]: _with_unit((found or solution.estimates).get(name), one.start, one.unit)
         for name, one in solution.parameters.items()
         if one.role == "offset" and one.sensor in names
     }

@@ -73,13 +73,17 @@ class RecordResult(ProblemResult):
         a, b = self.setup.domain
         return (
             f"v > 0 is flow towards larger x, from {a:g} to {b:g}: "
-            f"{'downward if x is depth' if b > 0 else 'upward if x is height'}."
+            f"{'downward if x is depth' if self.setup.is_depth else 'upward if x is height'}."
         )
 
     @property
     def span(self) -> str:
         first, last = (self.setup.moment_text(t) for t in self.setup.t[[0, -1]])
-        return f"{len(self.setup.t):,} times, {first} to {last}"
+        return (
+            f"{len(self.setup.t):,} times, {first} to {last}"
+            if first != last
+            else f"one time, {first}"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         scalars = ("converged", "status", "evaluations", "method", "warnings", "noise", "sign")
@@ -153,8 +157,12 @@ def coefficient_units(problem: Problem, name: str) -> dict[str, str]:
     return _units(length and time and unit_of(name, length, time))
 
 
+def length_units(problem: Problem) -> dict[str, str]:
+    return _units(problem.units.length)
+
+
 def positions(problem: Problem, along: str, values: Any, long_name: str) -> tuple[Any, ...]:
-    return variable(along, values, long_name, **_units(problem.units.length))
+    return variable(along, values, long_name, **length_units(problem))
 
 
 def _units(label: str | None) -> dict[str, str]:
@@ -192,8 +200,8 @@ def rounded(found: Estimate) -> tuple[str, str, str]:
         return f"{found.estimate:g}", "given", ""
 
     def shown(value: float) -> str:
-        if not value:
-            return "0"
+        if not (value and found.stderr):
+            return f"{value:g}"
         digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(found.stderr)) + 2
         return f"{value:#.{np.clip(digits, 2, 9)}g}".replace(".e", "e").removesuffix(".")
 

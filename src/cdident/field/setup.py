@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from cdident.errors import InputError
 from cdident.estimation.smooth_curve import SmoothCurve
-from cdident.field.record import Record, dates_of
+from cdident.field.record import Record, are_profiles, dates_of
 from cdident.problem.problem import UNKNOWN, Problem
 from cdident.problem.sections import Boundary
 from cdident.statespace.arrays import Array
@@ -55,7 +55,61 @@ class Setup:
 
     @cached_property
     def usual_step(self) -> float:
-        return float(np.median(np.diff(self.t)))
+        steps = np.diff(self.t, prepend=self.start) if self.is_profiles else np.diff(self.t)
+        return float(np.median(steps[steps > 0]))
+
+    @cached_property
+    def is_profiles(self) -> bool:
+        """Whether the readings are profiles in space at a few times, as from sliced cores."""
+        return are_profiles(self.values)
+
+    @cached_property
+    def profile_rows(self) -> Array:
+        """The rows in which an inner sensor was read."""
+        read = self.values if self.limits is None else np.fmax(self.values, self.limits)
+        return np.flatnonzero(~np.isnan(read).all(axis=1))
+
+    def as_series(self, readings: Array) -> Array:
+        """An array (K, m) with each series in a column, since errors are correlated along those.
+
+        A series is a sensor's readings through time, or else a profile through space.
+        """
+        return np.asarray(readings[self.profile_rows].T) if self.is_profiles else readings
+
+    def from_series(self, series: Array) -> Array:
+        """Undo `as_series`. The rows that it dropped are filled with ones."""
+        if not self.is_profiles:
+            return series
+        readings = np.ones(self.values.shape)
+        readings[self.profile_rows] = series.T
+        return readings
+
+    @cached_property
+    def series(self) -> Self:
+        """The record for a model of its errors: each profile is a sensor, read at 0, 1, 2..."""
+        if not self.is_profiles:
+            return self
+        times = self.t[self.profile_rows]
+        return replace(
+            self,
+            start=0.0,
+            t=np.arange(len(self.positions), dtype=float),
+            positions=times,
+            values=self.as_series(self.values),
+            names=tuple(map(self.moment_text, times)),
+            measured=(None, None),
+            limits=None,
+        )
+
+    @property
+    def is_depth(self) -> bool:
+        """Whether x is taken to grow downward. Positions that are all below zero are heights."""
+        return self.domain[1] > 0
+
+    @property
+    def has_exact_ends(self) -> bool:
+        """Whether no filter follows the ends: a tracer's are known, and a few samples too few."""
+        return self.problem.is_tracer_test or self.is_profiles
 
     @property
     def logged_time(self) -> float:
@@ -205,7 +259,9 @@ def planned_setup(problem: Problem, values: Array | None = None) -> Setup:
 
 
 def arrange(problem: Problem, record: Record) -> Setup:
-    if len(record.names) == 2 and problem.right == Boundary() and not problem.domain.given_x:
+    """Find the ends and the domain in a record, and keep the readings that the problem asks for."""
+    goes_on = len(record.names) == 2 or problem.fit.reaches
+    if goes_on and problem.right == Boundary() and not problem.domain.given_x:
         problem = _with_open_end(problem, record)
     columns = [_end_column(key, end, record) for key, end in problem.ends.items()]
     inner = [int(i) for i in np.argsort(record.positions, kind="stable") if i not in columns]
@@ -226,7 +282,9 @@ def arrange(problem: Problem, record: Record) -> Setup:
     limits = np.full_like(record.values, np.nan) if record.limits is None else record.limits
     keep = ~(np.isnan(record.values) & np.isnan(limits)).all(axis=1)
     keep &= (record.t >= first) & (record.t <= last + slack)
-    if keep.sum() < 2:
+    # One profile will do if it comes after a known one.
+    is_later_profile = problem.initial_known and (record.t[keep] > first).any()
+    if keep.sum() < 2 and not (is_later_profile and are_profiles(record.values[keep][:, inner])):
         raise InputError(
             f"fewer than two readings lie between t = {first:g} and {last:g}; "
             "check domain.t, the unit of time and the dates"
@@ -235,7 +293,9 @@ def arrange(problem: Problem, record: Record) -> Setup:
     # An end that shows no tracer is taken to have none.
     ends = [column for column in columns if column is not None]
     values[:, ends] = np.where(np.isnan(limits[:, ends]), values[:, ends], 0.0)
-    for i in range(len(record.names)):
+    if are_profiles(values[:, inner]):  # A slice may have been lost, or be below the limit.
+        inner = [i for i in inner if not np.isnan(np.fmax(values, limits)[:, i]).all()]
+    for i in ends if are_profiles(values[:, inner]) else range(len(record.names)):
         if np.isnan(values[:, i]).all():
             raise InputError(f"the column {record.names[i]!r} has no readings here; leave it out")
     return Setup(
@@ -255,9 +315,9 @@ def arrange(problem: Problem, record: Record) -> Setup:
 
 
 def _with_open_end(problem: Problem, record: Record) -> Problem:
-    """If both of two sensors would be ends, the medium goes on beyond the second instead."""
+    """The medium goes on beyond the last of two sensors, or beyond the last of some reaches."""
     left = _end_column("left", problem.left, record)
-    if left is None or np.isnan(record.positions).any():
+    if not problem.fit.reaches and (left is None or np.isnan(record.positions).any()):
         return problem
     return problem.model_copy(update={"right": Boundary(kind="open")})
 

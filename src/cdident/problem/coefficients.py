@@ -1,6 +1,7 @@
 """The coefficients of the equation, by name.
 
-    beta R c_t + v c_x = (alpha c_x)_x - k c - gamma (c - s),   (1 - beta) R s_t = gamma (c - s)
+    beta R c_t + v c_x = (alpha c_x)_x - k (c - ambient) - gamma (c - s)
+    (1 - beta) R s_t = gamma (c - s)
 
 R is the retardation, beta the mobile fraction, and gamma the rate of exchange with the storage s.
 """
@@ -9,7 +10,19 @@ import re
 from collections.abc import Mapping
 from typing import Literal
 
-Coefficient = Literal["v", "alpha", "k", "retardation", "mobile_fraction", "exchange_rate"]
+# What `equation.unknown` may list.
+Coefficient = Literal[
+    "v",
+    "alpha",
+    "k",
+    "retardation",
+    "mobile_fraction",
+    "exchange_rate",
+    "ambient",
+    "lambda",
+    "lambda_left",
+    "lambda_right",
+]
 Coefficients = Mapping[str, float]
 
 # The powers of length and of time in the unit of each.
@@ -27,6 +40,9 @@ DEFAULTS = {"k": 0.0, "retardation": 1.0, "mobile_fraction": 1.0, "exchange_rate
 # Those that the finite-difference schemes have.
 ON_GRID = (*PRINCIPAL, "k")
 STORAGE = ("mobile_fraction", "exchange_rate")
+AMBIENT = "ambient"
+# The ends whose lambda each name stands for, if they are of the third kind.
+END_EXCHANGES = {"lambda": ("left", "right"), "lambda_left": ("left",), "lambda_right": ("right",)}
 
 
 def value_of(coefficients: Coefficients, name: str) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, NaiveDatetime, field_validator, model_validator
 
 from cdident.errors import InputError
+from cdident.problem.exclusion import parse_exclusion
 from cdident.problem.layers import MAX_LAYERS, check_heat_capacity, check_interfaces
 from cdident.problem.reading import ReadOptions, Texts
 from cdident.problem.units import LengthUnit, TimeUnit
@@ -15,6 +16,9 @@ from cdident.schema import Extended, Positive, Section, SettingError, as_list
 MAX_SENSORS = 1000
 # Its heat capacity, in J/(m^3 K).
 WATER = 4.18e6
+# In the same unit. A smaller error was surely meant as a share, or in other units.
+LEAST_CAPACITY_ERROR = 100
+MAX_EXCLUSIONS = 1000
 
 Method = Literal["ml", "least-squares"]
 TroubleKind = Literal["lag", "clock", "position", "scour"]
@@ -60,10 +64,16 @@ class Sensors(Extended):
         return self
 
 
-class Data(ReadOptions):
-    """The file of measurements, beside the problem file. `origin` is the date at which t = 0."""
+class Data(ReadOptions, Extended):
+    """The file of measurements, or a table of `probes`, by its path from the problem file.
+
+    `origin` is the date at which t = 0.
+    """
+
+    optional = ("probes",)
 
     file: str | None = None
+    probes: str | None = None
     columns: Texts = ()
     start: Moment | None = Field(None, alias="from")
     end: Moment | None = Field(None, alias="to")
@@ -103,7 +113,10 @@ class Fitting(Extended):
     they are "never".
     """
 
-    optional = ("varying", "layers", "scale", "background", "auto", "allow")
+    optional = (
+        *("varying", "layers", "scale", "background", "auto", "allow", "reaches", "exclude"),
+        *("head", "head_length", "head_error", "position_error", "heat_capacity_error"),
+    )
 
     method: Method = "ml"
     stated_offsets: bool | Literal["never"] = Field(False, alias="offsets")
@@ -115,6 +128,14 @@ class Fitting(Extended):
     background: bool = False
     auto: bool = False
     allow: tuple[TroubleKind, ...] = ()
+    reaches: bool = False
+    exclude: tuple[str, ...] = Field((), max_length=MAX_EXCLUSIONS)
+    head: str | None = None
+    head_length: Positive | None = None
+    head_error: Positive | None = None
+    position_error: float | None = Field(None, ge=0)
+    # In J/(m^3 K), or as a percentage such as "10%".
+    heat_capacity_error: float | str | None = None
 
     @property
     def offsets(self) -> bool:
@@ -156,8 +177,48 @@ class Fitting(Extended):
             raise InputError(f"{kind!r:.40} is unknown; list some of {', '.join(known)}")
         return tuple(dict.fromkeys(kinds))
 
+    @field_validator("exclude", mode="before")
+    @classmethod
+    def _stretches(cls, given: Any) -> object:
+        """Each is a text, or else a pair of times to which a sensor may be added."""
+        texts = []
+        for one in as_list(given):
+            if isinstance(one, list | tuple) and len(one) in (2, 3):
+                start, end, *sensor = ("" if part is None else str(part) for part in one)
+                one = "@".join([f"{start}..{end}", *sensor])
+            parse_exclusion(str(one))
+            texts.append(str(one))
+        return texts
+
+    @field_validator("heat_capacity_error", mode="before")
+    @classmethod
+    def _error_or_percentage(cls, given: Any) -> object:
+        if given is None:
+            return None
+        text = str(given).strip()
+        try:
+            number = float(text.removesuffix("%"))
+        except ValueError:
+            number = np.nan
+        if text.endswith("%") and 0 <= number <= 100:
+            return f"{number:g}%"
+        if not text.endswith("%") and (number == 0 or LEAST_CAPACITY_ERROR <= number < np.inf):
+            return number
+        raise InputError("must be in J/(m^3 K), as 3e5, or a percentage, as 10%")
+
     @model_validator(mode="after")
     def _compatible(self) -> Self:
+        for key in ("head_length", "head_error"):
+            if getattr(self, key) and not self.head:
+                raise SettingError(key, "belongs to a head; name its column with --head")
+        if self.head and not self.head_length:
+            raise SettingError("head", "needs the distance over which it is taken, --head-length")
+        if self.head and self.varying:
+            raise SettingError("varying", "the head gives the changes of v; remove one of the two")
+        for key in ("window", "layers", "stated_offsets"):
+            if self.reaches and getattr(self, key) not in (None, False, "never"):
+                name = key.removeprefix("stated_")
+                raise SettingError(name, "does not go with reaches; remove one of the two")
         if isinstance(self.layers, tuple):
             check_interfaces("layers", self.layers)
         for key in ("varying", "auto"):

@@ -1,14 +1,14 @@
 """What a problem file describes: the equation, its conditions, the scheme and the measurements."""
 
 import re
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, ValidationError, model_validator
 
 from cdident.errors import InputError
-from cdident.problem.coefficients import ON_GRID, Coefficients
+from cdident.problem.coefficients import AMBIENT, END_EXCHANGES, ON_GRID, Coefficients
 from cdident.problem.formula import parsed
 from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Units, as_flags
 from cdident.problem.parameters import MAX_PARAMETERS, Parameters, check_parameters
@@ -56,6 +56,8 @@ class Problem(Extended):
             )
             raise InputError(f"{key} is needed here; add it to the problem file")
         named = self.equation.given
+        if self.equation.has_ambient:
+            named[AMBIENT] = (found or {}).get(AMBIENT, self.equation.ambient or 0.0)
         for name, given in self.parameters.items():
             if not isinstance(given, tuple):
                 named[name] = given
@@ -93,12 +95,14 @@ class Problem(Extended):
     @property
     def is_tracer_test(self) -> bool:
         """Whether a known input, from a known state, is to explain the readings by itself."""
-        driven = self.initial_known and not (self.unknown_sides or self.fit.varying)
+        is_steady = not (self.fit.varying or self.fit.head)
+        driven = self.initial_known and is_steady and not self.unknown_sides
         return driven and (self.right.kind == "open" or bool(self._tracer_keys))
 
     @property
     def _tracer_keys(self) -> list[str]:
         used = {
+            "fit.reaches": self.fit.reaches,
             **{f"fit.{name}": True for name in self.calibration},
             **{f"parameters.{name}": True for name in self.free_parameters},
             **{f"{key}.injection": bool(end.injection) for key, end in self.ends.items()},
@@ -158,6 +162,14 @@ class Problem(Extended):
         """`heat`, or else the same from the first layer."""
         first = self.equation.layers[0].heat_capacity if self.equation.layers else None
         return self.heat or (Heat(bulk=first) if first else None)
+
+    @property
+    def heat_capacity_error(self) -> float:
+        """The standard deviation of the medium's heat capacity, in J/(m^3 K)."""
+        stated, heat = self.fit.heat_capacity_error, self.capacities
+        if isinstance(stated, str):
+            return float(stated.removesuffix("%")) / 100 * heat.bulk if heat else 0.0
+        return stated or 0.0
 
     @property
     def initial_known(self) -> bool:
@@ -223,6 +235,18 @@ class Problem(Extended):
         except InputError as error:
             raise SettingError(key, str(error)) from None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _background_after_an_injection(cls, given: Any) -> Any:
+        """The water that follows an injection is like that before it, unless a value is given."""
+        if not (isinstance(given, dict) and isinstance(left := given.get("left"), dict)):
+            return given
+        level = str(given.get("initial", UNKNOWN))
+        is_uniform = level != UNKNOWN and not re.search(r"\bx\b", level)
+        if is_uniform and left.get("injection") and not left.get("column"):
+            return given | {"left": {"value": level} | left}
+        return given
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.scheme.is_on_grid:
@@ -234,6 +258,7 @@ class Problem(Extended):
         if self.troubles and self.domain.given_x and self.domain.given_t:
             self.troubles.check_within(self.positions.tolist(), self.domain.x, self.domain.t)
         self._check_layers()
+        self._check_surroundings()
         self._check_tracer()
         self._check_formulas()
         return self
@@ -244,6 +269,7 @@ class Problem(Extended):
             ("equation.layers", "a uniform medium", not self.equation.layers),
             ("equation", "both v and alpha", not self.equation.missing),
             ("equation", "no retardation or storage", set(self.equation.given) <= {*ON_GRID}),
+            ("equation.ambient", "a decay towards zero", not self.equation.has_ambient),
             ("sensors.reads", "resident readings", self.sensors.reads == "resident"),
             ("left.injection", "a formula in t instead", not self.left.injection),
             ("domain", "both x and t", self.domain.given_x and self.domain.given_t),
@@ -317,6 +343,16 @@ class Problem(Extended):
         if layers and self.heat and layers[0].heat_capacity not in (None, self.heat.bulk):
             raise SettingError("heat.bulk", "must be the heat capacity of the first layer")
 
+    def _check_surroundings(self) -> None:
+        if self.equation.has_ambient and AMBIENT in self.parameters:
+            raise SettingError(f"parameters.{AMBIENT}", "is equation.ambient; choose another name")
+        sought = [name for name in self.equation.estimated if name in END_EXCHANGES]
+        for name in sought:
+            if all(self.ends[side].kind != "third" for side in END_EXCHANGES[name]):
+                raise SettingError("equation.unknown", f"{name} needs an end of 'kind: third'")
+        if "lambda" in sought and len(sought) > 1:
+            raise SettingError("equation.unknown", "lambda is that of both ends; list it alone")
+
     def _check_tracer(self) -> None:
         check_parameters(self.parameters)
         if self.right.injection:
@@ -334,7 +370,9 @@ class Problem(Extended):
                 raise SettingError(
                     f"fit.{key}", "is for a probe, and a tracer test has its own checks; remove it"
                 )
-        if self.sensors.reads == "flux" and (self.fit.varying or "v" in self.equation.formulas):
+        if self.sensors.reads == "flux" and (
+            self.fit.varying or self.fit.head or "v" in self.equation.formulas
+        ):
             raise SettingError("sensors.reads", "'flux' needs a steady flow; remove one of the two")
         if self.sensors.reads == "flux" and self.equation.given_v == 0:
             raise SettingError("sensors.reads", "'flux' needs a flow; give a v other than 0")

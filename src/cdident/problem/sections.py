@@ -2,7 +2,7 @@
 
 import re
 from statistics import geometric_mean
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     BeforeValidator,
@@ -13,8 +13,8 @@ from pydantic import (
 
 from cdident.errors import InputError
 from cdident.problem.coefficients import (
+    AMBIENT,
     DEFAULTS,
-    DIMENSIONS,
     PRINCIPAL,
     STORAGE,
     Coefficient,
@@ -46,7 +46,7 @@ class Equation(Extended):
     in x; to a fit, such a coefficient is unknown.
     """
 
-    optional = ("retardation", *STORAGE, "layers")
+    optional = ("retardation", *STORAGE, "layers", AMBIENT)
 
     given_v: float | None = Field(None, alias="v")
     given_alpha: Positive | None = Field(None, alias="alpha")
@@ -54,6 +54,7 @@ class Equation(Extended):
     retardation: Positive = 1.0
     mobile_fraction: float = Field(1.0, gt=0, le=1)
     exchange_rate: float = Field(0.0, ge=0)
+    ambient: float | None = None
     unknown: Names | None = None
     layers: tuple[Layer, ...] = Field((), max_length=MAX_LAYERS)
     formulas: dict[Literal["v", "alpha"], str] = Field(default_factory=dict)
@@ -108,7 +109,12 @@ class Equation(Extended):
     def estimated(self) -> tuple[str, ...]:
         """Those named as unknown; else those left out; else v and alpha."""
         chosen = (self.missing or PRINCIPAL) if self.unknown is None else self.unknown
-        return tuple(name for name in DIMENSIONS if name in chosen)
+        return tuple(name for name in get_args(Coefficient) if name in chosen)
+
+    @property
+    def has_ambient(self) -> bool:
+        """Whether the decay is towards a level that is given or estimated, instead of zero."""
+        return self.ambient is not None or AMBIENT in self.estimated
 
     @property
     def has_storage(self) -> bool:
@@ -123,6 +129,10 @@ class Equation(Extended):
         if self.has_storage and self.mobile_fraction == 1 and STORAGE[0] not in self.estimated:
             raise SettingError(
                 STORAGE[0], "must be below 1 for an exchange; give it, or list it in 'unknown'"
+            )
+        if self.has_ambient and not (self.k or "k" in self.estimated):
+            raise SettingError(
+                AMBIENT, "acts only through the decay; give k, or list it in 'unknown'"
             )
         for name in self.missing:
             if name not in self.estimated:

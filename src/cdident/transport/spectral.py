@@ -101,7 +101,8 @@ class Galerkin:
             if end.kind == "second":
                 load[:, side] = (conductance if side else -conductance) * trace
             else:
-                transfer = abs(v) if end.kind == "flux" else conductance * end.exchange
+                exchange = coefficients.get(("lambda_left", "lambda_right")[side], end.exchange)
+                transfer = abs(v) if end.kind == "flux" else conductance * exchange
                 form -= transfer * np.outer(trace, trace)
                 load[:, side] = transfer * trace
         return self._V.T @ form @ self._V, self._V.T @ (form @ self._L + load)

@@ -45,6 +45,9 @@ def settings_check(setup: Setup, method: str) -> Check:
         "fit.auto and fit.allow are not used: only `cdident fit` looks for a probe's troubles": (
             fit.auto or fit.allow
         ),
+        "the stated errors of the positions and of the heat capacity are not in the bands": (
+            fit.position_error or fit.heat_capacity_error
+        ),
         "readings below a detection limit are left out": setup.limits is not None,
     }
     unused = [reason for reason, applies in reasons.items() if applies]

@@ -17,7 +17,7 @@ from cdident.field.boundary.support import check_record, estimated_coefficients
 from cdident.field.grid import on_steps
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Histories
-from cdident.field.record import Record, censored, check_size, make_record
+from cdident.field.record import Record, censored, check_size, make_record, without_stretches
 from cdident.field.reported import reported, shared_fields
 from cdident.field.setup import Progress, Setup, arrange, silent
 from cdident.field.spikes import screened
@@ -60,9 +60,10 @@ def recover_record(
     if method not in METHODS:
         raise InputError(f"method: '{method}' is unknown; use one of {', '.join(METHODS)}")
     problem.require_unknown_side()
-    if problem.fit.varying:
-        raise InputError("fit.varying: a boundary is recovered under a steady flow; remove the key")
+    for key in (key for key in ("varying", "head") if getattr(problem.fit, key)):
+        raise InputError(f"fit.{key}: a boundary is recovered under a steady flow; remove the key")
     check_size(record)
+    record = without_stretches(record, problem.fit.exclude, problem.units.time)
     record = censored(record, problem.sensors.detection_limit)
     check_record(setup := arrange(problem, record))
     checks, notices = [settings_check(setup, method)], record.warnings

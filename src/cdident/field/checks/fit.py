@@ -10,11 +10,13 @@ from cdident.errors import NumericalError
 from cdident.field.checks.check import EXPLAINED, Check, fit_check, skipped
 from cdident.field.checks.rivals import Rivals, probe_rivals, weighed_rivals
 from cdident.field.checks.tracer import tracer_rivals
+from cdident.field.components.head import HeadFlow
 from cdident.field.reported import Openness, sensor_offsets
 from cdident.field.search.diagnosis import Diagnosis
 from cdident.field.search.layers import with_offsets
 from cdident.field.search.settle import GRID_CHANGE
 from cdident.field.search.solution import ROUGHLY, Solution, is_not_noise
+from cdident.field.setup import Setup
 from cdident.problem.coefficients import PRINCIPAL, family, peclet
 from cdident.problem.units import METRES, SECONDS, temperature_scale
 
@@ -24,6 +26,8 @@ SUSPECT_OFFSET, CERTAIN_OFFSET = 2.5, 6
 NO_CHANCE = 3
 # In m^2/s: a third of that of dry peat, and five times that of quartzite.
 THERMAL_DIFFUSIVITIES = (3e-8, 1.5e-5)
+# That of silver is 1.7e-4, and no other metal's is higher.
+HIGHEST_OF_A_METAL = 3e-4
 TEMPERATURE_NAME = re.compile(r"t[sw]?([\W\d_]|$)|.*temp", re.IGNORECASE)
 LEFT_OPEN = (
     "the record leaves it open; use a stretch in which the readings change more, add a sensor, or "
@@ -43,7 +47,7 @@ def check_fit(
     """
     optimum = solution.optimum
     checks = [fit_check("convergence", int(not optimum.converged), status=optimum.status)]
-    checks += _identifiable(openness)
+    checks += [*_identifiable(openness), *_darcy(solution), *_ambient(solution)]
     # A parameter that is left open must not keep the rest from being checked.
     principal = [one.width < 1 for name, one in openness.items() if family(name) in PRINCIPAL]
     is_sound, offsets = optimum.converged and (any(principal) or not principal), list[Check]()
@@ -53,7 +57,8 @@ def check_fit(
     with suppress(NumericalError):
         if is_tracer_test := solution.setup.problem.is_tracer_test:
             rivals = tracer_rivals(squares)
-        if is_sound:
+        # An offset for each place of a profile would leave nothing to fit.
+        if is_sound and not solution.setup.is_profiles:
             has_offsets = (model := with_offsets(squares.model)) is squares.model
             freed = squares if has_offsets else squares.refit(model)
             rivals = rivals if is_tracer_test or diagnosis else probe_rivals(solution, freed)
@@ -145,7 +150,7 @@ def _move(plain: Solution, freed: Solution) -> float:
 
 def _methods_agree(solution: Solution, squares: Solution, rivals: Rivals) -> Iterator[Check]:
     """The noise of the ends biases least squares, also where the model lacks nothing."""
-    if solution is not squares and not solution.squares:
+    if solution is not squares and not solution.flow:
         note = "the residuals are like noise" if solution.misfit.is_like_noise else ""
         yield _disagreement("the methods agree", solution, squares, note)
     elif rivals.best and rivals.with_noise:
@@ -166,14 +171,43 @@ def _disagreement(key: str, solution: Solution, squares: Solution, note: str) ->
     return fit_check(key, max(distances), note=note, pairs=" and ".join(words))
 
 
-def _plausible(solution: Solution) -> Iterator[Check]:
-    """The last guard against times or positions that were read in the wrong unit."""
-    setup, units = solution.setup, solution.setup.problem.units
+def _darcy(solution: Solution) -> Iterator[Check]:
+    for head in solution.model.of_kind(HeadFlow):
+        law = head.darcy_fit(solution.setup, solution.estimates, solution.correlation)
+        found, (low, high) = law.conductivity, law.conductivity.ci95
+        yield fit_check("Darcy's law", law.misfit)
+        yield fit_check("steady head", int(not found.identifiable))
+        yield fit_check("upper limit", int(found.identifiable and low == 0 < high))
+
+
+def _is_heat(setup: Setup) -> bool:
+    units = setup.problem.units
     named = all(TEMPERATURE_NAME.match(name) for name in setup.names) and not units.value
-    is_heat = named or setup.problem.capacities or temperature_scale(units.value or "")
-    if is_heat and units.length and units.time and "alpha" in _coefficients(solution):
+    return bool(named or setup.problem.capacities or temperature_scale(units.value or ""))
+
+
+def _ambient(solution: Solution) -> Iterator[Check]:
+    equation = solution.setup.problem.equation
+    if "k" in equation.estimated and _is_heat(solution.setup):
+        yield fit_check("ambient", int(not equation.has_ambient))
+
+
+def _plausible(solution: Solution) -> Iterator[Check]:
+    """The last guard against times or positions that were read in the wrong unit.
+
+    The medium may be a metal, unless water flows through it and its heat capacity is stated.
+    """
+    problem, units = solution.setup.problem, solution.setup.problem.units
+    if (
+        _is_heat(solution.setup)
+        and units.length
+        and units.time
+        and "alpha" in _coefficients(solution)
+    ):
         alpha = solution.values["alpha"] * METRES[units.length] ** 2 / SECONDS[units.time]
-        factor = max(THERMAL_DIFFUSIVITIES[0] / alpha, alpha / THERMAL_DIFFUSIVITIES[1])
+        is_a_bed = problem.capacities and problem.equation.given_v != 0
+        lowest, highest = THERMAL_DIFFUSIVITIES
+        factor = max(lowest / alpha, alpha / (highest if is_a_bed else HIGHEST_OF_A_METAL))
         yield fit_check("units", factor, alpha=alpha, length=units.length)
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from cdident.field.checks.check import Check, fit_check, skipped
+from cdident.field.components.troubles import Position
 from cdident.field.search.diagnosis import (
     Diagnosis,
     causes,
@@ -29,6 +30,8 @@ from cdident.problem.measuring import TroubleKind
 MOST_TIMES, TIMES_BY_DEGREE = 2000, 700_000
 # A warning lists at most so many explanations.
 LISTED = 3
+# A sensor may be this many stated errors from its place between two ends, which err as well.
+LOOSE = 4
 
 
 class Rivals(NamedTuple):
@@ -52,15 +55,15 @@ def probe_rivals(solution: Solution, freed: Solution) -> Rivals:
     if (own := _on_a_stretch(freed)) is None:
         names = "layers", "changing flow", *get_args(TroubleKind)
         return Rivals([skipped(name, f"it needs {FEWEST_TIMES} times") for name in names])
-    diagnosis = diagnose(comparable(own))
+    diagnosis = diagnose(comparable(_with_loose_positions(own)))
     v_range = diagnosis.range_of_v(solution, of=diagnosis.own)
     unexplained = _unexplained(diagnosis, v_range, "use --auto, which tries more, or else ")
     checks = [layers_check(diagnosis), _flow_check(diagnosis), *_trouble_checks(diagnosis)]
     is_named = any(one.failed for one in checks)
     if unexplained.failed:
-        checks = _excused(checks, "it does not account for the misfit")
+        checks = excused(checks, "it does not account for the misfit")
     elif is_named and (several := _several(diagnosis)).failed:
-        checks = [*_excused(checks, "others fit as well"), several]
+        checks = [*excused(checks, "others fit as well"), several]
     checks.append(unexplained)
     if v_range and (own.setup.places < 2 or not (is_named or unexplained.failed)):
         checks += _layers_or_flow(solution, diagnosis)
@@ -95,6 +98,7 @@ def _flow_check(diagnosis: Diagnosis) -> Check:
         return skipped("changing flow", "the fit allows for it")
     if diagnosis.flow_gain is None:
         why = "the record is too long to follow it" if "v" in diagnosis.own.sought else "v is given"
+        why = "the head gives its changes" if diagnosis.own.setup.problem.fit.head else why
         return skipped("changing flow", why)
     best, lead = _best_with(diagnosis, "flow")
     return fit_check("changing flow", lead if best else diagnosis.flow_gain - FLOW_PENALTY)
@@ -135,7 +139,7 @@ def _several(diagnosis: Diagnosis) -> Check:
     return fit_check("several explanations", len(distinct), words=words)
 
 
-def _excused(checks: list[Check], note: str) -> list[Check]:
+def excused(checks: list[Check], note: str) -> list[Check]:
     """A check that has a note gives no warning."""
     return [replace(one, note=note) if one.failed else one for one in checks]
 
@@ -169,6 +173,18 @@ def _layers_or_flow(solution: Solution, diagnosis: Diagnosis) -> Iterator[Check]
     if fitting:
         width = (high - low) / (2 * found.half_width)
         yield fit_check("layers or flow", width, note=note, low=low, high=high)
+
+
+def _with_loose_positions(own: Solution) -> Solution:
+    """Let each inner sensor move as far as the stated error of the positions allows.
+
+    What those errors explain is in the intervals already, and is then no evidence for a rival.
+    """
+    setup, fitted = own.setup, {one.sensor for one in own.model.of_kind(Position)}
+    if not (error := setup.problem.fit.position_error) or setup.places < 2:
+        return own
+    inner = (i for i in range(setup.sensor_count)[setup.inner] if i not in fitted)
+    return own.refit(own.model.plus(*(Position(i, LOOSE * error) for i in inner)))
 
 
 def _on_a_stretch(freed: Solution) -> Solution | None:

@@ -1,12 +1,14 @@
-"""Checking a tracer test against storage, a lost mass and a background."""
+"""Checking a tracer test against storage, a lost mass, a background and reaches that differ."""
 
 from contextlib import suppress
 
 import numpy as np
 
-from cdident.errors import NumericalError
+from cdident.errors import CdidentError, NumericalError
+from cdident.estimation.intervals import Estimate
+from cdident.field.assembly import stated_model
 from cdident.field.checks.check import EXPLAINED, Check, fit_check, skipped
-from cdident.field.checks.rivals import Rivals, layers_check
+from cdident.field.checks.rivals import Rivals, excused, layers_check
 from cdident.field.components.sensors import Background, Scale
 from cdident.field.components.storage import Storage
 from cdident.field.model.known_ends import inlet_load
@@ -14,11 +16,16 @@ from cdident.field.search.compare import gain, penalty, ranked
 from cdident.field.search.diagnosis import Diagnosis, is_systematic
 from cdident.field.search.explanations import layerings, scored
 from cdident.field.search.layers import layering_of, with_offsets
-from cdident.field.search.search import extended
+from cdident.field.search.reaches import reaches_of
+from cdident.field.search.search import extended, least_squares
 from cdident.field.search.solution import Solution
+from cdident.field.setup import silent
 
 # A smaller error of the mass, or of the background beside the readings' spread, harms nothing.
 HARMLESS = 0.02
+# Reaches differ if their intervals are further apart than these shares. The ports of one packed
+# column differ by less.
+REACHES_DIFFER = {"v": 0.05, "alpha": 0.7, "scale": 0.05}
 
 
 def tracer_rivals(squares: Solution) -> Rivals:
@@ -41,7 +48,40 @@ def tracer_rivals(squares: Solution) -> Rivals:
     if layering_of(squares).interfaces:
         own = best.refit(with_offsets(best.model))
         checks.append(layers_check(Diagnosis(own, scored(own, layerings(own)))))
+    if reaches := _reaches_check(best):
+        checks = [*(excused(checks, EXPLAINED) if reaches.failed else checks), reaches]
     return Rivals(checks, best)
+
+
+def _reaches_check(best: Solution) -> Check | None:
+    """Fit each reach by least squares, if one stream for all leaves a systematic misfit."""
+    setup = best.setup
+    if setup.places < 2 or setup.is_profiles or layering_of(best).alphas:
+        return None
+    if not is_systematic(best):
+        return skipped("reaches", "the residuals leave nothing to explain")
+    # Each reach has what the best model of the whole has, or else a tail would pass for a change.
+    shared = [one for one in best.model.others if isinstance(one, Storage | Background)]
+    try:
+        models = [stated_model(x, setup.problem.equation.estimated) for x in reaches_of(setup)]
+        models = [x.without(Storage, Background).plus(*shared) for x in models]
+        fits = [least_squares(model, silent) for model in models]
+    except CdidentError:
+        return skipped("reaches", "they cannot be fitted one by one")
+    differences = {}
+    for name, harmless in REACHES_DIFFER.items():
+        found = [fit.estimates[name] for fit in fits if name in fit.sought]
+        if name == "scale":  # One scale serves all the stations if the later reaches lose nothing.
+            found = [*found[len(found) - len(fits) + 1 :], Estimate(1.0, 0.0, (1.0, 1.0))]
+        if len(found) > 1:
+            highest, lowest = max(x.ci95[0] for x in found), min(x.ci95[1] for x in found)
+            values = sorted(one.estimate for one in found)
+            gap = (highest - lowest) / abs(np.mean(values))
+            differences[name] = gap / harmless, values[0], values[-1]
+    name = max(differences, key=differences.__getitem__)
+    statistic, least, most = differences[name]
+    what = "the share of the mass that passes" if name == "scale" else name
+    return fit_check("reaches", max(statistic, 0), what=what, least=least, most=most)
 
 
 def _mass_is_free(squares: Solution) -> bool:

@@ -34,16 +34,8 @@ LINEAR, STEP_SHARES = 5, (1, 1 / 2, 1 / 4)
 WIDTH = 3
 
 
-@dataclass(frozen=True, eq=False)
-class KnownFlow(Component):
-    """`flow` (K,) is what the velocity has beyond v, in the step up to each of the times `t`."""
-
-    t: Array
-    flow: Array
-
-    def add_to(self, system: System, values: Values) -> None:
-        first = np.searchsorted(self.t, system.setup.t[0])
-        system.flow = self.flow[first : first + len(system.setup.t)]
+class ChangingFlow(Component):
+    """The base of a component that sets `system.flow`."""
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
         """Each step gets its own F. The steady flow's noise will do, since v hardly changes it."""
@@ -60,6 +52,18 @@ class KnownFlow(Component):
         is_even = (regime[1:] == regime[-1]).all()
         steps["G"], steps["Q"] = G[regime[-1] if is_even else regime], 1
         steps["F"] = blended(weights, regime, at_nodes)
+
+
+@dataclass(frozen=True, eq=False)
+class KnownFlow(ChangingFlow):
+    """`flow` (K,) is what the velocity has beyond v, in the step up to each of the times `t`."""
+
+    t: Array
+    flow: Array
+
+    def add_to(self, system: System, values: Values) -> None:
+        first = np.searchsorted(self.t, system.setup.t[0])
+        system.flow = self.flow[first : first + len(system.setup.t)]
 
 
 @dataclass(frozen=True, eq=False)

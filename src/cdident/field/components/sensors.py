@@ -37,14 +37,16 @@ class Offsets(Component):
 
 
 class Scale(Component):
-    """A factor on all the inner readings, for lost mass or for other units."""
+    """A factor on what the tracer adds to the inner readings, for lost mass or for other units."""
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         scale = Parameter(1.0, 1 / LARGEST_SCALE, LARGEST_SCALE, title="Scale", calibrates=True)
         return {"scale": scale}
 
     def add_to(self, system: System, values: Values) -> None:
-        system.gains[system.setup.inner] *= values["scale"]
+        inner = system.setup.inner
+        system.gains[inner] *= values["scale"]
+        system.offsets[:, inner] += (1 - values["scale"]) * _level_without_tracer(system)
 
 
 class Background(Component):
@@ -60,6 +62,15 @@ class Background(Component):
 
     def add_to(self, system: System, values: Values) -> None:
         system.offsets[:, system.setup.noisy_sensors] += values["background"]
+
+
+def _level_without_tracer(system: System) -> float:
+    """The initial level, unless the inlet ends up lower, as when it leaches a column."""
+    setup, inlet = system.setup, system.setup.problem.left
+    level = float(system.initial(setup.domain[0]))
+    if 0 in setup.end_sensors or not inlet.value or inlet.kind == "second":
+        return level
+    return min(level, float(setup.problem.evaluate(inlet.value, system.free, t=setup.t[-1:])[0]))
 
 
 def offset_name(sensor: int) -> str:

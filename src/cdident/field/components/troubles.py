@@ -202,11 +202,15 @@ class Clock(Trouble):
 
 @dataclass(frozen=True)
 class Position(Trouble):
-    """Where a sensor really is. One that serves as an end takes the end of the domain along."""
+    """Where a sensor really is. One that serves as an end takes the end of the domain along.
+
+    It is sought up to the next sensors, but only `within` this distance of its stated place.
+    """
 
     kind = "position"
 
     sensor: int
+    within: float = np.inf
 
     @property
     def choices(self) -> int:
@@ -215,7 +219,11 @@ class Position(Trouble):
     def unknowns(self, setup: Setup) -> dict[str, Parameter]:
         x = float(setup.stated_positions[self.sensor])
         below, above = _gaps_around(setup, x)
-        low, high, gap = x - WITHIN_GAP * below, x + WITHIN_GAP * above, min(below, above)
+        low, high = (
+            x - min(WITHIN_GAP * below, self.within),
+            x + min(WITHIN_GAP * above, self.within),
+        )
+        gap = min(below, above)
         title = f"Position of the sensor stated at {_stated(setup, self.sensor)}"
         unit = setup.problem.units.names[0]
         return {self.subject: Parameter(x, low, high, gap, unit=unit, title=title)}

@@ -1,5 +1,6 @@
 """What a report shows beyond the estimates: the field, and the likelihood around its maximum."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,6 +11,7 @@ from cdident.estimation.surface import axis_around, surface
 from cdident.estimation.unknowns import Values
 from cdident.field.search.layers import layering_of
 from cdident.field.search.solution import Solution
+from cdident.field.search.stated_errors import Nudged, widened
 from cdident.field.setup import Progress
 from cdident.problem.coefficients import PRINCIPAL
 from cdident.statespace.arrays import Array
@@ -35,14 +37,17 @@ class Detail:
     curves: tuple[Array, Array] | None = None
 
 
-def detail_of(solution: Solution, progress: Progress) -> Detail:
+def detail_of(
+    solution: Solution, progress: Progress, nudged: Sequence[Nudged] = (), with_surface: bool = True
+) -> Detail:
     setup = solution.setup
     count = min(setup.problem.scheme.intervals + 1, max(MAX_FIELD_VALUES // len(setup.t), 5))
     x, exact = np.linspace(*setup.domain, count), solution.squares or solution
     field = exact.model.field(exact.values, x)
-    curves = _curves(solution) if setup.problem.is_tracer_test else None
-    if layering_of(solution).alphas or solution.flow or not set(PRINCIPAL) & set(solution.sought):
-        return Detail(x, field, {}, np.empty((0, 0)), alpha_profile(solution, x), curves)
+    curves = _curves(solution) if setup.problem.is_tracer_test and not setup.is_profiles else None
+    is_plain = not (layering_of(solution).alphas or solution.flow or setup.problem.fit.head)
+    if not (with_surface and is_plain and set(PRINCIPAL) & set(solution.sought)):
+        return Detail(x, field, {}, np.empty((0, 0)), alpha_profile(solution, x, nudged), curves)
     return Detail(x, field, *_surface(solution, progress), curves=curves)
 
 
@@ -60,7 +65,7 @@ def _curves(solution: Solution) -> tuple[Array, Array]:
     return t, solution.model.exact.on(dense).solve(solution.values)
 
 
-def alpha_profile(solution: Solution, x: Array) -> Array | None:
+def alpha_profile(solution: Solution, x: Array, nudged: Sequence[Nudged] = ()) -> Array | None:
     """With the interfaces where they were found."""
     if not (layering := layering_of(solution)).alphas:
         return None
@@ -69,8 +74,13 @@ def alpha_profile(solution: Solution, x: Array) -> Array | None:
         return float(np.exp(weights @ layering.logarithms(values)))
 
     derived = {f"at {i}": partial(alpha, row) for i, row in enumerate(layering.weights(x))}
-    found = estimates(solution.optimum, solution.model.used, derived)
-    return np.array([found[name].numbers for name in derived])
+    found = estimates(solution.optimum, solution.model.counted, derived)
+    found = {name: found[name] for name in derived}
+    moved = [
+        {x: found[x].times(derived[x](one.values) / found[x].estimate, "") for x in derived}
+        for one in nudged
+    ]
+    return np.array([one.numbers for one in widened(found, moved).values()])
 
 
 def _surface(solution: Solution, progress: Progress) -> tuple[dict[str, Array], Array]:

@@ -40,7 +40,7 @@ def explanations_of(diagnosis: Diagnosis, fitted: Solution) -> tuple[Explanation
         name = " + ".join(causes(squares)) or _plain_name(diagnosis)
         words = PLAIN.get(name) or causes_in_words(solution if fitted.flow is None else squares)
         fits = squares is chosen or squares in diagnosis.as_good
-        found.append(Explanation(name, words, judged(solution)[0], score - lowest, fits))
+        found.append(Explanation(name, words, judged(solution).parameters, score - lowest, fits))
     return tuple(found)
 
 

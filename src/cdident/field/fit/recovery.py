@@ -13,7 +13,11 @@ def recovered_mass(model: Model, values: Values) -> dict[str, float]:
     Empty unless a pulse or a slug went in. A reading below a detection limit counts as 0.
     """
     setup, problem = model.setup, model.setup.problem
-    if not problem.is_tracer_test or problem.left.kind not in ("first", "flux"):
+    if (
+        not problem.is_tracer_test
+        or setup.is_profiles
+        or problem.left.kind not in ("first", "flux")
+    ):
         return {}
     system = model.exact.system(values)
     rest, (fed, means) = system.initial(np.linspace(*setup.domain)), inlet_load(system)

@@ -4,9 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from cdident.errors import listed
+from cdident.estimation.intervals import Estimate
 from cdident.field.assembly import wants_offsets
+from cdident.field.components.head import CONDUCTIVITY, head_error
+from cdident.field.fit.exchange import Exchange
 from cdident.field.fit.explanation import Explanation
+from cdident.field.model.known_ends import LONGEST_BRIDGE
 from cdident.field.setup import Setup
+from cdident.problem.units import METRES, SECONDS
 from cdident.statespace.arrays import Array
 from cdident.transport.layering import Layering
 
@@ -45,7 +51,7 @@ def model_remarks(setup: Setup, layering: Layering, v: Array | None) -> Iterator
     """`v` is its history, if it was free to change."""
     if v is not None and np.ptp(v):
         yield f"v changes between {v.min():.3g} and {v.max():.3g}; the v above is its mean."
-    elif v is not None:
+    elif v is not None and not setup.problem.fit.head:
         yield "v was free to change, and the record shows no change."
     if layering.knots:
         places = ", ".join(f"{x:.3g}" for x in layering.knots)
@@ -62,6 +68,42 @@ def model_remarks(setup: Setup, layering: Layering, v: Array | None) -> Iterator
             yield "An offset takes in its mean gradient."
     if setup.problem.sensors.reads == "flux":
         yield "The readings are taken as flux-averaged concentrations."
+
+
+def setting_remarks(
+    setup: Setup, parameters: Mapping[str, Estimate], exchange: Exchange | None
+) -> Iterator[str]:
+    """What the settings for a head, reaches, stated errors and exclusions came to."""
+    problem, (length, time, _) = setup.problem, setup.problem.units.names
+    if conductivity := parameters.get(CONDUCTIVITY):
+        low, high = conductivity.ci95
+        si = METRES[length] / SECONDS[problem.units.time or "day"]
+        yield (
+            f"The flux follows the head over {problem.fit.head_length:g} {length}, whose offset is "
+            f"taken to be 0 ± {head_error(problem):g} {length} before the fit."
+        )
+        if conductivity.identifiable:
+            words = f"is {conductivity.estimate * si:.3g}" if low else f"is below {high * si:.2g}"
+            yield f"The hydraulic conductivity {words} m/s{'' if low else ', an upper limit'}."
+    if problem.fit.reaches:
+        yield "The first table is for a uniform stream that would delay and spread a cloud as much."
+        yield "A dilution is the discharge below a reach over that above it, if no tracer is lost."
+    if exchange:
+        steps = np.diff(setup.t)
+        gaps = steps[steps > LONGEST_BRIDGE * setup.usual_step].sum()
+        what = (
+            "the Darcy flux" if exchange.quantity != "v" else "v, which is not the flux of water,"
+        )
+        but = f", less gaps of {gaps:.3g} {time}s" if gaps else ""
+        yield f"The exchange is the sum of {what} over the record{but}."
+    errors = [f"{x:g} {length} in each position" for x in [problem.fit.position_error] if x]
+    errors += [
+        f"{x:.3g} J/(m^3 K) in the heat capacity" for x in [problem.heat_capacity_error] if x
+    ]
+    if errors:
+        yield f"The intervals allow for standard errors of {' and '.join(errors)}."
+    if problem.fit.exclude:
+        yield f"Left out on request: {listed(problem.fit.exclude, separator='; ')}."
 
 
 def noise_remark(noise: Mapping[str, float], value: str, time: str) -> str:

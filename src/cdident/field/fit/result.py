@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from cdident.estimation.intervals import Estimate
 from cdident.estimation.result import Contents, aligned, variable
 from cdident.field.components.medium import darcy_factor
+from cdident.field.components.storage import EQUIVALENTS
 from cdident.field.fit.detail import Detail
+from cdident.field.fit.exchange import Exchange
 from cdident.field.fit.explanation import PLAIN, Explanation
-from cdident.field.fit.remarks import finding_remarks, model_remarks, noise_remark
+from cdident.field.fit.remarks import finding_remarks, model_remarks, noise_remark, setting_remarks
 from cdident.field.fit.windows import Window
 from cdident.field.result import (
     PARAMETER_HEADER,
@@ -18,6 +21,7 @@ from cdident.field.result import (
     RecordResult,
     coefficient_units,
     estimate_rows,
+    length_units,
     positions,
     rounded,
     time_units,
@@ -26,6 +30,21 @@ from cdident.statespace.arrays import Array
 from cdident.transport.layering import Layering
 
 SHOWN_EXPLANATIONS = 5
+DAILY_WORDS = {
+    "covered": "share of the day in which the probe was read",
+    **dict.fromkeys(("downward", "upward", "net"), "exchange up to the end of the day"),
+}
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The stream between the positions `start` and `end`. Its `parameters` include the dilution."""
+
+    start: float
+    end: float
+    parameters: dict[str, Estimate]
+    converged: bool
+    status: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +61,10 @@ class TransportFit(RecordResult):
     of the grid, and a finer one moves the estimates by `grid_shift` standard errors at most.
     `estimator` names what the `method` came to for this problem.
     `recovered` is the share of a pulse's or a slug's mass that each sensor saw pass.
+
+    Under a flow that varies or follows a head, `exchange` holds its daily means and its sums. If
+    errors are stated, `error_shares` gives each parameter's variance by source. With `reaches`,
+    `parameters` are those of a uniform stream that would delay and spread a cloud as much.
     """
 
     _title = "Transport coefficients fitted to a record"
@@ -59,6 +82,9 @@ class TransportFit(RecordResult):
     recovered: dict[str, float] = field(default_factory=dict)
     explanations: tuple[Explanation, ...] = field(default=(), repr=False)
     troubles: tuple[str, ...] = ()
+    exchange: Exchange | None = field(default=None, repr=False)
+    error_shares: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+    reaches: tuple[Reach, ...] = field(default=(), repr=False)
 
     @property
     def t(self) -> Array:
@@ -85,6 +111,7 @@ class TransportFit(RecordResult):
             if check.name == "changing flow" and check.verdict == "skipped":
                 yield f"A changing flow was not tried, since {check.note}."
         yield from model_remarks(setup, self.layering, self.varying.get("v"))
+        yield from setting_remarks(setup, self.parameters, self.exchange)
         if not units.length:
             example = f"for metres, v is in m/{units.names[1]}"
             yield f"Length is in the positions' unit ({example}); see --length-unit."
@@ -97,12 +124,14 @@ class TransportFit(RecordResult):
             for x, name, end in list(ends)[: 1 if self.layering.endless else 2]
         )
         yield f"End{'s' * (not self.layering.endless)} at x = {' and '.join(places)}."
-        yield (
-            f"Fitted sensors at x = {', '.join(f'{x:g}' for x in setup.positions)}{length}, with a "
-            f"residual RMS of {self.rms:.2g}{value}."
-        )
+        sensors = f"sensors at x = {', '.join(f'{x:g}' for x in setup.positions)}"
+        if setup.is_profiles:
+            first, last = setup.positions[[0, -1]]
+            sensors = f"profiles at {len(setup.positions)} places from x = {first:g} to {last:g}"
+        yield f"Fitted {sensors}{length}, with a residual RMS of {self.rms:.2g}{value}."
         if self.noise:
-            yield noise_remark(self.noise, value, units.time or "time unit")
+            step = "place" if setup.is_profiles else units.time or "time unit"
+            yield noise_remark(self.noise, value, step)
         if self.recovered:
             shares = ", ".join(
                 f"{share:.0%} by sensor {name}" for name, share in self.recovered.items()
@@ -123,6 +152,30 @@ class TransportFit(RecordResult):
                 cells = [cell for name in names for cell in rounded(window.parameters[name])[::2]]
             rows.append((self.setup.moment_text(window.start), *cells))
         return rows
+
+    def reach_rows(self) -> list[tuple[str, ...]]:
+        """The header, then each estimate of each reach."""
+        rows: list[tuple[str, ...]] = [("reach", *PARAMETER_HEADER)]
+        for reach in self.reaches:
+            shown = {
+                x: one for x, one in reach.parameters.items() if x not in ("scale", *EQUIVALENTS)
+            }
+            place = f"{reach.start:g} to {reach.end:g}"
+            rows += [("" if i else place, *row) for i, row in enumerate(estimate_rows(shown))]
+        return rows
+
+    def share_rows(self) -> list[tuple[str, ...]]:
+        """The header, then the share of each source in the variance of each estimate."""
+        sources = next(iter(self.error_shares.values()), {})
+        return [("share of the variance", *sources)] + [
+            (name, *(f"{share:.0%}" for share in shares.values()))
+            for name, shares in self.error_shares.items()
+        ]
+
+    def exchange_rows(self) -> list[tuple[str, ...]]:
+        """The header, then the total exchange in each direction."""
+        totals = self.exchange.totals if self.exchange else {}
+        return [("exchange", *PARAMETER_HEADER[1:]), *estimate_rows(totals)]
 
     def explanation_rows(self) -> list[tuple[str, ...]]:
         """The header, then the leading explanations with their intervals of v."""
@@ -153,6 +206,8 @@ class TransportFit(RecordResult):
     def paragraphs(self) -> Iterator[str]:
         yield self.headline()
         yield aligned([PARAMETER_HEADER, *estimate_rows(self.all_estimates())])
+        tables = self.reach_rows(), self.exchange_rows(), self.share_rows()
+        yield from (aligned(rows) for rows in tables if len(rows) > 1)
         yield "\n".join(self.remarks())
         if self.explanations:
             rows, count = self.explanation_rows(), len(self.explanations)
@@ -173,9 +228,18 @@ class TransportFit(RecordResult):
                     "v_range",
                     "recovered",
                     "troubles",
+                    "error_shares",
                 )
             },
             "explanations": [asdict(one) for one in self.explanations],
+            "exchange": self.exchange
+            and {"quantity": self.exchange.quantity}
+            | {name: asdict(one) for name, one in self.exchange.totals.items()},
+            "reaches": [
+                {"from": one.start, "to": one.end}
+                | {key: x for key, x in asdict(one).items() if key not in ("start", "end")}
+                for one in self.reaches
+            ],
             "grid": {"degree": self.degree, "shift": self.grid_shift},
             "record": {
                 "from": setup.moment(setup.t[0]),
@@ -219,9 +283,52 @@ class TransportFit(RecordResult):
             variables[f"varying_{name}"] = variable(
                 "t", series, _varying_words(name), **coefficient_units(problem, "v")
             )
+        if self.exchange:
+            self._add_exchange(contents, self.exchange)
+        if self.reaches:
+            self._add_reaches(contents)
         if self.detail:
             self._add_detail(contents, self.detail)
         return contents
+
+    def _add_exchange(self, contents: Contents, exchange: Exchange) -> None:
+        (variables, coordinates, _), problem = contents, self.setup.problem
+        speed, length = coefficient_units(problem, "v"), length_units(problem)
+        coordinates["day"] = variable(
+            "day", exchange.days, "start of the day", **time_units(problem)
+        )
+        for name, series in exchange.daily.items():
+            units = speed if name.startswith(exchange.quantity) else length
+            words = DAILY_WORDS.get(name.partition("_")[0], "mean of the day")
+            variables[f"daily_{name}"] = variable(
+                "day",
+                series,
+                f"{name}: {words}",
+                **({"units": "1"} if name == "covered" else units),
+            )
+        coordinates["direction"] = variable("direction", list(exchange.totals), "direction")
+        numbers = [one.numbers for one in exchange.totals.values()]
+        variables["exchange"] = variable(
+            ("direction", "statistic"), numbers, f"sum of {exchange.quantity} over time", **length
+        )
+
+    def _add_reaches(self, contents: Contents) -> None:
+        (variables, coordinates, _), problem = contents, self.setup.problem
+        units = {x: one.unit for reach in self.reaches for x, one in reach.parameters.items()}
+        variables["reach_value"] = variable(
+            ("reach", "reach_quantity", "statistic"),
+            [[_trusted(reach, name) for name in units] for reach in self.reaches],
+            "estimate in the reach, in its `reach_unit`",
+        )
+        labels = [f"{reach.start:g} to {reach.end:g}" for reach in self.reaches]
+        coordinates["reach"] = variable("reach", labels, "reach")
+        coordinates["reach_quantity"] = variable("reach_quantity", list(units), "quantity")
+        coordinates["reach_unit"] = variable("reach_quantity", list(units.values()), "its unit")
+        for edge in ("start", "end"):
+            places = [getattr(reach, edge) for reach in self.reaches]
+            coordinates[f"reach_{edge}"] = positions(
+                problem, "reach", places, f"{edge} of the reach"
+            )
 
     def _add_windows(self, contents: Contents) -> None:
         numbers = [[_trusted(window, name) for name in self.parameters] for window in self.windows]
@@ -277,6 +384,6 @@ def _varying_words(name: str) -> str:
     return f"{name} at each time"
 
 
-def _trusted(window: Window, name: str) -> tuple[float, ...]:
-    usable = window.converged and window.parameters[name].identifiable
-    return window.parameters[name].numbers if usable else (np.nan,) * len(STATISTICS)
+def _trusted(part: Window | Reach, name: str) -> tuple[float, ...]:
+    found = part.parameters.get(name) if part.converged else None
+    return found.numbers if found and found.identifiable else (np.nan,) * len(STATISTICS)

@@ -6,6 +6,7 @@ import numpy as np
 
 from cdident.errors import CdidentError, InputError
 from cdident.estimation.intervals import Estimate
+from cdident.field.components.head import HeadFlow
 from cdident.field.components.medium import spectral_medium
 from cdident.field.components.troubles import troubles_of
 from cdident.field.model.model import Model
@@ -67,14 +68,15 @@ def fit_windows(
     for i, (start, end) in enumerate(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)):
         progress(f"window {i + 1} of {len(edges) - 1}")
         try:
-            solution = solve(model.on(_stretch(setup, which == i)), silent)[0]
+            part = model.on(_stretch(setup, which == i))
+            for head in part.of_kind(HeadFlow):
+                part = part.swapped(head, head.centred(part.setup))
+            solution = solve(part, silent)[0]
         except CdidentError as error:
             windows.append(Window(start, end, {}, False, str(error).partition(";")[0]))
         else:
-            optimum = solution.optimum
-            windows.append(
-                Window(start, end, judged(solution)[0], optimum.converged, optimum.status)
-            )
+            optimum, parameters = solution.optimum, judged(solution).parameters
+            windows.append(Window(start, end, parameters, optimum.converged, optimum.status))
     return tuple(windows)
 
 

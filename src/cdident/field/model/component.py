@@ -20,6 +20,8 @@ from cdident.transport.scheme import Scheme, Surroundings
 
 # The arguments of `StateSpace` for the steps, and the input "u" if there is one.
 Steps = dict[str, Any]
+# Gives the correlation between the errors of two parameters, by their names.
+Correlation = Callable[[str, str], float]
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,16 @@ class Component:
         return []
 
     def implied(self, setup: Setup) -> dict[str, Implied]:
+        return {}
+
+    def concluded(
+        self, setup: Setup, found: Mapping[str, Estimate], correlation: Correlation
+    ) -> dict[str, Estimate]:
+        """Quantities whose estimates it works out itself, from those of the parameters."""
+        return {}
+
+    def titles(self) -> dict[str, str]:
+        """What a report calls the quantities that it has `concluded`."""
         return {}
 
     def left_open(self, found: Mapping[str, Estimate]) -> dict[str, str]:

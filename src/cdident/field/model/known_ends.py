@@ -45,7 +45,9 @@ def inlet_load(system: System) -> tuple[float, Array]:
     """
     pieces, setup = known_pieces(system), system.setup
     integrals = 1 / np.arange(1, pieces.cubics.shape[1] + 1)
-    means = pieces.cubics[..., 0] @ integrals - system.initial(setup.domain[0])
+    level = system.initial(setup.domain[0])
+    means = pieces.cubics[..., 0] @ integrals
+    means = np.where(np.isclose(means, level, rtol=1e-9, atol=0), 0.0, means - level)
     injected = setup.problem.evaluate(setup.problem.left.injection or "0", system.free)
     return float(means @ pieces.lengths[pieces.regime] + injected), means
 

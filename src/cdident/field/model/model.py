@@ -84,6 +84,9 @@ class Model:
     def __call__(self, values: Values) -> Terms:
         if self.has_noise:
             return Terms.of(innovations(*self.filtering(values)))
+        return Terms(*map(self.setup.as_series, self._squares(values)))
+
+    def _squares(self, values: Values) -> Terms:
         c, limits = self._solved(self.system(values))[0], self.setup.limits
         residuals = np.where(self.used, self.setup.values - c, 0.0)
         if self.deviations is None:
@@ -169,7 +172,7 @@ class Model:
         for component in self.components:
             component.add_to(system, values)
         for name in system.coefficients.keys() - DIMENSIONS.keys():
-            if not name.startswith(("alpha_", "interface_")):
+            if not name.startswith(("alpha_", "interface_", "lambda_")):
                 raise InputError(f"components: {name!r} is not among {', '.join(DIMENSIONS)}")
         return system
 
@@ -179,6 +182,11 @@ class Model:
         if self.has_noise:
             return ~np.isnan(self._noisy_readings)
         return np.asarray(~np.isnan(self.setup.values) & self.driven[:, None])
+
+    @property
+    def counted(self) -> Array:
+        """The same as `used`, but laid out as the terms are: see `Setup.as_series`."""
+        return self.used if self.has_noise else self.setup.as_series(self.used)
 
     @property
     def driven(self) -> Array:

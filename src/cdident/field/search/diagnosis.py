@@ -128,7 +128,7 @@ def is_beyond_doubt(rival: Solution, own: Solution) -> bool:
 
 def is_systematic(solution: Solution) -> bool:
     """Residuals are white if their correlation is within two of its standard errors."""
-    left = solution.residuals.T[solution.model.used.T]
+    left = solution.setup.as_series(solution.residuals).T[solution.model.counted.T]
     return bool(solution.misfit.share > NEGLIGIBLE and lag_one(left) > 2 / np.sqrt(len(left)))
 
 

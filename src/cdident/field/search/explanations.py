@@ -16,7 +16,14 @@ import numpy as np
 from cdident.errors import NumericalError
 from cdident.estimation.terms import Terms
 from cdident.field.assembly import estimated_noise
-from cdident.field.components.flow import ROUGHNESS, FlowWalk, KnownFlow, most_times, walking
+from cdident.field.components.flow import (
+    ROUGHNESS,
+    ChangingFlow,
+    FlowWalk,
+    KnownFlow,
+    most_times,
+    walking,
+)
 from cdident.field.components.medium import spectral_medium
 from cdident.field.components.noise import with_slow_errors_scaled
 from cdident.field.components.troubles import troubles_of
@@ -54,7 +61,8 @@ def diagnose(own: Solution, thorough: bool = False, progress: Progress = silent)
     if own.model.of_kind(KnownFlow):
         return Diagnosis(own, rivals)
     rivals, noisy = _by_likelihood(own, rivals)
-    if "v" not in own.sought or len(own.setup.t) > most_times(noisy.model, noisy.values):
+    is_set = "v" not in own.sought or own.model.of_kind(ChangingFlow)
+    if is_set or len(own.setup.t) > most_times(noisy.model, noisy.values):
         return Diagnosis(own, rivals, noisy)
     best, flow_gain = rivals[0].squares, _gain_of_a_walk(noisy)
     # Events at two sensors can take in so much of a step of the flow that no walk gains any more.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cdident.estimation.intervals import Z95, Estimate
-from cdident.estimation.unknowns import one_error_away
+from cdident.estimation.unknowns import Values, one_error_away
 from cdident.field.assembly import random_ends
 from cdident.field.components import noise
 from cdident.field.components.flow import (
@@ -14,7 +14,6 @@ from cdident.field.components.flow import (
     ConstantFlow,
     FlowWalk,
     KnownFlow,
-    time_mean,
     walking,
 )
 from cdident.field.components.medium import spectral_medium
@@ -25,9 +24,17 @@ from cdident.field.search.compare import gain, ranked
 from cdident.field.search.layers import layering_of, shape_of, with_layers_found
 from cdident.field.search.misfit import POOR_SHARE
 from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
-from cdident.field.search.solution import FAIRLY, ROUGHLY, Solution, is_not_noise, nothing
+from cdident.field.search.solution import (
+    FAIRLY,
+    ROUGHLY,
+    FlowHistory,
+    Solution,
+    is_not_noise,
+    nothing,
+)
 from cdident.field.search.start import best_of
 from cdident.field.setup import Progress
+from cdident.statespace.arrays import Array
 
 # Between two linearisations, a longer search would be wasted.
 A_ROUND = replace(ROUGHLY, iterations=2)
@@ -151,7 +158,7 @@ def _with_walk(squares: Solution, own_noise: Iterable[Component]) -> Model:
 
 def under_its_flow(found: Solution) -> Solution:
     """Least squares under this flow, with the ends corrected for their offsets."""
-    model, offsets = found.model.exact, _smoothed_offsets(found)
+    model, offsets = found.model.exact, smoothed_offsets(found.model, found.values)
     if offsets:
         ends = (i for i in found.setup.end_sensors.values() if offset_name(i) in offsets)
         model = model.plus(Offsets({i: offsets[offset_name(i)].estimate for i in ends}))
@@ -187,9 +194,10 @@ def _adapted(start: Solution) -> Solution:
 def _constant(still: Solution) -> Solution:
     """A constant velocity is a parameter again, and needs no linearisation."""
     found = still.refit(still.model.without(KnownFlow, FlowWalk).plus(ConstantFlow()))
-    v, stderr = (np.full(len(found.setup.t), x) for x in found.estimates["v"].numbers[:2])
-    offsets = _smoothed_offsets(found)
-    return replace(found, smoothed=offsets, flow=(v, stderr), squares=under_its_flow(found))
+    v, ones = found.estimates["v"], np.ones(len(found.setup.t) - 1)
+    flow = FlowHistory(v.estimate * ones, 0 * ones, v.half_width / Z95 * ones[None])
+    offsets = smoothed_offsets(found.model, found.values)
+    return replace(found, smoothed=offsets, flow=flow, squares=under_its_flow(found))
 
 
 def _with_history(found: Solution) -> Solution:
@@ -197,25 +205,28 @@ def _with_history(found: Solution) -> Solution:
     setup, (walk,) = found.setup, found.model.of_kind(FlowWalk)
     tallied = found.model.swapped(walk, replace(walk, tally=True))
     smoothed = tallied.smoothed(found.values, "velocity", "mean")
-    v, variance = smoothed.mean[:, 0], smoothed.variance[:, 0]
-    variance_of_mean = smoothed.variance[-1, 1]
-    for values in one_error_away(found.optimum, {x: found.estimates[x] for x in found.sought}):
-        move = found.model.smoothed(values, "velocity").mean[:, 0] - v
-        variance += move**2
-        variance_of_mean += time_mean(setup, move) ** 2
-    # Each value is that of the step after its time, and so belongs to the middle of that step.
-    middles = (setup.t[1:] + setup.t[:-1]) / 2
-    v, stderr = (np.interp(setup.t, middles, x[:-1]) for x in (v, np.sqrt(variance)))
-    estimates = found.smoothed | {"v": _normal(found.values["v"], variance_of_mean)}
-    estimates |= _smoothed_offsets(found)
-    return replace(found, smoothed=estimates, flow=(v, stderr), squares=under_its_flow(found))
+    # The state at each time is the velocity of the step after it.
+    v, variance = smoothed.mean[:-1, 0], smoothed.variance[:-1, 0]
+    aside = one_error_away(found.optimum, {x: found.estimates[x] for x in found.sought})
+    moves = np.reshape([smoothed_velocity(found.model, x) - v for x in aside], (-1, len(v)))
+    of_mean = np.average(moves, axis=1, weights=np.diff(setup.t)) if len(moves) else 0.0
+    mean = _normal(found.values["v"], smoothed.variance[-1, 1] + np.sum(of_mean**2))
+    estimates = found.smoothed | {"v": mean} | smoothed_offsets(found.model, found.values)
+    flow = FlowHistory(v, variance, moves)
+    return replace(found, smoothed=estimates, flow=flow, squares=under_its_flow(found))
 
 
-def _smoothed_offsets(found: Solution) -> dict[str, Estimate]:
-    if not found.model.of_kind(noise.RandomOffsets):
+def smoothed_velocity(model: Model, values: Values) -> Array:
+    """(K - 1,): that of a walk in each step between two times."""
+    return model.smoothed(values, "velocity").mean[:-1, 0]
+
+
+def smoothed_offsets(model: Model, values: Values) -> dict[str, Estimate]:
+    """By the names of their parameters. There are none unless the model has them as states."""
+    if not model.of_kind(noise.RandomOffsets):
         return {}
-    smoothed = found.model.smoothed(found.values, "offsets")
-    moments = zip(found.setup.noisy_sensors, smoothed.mean[-1], smoothed.variance[-1], strict=True)
+    smoothed = model.smoothed(values, "offsets")
+    moments = zip(model.setup.noisy_sensors, smoothed.mean[-1], smoothed.variance[-1], strict=True)
     return {offset_name(i): _normal(float(mean), variance) for i, mean, variance in moments}
 
 

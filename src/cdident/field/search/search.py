@@ -7,13 +7,15 @@ import numpy as np
 
 from cdident.errors import InputError, NumericalError
 from cdident.field.assembly import estimated_noise
-from cdident.field.components.flow import KnownFlow
+from cdident.field.components.flow import ChangingFlow, KnownFlow
+from cdident.field.components.noise import RandomOffsets
+from cdident.field.components.sensors import Offsets
 from cdident.field.components.troubles import Scour
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Model
 from cdident.field.search.diagnosis import Diagnosis
 from cdident.field.search.explanations import FEWEST_TIMES, diagnose
-from cdident.field.search.flow import follow_flow
+from cdident.field.search.flow import follow_flow, smoothed_offsets, under_its_flow
 from cdident.field.search.layers import FIRST_DEGREE, with_layers_found
 from cdident.field.search.settle import on_its_grid, refined
 from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise
@@ -36,7 +38,7 @@ def solve(model: Model, progress: Progress) -> tuple[Solution, Solution]:
             "none; use the method 'ml'"
         )
     squares = least_squares(model.exact, progress)
-    if problem.is_tracer_test:
+    if model.setup.has_exact_ends:
         return solve_tracer(refined(squares, progress), own_noise, progress)
     if problem.fit.method != "ml":
         return (squares := refined(squares, progress)), squares
@@ -64,7 +66,11 @@ def _with_noise(
     if varies:
         found = follow_flow(squares, own_noise, progress)
         return found, found.squares or squares
-    return refined(maximum_likelihood(squares, own_noise, progress), progress), squares
+    found = refined(maximum_likelihood(squares, own_noise, progress), progress)
+    if offsets := smoothed_offsets(found.model, found.values):
+        squares = under_its_flow(found)
+        found = replace(found, smoothed=offsets, squares=squares)
+    return found, squares
 
 
 def least_squares(model: Model, progress: Progress) -> Solution:
@@ -101,9 +107,13 @@ def maximum_likelihood(
 ) -> Solution:
     """Add the random errors to a least-squares solution."""
     progress(f"maximum likelihood, degree {squares.model.degree}")
-    # A bed that moves has no steady answer to a wave.
-    noise = estimated_noise(squares.setup, with_waves=not squares.model.of_kind(Scour))
+    # A bed that moves, or a flow that changes, has no steady answer to a wave.
+    is_steady = not any(isinstance(one, Scour | ChangingFlow) for one in squares.model.others)
+    noise = estimated_noise(squares.setup, with_waves=is_steady)
     model = squares.model.plus(*noise, *own_noise)
+    # The inner sensors' offsets stand in for those of the ends only under a steady flow.
+    if model.setup.problem.fit.head and model.of_kind(Offsets):
+        model = model.without(Offsets).plus(RandomOffsets())
     start, levels = squares.for_noise(), dict[str, float]()
     if len(model.setup.t) >= 4 * PILOT_TIMES:
         with suppress(NumericalError):
@@ -120,12 +130,13 @@ def maximum_likelihood(
 def _check_size(model: Model) -> None:
     setup, used = model.setup, model.used
     # An unknown profile has shapes to fit too.
-    needed = FEWEST_READINGS + (0 if setup.problem.initial_known else 2 * len(setup.names) + 6)
-    if used.sum() < needed or used.any(axis=1).sum() < 3:
+    shapes = used[0].sum() if setup.is_profiles else 2 * len(setup.names) + 6
+    needed = FEWEST_READINGS + (0 if setup.problem.initial_known else shapes)
+    if used.sum() < needed or model.counted.any(axis=1).sum() < 3:
         raise InputError(
             f"only {used.sum()} readings of inner sensors come while both ends are known, and a "
-            f"fit needs {needed}, at 3 times or more; use a longer stretch of the record, or "
-            "describe the ends in a --problem file"
+            f"fit needs {needed}, at 3 times or in a profile; use a longer stretch of the "
+            "record, or describe the ends in a --problem file"
         )
     if not np.nanmax(np.abs(setup.values - np.nanmean(setup.values))) > 1e-30:
         raise InputError("the inner sensors all read one constant value; check the columns")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,12 +36,23 @@ LEAST_WHITE = 0.01
 Only = Callable[[str, Parameter], bool]
 
 
+class FlowHistory(NamedTuple):
+    """`v` (K - 1,) in each step between two times, and its `variance` if all else were exact.
+
+    Each row of `moves` is what an independent error of one standard deviation in the rest adds.
+    """
+
+    v: Array
+    variance: Array
+    moves: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The `optimum` that a search from the `guess` found. `evaluations` counts all that led here.
 
     `price` is what the model's adaptive weights cost in -ln L. Under a varying flow, `smoothed`
-    holds the estimates that the smoother gave, `flow` is v and its standard error at each time, and
+    holds the estimates that the smoother gave, `flow` is the history of v, and
     `squares` is least squares under that flow. For a tracer test, the intervals are `profiled`, and
     `noise` is the fit of its errors, whose `variance_of` is as for `robust.estimates`.
     """
@@ -51,7 +63,7 @@ class Solution:
     evaluations: int
     price: float = 0.0
     smoothed: dict[str, Estimate] = field(default_factory=dict)
-    flow: tuple[Array, Array] | None = None
+    flow: FlowHistory | None = None
     squares: "Solution | None" = None
     profiled: bool = False
     noise: "Solution | None" = None
@@ -107,7 +119,7 @@ class Solution:
 
     @cached_property
     def independent_share(self) -> float:
-        return independent_share(self.optimum.terms.errors, self.model.used)
+        return independent_share(self.optimum.terms.errors, self.model.counted)
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
@@ -117,10 +129,16 @@ class Solution:
             for name, one in self.model.implied.items()
             if callable(one.of)
         }
-        found = estimates(self.optimum, self.model.used, derived, self.variance_of)
+        found = estimates(self.optimum, self.model.counted, derived, self.variance_of)
         if self.profiled and self.optimum.converged:
             found = self._along_profiles(found, derived)
         return found | self.smoothed
+
+    def correlation(self, first: str, second: str) -> float:
+        """That between the errors of two parameters that were searched for."""
+        i, j = (list(self.optimum.unknowns).index(name) for name in (first, second))
+        covariance = self.optimum.covariance
+        return float(covariance[i, j] / np.sqrt(covariance[i, i] * covariance[j, j]))
 
     @cached_property
     def fitted(self) -> Array:
@@ -136,7 +154,7 @@ class Solution:
 
     @cached_property
     def misfit(self) -> Misfit:
-        return misfit_of(self.setup, self.residuals)
+        return misfit_of(self.setup.series, self.setup.as_series(self.residuals))
 
     @cached_property
     def grid_moves(self) -> tuple[float, float]:
@@ -153,7 +171,7 @@ class Solution:
         if (
             model.deviations is None
         ):  # A deviation that followed the residuals would flatten a rise.
-            deviation = np.exp(optimum.terms.log_deviations[model.used].max())
+            deviation = np.exp(optimum.terms.log_deviations[model.counted].max())
             deviations = np.full(model.used.shape, deviation)
             model = replace(model, setup=replace(self.setup, limits=None), deviations=deviations)
             optimum = replace(optimum, terms=model(self.values))

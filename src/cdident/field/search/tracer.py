@@ -1,4 +1,4 @@
-"""The estimate from a tracer test, by least squares that its own noise weighs.
+"""The estimate from a tracer test or from profiles, by least squares that its own noise weighs.
 
 A curve's slow errors are mostly the model's own, and are the same in every test. A likelihood that
 took them for random would fit the curve's wiggles at the cost of its shape, and be sure of the
@@ -47,9 +47,11 @@ def solve_tracer(
         return (found := replace(squares, profiled=True)), found
     progress("the noise of the curves")
     model = _residual_model(squares, own_noise)
-    noise = optimise(model, guess_from(squares.setup, {}, squares.residuals), FAIRLY)
+    setup = squares.setup
+    noise = optimise(model, guess_from(setup, {}, setup.as_series(squares.residuals)), FAIRLY)
     deviations = model.deviations_of(noise.values)
-    best = refined(squares.refit(replace(squares.model, deviations=deviations)), progress)
+    weighted = replace(squares.model, deviations=setup.from_series(deviations))
+    best = refined(squares.refit(weighted), progress)
 
     def variance_of(weights: Array) -> Array:
         return model.variance_of(noise.values, weights / deviations)
@@ -120,9 +122,9 @@ class _ResidualModel(Model):
 
 
 def _residual_model(squares: Solution, own_noise: list[Component]) -> _ResidualModel:
-    setup, residuals, used = squares.setup, squares.residuals, squares.model.used
-    offsets = squares.model.system(squares.values).offsets[:, setup.inner]
-    signal = np.nan_to_num(squares.fitted - offsets)
+    setup, as_series, used = squares.setup.series, squares.setup.as_series, squares.model.counted
+    offsets = squares.model.system(squares.values).offsets[:, squares.setup.inner]
+    residuals, signal = map(as_series, (squares.residuals, np.nan_to_num(squares.fitted - offsets)))
     jacobian = squares.optimum.sensitivities.jacobian * used
     shapes = np.linalg.qr(jacobian.reshape(len(jacobian), -1).T)[0].T.reshape(-1, *used.shape)
     firsts = np.arange(0, len(setup.t), math.ceil(used.sum(axis=0).max() / MOST_MEANS))

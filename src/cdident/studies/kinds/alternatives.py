@@ -23,7 +23,7 @@ from cdident.studies.streams import generator
 
 # The keys and the sections of a problem that its simulation acts on.
 SIMULATED = (
-    *(f"equation.{name}" for name in (*DIMENSIONS, "layers", "formulas")),
+    *(f"equation.{name}" for name in (*DIMENSIONS, "ambient", "layers", "formulas")),
     *(f"sensors.{name}" for name in ("nodes", "positions", "every", "reads")),
     *("sensors.variance", "sensors.correlation", "sensors.offsets", "data.origin"),
     *(f"{end}.{key}" for end in ("left", "right") for key in ("kind", "value", "lambda", "known")),

@@ -95,6 +95,45 @@ background:
   finding: the readings have a background near {value:.2g}
   remedy: use --background
 
+reaches:
+  measure: the largest gap between their intervals, over the gap that is harmless
+  threshold: 1
+  finding: "the reaches differ: {what} lies between {least:.3g} and {most:.3g}"
+  remedy: use --reaches
+
+Darcy's law:
+  measure: by how many standard errors it misses the mean flux and its changes
+  threshold: 3
+  finding: the flux that the temperatures show does not follow this head
+  remedy: >-
+    check that it is the head at the smaller x less that at the larger, and give a larger
+    --head-error if its offset may be large
+
+steady head:
+  measure: whether the head is too small and too steady to tell from its offset
+  threshold: 0
+  finding: >-
+    hydraulic_conductivity is not identifiable: the head hardly changes, and its mean is within the
+    error of its offset
+  remedy: give a smaller --head-error if you have checked the sensor, or use a longer record
+
+upper limit:
+  measure: whether the interval of the hydraulic conductivity reaches zero
+  threshold: 0
+  finding: the record gives only an upper limit on the hydraulic conductivity
+  remedy: quote the upper end of its interval, and not the estimate
+
+gaps in the head:
+  measure: times that were left out
+  threshold: 0
+  finding: left out {statistic} times at which the head was not read
+
+ambient:
+  measure: whether a temperature decays towards zero
+  threshold: 0
+  finding: the heat is lost towards a reading of zero, so k depends on the scale of temperature
+  remedy: give equation.ambient, or list it in equation.unknown
+
 layers or flow:
   measure: the range of v over the layerings that fit, in widths of its interval
   threshold: 3 # Freeing a layer widens the interval by less where the sensors can tell the two.
@@ -128,9 +167,9 @@ least squares is unbiased:
   remedy: use the default method
 
 units:
-  measure: the factor by which alpha is beyond that of any soil or rock
+  measure: the factor by which alpha is beyond that of any such medium
   threshold: 1
-  finding: alpha is {alpha:.2g} m^2/s, and soil, rock and water have 1e-7 to 3e-6
+  finding: alpha is {alpha:.2g} m^2/s, where soil and rock have 1e-7 to 3e-6, and metals up to 2e-4
   remedy: check that the positions are in {length}, and that `cdident read` shows the right times
 
 grid:

@@ -1,0 +1,142 @@
+"""The fits to several probes as one table."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cdident.estimation.intervals import Estimate
+from cdident.estimation.result import Contents, aligned, variable
+from cdident.field.components.storage import EQUIVALENTS
+from cdident.field.result import FORMAT, STATISTICS, ProblemResult, rounded
+
+# The columns of the printed table, as far as any probe has them. The files hold all.
+SHOWN = ("v", "darcy_flux", "alpha", "hydraulic_conductivity")
+
+
+@dataclass(frozen=True)
+class ProbeFit:
+    """One probe's `summary`, which is its fit's `to_dict()`, or else the `error` that stopped it.
+
+    `notes` are the user's own columns of the table of probes.
+    """
+
+    name: str
+    summary: dict[str, Any] = field(default_factory=dict, repr=False)
+    error: str = ""
+    notes: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.summary.get("converged"))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (self.error,) if self.error else tuple(self.summary["warnings"])
+
+    @property
+    def status(self) -> str:
+        return "failed" if not self.converged else "warned" if self.warnings else "ok"
+
+    @property
+    def parameters(self) -> dict[str, Estimate]:
+        """With any exchange, as "downward_exchange" and so on. A fit that failed has none."""
+        if not self.converged:
+            return {}
+        totals = (self.summary["exchange"] or {}).items()
+        named = self.summary["parameters"] | {
+            f"{x}_exchange": y for x, y in totals if x != "quantity"
+        }
+        found = {name: Estimate(**one) for name, one in named.items()}
+        return {name: replace(one, ci95=(one.ci95[0], one.ci95[1])) for name, one in found.items()}
+
+    def numbers(self, name: str) -> tuple[float, ...]:
+        """The statistics of one quantity. They are NaN where it has none that may be quoted."""
+        found = self.parameters.get(name)
+        return found.numbers if found and found.identifiable else (np.nan,) * len(STATISTICS)
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign(ProblemResult):
+    """The `probes`, in the order of their table. It has `converged` if each of their fits has."""
+
+    _title = "Transport coefficients fitted to several probes"
+
+    probes: tuple[ProbeFit, ...]
+
+    @property
+    def converged(self) -> bool:
+        return all(probe.converged for probe in self.probes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(f"{probe.name}: {text}" for probe in self.probes for text in probe.warnings)
+
+    @property
+    def units(self) -> dict[str, str]:
+        """Each quantity that any probe has, with its unit. That is "mixed" if the probes differ."""
+        units: dict[str, set[str]] = {}
+        for name, one in (item for probe in self.probes for item in probe.parameters.items()):
+            units.setdefault(name, set()).add(one.unit)
+        return {name: own.pop() if len(own) == 1 else "mixed" for name, own in units.items()}
+
+    def headline(self) -> str:
+        statuses = [probe.status for probe in self.probes]
+        counts = (f"{statuses.count(x)} {x}" for x in ("ok", "warned", "failed") if x in statuses)
+        return f"{len(statuses)} probe{'s' * (len(statuses) > 1)}: {', '.join(counts)}."
+
+    def rows(self, every: bool = False) -> list[tuple[str, ...]]:
+        """The header, then each probe's main estimates or `every` one, with their intervals."""
+        units = self.units
+        names = (
+            [x for x in units if x not in EQUIVALENTS]
+            if every
+            else [x for x in SHOWN if x in units]
+        )
+        titles = (f"{x} ({units[x]})" if units[x] not in ("", "mixed") else x for x in names)
+        rows = [
+            ("probe", "status", *(cell for title in titles for cell in (title, "95% interval")))
+        ]
+        for probe in self.probes:
+            cells, found = list[str](), probe.parameters
+            for name in names:
+                estimate, _, interval = rounded(found[name]) if name in found else ("",) * 3
+                unit = found[name].unit if name in found and units[name] == "mixed" else ""
+                cells += f"{estimate} {unit}".strip(), interval
+            rows.append((probe.name, probe.status, *cells))
+        return rows
+
+    def paragraphs(self) -> Iterator[str]:
+        yield self.headline()
+        yield aligned(self.rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        probes = [
+            {"converged": False, "parameters": {}, "status": probe.error}
+            | probe.summary
+            | {"name": probe.name, "warnings": probe.warnings, "notes": dict(probe.notes)}
+            for probe in self.probes
+        ]
+        return {"format": FORMAT, "converged": self.converged, "probes": probes}
+
+    def contents(self) -> Contents:
+        units, probes = self.units, self.probes
+        shape = len(probes), len(units), len(STATISTICS)
+        values = np.reshape([[probe.numbers(name) for name in units] for probe in probes], shape)
+        dimensions = "probe", "quantity", "statistic"
+        coordinates = {
+            "probe": variable("probe", [probe.name for probe in probes], "probe"),
+            "status": variable("probe", [probe.status for probe in probes], "outcome of the fit"),
+            "quantity": variable("quantity", np.array(list(units), str), "quantity"),
+            "unit": variable("quantity", np.array([*units.values()], str), "unit of the quantity"),
+            "statistic": variable(
+                "statistic", list(STATISTICS), "statistic", comment="low and high bound 95%"
+            ),
+        }
+        return Contents(
+            {"value": variable(dimensions, values, "estimate, in its `unit`")},
+            coordinates,
+            {"title": self._title, "summary": json.dumps(self.to_dict())},
+        )

@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from cdident.statespace.simulate import simulate as simulate
     from cdident.statespace.structure import is_controllable as is_controllable
     from cdident.statespace.structure import is_observable as is_observable
+    from cdident.studies.campaign import fit_probes as fit_probes
     from cdident.transport.differences import scheme_model as scheme_model
     from cdident.transport.differences import solve_scheme as solve_scheme
     from cdident.transport.explicit import explicit_model as explicit_model

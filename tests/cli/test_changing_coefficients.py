@@ -8,7 +8,7 @@ from support.pictures import text_faults
 
 from cdident.field.fit.fit import fit_record
 from cdident.io.netcdf import read_dataset
-from cdident.measurements.loading import load_record
+from cdident.loading.record import load_record
 from cdident.problem.problem import Problem
 from cdident.render.plots.coefficients import draw_alpha, draw_varying
 

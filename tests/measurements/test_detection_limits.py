@@ -5,7 +5,7 @@ import pytest
 from support.readings import said, times, values
 
 from cdident.errors import InputError
-from cdident.measurements.loading import load_record
+from cdident.loading.record import load_record
 from cdident.measurements.writing import write_csv
 from cdident.problem.problem import Problem
 

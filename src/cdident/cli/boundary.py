@@ -42,6 +42,5 @@ def boundary(
     )
     with naming(problem_file):
         problem.require_unknown_side()
-    record.run(
-        problem, path, reading, partial(recover_record, method=method), "boundary:write_boundaries"
-    )
+    estimator = partial(recover_record, method=method)
+    record.run(problem, path, reading, estimator, "boundary:write_boundaries", problem_file)

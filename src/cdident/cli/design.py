@@ -7,7 +7,7 @@ import typer
 
 from cdident.cli.options import AsJson
 from cdident.cli.progress import progress
-from cdident.cli.results import print_result
+from cdident.cli.results import checked_writer, print_result
 from cdident.errors import naming
 
 
@@ -33,11 +33,10 @@ def design(
     from cdident.io.problem import load_problem
 
     problem = load_problem(problem_file)
+    write = out and checked_writer("design:write_design", out, [problem_file])
     with progress() as show:
         with naming(problem_file):
             result = design_experiment(problem, sensors, between=between, progress=show)
-        if out:
-            from cdident.render.pages.design import write_design
-
-            write_design(result, out, problem_file)
+        if write:
+            write(result)
     print_result(result, as_json, out)

@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from cdident.cli.options import FILE_HELP, AsJson, Columns, From, MoreFiles, Reading, To
 from cdident.cli.progress import progress
-from cdident.cli.results import print_result
-from cdident.errors import InputError, naming
+from cdident.cli.results import checked_writer, print_result
+from cdident.errors import naming
 
 if TYPE_CHECKING:
     from cdident.field.record import Record
@@ -41,8 +40,16 @@ class RecordFlags:
     keep_spikes: Annotated[
         bool, typer.Option("--keep-spikes", help="Keep spikes, glitches, frost and handling.")
     ] = False
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FROM..TO",
+            help="Leave a stretch out. Add @COLUMN for one sensor alone. May be repeated.",
+        ),
+    ] = None
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write netCDF, CSV and report.html here.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Write netCDF, CSV, PDF and report.html here."),
     ] = None
     as_json: AsJson = False
 
@@ -50,10 +57,11 @@ class RecordFlags:
         self, problem_file: Path | None, **sections: dict[str, Any]
     ) -> "tuple[Problem, Path]":
         """With the command's own flags set in its `sections`, and the file of measurements."""
-        from cdident.measurements.loading import problem_and_file, with_flags
+        from cdident.loading.record import problem_and_file, with_flags
 
         problem, path = problem_and_file(problem_file, self.file)
-        problem = with_flags(problem, fit={"keep_spikes": self.keep_spikes or None})
+        shared = {"keep_spikes": self.keep_spikes or None, "exclude": self.exclude or None}
+        problem = with_flags(problem, fit=shared)
         return with_flags(problem, **sections), path
 
     def run(
@@ -63,34 +71,26 @@ class RecordFlags:
         reading: Reading,
         estimate: "Callable[[Problem, Record, Progress], RecordResult]",
         writer: str,
+        problem_file: Path | None,
     ) -> None:
-        """`writer` is "module:function" in render/pages, which is slow to import."""
-        from cdident.measurements.loading import load_record
+        """Read the record, estimate, and print. `writer` is as for `checked_writer`."""
+        from cdident.loading.record import load_record
         from cdident.measurements.read import names_of
 
         names = ("columns", "positions", "start", "end", "time_unit", "length_unit")
         choices = {name: getattr(self, name) for name in names}
         others = self.more_files or []
-        if self.out and others:
-            _refuse_overwriting(others, self.out, writer)
+        inputs = [path, *others, *filter(None, [problem_file])]
+        write = self.out and checked_writer(writer, self.out, inputs)
         with progress() as show:
             problem, record = load_record(
                 path, problem, more_files=others, reading=reading, **choices
             )
             with naming(names_of([path, *others])):
                 result = estimate(problem, record, show)
-            if self.out:
+            if write:
                 show("writing the report")
-                resolve_name(f"cdident.render.pages.{writer}")(result, self.out, path)
+                write(result)
         print_result(result, self.as_json, self.out)
         if not result.converged:
             raise typer.Exit(1)
-
-
-def _refuse_overwriting(inputs: list[Path], folder: Path, writer: str) -> None:
-    """The writer itself knows only of the first file."""
-    names = resolve_name(f"cdident.render.pages.{writer.partition(':')[0]}:FILES")
-    results = {(folder / name).resolve() for name in names}
-    for path in inputs:
-        if path.resolve() in results:
-            raise InputError(f"{path}: would be overwritten by the results; choose another --out")

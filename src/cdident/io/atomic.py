@@ -19,13 +19,17 @@ def atomic(path: Path) -> Iterator[Path]:
         yield scratch
         scratch.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}); "
-            "check the folder, its permissions and the free space"
-        ) from None
+        raise unwritable(path, error) from None
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{path}: cannot be written ({error.strerror or error}); "
+        "check the folder, its permissions and the free space"
+    )
 
 
 def write_text(path: Path, text: str) -> None:

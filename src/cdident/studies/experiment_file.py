@@ -1,5 +1,6 @@
 """A file in config/experiments/, as the experiments that it stands for."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,10 +12,10 @@ from cdident.io.settings import merged, read_yaml, require, validate
 from cdident.io.template import TEMPLATE
 from cdident.problem.problem import Problem
 from cdident.schema import SettingError, keys_in_use
-from cdident.studies.experiment import Experiment
+from cdident.studies.experiment import POINT_MARK, Experiment
 from cdident.studies.kinds import spec_class
 from cdident.studies.own_code import own_functions
-from cdident.studies.sweep import Axis, Changes, flattened, points, read_axes
+from cdident.studies.sweep import Axis, Changes, flattened, in_a_name, points, read_axes
 
 
 @dataclass
@@ -37,8 +38,10 @@ def read_experiment(settings: Mapping[str, Any], source: Path | str) -> Experime
 
 
 def read_entries(file: Path, seed: int) -> list[Entry]:
-    """One, or else one for each point of a sweep, and last the one that joins their results."""
+    """One, or else one for each probe or point of a sweep, and last one that joins the results."""
     written = read_yaml(file) | {"name": file.stem}
+    if written.get("kind") == "measured" and "probes" in written:
+        return _entries_of_probes(file, written, seed)
     if written.get("kind") == "joined" or not written.keys() & {"sweep", "baseline"}:
         return [_entry(file, written, seed, {}, str(file))]
     sweep, baseline = written.pop("sweep", {}), written.pop("baseline", {})
@@ -58,13 +61,41 @@ def read_entries(file: Path, seed: int) -> list[Entry]:
         _check_joining([entry.spec for entry in entries], axes, baseline)
     except SettingError as error:
         raise InputError(f"{file}: {error.key}: {error}") from None
-    joined: dict[str, Any] = {
-        key: written[key] for key in ("name", "description", "inferred") if key in written
-    }
-    joined |= {"kind": "joined", "seed": seed, "data": [entry.spec.name for entry in entries]}
-    joined |= {"axes": {axis.dimension: axis.labels for axis in axes}, "baseline": baseline}
+    labels = {axis.dimension: axis.labels for axis in axes}
+    joined = _joining(written, seed, entries, kind="joined", axes=labels, baseline=baseline)
     warnings = [f"{file}: {doubt}" for doubt in _moved_sensors(entries)]
     return [*entries, Entry(read_experiment(joined, file), [file], warnings)]
+
+
+def _entries_of_probes(file: Path, written: dict[str, Any], seed: int) -> list[Entry]:
+    """The table of probes lies in the folder of problem files, as any file of measurements does."""
+    from cdident.loading.probes import read_probes  # The reader is slow to import.
+
+    folder, settings = file.parent.parent / "problems", {"problem": {}, **written}
+    table = folder / str(settings.pop("probes"))
+    # The problem is checked as that of one probe, whose file the table then replaces.
+    shared = _entry(file, settings, seed, {("data", "file"): table.name}, str(file))
+    probes, entries = read_probes(table, _problem_of(shared.spec), {}), []
+    for probe in probes:
+        if probe.problem is None:
+            raise InputError(probe.fault)
+        first, *more = (Path(os.path.relpath(path, folder)).as_posix() for path in probe.files)
+        own = shared.spec.model_dump(mode="json", exclude_unset=True) | {
+            "name": f"{file.stem}{POINT_MARK}{in_a_name(probe.name)}",
+            "problem": probe.problem.with_settings("data", file=first, probes=None).model_dump(),
+            "more_files": more,
+        }
+        origins = [*shared.origins, table, *filter(None, [probe.problem_file])]
+        spec = read_experiment(own | {"seed": seed}, f"{table}: {probe.name}")
+        entries.append(Entry(spec, origins, shared.warnings))
+    joined = _joining(written, seed, entries, kind="campaign", probes=[x.name for x in probes])
+    return [*entries, Entry(read_experiment(joined, file), [file, table])]
+
+
+def _joining(written: dict[str, Any], seed: int, parts: list[Entry], **own: Any) -> dict[str, Any]:
+    """The settings of the experiment that joins the results of these parts."""
+    kept = {key: x for key, x in written.items() if key in ("name", "description", "inferred")}
+    return kept | {"seed": seed, "data": [entry.spec.name for entry in parts]} | own
 
 
 def _entry(file: Path, written: dict[str, Any], seed: int, swept: Changes, source: str) -> Entry:

@@ -68,7 +68,7 @@ def points(axes: list[Axis]) -> Iterator[Point]:
     for chosen in product(*(zip(axis.labels, axis.changes, strict=True) for axis in axes)):
         labels = [label for label, _ in chosen]
         yield Point(
-            "".join(POINT_MARK + _in_a_name(label) for label in labels or ["all"]),
+            "".join(POINT_MARK + in_a_name(label) for label in labels or ["all"]),
             ", ".join(f"{axis.key} = {label}" for axis, label in zip(axes, labels, strict=True)),
             {key: value for _, changes in chosen for key, value in changes.items()},
         )
@@ -104,7 +104,7 @@ def _axis(key: str, values: object) -> Axis:
     for first in {path[0] for one in changes for path in one}.intersection(_FIXED):
         raise SettingError(place, f"{first} cannot be swept; make separate experiments")
     labels = _labels(labels)
-    if len({_in_a_name(label).lower() for label in labels}) < len(labels):
+    if len({in_a_name(label).lower() for label in labels}) < len(labels):
         raise SettingError(place, "has a value twice; remove one")
     return Axis(key, dimension, labels, changes)
 
@@ -122,7 +122,7 @@ def _text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool | None) else str(value)
 
 
-def _in_a_name(label: Label) -> str:
+def in_a_name(label: Label) -> str:
     """A label as part of a file's name. One that has to be altered is kept apart by its hash."""
     text = f"{label:.15g}".replace("+", "") if not isinstance(label, str) else label
     if re.fullmatch(rf"[A-Za-z0-9_.-]{{1,{_LONGEST_PART}}}", text):

@@ -7,18 +7,26 @@ import numpy as np
 from cdident.field.boundary.result import BOUNDARY_HEADER, BoundaryEstimate
 from cdident.field.result import PARAMETER_HEADER
 from cdident.field.setup import SIDES
-from cdident.render.pages.files import begin_folder, write_series
+from cdident.io.out_folder import REPORT, replacing
+from cdident.render.pages.files import Origin, patterns, write_figures, write_netcdf, write_series
 from cdident.render.pages.page import write_page
 from cdident.render.plots.boundary import draw_boundaries, draw_field_errors
 from cdident.render.plots.readings import draw_field, draw_readings
-from cdident.render.plots.style import data_uri
 
-FILES = ("boundary.nc", "boundaries.csv", "field.csv", "report.html")
+FILES = patterns(
+    ("boundary.nc", "boundaries.csv", "field.csv"), ("boundaries", "readings", "field", "errors")
+)
 
 
-def write_boundaries(result: BoundaryEstimate, folder: Path, source: Path) -> None:
-    """`source` is the file of measurements."""
-    boundaries, field, report = begin_folder(result, folder, FILES, source)
+def write_boundaries(result: BoundaryEstimate, folder: Path, origin: Origin) -> None:
+    origin = origin.with_readings(result.setup)
+    with replacing(folder, FILES) as out:
+        write_netcdf(result, out / "boundary.nc", origin)
+        _write_tables(result, out / "boundaries.csv", out / "field.csv")
+        _write_report(out, result, origin)
+
+
+def _write_tables(result: BoundaryEstimate, boundaries: Path, field: Path) -> None:
     low, high = result.band
     parts = {"": result.boundaries, "_stderr": result.boundary_stderr, "_low": low, "_high": high}
     sides = result.setup.problem.unknown_sides
@@ -30,10 +38,9 @@ def write_boundaries(result: BoundaryEstimate, folder: Path, source: Path) -> No
         for i, x in enumerate(result.x)
     }
     write_series(field, result.setup, columns)
-    _write_report(report, result, source)
 
 
-def _write_report(path: Path, result: BoundaryEstimate, source: Path) -> None:
+def _write_report(folder: Path, result: BoundaryEstimate, origin: Origin) -> None:
     setup = result.setup
     # The first profile is barely known, and its extremes would take up the scale of colours.
     field = np.clip(result.field, *np.nanquantile(result.field, [0.001, 0.999]))
@@ -44,13 +51,14 @@ def _write_report(path: Path, result: BoundaryEstimate, source: Path) -> None:
         "errors": draw_field_errors(result, "en"),
     }
     write_page(
-        path,
+        folder / REPORT,
         "boundary.html",
-        title=f"Boundaries recovered from {source.name}",
+        title=f"Boundaries recovered from {origin.name}",
+        origin=origin,
         result=result,
         boundary_header=BOUNDARY_HEADER,
         parameter_header=PARAMETER_HEADER,
         parameter_rows=result.parameter_rows(),
         noise=[(result.titles.get(name, name), f"{x:.3g}") for name, x in result.noise.items()],
-        pictures={name: data_uri(figure) for name, figure in figures.items()},
+        pictures=write_figures(figures, folder),
     )

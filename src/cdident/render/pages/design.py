@@ -3,16 +3,23 @@
 from pathlib import Path
 
 from cdident.field.design.result import Design
-from cdident.io.netcdf import write_dataset
-from cdident.render.pages.files import write_csv
+from cdident.io.out_folder import REPORT, replacing
+from cdident.render.pages.files import Origin, patterns, write_csv, write_figures, write_netcdf
 from cdident.render.pages.page import write_page
 from cdident.render.plots.design import draw_design
-from cdident.render.plots.style import data_uri, save
+from cdident.render.plots.style import save
+
+FILES = patterns(("design.nc", "design.csv", "design.png"), ("design",))
 
 
-def write_design(design: Design, folder: Path, source: Path) -> None:
-    """`source` is the problem file. There is a picture only if there is a best layout."""
-    write_dataset(design.to_xarray().assign_attrs(source=source.name), folder / "design.nc")
+def write_design(design: Design, folder: Path, origin: Origin) -> None:
+    with replacing(folder, FILES) as out:
+        _write_files(design, out, origin)
+
+
+def _write_files(design: Design, folder: Path, origin: Origin) -> None:
+    """There is a picture only if there is a best layout."""
+    write_netcdf(design, folder / "design.nc", origin)
     write_csv(
         folder / "design.csv",
         ("layout", "positions", *(f"{name}_stderr" for name in design.given.stderr)),
@@ -21,19 +28,18 @@ def write_design(design: Design, folder: Path, source: Path) -> None:
             for name, layout in design.layouts.items()
         ),
     )
-    figure = draw_design(design, design.best, "en") if design.best else None
-    if figure:
+    figures = {"design": draw_design(design, design.best, "en")} if design.best else {}
+    for figure in figures.values():
         save(figure, folder / "design.png")
-    else:
-        (folder / "design.png").unlink(missing_ok=True)  # An earlier one would pass for this one.
     write_page(
-        folder / "report.html",
+        folder / REPORT,
         "design.html",
-        title=f"Design of {source.name}",
+        title=f"Design of {origin.name}",
+        origin=origin,
         warnings=design.warnings,
         checks=design.checks,
         rows=design.rows(),
         search=design.search_remark(),
         remarks=design.remarks(),
-        picture=figure and data_uri(figure),
+        picture=write_figures(figures, folder).get("design"),
     )

@@ -1,28 +1,80 @@
-"""The files beside a report."""
+"""The files beside a report, and the statement of where their numbers came from."""
 
 import csv
+import hashlib
+import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from importlib import metadata
 from pathlib import Path
+from typing import Self
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from cdident.errors import InputError
+from cdident.estimation.intervals import Estimate
 from cdident.estimation.result import Result
 from cdident.field.setup import Setup
 from cdident.io.atomic import atomic
 from cdident.io.csv_text import as_text
+from cdident.io.hashing import file_hash
 from cdident.io.netcdf import write_dataset
+from cdident.io.out_folder import REPORT
 from cdident.measurements.times import format_times
+from cdident.render.plots.style import data_uri, save
 from cdident.statespace.arrays import Array
 
+STATISTICS = ("estimate", "stderr", "ci95_low", "ci95_high")
 
-def begin_folder(result: Result, folder: Path, names: Sequence[str], source: Path) -> list[Path]:
-    """Write the first file, the netCDF, and return the paths of the others."""
-    netcdf, *others = paths = [folder / name for name in names]
-    if source.resolve() in (path.resolve() for path in paths):
-        raise InputError(f"{source}: would be overwritten by the results; choose another --out")
-    write_dataset(result.to_xarray().assign_attrs(source=source.name), netcdf)
-    return others
+
+@dataclass(frozen=True)
+class Origin:
+    """How a result was made: the `name` of its data, the command, and the hash of each input."""
+
+    name: str
+    command: str
+    hashes: dict[str, str]
+
+    @classmethod
+    def of_files(cls, files: Sequence[Path], command: str) -> Self:
+        """The first file gives the name. A pipe can be read only once, and so has no hash."""
+        hashes = dict[str, str]()
+        for file in files:
+            with suppress(OSError):  # The reader has the words for a file that cannot be read.
+                hashes |= {str(file): found} if (found := file_hash(file)) else {}
+        return cls(files[0].name, command, hashes)
+
+    def with_readings(self, setup: Setup) -> Self:
+        """Add a hash of the numbers that were fitted, which no resaving of their file changes."""
+        arrays = setup.t, setup.stated_positions, setup.readings
+        # There are many patterns of bits for NaN, and one of them stands for all.
+        content = b"".join(np.where(np.isnan(x), np.nan, x).astype("<f8").tobytes() for x in arrays)
+        found = hashlib.sha256(content).hexdigest()
+        return replace(self, hashes={**self.hashes, "the readings as fitted": found})
+
+    @property
+    def version(self) -> str:
+        return metadata.version("cdident")
+
+
+def patterns(files: Iterable[str], figures: Iterable[str]) -> dict[str, bytes]:
+    """The files that a command may write, for `io.out_folder`."""
+    return dict.fromkeys([*files, REPORT], b"") | {f"figures/{x}.pdf": b"%PDF" for x in figures}
+
+
+def write_netcdf(result: Result, path: Path, origin: Origin) -> None:
+    made = {"source": origin.name, "command": origin.command, "cdident_version": origin.version}
+    hashes = json.dumps(origin.hashes)
+    write_dataset(result.to_xarray().assign_attrs(**made, input_sha256=hashes), path)
+
+
+def write_figures(figures: Mapping[str, Figure], folder: Path) -> dict[str, str]:
+    """Save each as a PDF in figures/, and return each as the `src` of an image in a page."""
+    sources = {name: data_uri(figure) for name, figure in figures.items()}
+    for name, figure in figures.items():
+        save(figure, folder / "figures" / f"{name}.pdf")
+    return sources
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -35,6 +87,12 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(cell, header))
         writer.writerows(map(cell, row) for row in rows)
+
+
+def write_estimates(path: Path, first: str, estimates: Mapping[str, Estimate]) -> None:
+    """A row for each estimate. `first` heads the column of their names."""
+    rows = ((name, *x.numbers, x.unit, x.identifiable) for name, x in estimates.items())
+    write_csv(path, (first, *STATISTICS, "unit", "identifiable"), rows)
 
 
 def write_series(path: Path, setup: Setup, columns: Mapping[str, Array]) -> None:

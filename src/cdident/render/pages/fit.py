@@ -3,52 +3,91 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from cdident.estimation.diagnostics import lag_one
 from cdident.field.components.storage import EQUIVALENTS
+from cdident.field.fit.exchange import Exchange
 from cdident.field.fit.result import TransportFit
 from cdident.field.result import PARAMETER_HEADER, estimate_rows, rounded
-from cdident.render.pages.files import begin_folder, write_csv, write_series
+from cdident.field.setup import Setup
+from cdident.io.out_folder import REPORT, replacing
+from cdident.render.pages.files import (
+    STATISTICS,
+    Origin,
+    patterns,
+    write_csv,
+    write_estimates,
+    write_figures,
+    write_netcdf,
+    write_series,
+)
 from cdident.render.pages.page import write_page
 from cdident.render.plots import fit as pictures
 from cdident.render.plots.breakthrough import draw_breakthrough
 from cdident.render.plots.coefficients import (
     draw_alpha,
+    draw_exchange,
     draw_explanations,
     draw_varying,
     draw_windows,
 )
+from cdident.render.plots.profiles import draw_profiles
 from cdident.render.plots.readings import draw_field, draw_readings
-from cdident.render.plots.style import data_uri
 
-FILES = ("fit.nc", "parameters.csv", "series.csv", "windows.csv", "varying.csv", "report.html")
-STATISTICS = ("estimate", "stderr", "ci95_low", "ci95_high")
+FIGURES = (
+    *("readings", "residuals", "profiles", "field", "likelihood", "breakthrough", "alpha"),
+    *("explanations", "varying", "exchange", "windows"),
+)
+FILES = patterns(("fit.nc", "parameters.csv", "series.csv"), FIGURES) | {
+    "windows.csv": b"start,end,status,",
+    "varying.csv": b"time,v,v_low,",
+    "daily.csv": b"day,covered,",
+    "exchange.csv": b"direction,estimate,",
+    "reaches.csv": b"from,to,status,",
+    "error-shares.csv": b"parameter,readings,",
+}
 
 
-def write_fit(fit: TransportFit, folder: Path, source: Path) -> None:
-    """`source` is the file of measurements."""
-    parameters, series, windows, varying, report = begin_folder(fit, folder, FILES, source)
-    write_csv(
-        parameters,
-        ("parameter", *STATISTICS, "unit", "identifiable"),
-        ((name, *x.numbers, x.unit, x.identifiable) for name, x in fit.all_estimates().items()),
+def write_fit(fit: TransportFit, folder: Path, origin: Origin) -> None:
+    origin = origin.with_readings(fit.setup)
+    with replacing(folder, FILES) as out:
+        write_netcdf(fit, out / "fit.nc", origin)
+        write_estimates(out / "parameters.csv", "parameter", fit.all_estimates())
+        _write_series(fit, out / "series.csv")
+        if fit.windows:
+            _write_windows(fit, out / "windows.csv")
+        if fit.varying:
+            write_series(out / "varying.csv", fit.setup, fit.varying)
+        if fit.exchange:
+            _write_exchange(fit.setup, fit.exchange, out)
+        if fit.reaches:
+            _write_reaches(fit, out / "reaches.csv")
+        if shares := fit.error_shares:
+            rows = ((name, *of.values()) for name, of in shares.items())
+            write_csv(out / "error-shares.csv", ("parameter", *next(iter(shares.values()))), rows)
+        _write_report(fit, out, origin)
+
+
+def _write_exchange(setup: Setup, exchange: Exchange, folder: Path) -> None:
+    write_estimates(folder / "exchange.csv", "direction", exchange.totals)
+    days = (
+        x[: len("2025-06-03")] if isinstance(x, str) else x
+        for x in map(setup.moment, exchange.days)
     )
-    _write_series(fit, series)
-    if fit.windows:
-        _write_windows(fit, windows)
-    else:
-        _remove_earlier(windows, b"start,end,status,")
-    if fit.varying:
-        write_series(varying, fit.setup, fit.varying)
-    else:
-        _remove_earlier(varying, b"time,v,v_low,")
-    _write_report(fit, report, source)
+    rows = zip(days, *(series.tolist() for series in exchange.daily.values()), strict=True)
+    write_csv(folder / "daily.csv", ("day", *exchange.daily), rows)
 
 
-def _remove_earlier(path: Path, header: bytes) -> None:
-    """An earlier fit's file would pass for this one's."""
-    if path.is_file() and path.read_bytes().startswith(header):
-        path.unlink()
+def _write_reaches(fit: TransportFit, path: Path) -> None:
+    rows = (
+        (reach.start, reach.end, reach.status, name, *x.numbers, x.unit, x.identifiable)
+        for reach in fit.reaches
+        for name, x in reach.parameters.items()
+    )
+    write_csv(
+        path, ("from", "to", "status", "parameter", *STATISTICS, "unit", "identifiable"), rows
+    )
 
 
 def _write_series(fit: TransportFit, path: Path) -> None:
@@ -71,13 +110,16 @@ def _write_windows(fit: TransportFit, path: Path) -> None:
     write_csv(path, ("start", "end", "status", *header), rows)
 
 
-def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
-    figures = {
-        "readings": draw_readings(fit.setup, fit.fitted, "en"),
-        "residuals": pictures.draw_residuals(fit, "en"),
-    }
+def _figures(fit: TransportFit) -> dict[str, Figure]:
+    figures = {}
+    if fit.setup.is_profiles:
+        figures["profiles"] = draw_profiles(fit, "en")
+    else:
+        figures["readings"] = draw_readings(fit.setup, fit.fitted, "en")
+        figures["residuals"] = pictures.draw_residuals(fit, "en")
     if fit.detail:
-        figures["field"] = draw_field(fit.setup, fit.detail.x, fit.detail.field, "en")
+        if not fit.setup.is_profiles:
+            figures["field"] = draw_field(fit.setup, fit.detail.x, fit.detail.field, "en")
         if fit.detail.excess.size > 1:
             figures["likelihood"] = pictures.draw_likelihood(fit, fit.detail, "en")
         if fit.detail.curves:
@@ -90,10 +132,17 @@ def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
         figures["varying"] = draw_varying(fit, "en")
     if fit.windows:
         figures["windows"] = draw_windows(fit, "en")
+    if fit.exchange:
+        figures["exchange"] = draw_exchange(fit, fit.exchange, "en")
+    return figures
+
+
+def _write_report(fit: TransportFit, folder: Path, origin: Origin) -> None:
     write_page(
-        path,
+        folder / REPORT,
         "fit.html",
-        title=f"Transport fitted to {source.name}",
+        title=f"Transport fitted to {origin.name}",
+        origin=origin,
         fit=fit,
         cards=[
             (fit.titles.get(name, name), *rounded(found), found.unit.replace("^2", "²"), found)
@@ -107,16 +156,18 @@ def _write_report(fit: TransportFit, path: Path, source: Path) -> None:
         sensors=_sensor_rows(fit),
         windows=fit.window_rows(),
         explanations=fit.explanation_rows(),
-        pictures={name: data_uri(figure) for name, figure in figures.items()},
+        pictures=write_figures(_figures(fit), folder),
     )
 
 
 def _sensor_rows(fit: TransportFit) -> list[list[str]]:
     """The header comes first."""
-    rows = [["Sensor", "x", "Readings", "Mean residual", "RMS", "Lag-1 correlation"]]
+    setup, residuals = fit.setup.series, fit.setup.as_series(fit.residuals)
+    kind = ["Profile", "t"] if fit.setup.is_profiles else ["Sensor", "x"]
+    rows = [[*kind, "Readings", "Mean residual", "RMS", "Lag-1 correlation"]]
     rows[0] += ["Offset", "95% interval"] * bool(fit.offsets)
     rows[0] += ["Mass recovered"] * bool(fit.recovered)
-    for name, x, column in zip(fit.setup.names, fit.setup.positions, fit.residuals.T, strict=True):
+    for name, x, column in zip(setup.names, setup.positions, residuals.T, strict=True):
         left = column[~np.isnan(column)]
         cells = [""] * 3
         if len(left):

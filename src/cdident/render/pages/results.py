@@ -7,9 +7,9 @@ from cdident.errors import InputError
 from cdident.field.boundary.result import BoundaryEstimate
 from cdident.field.design.result import Design
 from cdident.field.fit.result import TransportFit
-from cdident.render.pages.boundary import write_boundaries
-from cdident.render.pages.design import write_design
-from cdident.render.pages.fit import write_fit
+from cdident.io.out_folder import check_folder
+from cdident.render.pages import boundary, design, fit
+from cdident.render.pages.files import Origin
 
 
 def write_results(
@@ -17,17 +17,28 @@ def write_results(
     folder: str | PathLike[str],
     source: str = "the readings",
 ) -> None:
-    """Write the netCDF file, the CSV files and report.html of a fit, a boundary or a design.
+    """Write the files of `--out`: netCDF, CSV files, figures and report.html.
 
-    `source` says where the readings came from, for the report's title.
+    Args:
+        result: A fit, a recovered boundary or a design.
+        folder: Where they go. They replace those of an earlier result of the same kind.
+        source: Where the readings came from, for the report's title. If it is the path of a file,
+            the report also holds that file's hash.
+
+    Raises:
+        InputError: If the folder cannot be written, or `source` would be overwritten.
     """
+    out, origin = Path(folder), Origin.of_files([Path(source)], "a call from Python")
     match result:
         case TransportFit():
-            write_fit(result, Path(folder), Path(source))
+            check_folder(out, fit.FILES, [Path(source)])
+            fit.write_fit(result, out, origin)
         case BoundaryEstimate():
-            write_boundaries(result, Path(folder), Path(source))
+            check_folder(out, boundary.FILES, [Path(source)])
+            boundary.write_boundaries(result, out, origin)
         case Design():
-            write_design(result, Path(folder), Path(source))
+            check_folder(out, design.FILES, [Path(source)])
+            design.write_design(result, out, origin)
         case _:
             raise InputError(
                 "result: must come from fit_transport, recover_boundaries or design_experiment"

@@ -3,15 +3,22 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from cdident.field.components.head import CONDUCTIVITY
 from cdident.field.components.medium import darcy_factor
+from cdident.field.fit.campaign import Campaign
+from cdident.field.fit.exchange import EDGES, Exchange
 from cdident.field.fit.result import TransportFit
 from cdident.problem.coefficients import numbered
+from cdident.problem.units import SECONDS
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label
 from cdident.render.plots.layout import legend_above
 from cdident.render.plots.readings import WIDTH, axis_times, time_axis, with_unit
 from cdident.render.plots.style import COLOURS, INK, canvas
 from cdident.statespace.arrays import Array
+
+# More would make a picture too tall to read. The table has them all.
+MOST_PROBES = 150
 
 
 def draw_varying(fit: TransportFit, language: Language) -> Figure:
@@ -31,6 +38,30 @@ def draw_varying(fit: TransportFit, language: Language) -> Figure:
             )
             flux.grid(visible=False)
         time_axis(axes, fit.setup, language)
+        legend_above(figure)
+    return figure
+
+
+def draw_exchange(fit: TransportFit, exchange: Exchange, language: Language) -> Figure:
+    """The daily means above, and below the water that has gone down and come up so far."""
+    setup, daily, name = fit.setup, exchange.daily, exchange.quantity
+    day = SECONDS["day"] / SECONDS[setup.problem.units.time or "day"]
+    starts, ends = (np.clip(exchange.days + x, *setup.t[[0, -1]]) for x in (0, day))
+    ends[-1] = setup.t[-1]
+    with canvas(WIDTH, 4.8) as figure:
+        upper, lower = figure.subplots(2, sharex=True)
+        errors = daily[name] - daily[f"{name}_low"], daily[f"{name}_high"] - daily[name]
+        words, middles = label("fit.daily", language), axis_times(setup, (starts + ends) / 2)
+        upper.errorbar(middles, daily[name], errors, fmt="o", c=INK, ms=3, lw=1, label=words)
+        upper.set_ylabel(quantity(fit, name, language))
+        t = axis_times(setup, np.r_[starts[0], ends])
+        for way in ("downward", "upward"):
+            total, low, high = (np.r_[0, daily[way + edge]] for edge in EDGES)
+            (line,) = lower.plot(t, total, label=label(f"fit.{way}", language))
+            lower.fill_between(t, low, high, color=line.get_color(), alpha=0.25, lw=0)
+        unit = setup.problem.units.length or ""
+        lower.set_ylabel(with_unit(label("fit.exchange", language), unit))
+        time_axis(lower, setup, language)
         legend_above(figure)
     return figure
 
@@ -60,7 +91,9 @@ def draw_alpha(fit: TransportFit, x: Array, profile: Array, language: Language) 
 
 
 def draw_windows(fit: TransportFit, language: Language) -> Figure:
-    names = fit.setup.problem.equation.estimated
+    names = fit.setup.problem.equation.estimated + (CONDUCTIVITY,) * (
+        CONDUCTIVITY in fit.parameters
+    )
     t = axis_times(fit.setup, np.ravel([(window.start, window.end) for window in fit.windows]))
     with canvas(WIDTH, 0.9 + 1.7 * len(names)) as figure:
         panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
@@ -105,6 +138,27 @@ def draw_explanations(fit: TransportFit, language: Language) -> Figure:
         axes.set_xlim(left - (right - left) / 20, right + (right - left) / 20)
         axes.set(xlabel=quantity(fit, "v", language), ylim=(len(listed) - 0.5, -0.5))
         legend_above(figure)
+    return figure
+
+
+def draw_campaign(campaign: Campaign, language: Language) -> Figure:
+    """The flux and the conductivity of each probe, or else v and alpha, with their intervals."""
+    units, probes = campaign.units, campaign.probes[:MOST_PROBES]
+    has_fluxes = all("darcy_flux" in x.parameters for x in probes if x.converged)
+    names = "darcy_flux" if has_fluxes else "v", CONDUCTIVITY if CONDUCTIVITY in units else "alpha"
+    with canvas(WIDTH, 1.1 + 0.25 * len(probes)) as figure:
+        panels = figure.subplots(1, 2, sharey=True)
+        for axes, name in zip(panels, names, strict=True):
+            for row, probe in enumerate(probes):
+                estimate, _, *interval = probe.numbers(name)
+                face = COLOURS[0] if probe.status == "ok" else "white"
+                axes.plot(interval, [row, row], color=COLOURS[0])
+                axes.plot(estimate, row, "o", color=COLOURS[0], mfc=face)
+            axes.axvline(0, color=INK, lw=0.8)
+            unit = units[name].replace("^2", "²").replace("mixed", "mixed units")
+            axes.set_xlabel(with_unit(label(name, language), unit))
+        panels[0].set_yticks(range(len(probes)), [probe.name for probe in probes])
+        panels[0].set_ylim(len(probes) - 0.5, -0.5)
     return figure
 
 

@@ -58,7 +58,7 @@ def draw_field(setup: Setup, x: Array, field: Array, language: Language) -> Figu
     t, c = np.insert(t, gaps, (t[gaps] + t[gaps - 1]) / 2), np.insert(c, gaps, np.nan, axis=0)
     with canvas(WIDTH, 3.2) as figure:
         axes = figure.subplots()
-        mesh = axes.pcolormesh(axis_times(setup, t), x, c.T, shading="gouraud")
+        mesh = axes.pcolormesh(axis_times(setup, t), x, c.T, shading="gouraud", rasterized=True)
         figure.colorbar(mesh, label=with_unit("c", value))
         for position in setup.positions:
             axes.axhline(position, color="white", lw=0.6, ls=":")

@@ -1,5 +1,6 @@
 """A fit to a user's own measurements, as `cdident fit --problem` makes it."""
 
+import os
 import sys
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -8,9 +9,9 @@ from typing import Any, Self
 import xarray as xr
 from pydantic import model_validator
 
-from cdident.errors import NumericalError
+from cdident.errors import CdidentError, NumericalError
 from cdident.field.fit.fit import fit_record
-from cdident.measurements.loading import load_record
+from cdident.loading.record import load_record
 from cdident.problem.problem import Problem
 from cdident.schema import SettingError, keys_in_use
 from cdident.studies.experiment import Experiment
@@ -23,14 +24,19 @@ SIMULATED = (
 
 
 class Spec(Experiment):
-    """The problem's `data.file` is a path from the folder of problem files."""
+    """The problem's `data.file` and any `more_files` are paths from the folder of problem files.
 
+    With a table of `probes`, the loader makes an experiment of each row.
+    """
+
+    optional = ("more_files",)
     unused = ("seed",)
 
     problem: Problem
+    more_files: tuple[str, ...] = ()
 
     def files(self) -> tuple[Path, ...]:
-        return (Path("problems", self.problem.data.file or ""),)
+        return tuple(Path("problems", x or "") for x in (self.problem.data.file, *self.more_files))
 
     def seeds(self) -> dict[str, Any]:
         return {}
@@ -43,11 +49,22 @@ class Spec(Experiment):
         if idle := [key for key in keys_in_use(self.problem) if key in SIMULATED]:
             yield f"problem: a fit to measurements makes no use of {', '.join(idle)}"
 
-    def analyse(self, file: Path) -> xr.Dataset:
-        """The fit's warnings go to the job's log, and stay in the attribute `summary`."""
-        fit = fit_record(*load_record(file, self.problem))
+    def analyse(self, file: Path, *more_files: Path) -> xr.Dataset:
+        """The fit's warnings go to the job's log, and stay in the attribute `summary`.
+
+        One probe of several stores its failure as its result, so that the others are still joined.
+        """
+        try:
+            fit = fit_record(*load_record(file, self.problem, more_files=more_files))
+        except CdidentError as error:
+            if not self.is_point:
+                raise
+            # The result must not depend on where the results folder is.
+            words = str(error).replace(f"{file.parent}{os.sep}", "")
+            print(f"error: {words}", file=sys.stderr)
+            return xr.Dataset(attrs={"error": words})
         print(fit, file=sys.stderr)
-        if not fit.converged:
+        if not (fit.converged or self.is_point):
             raise NumericalError(
                 f"{self.name}: the fit failed ({fit.status}); see `cdident fit --out`"
             )
@@ -55,8 +72,12 @@ class Spec(Experiment):
 
     @model_validator(mode="after")
     def _can_be_fitted(self) -> Self:
+        if self.problem.data.probes and not self.problem.data.file:
+            raise SettingError("problem.data.probes", "name the table in the experiment's `probes`")
         if not self.problem.data.file:
             raise SettingError("problem.data.file", "is missing; name the file of measurements")
+        if len({file.name for file in self.files()}) < len(self.files()):
+            raise SettingError("more_files", "two of the files have one name; rename one")
         for key, end in self.problem.ends.items():
             if not end.known:
                 raise SettingError(f"problem.{key}.known", "a fit needs both ends; remove it")

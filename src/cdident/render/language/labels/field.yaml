@@ -23,3 +23,15 @@ fit.interface: {en: 95% interval of an interface, ru: 95%-й интервал г
 fit.sensor: {en: Fitted sensor, ru: Датчик}
 darcy_flux: {en: Darcy flux, ru: Скорость фильтрации}
 fit.below_limit: {en: Below the detection limit, ru: Ниже предела обнаружения}
+fit.daily: {en: Daily mean with its 95% interval, ru: Среднее за сутки и его 95%-й интервал}
+fit.downward: {en: Downward, ru: Вниз}
+fit.upward: {en: Upward, ru: Вверх}
+fit.exchange: {en: Exchange so far, ru: Накопленный водообмен}
+hydraulic_conductivity: {en: K, ru: K}
+ambient: {en: Ambient level, ru: Уровень среды}
+lambda: {en: λ, ru: λ}
+lambda_left: {en: λ at the left, ru: λ слева}
+lambda_right: {en: λ at the right, ru: λ справа}
+quantity.hydraulic_conductivity: {en: Hydraulic conductivity, ru: Коэффициент фильтрации}
+quantity.head_offset: {en: Offset of the head, ru: Смещение напора}
+probe: {en: Probe, ru: Зонд}

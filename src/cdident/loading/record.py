@@ -1,5 +1,6 @@
 """From a file of measurements, a problem and the flags of a command to a record."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cdident.errors import InputError, naming
-from cdident.field.record import Record, TimedWarning, make_record, timed
+from cdident.field.record import Record, TimedWarning, make_record, timed, with_column
 from cdident.io.problem import load_problem
 from cdident.io.settings import validate
 from cdident.measurements.labels import find_columns
@@ -33,13 +34,13 @@ def problem_and_file(problem_file: Path | None, data_file: Path | None) -> tuple
     return problem, data_file
 
 
-def with_flags(problem: Problem, **sections: dict[str, Any]) -> Problem:
+def with_flags(problem: Problem, place: str = FLAGS, /, **sections: dict[str, Any]) -> Problem:
     """The problem with the settings that are not None changed, as in `fit={"offsets": True}`."""
     settings = problem.model_dump()
     for name, flags in sections.items():
         if given := as_flags(flags):
             settings[name] = (settings[name] or {}) | given
-    return validate(settings, Problem, FLAGS)
+    return validate(settings, Problem, place)
 
 
 def load_record(
@@ -66,35 +67,76 @@ def load_record(
 
     source = problem.data
     keys = {key: side.column for key, side in problem.ends.items() if side.column}
-    extra = [column for column in dict.fromkeys(keys.values()) if column not in source.columns]
+    head_key = problem.fit.head
+    named = dict.fromkeys([*keys.values(), *filter(None, [head_key])])
+    extra = [column for column in named if column not in source.columns]
     # Among several files, an end's column has a name that none of them has by itself.
     wanted = [*source.columns, *([] if more_files else extra)] if source.columns else None
     paths = [path, *more_files]
     data = read_files(paths, source, columns=wanted, start=source.start, end=source.end)
     with naming(names_of(paths)):
+        problem, data, head = _head_apart(_with_sensors_named(problem, data), data)
         ends = {key: find_columns(data.columns, [x], f"{key}.column")[0] for key, x in keys.items()}
-        given = _numbers(positions) if positions else problem.positions
+        given = parse_positions(positions) if positions else problem.positions
         problem = with_flags(
             problem,
             units=_file_units(problem, data, own_positions=not len(given)),
             **{key: {"column": data.names[i]} for key, i in ends.items()},
         )
-        listed = 0 if more_files else len(source.columns)
+        listed = 0 if more_files else len([x for x in source.columns if x != head_key])
         places = _positions(problem, data, given, set(ends.values()), listed)
         t, origin = _times(problem, data)
         record = make_record(t, places, data.values, data.names, origin)
+        record = replace(record, limits=data.limits)
+        if head:
+            record = with_column(record, head.names[0], _in_unit_of_length(problem, head))
     # On the record, a warning's time is the nearest of its own times.
     read = (
         timed(x, t[abs(data.time - x.time).argmin()]) if isinstance(x, TimedWarning) else x
         for x in data.warnings
     )
     warnings = (*read, *_mixed_units(data, places))
-    return problem, replace(
-        record, warnings=warnings, utc_offset=data.utc_offset, limits=data.limits
-    )
+    return problem, replace(record, warnings=warnings, utc_offset=data.utc_offset)
 
 
-def _numbers(text: str) -> Array:
+def _with_sensors_named(problem: Problem, data: Measurements) -> Problem:
+    """An exclusion may give its sensor as --columns would, and a record knows only its name."""
+    stretches = []
+    for text in problem.fit.exclude:
+        stretch, at, sensor = text.partition("@")
+        name = data.names[find_columns(data.columns, [sensor], "--exclude")[0]] if at else ""
+        stretches.append(stretch + at + name)
+    return problem.with_settings("fit", exclude=tuple(stretches))
+
+
+def _head_apart(
+    problem: Problem, data: Measurements
+) -> tuple[Problem, Measurements, Measurements | None]:
+    """The head is no sensor, so it has no say in the positions or in the unit of the readings."""
+    if problem.fit.head is None:
+        return problem, data, None
+    (i,) = find_columns(data.columns, [problem.fit.head], "--head")
+
+    def part(chosen: list[int]) -> Measurements:
+        limits = None if data.limits is None else data.limits[:, chosen]
+        columns = tuple(data.columns[j] for j in chosen)
+        return replace(data, values=data.values[:, chosen], limits=limits, columns=columns)
+
+    if not (others := [j for j in range(len(data.columns)) if j != i]):
+        raise InputError("--head is the only column; add the sensors' files or columns")
+    return problem.with_settings("fit", head=data.names[i]), part(others), part([i])
+
+
+def _in_unit_of_length(problem: Problem, head: Measurements) -> Array:
+    (unit,), wanted = head.units, problem.units.length
+    # A pressure is often written as a column of water.
+    length = re.sub(r"(?i)\s*(H2O|H₂O|w\.?c\.?)$", "", unit)
+    if unit and length not in METRES:
+        raise InputError(f"--head: is in {unit}; convert it to a height of water, in m or cm")
+    return head.values[:, 0] * (METRES[length] / METRES[wanted] if unit and wanted else 1)
+
+
+def parse_positions(text: str) -> Array:
     try:
         numbers = np.array([float(part) for part in text.split(",")])
     except ValueError:

@@ -1,0 +1,86 @@
+"""The folder of `--out`, which holds the files of one run and never a mix of two.
+
+A run writes into a hidden folder inside it. Only when all is written are the files of the run
+before removed, and the new ones moved in. Any other file in the folder is left alone.
+"""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePath
+
+from cdident.errors import InputError
+from cdident.io.atomic import PARTIAL_SUFFIX, unwritable
+
+# The glob patterns of the files that a run may write. A file that matches one is taken for an
+# earlier run's only if it begins with the bytes given, since a user may have a file of that name.
+Patterns = Mapping[str, bytes]
+
+REPORT = "report.html"
+_PREFIX = ".cdident-"
+# In seconds. A hidden folder of this age was left by a run that was killed.
+_ABANDONED = 7 * 86400
+
+
+def check_folder(folder: Path, patterns: Patterns, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a folder that cannot be written, or that would lose one of the inputs."""
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+        matches = [path for pattern in patterns for path in folder.glob(pattern)]
+    except OSError as error:
+        raise unwritable(folder, error) from None
+    for path in (path for path in matches if path.is_dir()):
+        raise InputError(
+            f"{path}: is a folder, where a file is to be written; choose another --out"
+        )
+    resolved = {path.resolve() for path in matches}
+    for path in (path for path in inputs if path.resolve() in resolved):
+        raise InputError(f"{path}: would be overwritten by the results; choose another --out")
+
+
+@contextmanager
+def replacing(folder: Path, patterns: Patterns) -> Iterator[Path]:
+    """Yield a scratch folder, whose files replace the earlier run's once the block has succeeded.
+
+    The report is the first to go and the last to come, so a folder that has one is complete.
+    """
+    scratch = None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned(folder)
+        scratch = Path(tempfile.mkdtemp(PARTIAL_SUFFIX, _PREFIX, folder))
+        yield scratch
+        new = [path.relative_to(scratch) for path in scratch.rglob("*") if path.is_file()]
+        for name in new:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        earlier = {*_earlier(folder, patterns), *new}
+        for name in sorted(earlier, key=lambda name: name != PurePath(REPORT)):
+            (folder / name).unlink(missing_ok=True)
+        for name in sorted(new, key=lambda name: name == PurePath(REPORT)):
+            (scratch / name).replace(folder / name)
+        for parent in sorted({x for name in earlier for x in name.parents[:-1]}, reverse=True):
+            with suppress(OSError):  # It goes only if it is empty.
+                (folder / parent).rmdir()
+    except OSError as error:
+        raise unwritable(folder, error) from None
+    finally:
+        if scratch:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _earlier(folder: Path, patterns: Patterns) -> Iterator[Path]:
+    for pattern, start in patterns.items():
+        for path in (path for path in folder.glob(pattern) if path.is_file()):
+            with path.open("rb") as file:
+                if file.read(len(start)) == start:
+                    yield path.relative_to(folder)
+
+
+def _remove_abandoned(folder: Path) -> None:
+    for path in folder.glob(f"{_PREFIX}*{PARTIAL_SUFFIX}"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _ABANDONED:
+                shutil.rmtree(path)

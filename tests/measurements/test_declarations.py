@@ -16,6 +16,7 @@ def first(data):
     "line",
     [
         "# NODATA Value = -9.5",
+        "% NODATA = -9.5",
         "NODATA_value -9.50",
         "Missing value;-9,5",
         "_FillValue: -95e-1",
@@ -37,6 +38,7 @@ def test_a_declared_code_is_missing(read, line):
         "Missing: 0",
         "Missing values: 3",
         "missing 3 %",
+        "Missing values are interpolated up to 3.0 h",
         "No data before 3.1.2024",
         "Error code: 0",
         "No data from sensor 3",
@@ -141,3 +143,13 @@ def test_a_unit_of_length_that_is_not_understood_is_refused(read, content):
 
 def test_a_position_before_an_unknown_word_is_not_taken_without_it(read):
     assert read("t,x=1 cubit,x=2 cubits\n0,1,2\n").positions is None
+
+
+@pytest.mark.parametrize("row", ["-,-", "(1),(2)"])
+def test_a_row_that_states_no_units_leaves_those_of_the_header(read, row):
+    data = read(f"time (h),T (°C)\n{row}\n0,1.5\n2,2.5\n")
+    assert (data.time_unit, data.units) == ("hour", ("°C",))
+
+
+def test_a_first_reading_without_a_time_is_not_dropped_in_silence(read):
+    assert said(read("time (h),T\nsoon,1.5\n2,2.5\n4,3.5\n").warnings, "line 2")

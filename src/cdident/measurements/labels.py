@@ -29,7 +29,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 # What may stand in the place of a unit, and says that there is none.
-_NO_UNIT = re.compile(r"(?i)[-1]?|none|dimensionless|pv|pore.volumes?|local|elapsed|(utc|gmt).*")
+_NO_UNIT = re.compile(r"(?i)-?|\d|none|dimensionless|pv|pore.volumes?|local|elapsed|(utc|gmt).*")
 # The words around a unit that leave its size as it is: `decimal days`, `cm below the bed`.
 _AROUND_UNIT = re.compile(
     r"(?i)^(decimal|julian|elapsed|in) (?=\w)| (since|after|from|of|below|above) .*"
@@ -84,19 +84,20 @@ class Column:
 def parse_header(header: str, number: int = 0, unit: str = "") -> Column:
     """Read a header such as `T (°C)`, `T_5cm`, `0.1` or `Temp, °C (S/N: 1, LBL: upper)`."""
     name = header = clean(header)
-    label = None
+    label, given, unit = None, clean(unit).strip("()[]"), ""
     if details := re.fullmatch(r"(.+?) ?\(([^()]*: [^()]*)\)", name):
         name, label = details[1], re.search(r"LBL: ([^,]+)", details[2])
     split = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", name)
     split = split or re.fullmatch(r"(.+), ([^\s()]+)", name)
     inner = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]\d][^()\[\]]*)[)\]] (.+)", name)
     if split and position_in(split[2]) is None:
-        name, unit = split[1], unit or split[2]
+        name, unit = split[1], split[2]
     elif inner and (is_unit(inner[2]) or "#" in inner[3]):  # As in `Force (N) Run #1`.
-        name, unit = f"{inner[1]} {inner[3]}", unit or inner[2]
+        name, unit = f"{inner[1]} {inner[3]}", inner[2]
     name = label[1] if label else name
     position, position_unit = position_in(name) or (None, "")
-    unit = clean(unit).strip("()[]")
+    # A row of units overrules the header, unless it holds only a dash or the column's number.
+    unit = unit.strip() if unit and re.fullmatch(r"-*|\d+", given) else given
     return Column(number, name or f"column {number}", unit, position, position_unit, header)
 
 

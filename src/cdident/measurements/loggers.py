@@ -92,6 +92,7 @@ def _hydrolab(rows: Iterator[Row], log: Log) -> Iterator[Row]:
         if text.startswith("HHMMSS "):
             units = re.findall(r"(?:deg |% )?\S+", text)[1:]
             names = [f"{x} ({unit})" for x, unit in zip(above.split()[1:], units, strict=False)]
+            date = date or "no date"  # A reading above the first date must not vanish.
             yield line, ["time", *names]
         elif day := re.fullmatch(r"Date \((\w\w)(\w\w)(\w\w)\) : (\d\d)(\d\d)(\d\d)", text):
             part = dict(zip(day.groups()[:3], day.groups()[3:], strict=True))
@@ -164,7 +165,7 @@ def _sea_bird(rows: Iterator[Row], log: Log) -> Iterator[Row]:
     yield line, ["" if j in spare else x for j, x in enumerate(names)] + ["time (s)"] * (not times)
     for count, (line, cells) in enumerate(rows):
         cells = ["" if j in spare else cell for j, cell in enumerate(cells)]
-        if codes[-1] == "flag" and cells[-1] == bad:  # The whole scan is bad.
+        if ("flag", bad) in zip(codes, cells, strict=False):  # The whole scan is bad.
             cells = [cell if j in times else bad for j, cell in enumerate(cells)]
         yield line, cells if times else [*cells, f"{count * (step or 0):.12g}"]
 

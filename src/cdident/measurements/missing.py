@@ -47,9 +47,9 @@ def declared_codes(preamble: str, log: Log) -> list[float]:
         for match in filter(None, (re.search(pattern, line) for pattern in _DECLARATIONS)):
             found = as_numbers(re.findall(_CODE, match[1]))
             # `Missing values: 3` may count them. No count is negative, or all nines.
-            may_count = re.fullmatch(r"(?!99+$)\d+", match[1].strip())
+            may_count = re.fullmatch(r"(?!99+(\.[09]*)?$)[\d.,]+", match[1].strip())
             is_code = re.search(r"(?<![a-z])(value|code|flag|means|nodata)(?![a-z])", line)
-            if re.search(r"\b(number of|count|total|percent)|%", line):
+            if re.search(r"\b(number of|count|total|percent)|\(%\)", line):
                 continue
             if is_code or not may_count:
                 codes += found

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from os import PathLike
+from os.path import realpath
 from pathlib import Path
 
 from cdident.errors import InputError, listed, naming
@@ -42,8 +43,8 @@ def read_measurements(
     paths = [Path(path)] if isinstance(path, str | PathLike) else [Path(one) for one in path]
     if not paths:
         raise InputError("no file is given; give at least one file of measurements")
-    resolved = [file.resolve() for file in paths]
-    if twice := [file for file in paths if resolved.count(file.resolve()) > 1]:
+    resolved = list(map(realpath, paths))
+    if twice := [file for file in paths if resolved.count(realpath(file)) > 1]:
         raise InputError(f"{twice[0]}: is given twice; give each file once")
     # A file may be read several times, although a pipe gives its content only once.
     content_of = cache(read_bytes)

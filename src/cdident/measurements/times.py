@@ -329,7 +329,7 @@ def _numeric_clock(text: Strings, column: Column) -> Strings:
     if digits <= 2 or digits > 6 or not np.strings.isdecimal(text).all():
         return text
     width = 4 if digits <= 4 else 6
-    pairs = np.strings.zfill(text, width).astype(f"U{width}").view("U2").reshape(len(text), -1)
+    pairs = np.strings.zfill(text.astype(f"U{width}"), width).view("U2").reshape(len(text), -1)
     return np.array([":".join(row) for row in pairs.tolist()], text.dtype)
 
 

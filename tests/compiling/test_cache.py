@@ -75,6 +75,42 @@ def test_without_a_home_nothing_is_kept_unless_a_folder_is_named(run, tmp_path):
     assert len(folders(tmp_path)) == 1
 
 
+DAMAGE = {
+    "cut short": lambda content: content[: len(content) // 2],
+    "emptied": lambda content: b"",
+    "overwritten within": lambda content: content[:-300] + bytes(40) + content[-260:],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_file_is_compiled_again_and_then_kept(run, tmp_path, damage):
+    run(LIBRARY)
+    for pattern in ("*.double-*.nbi", "*.triple-*.nbc"):
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(DAMAGE[damage](file.read_bytes()))
+    misses = "(len(k.stats.cache_misses) for k in (kernels.double, kernels.triple))"
+    code = f"import sys; {LIBRARY}; print(*{misses}, file=sys.stderr)"
+    assert [run(code) for _ in range(2)] == ["1 1\n", "0 0\n"]
+
+
+def test_a_cache_that_cannot_be_read_is_passed_over(run, tmp_path):
+    run(LIBRARY)
+    for file in tmp_path.rglob("*.nbi"):
+        file.unlink()
+        file.mkdir()
+    assert "set CDIDENT_CACHE" in run(COMMAND)
+
+
+def test_the_kernels_compile_where_a_program_has_switched_numba_off_for_itself(run):
+    code = """
+import numba, sys, types, cdident as cd
+model = cd.StateSpace(F=0.6, H=1, Q=1, R=0.5, x0=0, P0=1)
+print(round(cd.neg_log_likelihood(model, [1.0]), 4), file=sys.stderr)
+assert isinstance(numba.njit(lambda: 0), types.FunctionType)
+"""
+    assert run(code, NUMBA_DISABLE_JIT="1") == "1.498\n"
+
+
 def test_of_several_processes_that_need_a_kernel_at_once_one_compiles_it(run):
     # Each waits for the others, so that none can finish before another has begun.
     code = """

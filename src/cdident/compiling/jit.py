@@ -4,16 +4,18 @@ import hashlib
 import inspect
 import logging
 import os
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.core import event
+from numba.core.caching import NullCache
 from numba.core.codegen import get_host_cpu_features
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 from platformdirs import user_cache_dir
 
@@ -41,16 +43,10 @@ def kernel(function: Function) -> Function:
     the kernel's whole folder and of this one. A kernel may call only what those two hold.
     """
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
+    with _numba_enabled(CACHE_DIR=str(folder)):
         compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = previous
     _is_kept[compiled] = folder is not None
-    if folder and hasattr(compiled, "compile"):
-        lock = folder / f"{function.__module__}.{function.__name__}.lock"
-        compiled.compile = partial(_compile_in_turn, compiled.compile, lock)
+    compiled.compile = partial(_load_or_compile, compiled, compiled.compile)
     return cast(Function, compiled)
 
 
@@ -62,7 +58,8 @@ def part(function: Function) -> Function:
 def shared(function: Function) -> Function:
     """A part that is compiled once, where `part` would be for each literal integer argument."""
     options = {"no_cpython_wrapper": True, "_nrt": True, "forceinline": False}
-    return cast(Function, numba.njit(**_PART, **options)(function))
+    with _numba_enabled():
+        return cast(Function, numba.njit(**_PART, **options)(function))
 
 
 def inlined(function: Function) -> Function:
@@ -75,17 +72,66 @@ def hot(function: Function) -> Function:
     return cast(Function, register_jitable(**_PART, _nrt=False, forceinline=True)(function))
 
 
-def _compile_in_turn(
-    load_or_compile: Callable[[object], object], lock: Path, types: object
-) -> object:
-    """Of the processes that need a kernel at once, one compiles it and the others then load it."""
+@contextmanager
+def _numba_enabled(**settings: object) -> Iterator[None]:
+    """Make numba compile our code, with these settings, and leave it as it was for other code.
+
+    People set NUMBA_DISABLE_JIT to debug their own functions. Our kernels cannot obey it, since
+    their vector instructions have no meaning in Python.
+    """
+    settings["DISABLE_JIT"] = 0
+    with global_compiler_lock:
+        previous = {name: getattr(numba.config, name) for name in settings}
+        vars(numba.config).update(settings)
+        try:
+            yield
+        finally:
+            vars(numba.config).update(previous)
+
+
+def _load_or_compile(compiled: Any, by_numba: Callable[[object], object], types: object) -> object:
+    """Get a kernel's code for some argument types. A faulty cache costs time, and nothing else."""
+    with _numba_enabled():
+        if _is_kept[compiled]:
+            source = Path(inspect.getfile(compiled.py_func))
+            name = f"{source.stem}.{compiled.py_func.__name__}"
+            try:
+                with _sound_files(Path(compiled.stats.cache_path), name):
+                    return by_numba(types)
+            except OSError:  # The disk is full, or the files belong to someone else.
+                compiled._cache, _is_kept[compiled] = NullCache(), False
+        return by_numba(types)
+
+
+@contextmanager
+def _sound_files(folder: Path, name: str) -> Iterator[None]:
+    """Hold a kernel's cached files for this process alone, after deleting them if they are damaged.
+
+    numba trusts what it reads, and damaged machine code could crash or give wrong numbers. So the
+    files are checked against a digest. Of the processes that need a kernel at once, one compiles
+    it, and the others wait here and then load it.
+    """
+
+    def files() -> list[Path]:
+        return sorted(folder.glob(f"{name}-*.nb[ic]"))
+
+    def digest() -> bytes:
+        return hashlib.sha256(b"".join(file.read_bytes() for file in files())).digest()
+
+    record = folder / f"{name}.sha256"
     with ExitStack() as held:
         # Windows has no such lock, nor have some file systems. There each process compiles.
         with suppress(ImportError, OSError):
             import fcntl
 
-            fcntl.lockf(held.enter_context(lock.open("wb")), fcntl.LOCK_EX)
-        return load_or_compile(types)
+            fcntl.lockf(held.enter_context((folder / f"{name}.lock").open("wb")), fcntl.LOCK_EX)
+        recorded = record.read_bytes() if record.exists() else None
+        if digest() != recorded:
+            for file in files():
+                file.unlink(missing_ok=True)
+        yield
+        if (current := digest()) != recorded:
+            record.write_bytes(current)
 
 
 @cache

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError, NumericalError
 from cdident.filters.batch.arguments import checked_measurements, checked_model
 from cdident.filters.batch.criterion import BatchLikelihood
+from cdident.filters.batch.parts import stop_if_abandoned
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import StateSpace
@@ -38,6 +39,7 @@ class OwnCriterion:
         return np.where(np.isfinite(values), values, np.nan).reshape(-1, 1)
 
     def _value(self, theta: Array, row: int) -> float:
+        stop_if_abandoned()
         try:
             model = self.build(theta.copy())
         except (InputError, NumericalError):

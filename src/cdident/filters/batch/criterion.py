@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.filters.batch.arguments import checked_measurements, checked_model, count_readings
 from cdident.filters.batch.blocks import KERNELS, run_affine, run_stacked
+from cdident.filters.batch.parts import stop_if_abandoned
 from cdident.filters.batch.singly import one_by_one
 from cdident.filters.batch.terms import compiled, tabulated, unmixed
 from cdident.statespace.affine import AffineModel
@@ -64,6 +65,7 @@ class BatchLikelihood:
 
         A failed evaluation is a row of NaN.
         """
+        stop_if_abandoned()
         results = np.zeros((len(theta), 1 + gradient * theta.shape[1]))
         fast = self._for_kernels(theta, rows, gradient)
         if self._compiled and fast.any():
@@ -76,6 +78,7 @@ class BatchLikelihood:
                 # Its kernel covers a narrower range of variances than floats do.
                 fast &= ~np.isnan(results[:, 0])
         for i in np.flatnonzero(~fast):
+            stop_if_abandoned()
             series = self.z[rows[i]], self.u
             results[i] = one_by_one(self.build, theta[i], *series, self.method, gradient)
         if not np.isfinite(results).all():

@@ -1,8 +1,9 @@
 """Sharing replicates out among threads."""
 
 import os
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import lru_cache
 from typing import TypeVar
 
@@ -17,6 +18,9 @@ MAX_THREADS = 1024
 # Working memory stays that of one part, however many replicates there are.
 LARGEST_PART = 4096
 
+# In a thread of the pool, `abandoned` is the event that says that its caller has left.
+_worker = threading.local()
+
 
 def in_parts(work: Callable[[Array], Result], count: int, threads: int) -> list[Result]:
     """work(indices) for consecutive parts of range(count), each of whole blocks."""
@@ -28,13 +32,26 @@ def in_parts(work: Callable[[Array], Result], count: int, threads: int) -> list[
         return [work(part) for part in parts]
     # The caller is one of the threads: it is already awake, and on a core of its own.
     pool = _pool(int(threads) - 1, os.getpid())
-    others = {i: pool.submit(work, part) for i, part in enumerate(parts) if i % threads}
+    abandoned = threading.Event()
+
+    def in_worker(part: Array) -> Result:
+        _worker.abandoned = abandoned
+        return work(part)
+
+    others = {i: pool.submit(in_worker, part) for i, part in enumerate(parts) if i % threads}
     try:
         own = {i: work(parts[i]) for i in range(0, len(parts), threads)}
         return [own[i] if i in own else others[i].result() for i in range(len(parts))]
     finally:
+        abandoned.set()
         for future in others.values():
             future.cancel()
+
+
+def stop_if_abandoned() -> None:
+    """End a worker's part if nobody waits for it any more. Ctrl-C reaches only the main thread."""
+    if hasattr(_worker, "abandoned") and _worker.abandoned.is_set():
+        raise CancelledError
 
 
 @lru_cache(maxsize=2)

@@ -9,6 +9,7 @@ root W of its covariance pass backwards through `links`, whatever is singular.
 import numpy as np
 
 from cdident.compiling.jit import kernel
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import get, put
 from cdident.filters.compiled.forward import TEST_EVERY, Trace
 from cdident.filters.compiled.rows import copy_rows, padded, product, triangularise
@@ -40,6 +41,9 @@ def sweep_back(
     steady, stretch_start, next_test = False, stop, stop
 
     for k in range(stop - 1, start - 1, -1):
+        if interrupted(k, n * (n + m + c) * (1 if steady else n)):
+            reraise()
+            return
         U, links = factors[slots[k]], all_links[slots[k]]
         if k < stretch_start:
             steady, stretch_start, next_test = False, k, k

@@ -10,6 +10,7 @@ import numpy as np
 
 from cdident.compiling.jit import kernel, part, shared
 from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import add, put, sandwich, times
 from cdident.filters.compiled.forward import FINE, OVERFLOW, SINGULAR, least_deviations
 from cdident.filters.compiled.rows import copy_rows, padded
@@ -51,6 +52,9 @@ def sweep_diffuse(
     joint, k = np.zeros((len(system.with_remainder), n + m, n + m)), 0
     step, regime, sensing = StepStacks(work, work, work, work), system.regime, system.sensing
     while d and k < K:
+        if interrupted(k, count * (n + m) ** 3):
+            reraise()
+            return FINE, k, d
         if k == 0 or regime[k] != regime[k - 1] or sensing[k] != sensing[k - 1]:
             step = step_stacks(system, k, width)
         product_rule(belief[:n], step.state, work, width)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdident.compiling.jit import kernel, part, shared
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import add, block, gram, put, sandwich, times, transposed
 from cdident.filters.compiled.forward import FINE, OVERFLOW, SINGULAR, next_scale
 from cdident.filters.compiled.rows import padded
@@ -43,6 +44,9 @@ def sweep_form(
     (K, m), n, total = z.shape, len(spread), 0.0
     share, least, margins = 4 * (n + m) * EPS, np.zeros(m), np.empty(m)
     for k in range(K):
+        if interrupted(k, 10 * (n + m) ** 3):
+            reraise()
+            return FINE, k, total
         a, b = regime[k], sensing[k]
         F, H = Ft[a % len(Ft)], Ht[b % len(Ht)]
         noise, sensor_noise = root_Q[a % len(root_Q)], root_R[b % len(root_R)]

@@ -16,6 +16,7 @@ from cdident.compiling.arithmetic import plus
 from cdident.compiling.jit import hot, kernel, part
 from cdident.compiling.lanes import ROW_WIDTH
 from cdident.compiling.memory import load_at, store_at
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import UNDERFLOW, get, put, times
 from cdident.filters.compiled.rows import copy_rows, padded, product, triangularise
 from cdident.filters.compiled.steady import EPS, SHORTEST_STRETCH, TOLERANCE, filter_is_steady
@@ -65,6 +66,9 @@ def sweep(
     steady, stretch_start, stretch_end, next_test = False, start, start, start
 
     while k < K:
+        if interrupted(k, (n + m) ** 2 * (1 if steady else n + m)):
+            reraise()
+            return FINE, k, total
         if k == stretch_end:
             steady, stretch_start, next_test = False, k, k + 1
             a, b = regime[k], sensing[k]

@@ -5,6 +5,7 @@ from numpy import uint64
 
 from cdident.compiling.jit import hot, kernel, part
 from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled import tangent
 from cdident.filters.compiled.algebra import UNDERFLOW, get
 from cdident.filters.compiled.forward import FLUSH_EVERY, flush
@@ -56,6 +57,9 @@ def sweep_derivatives(
     step, filled, pivots, settled = StepStacks(x, x, x, x), rows, np.zeros(m), False
 
     for k in range(K):
+        if interrupted(k, whole * (n + m) * (rows if steady else rows + n + m)):
+            reraise()
+            return False
         if k == 0 or regime[k] != regime[k - 1] or sensing[k] != sensing[k - 1]:
             step = step_stacks(system, k, width)
         if k == 0 or not steady:

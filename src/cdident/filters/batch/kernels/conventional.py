@@ -3,9 +3,10 @@
 from cdident.compiling.arithmetic import present, where
 from cdident.compiling.jit import inlined, kernel
 from cdident.compiling.memory import gather, load, store, zeros
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition
 from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row, dot_symmetric
-from cdident.filters.batch.kernels.steps import predict_mean
+from cdident.filters.batch.kernels.steps import predict_mean, step_operations
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 
@@ -24,6 +25,9 @@ def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J:
         GQG = covariance(model.C, evaluate(model.q, at), like)
         determinant, squares = empty_sums(like)
         for k in range(len(u)):
+            if interrupted(block * len(u) + k, step_operations(n, m)):
+                reraise()
+                return
             predict_mean(F, B, u, k, x, Ph)
             _predict_covariance(F, P, FP)
             if len(model.q):

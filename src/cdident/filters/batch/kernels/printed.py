@@ -4,9 +4,10 @@ from cdident.compiling.arithmetic import where
 from cdident.compiling.jit import kernel, part
 from cdident.compiling.lanes import Lanes
 from cdident.compiling.memory import load, store, zeros
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition
 from cdident.filters.batch.kernels.sparse import Sparse, dot_row
-from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean
+from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean, step_operations
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 
@@ -29,6 +30,9 @@ def printed(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Arra
         GQG = covariance(model.C, evaluate(model.q, at), like)
         determinant, squares = empty_sums(like)
         for k in range(len(u)):
+            if interrupted(block * len(u) + k, step_operations(n, m)):
+                reraise()
+                return
             predict_mean(F, B, u, k, x, scratch)
             _sparse_product(F, P, A)
             for i in range(n):

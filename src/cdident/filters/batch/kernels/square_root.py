@@ -3,10 +3,11 @@
 from cdident.compiling.arithmetic import present, sqrt, where
 from cdident.compiling.jit import kernel
 from cdident.compiling.memory import gather, load, store, zeros
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition
 from cdident.filters.batch.kernels.orthogonal import triangularise
 from cdident.filters.batch.kernels.sparse import dot, dot_row
-from cdident.filters.batch.kernels.steps import predict_mean, predict_root
+from cdident.filters.batch.kernels.steps import predict_mean, predict_root, step_operations
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 
@@ -27,6 +28,9 @@ def square_root(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: 
             deviation[sensor] = sqrt(r[sensor])
         determinant, squares = empty_sums(like)
         for k in range(len(u)):
+            if interrupted(block * len(u) + k, step_operations(n, m)):
+                reraise()
+                return
             predict_mean(F, B, u, k, x, Sh)
             predict_root(F, noise, S, Sh)
             if q:

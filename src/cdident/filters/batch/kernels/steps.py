@@ -2,9 +2,16 @@
 
 from cdident.compiling.arithmetic import present, where
 from cdident.compiling.jit import inlined
+from cdident.compiling.lanes import BATCH_WIDTH
 from cdident.compiling.memory import gather
 from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row
 from cdident.statespace.arrays import Array
+
+
+@inlined
+def step_operations(n: int, m: int) -> int:
+    """Estimate the arithmetic in one step of a block, for n states and m sensors."""
+    return BATCH_WIDTH * (n + m) ** 3
 
 
 @inlined

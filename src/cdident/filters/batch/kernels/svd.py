@@ -5,10 +5,17 @@ import numpy as np
 from cdident.compiling.arithmetic import sqrt, where
 from cdident.compiling.jit import inlined, kernel
 from cdident.compiling.memory import load, store, zeros
+from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition
 from cdident.filters.batch.kernels.orthogonal import diagonalise
 from cdident.filters.batch.kernels.sparse import dot_row
-from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean, predict_root
+from cdident.filters.batch.kernels.steps import (
+    complement,
+    innovate,
+    predict_mean,
+    predict_root,
+    step_operations,
+)
 from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 
@@ -34,6 +41,9 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
         diagonalise(S, n, scratch)
         determinant, squares = empty_sums(like)
         for k in range(len(u)):
+            if interrupted(block * len(u) + k, step_operations(n, m)):
+                reraise()
+                return
             # Lines 3 and 4.
             predict_root(F, noise, S, scratch)
             diagonalise(S, n + q, scratch)

@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -79,6 +80,55 @@ def test_only_steps_that_differ_by_round_off_share_their_matrices():
     assert oscillator((4, 0.5, 2), t=np.linspace(0, 100, 1001)).regimes <= 3
     t = np.cumsum(1 + 1e-9 * np.arange(2000))
     assert oscillator((4, 0.5, 2), t=t).regimes == 2000
+
+
+@pytest.mark.parametrize("rates", [(1e3, 1e-3), (1e8, 1e-8)])
+@pytest.mark.parametrize("gap", [1, 1e6, 1e9, 1e12])
+def test_each_step_is_exact_whatever_the_others(gap, rates):
+    rates, t = np.array(rates), np.array([0, 1, 2.00001, 2 + gap, 3 + gap, 4.001 + gap])
+    model = cd.discretise(t, F=-np.diag(rates), B=[1, 1], H=[1, 1], Q=1, R=1, x0=0, P0=1)
+    for k, h in enumerate(np.diff(t), start=1):
+        step = model.at(k)
+        assert_allclose(step.F, np.diag(np.exp(-rates * h)), rtol=1e-12)
+        assert_allclose(step.Q, np.diag(-np.expm1(-2 * rates * h) / (2 * rates)), rtol=1e-13)
+        assert_allclose(step.B[:, 0], -np.expm1(-rates * h) / rates, rtol=1e-13)
+
+
+def test_a_coupled_model_beside_a_gap_has_the_steps_of_many_digit_arithmetic():
+    F = np.array([[0, 1, 0, 0], [0, 0, 1e6, 0], [0, 0, -0.5, 3], [0, 0, -3, -0.5]])
+    t, W = [0, 1e-7, 0.3, 7, 1e11], np.diag([0, 0, 0, 2.0])
+    model = cd.discretise(t, F=F, H=[1, 0, 0, 0], Q=W, R=1, diffuse=True)
+    for k, h in enumerate(np.diff(t)[:-1], start=1):
+        with mpmath.workdps(80):  # Van Loan's block exponential.
+            whole = mpmath.expm(mpmath.matrix(np.block([[F, W], [0 * F, -F.T]])) * h)
+            exact = whole[:4, :4], whole[:4, 4:] * whole[:4, :4].T
+        for found, expected in zip((model.at(k).F, model.at(k).Q), exact, strict=True):
+            assert_allclose(found, np.array(expected.tolist(), float), rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("origin", "kind"),
+    [
+        (1_700_000_000 * 10**9, np.int64),
+        (2**64 - 10**5, np.uint64),
+        (-(2**15), np.int16),
+        (2**52, float),
+    ],
+)
+def test_whole_times_keep_their_steps_however_large_they_are(origin, kind):
+    elapsed = np.cumsum([7, 1300, 1, 40_000, 0, *[1000, 1001] * 10]).tolist()
+    t = np.array([origin + each for each in elapsed], kind)
+    model = cd.discretise(t, F=0, H=1, Q=1, R=1, x0=0, P0=1, start=origin)
+    assert_allclose(model.Q[model.regime].ravel(), np.diff(elapsed, prepend=0), rtol=1e-14)
+    with pytest.raises(cd.InputError, match="must not fall"):
+        cd.discretise(t[2:0:-1], F=0, H=1, Q=1, R=1, x0=0, P0=1)
+    with pytest.raises(cd.InputError, match="no later than"):
+        cd.discretise(t, F=0, H=1, Q=1, R=1, x0=0, P0=1, start=origin + 8)
+
+
+def test_evenly_spaced_seconds_since_1970_share_one_step():
+    model = cd.discretise(1.7e9 + np.arange(1001) / 10, F=0, H=1, Q=1, R=1, x0=0, P0=1)
+    assert_allclose(model.Q.ravel(), [0, 0.1], rtol=1e-12)
 
 
 def test_each_reading_may_have_its_own_noise():

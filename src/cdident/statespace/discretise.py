@@ -1,20 +1,24 @@
 """A continuous-time model, read at given times."""
 
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, NumericalError
-from cdident.statespace.arrays import Array
+from cdident.statespace.arrays import Array, zero_padded
 from cdident.statespace.checks import check_finite, numbers
-from cdident.statespace.continuous import driven_steps, noisy_steps
+from cdident.statespace.continuous import noisy_steps
 from cdident.statespace.model import StateSpace
 from cdident.statespace.prior import is_stationary, stationary_covariance
 from cdident.statespace.series import in_float64
 
-# Steps that differ by so few last bits of the times count as equal, and share their matrices.
-TIME_BITS = 4
+# Evenly spaced times that were rounded to floats have steps that differ by up to so many last bits
+# of those times, or by this share of the step if the times were shifted after their rounding.
+TIME_BITS, STEP_ROUND_OFF = 4, 1e-10
+# So many such steps in a row count as equal, which lets the filter reach its steady state.
+SHORTEST_EVEN_RUN = 16
 # Of the matrices for all distinct steps together, which is 800 MB.
 MAX_ENTRIES = 100_000_000
 
@@ -35,14 +39,17 @@ def discretise(
     start: float | None = None,
     inputs: Literal["held", "linear"] = "held",
 ) -> StateSpace:
-    """The exact model of dx/dt = F x + B u + G w and z = H x + D u + noise, at the times t (K,).
+    """Return the exact model of dx/dt = F x + B u + G w and z = H x + D u + noise at the times t.
 
-    w is white noise of intensity Q, a variance for each unit of time. R is the variance of one
-    reading. The prior holds at the time `start`, by default t[0]. The rest is as in `StateSpace`.
+    t (K,) may be floats, or integers of up to 64 bits, whose steps are found without rounding. w is
+    white noise of intensity Q, a variance for each unit of time. R is the variance of one reading.
+    The prior holds at the time `start`, by default t[0]. The rest is as in `StateSpace`.
 
     Row k of u belongs to the step that ends at t[k]. "held" `inputs` keep that value throughout
     the step. "linear" ones move to it from the row before; the model then has r more states, after
     its own, which remember that row.
+
+    Raises InputError if the times fall, and NumericalError if the state overflows within a step.
     """
     if inputs not in ("held", "linear"):
         raise InputError(f'inputs must be "held" or "linear", but is {inputs!r}')
@@ -78,48 +85,62 @@ def _steps(t: ArrayLike, start: float | None, first_apart: bool) -> tuple[Array,
     if times.ndim != 1 or not times.size or times.dtype.kind == "c":
         raise InputError(f"t must be real of shape (K,), but has shape {times.shape}")
     check_finite("t", times)
-    origin = times[0] if start is None else numbers("start", start)
-    if origin.ndim or not -np.inf < origin.real <= times[0] or origin.dtype.kind == "c":
-        raise InputError(f"start must be a time no later than t[0] = {times[0]:g}, but is {start}")
-    steps = np.diff(times.astype(float), prepend=origin)
-    for k in np.flatnonzero(steps < 0):
-        raise InputError(f"t must not fall, but t[{k}] = {times[k]:g} does; sort the readings")
-    labels = np.round(steps / (TIME_BITS * np.spacing(float(abs(times).max()) or 1.0)))
+    for k in np.flatnonzero(times[1:] < times[:-1]) + 1:
+        raise InputError(f"t must not fall, but t[{k}] = {times[k]} does; sort the readings")
+    first = _first_step(times[0, ...], start)
+    if times.dtype.kind == "f":
+        steps = _evened(np.diff(times.astype(np.result_type(times, float))).astype(float), times)
+    else:  # Large integers have no exact floats, and their differences may overflow a signed type.
+        steps = np.diff(times.astype(np.uint64)).astype(float)
     if first_apart:
-        labels[0] = -1
-    regime = np.unique(labels, return_inverse=True)[1]
-    return np.bincount(regime, steps) / np.bincount(regime), regime
+        lengths, regime = np.unique(steps, return_inverse=True)
+        return np.r_[first, lengths], np.r_[0, regime + 1]
+    return np.unique(np.r_[first, steps], return_inverse=True)
+
+
+def _first_step(first: Array, start: float | None) -> float:
+    """Subtract `start` from the first time, exactly, since either may be a large integer."""
+    if start is None:
+        return 0.0
+    origin = numbers("start", start)
+    if not origin.ndim and origin.dtype.kind != "c" and np.isfinite(origin):
+        end, beginning = (Fraction(*x.item().as_integer_ratio()) for x in (first, origin))
+        if beginning <= end:
+            return float(end - beginning)
+    raise InputError(f"start must be a time no later than t[0] = {first}, but is {start}")
+
+
+def _evened(steps: Array, times: Array) -> Array:
+    """Give each long run of steps that differ only by the rounding of their times its mean step."""
+    if len(steps) < SHORTEST_EVEN_RUN or (times == np.round(times)).all():
+        return steps
+    sizes = np.maximum(abs(times[1:]), abs(times[:-1])).astype(float)
+    round_off = np.maximum(TIME_BITS * np.spacing(sizes), STEP_ROUND_OFF * steps)
+    breaks = abs(np.diff(steps)) > np.minimum(round_off[1:], round_off[:-1])
+    run = np.r_[0, breaks.cumsum()]
+    counts = np.bincount(run)
+    means = (np.bincount(run, steps) / counts)[run]
+    even = (counts[run] >= SHORTEST_EVEN_RUN) & (abs(steps - means) <= round_off)
+    return np.where(even, means, steps)
 
 
 def _exact_steps(rates: StateSpace, lengths: Array, linear: bool) -> dict[str, Array]:
-    """F, Q and B for each length. For `linear` inputs B has the columns of both ends."""
-    states = _natural_units(rates.F, lengths.max())
-    A, B = rates.F / states[:, None] * states, rates.B / states[:, None]
-    inputs, G = abs(B.real).max(axis=0) * lengths.max(), rates.G / states[:, None]
-    inputs[inputs == 0] = 1
+    """Return F, Q and B for each length. For `linear` inputs B has the columns of both ends."""
+    # The input, and the slope of a linear one, are further states that no noise reaches.
+    n, r = rates.n, rates.r
+    added = r * (1 + linear)
+    A, W = (zero_padded(M, added, added) for M in (rates.F, rates.G @ rates.Q @ rates.G.T))
+    A[:n, n : n + r], A[n:, n:] = rates.B, np.eye(added, k=r)
     with np.errstate(over="ignore", invalid="ignore"):
-        F, Q = noisy_steps(A, G @ rates.Q @ G.T, lengths)
-        gains = np.zeros((len(lengths), 1, rates.n, 0))
-        if rates.r:
-            gains = driven_steps(A, B / inputs, lengths, 1 + linear)[1] * np.outer(states, inputs)
-    if not all(np.isfinite(part).all() for part in (F, Q, gains)):
-        raise NumericalError(f"the state overflows in a step of {lengths.max():g}: F is unstable")
-    held = gains[:, 0]
+        F, Q = noisy_steps(A, W, lengths)
+    for length in lengths[~(np.isfinite(F) & np.isfinite(Q)).all(axis=(1, 2))]:
+        raise NumericalError(f"the state overflows in a step of {length:g}: F is unstable")
+    B = F[:, :n, n : n + r]
     if linear:
-        gains[0, 1] = held[0]  # No row comes before the first, which is therefore held.
-        held = np.concatenate([held - gains[:, 1], gains[:, 1]], axis=-1)
-    return {"F": F * states[:, None] / states, "Q": Q * np.outer(states, states), "B": held}
-
-
-def _natural_units(F: Array, duration: float) -> Array:
-    """Units of the states in which no coupling is much faster than the system or the steps.
-
-    A matrix exponential takes shorter steps for larger entries, and loses digits on each.
-    """
-    couplings = abs(F.real)
-    rate = 2 * max(abs(np.linalg.eigvals(couplings)).max(), 1 / (duration or 1))
-    units = np.linalg.solve(np.eye(len(F)) - couplings / rate, np.ones(len(F)))
-    return np.asarray(2 ** np.round(np.log2(np.maximum(units, 1))))
+        of_end = F[:, :n, n + r :] / np.where(lengths > 0, lengths, 1)[:, None, None]
+        of_end[0] = B[0]  # No row comes before the first, which is therefore held.
+        B = np.concatenate([B - of_end, of_end], axis=-1)
+    return {"F": F[:, :n, :n], "Q": Q[:, :n, :n], "B": B}
 
 
 def _stationary(rates: StateSpace) -> Array:
@@ -135,11 +156,8 @@ def _remembering_inputs(parts: dict[str, Array]) -> dict[str, Array]:
     """With the last row of u as further states."""
     before, now = np.split(parts["B"], 2, axis=-1)
     n, r = now.shape[-2:]
-
-    def padded(array: Array, *ends: int) -> Array:
-        return np.pad(array, [(0, 0)] * (array.ndim - len(ends)) + [(0, end) for end in ends])
-
-    F, B = padded(np.concatenate([parts["F"], before], axis=-1), r, 0), padded(now, r, 0)
+    F, B = zero_padded(np.concatenate([parts["F"], before], axis=-1), r, 0), zero_padded(now, r, 0)
     B[:, n:] = np.eye(r)
-    longer = {name: padded(parts[name], r) for name in ("H", "x0")}
-    return longer | {name: padded(parts[name], r, r) for name in ("Q", "P0")} | {"F": F, "B": B}
+    longer = {name: zero_padded(parts[name], r) for name in ("H", "x0")}
+    larger = {name: zero_padded(parts[name], r, r) for name in ("Q", "P0")}
+    return longer | larger | {"F": F, "B": B}

@@ -10,7 +10,7 @@ from benchmarks.report import figure, medians, table
 from benchmarks.with_statsmodels import Statsmodels, best_setting
 from benchmarks.workloads import Workload, many_sensors, many_states, w1
 
-METHODS = {"W1": ("sqrt", "svd", "conventional"), "W4": ("sqrt",), "W5": ("sqrt",)}
+METHODS = {"W1": ("sqrt", "svd", "conventional"), "W4": ("sqrt", "conventional"), "W5": ("sqrt",)}
 
 
 def run() -> str:

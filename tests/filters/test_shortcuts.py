@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support.joint_gaussian import random_case
+from support.joint_gaussian import JointGaussian, random_case
 
 import cdident as cd
 from cdident.filters.compiled import collapse, stretches
@@ -160,3 +160,12 @@ def test_the_compiled_forms_are_the_plain_ones(seed, n, m, varying, missing, cha
     found, plain = cd.kalman_filter(model, z, u, method), plain_filter(model, z, u, method)
     for name, expected in vars(plain).items():
         assert_allclose(getattr(found, name), expected, rtol=1e-7, atol=1e-7)
+
+
+@pytest.mark.parametrize("G", [None, np.tri(70)])
+def test_the_conventional_filter_of_many_states_agrees_with_the_joint_gaussian(G):
+    model, z, u = random_case(0, n=70, q=70, K=5, missing=0.2)
+    model = model.replace(G=G)
+    found, dense = cd.kalman_filter(model, z, u, "conventional"), JointGaussian(model, 5, u)
+    assert_allclose(found.neg_log_likelihood, dense.neg_log_likelihood(z), rtol=1e-10)
+    assert_allclose(found.cov, dense.filtered(z)[1], atol=1e-9)

@@ -7,16 +7,24 @@ from cdident.filters.reference.sqrt import covariance
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import Step
 
+# With more states, the products of n x n matrices take nearly all the time, so needless ones are
+# left out. Smaller models keep the printed order of the operations, whose round-off is under study.
+MANY_STATES = 64
+
 
 def predict(P: Array, step: Step) -> Array:
-    return np.asarray(step.F @ P @ step.F.T + step.G @ step.Q @ step.G.T)
+    F, G, Q = step.F, step.G, step.Q
+    skip_G = len(P) > MANY_STATES and np.array_equal(G, np.eye(len(P)))
+    return np.asarray(F @ P @ F.T + (Q if skip_G else G @ Q @ G.T))
 
 
 def correct(P: Array, H: Array, R: Array, nu: Array) -> Correction:
     S = H @ P @ H.T + R
     inverse = np.linalg.inv(S)
     K = P @ H.T @ inverse
-    P = (np.eye(len(P), dtype=P.dtype) - K @ H) @ P
+    # The first is P - K H P, in an order that lets NumPy add without making one more array.
+    n = len(P)
+    P = K @ (-H @ P) + P if n > MANY_STATES else (np.eye(n, dtype=P.dtype) - K @ H) @ P
     sign, log_det = np.linalg.slogdet(S)
     left = 1 / inverse.diagonal()
     margins = np.sqrt(np.where((sign > 0) & (left > 0), left, 0))

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from cdident.field.model.component import Parameter as Parameter
     from cdident.field.synthetic import simulate_record as simulate_record
     from cdident.filters.batch.likelihood import neg_log_likelihoods as neg_log_likelihoods
+    from cdident.filters.disturbances import smooth_disturbances as smooth_disturbances
     from cdident.filters.kalman import kalman_filter as kalman_filter
     from cdident.filters.kalman import neg_log_likelihood as neg_log_likelihood
     from cdident.filters.online import OnlineFilter as OnlineFilter
@@ -67,11 +68,16 @@ __all__ = sorted(_lazy.public_names(_Path(__file__)))
 # The Snakefiles of earlier releases import cdident.pipeline, which Python then finds there.
 __path__.append(str(_Path(__file__).parent / "compat" / "old_names"))
 
+# That of the installed package, so pyproject.toml alone states it. It too is found on first use.
+__version__: str
+
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return _lazy.installed_version(__name__)
     globals()[name] = _lazy.import_name(__name__, _Path(__file__), name)
     return globals()[name]
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -14,6 +14,16 @@ def public_names(init: Path) -> dict[str, str]:
     return {alias.name: str(node.module) for node in imports for alias in node.names}
 
 
+def installed_version(package: str) -> str:
+    """Return the version that a package was installed with."""
+    from importlib import metadata  # Slow to import, and seldom needed.
+
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        raise AttributeError(f"{package} has no __version__ until it is installed") from None
+
+
 def import_name(package: str, init: Path, name: str) -> object:
     """Import one public name of a package. The name may be that of a subpackage."""
     home = public_names(init).get(name)

@@ -39,6 +39,12 @@ class FlatPrior:
         log_size = np.linalg.slogdet(information)[1] / 2 - self.log_volume
         return self.joint.neg_log_likelihood(left) + log_size
 
+    def disturbances(self, z):
+        seen = ~np.isnan(z.ravel())
+        weights, Z = np.linalg.inv(self.joint.z_cov[np.ix_(seen, seen)]), self.Z[seen]
+        regressed = weights @ Z @ np.linalg.solve(Z.T @ weights @ Z, Z.T @ weights)
+        return self.joint.disturbances(z, weights - regressed)
+
     def smoothed(self, z):
         left, estimate, information, unexplained = self._regression(z)
         mean, cov = self.joint.smoothed(left)

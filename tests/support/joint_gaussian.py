@@ -27,7 +27,17 @@ class JointGaussian:
         D = np.broadcast_to(model.D, (model.regimes, model.m, model.r))
         regime = np.arange(K) % len(D) if model.regime is None else model.regime
         self.z_mean += (D[regime] @ u[..., None]).ravel()
-        self.z_cov = H @ self.cross + block_diag(*(step.R for step in steps))
+        # The covariances of all the process noise, of all the sensors' noise, and between them.
+        Q, R = (block_diag(*(getattr(step, name) for step in steps)) for name in "QR")
+        between = np.zeros((q, model.m)) if model.cross_cov is None else model.cross_cov
+        between = block_diag(*np.broadcast_to(between, (model.regimes, q, model.m))[regime])
+        x_with_noise = loading[:, n:] @ between
+        self.z_cov = H @ self.cross + R + H @ x_with_noise + (H @ x_with_noise).T
+        self.cross = self.cross + x_with_noise
+        self.noises_with_z = np.vstack(
+            [Q @ (H @ loading[:, n:]).T + between, (H @ x_with_noise).T + R]
+        )
+        self.noise_variances, self.q = np.r_[Q.diagonal(), R.diagonal()], q
 
     def neg_log_likelihood(self, z):
         seen = ~np.isnan(z.ravel())
@@ -41,6 +51,17 @@ class JointGaussian:
         cov = (self.x_cov - gain @ self.cross[:, seen].T).reshape(K, n, K, n)
         return mean.reshape(K, n), cov[np.arange(K), :, np.arange(K)]
 
+    def disturbances(self, z, weights=None):
+        """For w and then the sensors' noise: the mean, its error's variance, and its own."""
+        seen = ~np.isnan(z.ravel())
+        if weights is None:
+            weights = np.linalg.inv(self.z_cov[np.ix_(seen, seen)])
+        gain = self.noises_with_z[:, seen] @ weights
+        explained = (gain * self.noises_with_z[:, seen]).sum(axis=1)
+        found = gain @ (z.ravel() - self.z_mean)[seen], self.noise_variances - explained, explained
+        halves = np.split(np.array(found), [self.K * self.q], axis=1)
+        return [half.reshape(3, self.K, -1) for half in halves]
+
     def filtered(self, z):
         rows = np.arange(self.K)[:, None]
         so_far = [self.smoothed(np.where(rows <= k, z, np.nan)) for k in range(self.K)]
@@ -50,6 +71,13 @@ class JointGaussian:
 def random_covariance(rng, size, lead=()):
     root = rng.normal(size=(*lead, size, size))
     return root @ root.mT / max(size, 1) + 0.1 * np.eye(size)
+
+
+def correlated(model, seed=0):
+    """The same model with a random joint covariance of its two noises."""
+    q, lead = model.q, () if model.steps is None else (model.regimes,)
+    joint = random_covariance(np.random.default_rng(seed), q + model.m, lead)
+    return model.replace(Q=joint[..., :q, :q], R=joint[..., q:, q:], cross_cov=joint[..., :q, q:])
 
 
 def random_case(seed, n=3, m=2, r=1, q=2, K=8, varying=False, missing=0.0):

@@ -1,6 +1,7 @@
 """The readings to come, with their intervals."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,14 +10,16 @@ from cdident.errors import InputError
 from cdident.estimation.intervals import normal_quantile
 from cdident.filters.ahead import predictions
 from cdident.statespace.arrays import Array
+from cdident.statespace.labels import Axes, Labelled, labelled, labels_ahead, labels_of
 from cdident.statespace.model import StateSpace
+from cdident.statespace.noise_states import with_independent_noises
 from cdident.statespace.series import checked_inputs, checked_measurements, in_float64
 
 MAX_STEPS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Forecast(Labelled):
     """Row h-1 is z at h steps after the last reading: `mean` (steps, m) and `cov` (steps, m, m).
 
     Each reading falls between `low` and `high` with the probability `level`, if the model is right.
@@ -25,6 +28,10 @@ class Forecast:
     mean: Array
     cov: Array
     level: float
+
+    _AXES: ClassVar[Axes] = dict.fromkeys(("mean", "stderr", "low", "high"), "sensor") | {
+        "cov": "sensor other_sensor"
+    }
 
     @property
     def stderr(self) -> Array:
@@ -46,14 +53,20 @@ def forecast(
     steps: int | None = None,
     *,
     level: float = 0.95,
+    index: ArrayLike | None = None,
 ) -> Forecast:
-    """The next `steps` readings after z (K, m), the sensors' noise included.
+    """Predict the next `steps` readings after z (K, m), the sensors' noise included.
 
     u, and a model that varies in time, must cover all K + steps steps. Either then makes `steps`
     needless. The model is taken as known, so the error of fitted parameters is left out.
+
+    The result has `mean`, `stderr`, and the ends `low` and `high` of intervals at `level`, all
+    (steps, m). Its `index` is the one given here, or else the rest of u's, or else continues that
+    of z if z's is evenly spaced. Raises the errors of `kalman_filter`.
     """
     normal_quantile(level)
-    model = in_float64(model)
+    model = in_float64(with_independent_noises(model))
+    of_z, of_u = labels_of(z), labels_of(u)
     z = checked_measurements(model, z)
     K, covered = len(z), model.steps if u is None else len(checked_inputs(model, u))
     if steps is None and covered is None:
@@ -66,4 +79,6 @@ def forecast(
             f"steps of z and the {steps or 'ones'} to forecast"
         )
     u = checked_inputs(model, u, covered or K + (steps or 0))
-    return Forecast(*predictions(model, z, u[: K + steps if steps else None]), level)
+    u = u[: K + steps if steps else None]
+    labels = labels_ahead(of_z, of_u, range(K, len(u)), index)
+    return labelled(Forecast(*predictions(model, z, u), level), labels)

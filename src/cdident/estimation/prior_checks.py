@@ -12,6 +12,7 @@ from cdident.filters.diffuse.sweep import diffuse_position
 from cdident.filters.kalman import innovations, standardised_innovations
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
+from cdident.statespace.series import ready_to_filter
 
 # A reading tests the prior rather than the model if P0 makes over this share of its variance.
 PRIOR_SHARE = 0.9
@@ -73,6 +74,7 @@ def _beginning(model: StateSpace, count: int) -> StateSpace:
 
 
 def _diffuse_faults(model: StateSpace, z: Array, u: Array) -> Iterator[str]:
+    model, z, u = ready_to_filter(model, z, u)
     position, A = diffuse_position(model, system_of(model, np.isnan(z)), z, u)
     last = position.row - 1
     if states := np.flatnonzero(A.any(axis=0)).tolist():

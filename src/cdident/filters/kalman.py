@@ -6,6 +6,7 @@ in float32 throughout.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,16 +29,16 @@ from cdident.filters.other_forms import form_filter, form_likelihood, has_kernel
 from cdident.filters.reference.plain import plain_filter, plain_likelihood
 from cdident.filters.results import FilterResult, Innovations
 from cdident.statespace.arrays import Array
+from cdident.statespace.labels import labelled, labels_of
 from cdident.statespace.model import StateSpace
-from cdident.statespace.series import checked_in_float64, checked_series, less_feedthrough
+from cdident.statespace.series import ready_to_filter
 
 
 def neg_log_likelihood(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None = None, method: str = "sqrt"
 ) -> float:
     """-ln p(z), constants included. Raises NumericalError rather than return NaN or infinity."""
-    z, u = checked_series(model, z, u)
-    z = less_feedthrough(model, z, u)
+    model, z, u = ready_to_filter(model, z, u)
     if has_kernel(model, method):
         return form_likelihood(model, z, u, method)
     if not is_compiled(model, method):
@@ -53,9 +54,18 @@ def neg_log_likelihood(
 def kalman_filter(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None = None, method: str = "sqrt"
 ) -> FilterResult:
-    """The state at each step, given the measurements up to that step."""
-    z, u = checked_series(model, z, u)
-    z = less_feedthrough(model, z, u)
+    """Estimate the state at each step from the readings up to that step.
+
+    z (K, m) holds the readings, with NaN for a missing one, and u (K, r) the inputs. `method` is
+    "sqrt", "svd" or "conventional". The result has the state's `mean` (K, n) and `cov` (K, n, n),
+    the innovations, and the index of a pandas or xarray z. Raises InputError for a wrong shape,
+    and NumericalError for a singular innovation covariance or an overflow.
+    """
+    found, n = _filtered(*ready_to_filter(model, z, u), method), model.n
+    return labelled(replace(found, mean=found.mean[:, :n], cov=found.cov[:, :n, :n]), labels_of(z))
+
+
+def _filtered(model: StateSpace, z: Array, u: Array, method: str) -> FilterResult:
     if has_kernel(model, method):
         return form_filter(model, z, u, method)
     if not is_compiled(model, method):
@@ -73,8 +83,8 @@ def kalman_filter(
 
 def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> Innovations:
     """The square-root filter for long records: it keeps no state covariances. Always float64."""
-    model, z, u = checked_in_float64(model, z, u)
-    z = less_feedthrough(model, z, u)
+    n = model.n
+    model, z, u = ready_to_filter(model, z, u, float64=True)
     (K, m), first = z.shape, list(diffuse_steps(model, z, u))
     trace = trace_for(K, model.n, m, root_S=True)
     trace.root_S[: len(first)] = 1
@@ -91,12 +101,13 @@ def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> 
     )
     for array in by_sensor:
         array[missing] = np.nan
-    return Innovations(trace.mean, *by_sensor, value)
+    return Innovations(trace.mean[:, :n], *by_sensor, value)
 
 
 def standardised_innovations(model: StateSpace, z: Array, u: Array) -> Array:
     """`standardised` and `log_deviations` (2, K, m) of a checked series, all by the kernels."""
-    z, (K, m), missing = less_feedthrough(model, z, u), z.shape, np.isnan(z)
+    model, z, u = ready_to_filter(model, z, u)
+    (K, m), missing = z.shape, np.isnan(z)
     system, found = system_of(model, missing), np.empty((2, K, m))
     start, trace = _start(model, system, z, u, found), trace_for(K, model.n, m, root_S=True)
     swept(system, z, u, start, trace)

@@ -17,6 +17,7 @@ from cdident.filters.stepping import Stepping
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import numbers
 from cdident.statespace.model import StateSpace
+from cdident.statespace.noise_states import with_independent_noises
 from cdident.statespace.stored import entry, stored_array
 
 
@@ -43,7 +44,9 @@ class OnlineFilter(Stepping):
         if model.dtype.kind == "c":
             raise InputError("the model must be real, not complex")
         self.model, self.method = model, method
-        self._belief = prior(model, method)
+        # The belief is about this model's states, of which the first are those of `model`.
+        self._filtered = with_independent_noises(model)
+        self._belief = prior(self._filtered, method)
 
     def update(
         self, z: ArrayLike, u: ArrayLike | None = None, *, regime: int | None = None
@@ -60,9 +63,10 @@ class OnlineFilter(Stepping):
         if is_compiled(self.model, self.method) and not len(self._belief.diffuse):
             belief, nu, S = self._advance_compiled(i, z, u)
         else:
-            belief, nu, S = advance(self._belief, self.model.in_regime(i), z, u, self.method)
+            belief, nu, S = advance(self._belief, self._filtered.in_regime(i), z, u, self.method)
         self._belief, self.steps, cov = belief, belief.steps, covariance_of(belief, self.method)
-        return OnlineEstimate(self.steps, belief.mean.copy(), cov, nu, S, belief.neg_log_likelihood)
+        n, value = self.model.n, belief.neg_log_likelihood
+        return OnlineEstimate(self.steps, belief.mean[:n].copy(), cov[:n, :n], nu, S, value)
 
     def state(self) -> dict[str, Any]:
         """Everything, the model included, as numbers, text and lists that JSON keeps exactly."""
@@ -74,7 +78,7 @@ class OnlineFilter(Stepping):
         missing, (m,) = np.isnan(z), z.shape
         key = 0 if self.model.steps is None else regime, missing.tobytes()
         if self._system is None or self._system[0] != key:
-            self._system = key, system_of_step(self.model.in_regime(regime), missing)
+            self._system = key, system_of_step(self._filtered.in_regime(regime), missing)
         trace = trace_for(1, len(mean), m, root_S=True)
         x, U, scales = mean[None].copy(), U.copy(), scales.copy()
         status, _, total = sweep(self._system[1], z[None], u[None], 0, x, U, scales, trace)
@@ -90,7 +94,7 @@ class OnlineFilter(Stepping):
         model, method, steps = cls._restored(state)
         restored = cls(model, method)
         restored.steps = steps
-        n, scales, A = model.n, restored._belief.scales, restored._belief.diffuse
+        n, scales, A = restored._filtered.n, restored._belief.scales, restored._belief.diffuse
         if "scales" in state:
             scales = stored_array(state, "scales", scales.shape)
         else:  # The first release kept one scale, in the units of the sensors.

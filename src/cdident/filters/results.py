@@ -2,15 +2,34 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
+
+import numpy as np
 
 from cdident.statespace.arrays import Array
+from cdident.statespace.labels import Axes, Labelled
 
 LOG_2PI = math.log(2 * math.pi)
 
 
 @dataclass(frozen=True)
-class FilterResult:
+class States(Labelled):
+    """Estimates of the state at each step: their mean (K, n) and cov (K, n, n)."""
+
+    mean: Array
+    cov: Array
+
+    _AXES: ClassVar[Axes] = {"mean": "state", "stderr": "state", "cov": "state other_state"}
+
+    @property
+    def stderr(self) -> Array:
+        """The standard deviation (K, n) of each state's error."""
+        # The conventional filter may leave round-off of either sign in place of a zero variance.
+        return np.asarray(np.sqrt(np.maximum(self.cov.diagonal(0, 1, 2), 0)))
+
+
+@dataclass(frozen=True)
+class FilterResult(States):
     """The state given z_1..z_k: mean (K, n) and cov (K, n, n).
 
     `innovations` (K, m) are z_k less its prediction, and `innovation_cov` (K, m, m) is their
@@ -18,11 +37,14 @@ class FilterResult:
     readings have not yet fixed is infinite.
     """
 
-    mean: Array
-    cov: Array
     innovations: Array
     innovation_cov: Array
     neg_log_likelihood: float
+
+    _AXES: ClassVar[Axes] = States._AXES | {
+        "innovations": "sensor",
+        "innovation_cov": "sensor other_sensor",
+    }
 
 
 @dataclass(frozen=True)
@@ -44,21 +66,21 @@ class Innovations:
 
 
 @dataclass(frozen=True)
-class SmootherResult:
+class SmootherResult(States):
     """The state given all of z: mean (K, n) and cov (K, n, n)."""
 
-    mean: Array
-    cov: Array
     neg_log_likelihood: float
 
 
 @dataclass(frozen=True)
-class SmoothedOutputs:
+class SmoothedOutputs(Labelled):
     """Linear outputs of the state given all of z: mean and variance, both (K, outputs)."""
 
     mean: Array
     variance: Array
     neg_log_likelihood: float
+
+    _AXES: ClassVar[Axes] = {"mean": "output", "variance": "output"}
 
 
 class Score(NamedTuple):

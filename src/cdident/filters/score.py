@@ -12,6 +12,7 @@ from cdident.filters.reference.sensitivity import conventional_score
 from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Linearised
+from cdident.statespace.noise_states import linearised_with_independent_noises
 from cdident.statespace.series import checked_series
 
 
@@ -37,6 +38,7 @@ def derivatives(linearised: Linearised, z: Array, u: Array, method: str) -> tupl
 
 def expected_information(linearised: Linearised, missing: Array, u: Array) -> Array:
     """The information averaged over all data that have the gaps `missing` (K, m). Not diffuse."""
+    linearised = linearised_with_independent_noises(linearised)
     model, z = linearised.model, np.where(missing, np.nan, 0.0)
     neg_log_likelihood(model, z, u)  # to name the step at which S is singular, if there is one
     system, mean, U, E = system_derivatives(linearised, missing)
@@ -51,6 +53,7 @@ def expected_information(linearised: Linearised, missing: Array, u: Array) -> Ar
 
 def _factored(linearised: Linearised, z: Array, u: Array) -> tuple[Array, Array]:
     """The gradient and the information."""
+    linearised = linearised_with_independent_noises(linearised)
     model = linearised.model
     system, x, U, E = system_derivatives(linearised, np.isnan(z))
     if not model.diffuse:

@@ -10,18 +10,22 @@ from cdident.filters.diffuse.smoother import product, smooth_back
 from cdident.filters.diffuse.start import diffuse_steps
 from cdident.filters.kalman import position_after
 from cdident.filters.results import SmoothedOutputs, SmootherResult
-from cdident.statespace.arrays import Array
+from cdident.statespace.arrays import Array, zero_padded
 from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.labels import labelled, labels_of
 from cdident.statespace.model import StateSpace
-from cdident.statespace.series import checked_in_float64, less_feedthrough
+from cdident.statespace.series import ready_to_filter
 
 
 def smooth(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> SmootherResult:
-    """The state at each step, given all the measurements."""
+    """Estimate the state at each step from all the readings.
+
+    The arguments and the errors are those of `kalman_filter`. The result has the state's `mean`
+    (K, n) and `cov` (K, n, n), and the index of a pandas or xarray z.
+    """
     mean, _, cov, value, *_ = _smoothed(model, z, u, np.empty((0, model.n)), with_cov=True)
-    return SmootherResult(
-        mean.astype(model.dtype, copy=False), cov.astype(model.dtype, copy=False), value
-    )
+    mean, cov = mean.astype(model.dtype, copy=False), cov.astype(model.dtype, copy=False)
+    return labelled(SmootherResult(mean, cov, value), labels_of(z))
 
 
 def smooth_outputs(
@@ -37,18 +41,22 @@ def smooth_outputs(
     check_finite("outputs", C)
     C = C.astype(float)
     mean, variance, _, value, *_ = _smoothed(model, z, u, C, with_cov=False)
-    return SmoothedOutputs(mean if outputs is None else mean @ C.T, variance, value)
+    return labelled(
+        SmoothedOutputs(mean if outputs is None else mean @ C.T, variance, value), labels_of(z)
+    )
 
 
 def _smoothed(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None, C: Array, with_cov: bool
 ) -> Smoothed:
-    model, z, u = checked_in_float64(model, z, u)
-    z = less_feedthrough(model, z, u)
+    """Return the mean of the model's own states, the variances of C x and, if asked, `cov`."""
+    n = model.n
+    model, z, u = ready_to_filter(model, z, u, float64=True)
+    C = zero_padded(C, model.n - n)
     first = list(diffuse_steps(model, z, u, link=True))
     found = run_smoother(model, z, u, position_after(model, first), C, with_cov)
     for k, mean, A, U in smooth_back(first, found.a, found.W) if first else ():
         found.mean[k], found.variance[k] = mean, covariance(product(A, C.T), U @ C.T).diagonal()
         if with_cov:
             found.cov[k] = covariance(A, U)
-    return found
+    return found._replace(mean=found.mean[:, :n], cov=found.cov[:, :n, :n])

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.statespace.arrays import Array
-from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.model import CROSS_COV, StateSpace, matrix_names
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class AffineModel:
 
     base: StateSpace
     slopes: Mapping[str, Array]
+
+    def __post_init__(self) -> None:
+        if CROSS_COV in self.slopes and self.base.cross_cov is None:
+            raise InputError("cross_cov has slopes, so give the base a cross_cov, if only of zeros")
 
     @property
     def is_affine(self) -> bool:
@@ -42,7 +46,7 @@ class AffineModel:
     def matrices(self, theta: ArrayLike) -> dict[str, Array]:
         """All the matrices; those with a slope gain the leading axes of theta (..., p)."""
         theta = np.asarray(theta)
-        matrices = {name: getattr(self.base, name) for name in MATRICES}
+        matrices = {name: getattr(self.base, name) for name in matrix_names(self.base)}
         for name, slopes in self.slopes.items():
             # Term by term, since a matrix product rounds differently with the size of the batch.
             for i, slope in enumerate(slopes):

@@ -9,7 +9,7 @@ import numpy as np
 from cdident.errors import InputError
 from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
-from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.model import StateSpace, matrix_names
 from cdident.statespace.neighbourhood import SAME, Matrices, Neighbourhood
 from cdident.statespace.neighbourhood import Build as Build
 from cdident.statespace.neighbourhood import built as built
@@ -27,6 +27,13 @@ class Linearised:
     derivatives: Matrices
     exact: bool = True
 
+    def along(self, directions: Array) -> "Linearised":
+        """Return the model with its derivatives along the columns of `directions` (p, d)."""
+        combined = {
+            name: np.tensordot(directions.T, stack, 1) for name, stack in self.derivatives.items()
+        }
+        return Linearised(self.model, combined, self.exact)
+
 
 def linearise(
     build: Build, theta: Array, free: Sequence[int] | None = None, bounds: Array | None = None
@@ -41,7 +48,7 @@ def linearise(
     free = list(range(len(theta)) if free is None else free)
     if isinstance(build, AffineModel) and build.is_affine:
         derivatives = {
-            name: np.zeros((len(free), *getattr(model, name).shape)) for name in MATRICES
+            name: np.zeros((len(free), *getattr(model, name).shape)) for name in matrix_names(model)
         }
         for name, given in build.slopes.items():
             for derivative, i in zip(derivatives[name], free, strict=True):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.errors import InputError
+from cdident.errors import InputError, naming
 from cdident.statespace.arrays import Array, times
 from cdident.statespace.checks import all_finite, check_finite, numbers
 from cdident.statespace.covariances import check_covariance, in_double_precision
@@ -23,6 +23,8 @@ from cdident.statespace.shapes import shaped, typed_arrays
 
 MATRICES = ("F", "B", "G", "H", "Q", "R", "x0", "P0", "D")
 COVARIANCES = ("Q", "R", "P0")
+# A model has this further matrix only if it was given.
+CROSS_COV = "cross_cov"
 
 
 class Step(NamedTuple):
@@ -51,8 +53,12 @@ class StateSpace:
     all. P0="stationary" gives the others the covariance that the first step leaves unchanged.
     With either, x0 defaults to 0.
 
-    Any of F, B, G, H, D, Q and R may have a leading axis. Its entry k-1 belongs to step k or,
-    given the integers `regime` (K,), its entry regime[k-1] does. `steps` is then K, else None.
+    `cross_cov` (q, m) is the covariance of the two noises of one step: the w_{k-1} that drives x_k,
+    and the noise of z_k. Without it they are independent, and the attribute is None.
+
+    Any of F, B, G, H, D, Q, R and `cross_cov` may have a leading axis. Its entry k-1 belongs to
+    step k or, given the integers `regime` (K,), its entry regime[k-1] does. `steps` is then K, else
+    None.
 
     The model is float32 if F is a float32 array and no other is float64, and otherwise float64.
     Complex entries are kept only so that a function returning a model can be differentiated.
@@ -65,6 +71,7 @@ class StateSpace:
     D: Array
     Q: Array
     R: Array
+    cross_cov: Array | None
     x0: Array
     n: int
     m: int
@@ -90,10 +97,11 @@ class StateSpace:
         regime: ArrayLike | None = None,
         D: ArrayLike | None = None,
         diffuse: ArrayLike = False,
+        cross_cov: ArrayLike | None = None,
     ) -> None:
         stationary = is_stationary(P0)
         given = {"F": F, "B": B, "G": G, "H": H, "Q": Q, "R": R, "x0": x0, "D": D}
-        own, dtype = typed_arrays(given | {"P0": None if stationary else P0})
+        own, dtype = typed_arrays(given | {"P0": None if stationary else P0, CROSS_COV: cross_cov})
         # Copies, so that a model stays as it was checked.
         arrays = {name: array.astype(dtype, order="C") for name, array in own.items()}
         _require(arrays, "F", "H", "R")
@@ -108,6 +116,7 @@ class StateSpace:
                 matrices[name][...] = in_double_precision(name, own[name])
         if stationary:
             del matrices["P0"]
+        vars(self)[CROSS_COV] = None
         vars(self).update(matrices, n=n, m=m, r=matrices["B"].shape[-1], q=q, steps=steps)
         vars(self).update(
             dtype=np.dtype(dtype), regime=regime, diffuse=diffuse, stationary=stationary
@@ -125,7 +134,8 @@ class StateSpace:
     @property
     def regimes(self) -> int:
         """The length of the leading axis, or 1 if no matrix has one."""
-        return max(len(M) if M.ndim == 3 else 1 for M in (*self._varying(), self.D))
+        matrices = *self._varying(), self.D, self.cross_cov
+        return max(len(M) if M is not None and M.ndim == 3 else 1 for M in matrices)
 
     @property
     def has_feedthrough(self) -> bool:
@@ -152,8 +162,9 @@ class StateSpace:
             entries = vars(model)
             entries.update(vars(self))
             entries.update(changes)
-            for name in MATRICES if self.regime is None else (*MATRICES, "regime"):
-                entries[name] = entries[name].copy()
+            for name in (*MATRICES, CROSS_COV, "regime"):
+                if entries[name] is not None:
+                    entries[name] = entries[name].copy()
             model._check_entries(changes)
             return model
         names = (*given_matrices(self), "regime", "diffuse")
@@ -182,15 +193,25 @@ class StateSpace:
         matrices = {name: vars(self)[name] for name in names}
         finite = all_finite(matrices.values())
         for name, matrix in matrices.items():
-            axis = None if matrix.ndim < 3 else "step" if self.regime is None else "regime"
+            axis = self._leading_axis(matrix)
             if not finite:
                 check_finite(name, matrix, axis)
             if name in COVARIANCES:
                 check_covariance(name, matrix.real, axis)
+        if self.cross_cov is not None and matrices.keys() & {"Q", "R", CROSS_COV}:
+            joint = joint_covariance(self.Q, self.R, self.cross_cov)
+            with naming("cross_cov is too large for Q and R"):
+                check_covariance(
+                    "the covariance of both noises", joint.real, self._leading_axis(joint)
+                )
+
+    def _leading_axis(self, matrix: Array) -> str | None:
+        """Say what a matrix's leading axis counts, if it has one."""
+        return None if matrix.ndim < 3 else "step" if self.regime is None else "regime"
 
     def _fits(self, name: str, value: object) -> bool:
         """Whether it can take a matrix's place with no second look at the other matrices."""
-        if name not in MATRICES or type(value) is not np.ndarray:
+        if name not in matrix_names(self) or type(value) is not np.ndarray:
             return False
         return bool(value.shape == getattr(self, name).shape and value.dtype == self.dtype)
 
@@ -198,9 +219,25 @@ class StateSpace:
         return Step(self.F, self.B, self.G, self.H, self.Q, self.R)
 
 
+def matrix_names(model: StateSpace) -> tuple[str, ...]:
+    """Name all the matrices that a model has."""
+    return MATRICES if model.cross_cov is None else (*MATRICES, CROSS_COV)
+
+
 def given_matrices(model: StateSpace) -> list[str]:
-    """The names of those that do not follow from the others."""
-    return [name for name in MATRICES if not (name == "P0" and model.stationary)]
+    """Name the matrices of a model that do not follow from the others."""
+    return [name for name in matrix_names(model) if not (name == "P0" and model.stationary)]
+
+
+def joint_covariance(Q: Array, R: Array, cross_cov: Array | None) -> Array:
+    """Form the covariance of w and then the sensors' noise. Any of the three may be a stack."""
+    q, m = Q.shape[-1], R.shape[-1]
+    cross = np.zeros((q, m), R.dtype) if cross_cov is None else cross_cov
+    leading = np.broadcast_shapes(Q.shape[:-2], R.shape[:-2], cross.shape[:-2])
+    joint = np.empty((*leading, q + m, q + m), R.dtype)
+    joint[..., :q, :q], joint[..., :q, q:] = Q, cross
+    joint[..., q:, :q], joint[..., q:, q:] = cross.mT, R
+    return joint
 
 
 def _schedule(

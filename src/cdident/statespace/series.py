@@ -8,6 +8,7 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
 from cdident.statespace.covariances import in_double_precision
 from cdident.statespace.model import COVARIANCES, StateSpace
+from cdident.statespace.noise_states import with_independent_noises
 
 
 def checked_series(model: StateSpace, z: ArrayLike, u: ArrayLike | None) -> tuple[Array, Array]:
@@ -16,11 +17,18 @@ def checked_series(model: StateSpace, z: ArrayLike, u: ArrayLike | None) -> tupl
     return z, checked_inputs(model, u, len(z))
 
 
-def checked_in_float64(
-    model: StateSpace, z: ArrayLike, u: ArrayLike | None
+def ready_to_filter(
+    model: StateSpace, z: ArrayLike, u: ArrayLike | None, float64: bool = False
 ) -> tuple[StateSpace, Array, Array]:
-    model = in_float64(model)
-    return model, *checked_series(model, z, u)
+    """Check a series, and return the model, z and u as every recursion takes them.
+
+    z is then less D u, and the model's two noises are independent. The model may have gained
+    states for that, after its own. With `float64`, all three are in double precision.
+    """
+    model = with_independent_noises(model)
+    model = in_float64(model) if float64 else model
+    z, u = checked_series(model, z, u)
+    return model, less_feedthrough(model, z, u), u
 
 
 def in_float64(model: StateSpace) -> StateSpace:
@@ -36,11 +44,13 @@ def less_feedthrough(model: StateSpace, z: Array, u: Array) -> Array:
 
 
 def require_basic(model: StateSpace, method: str) -> None:
-    """For the methods that know neither D nor a diffuse start."""
+    """Refuse a model with D, `cross_cov` or a diffuse start, for a method that knows none."""
     if model.diffuse:
         raise InputError(f"{method} cannot start diffuse; give the states a large variance in P0")
     if model.has_feedthrough:
         raise InputError(f"{method} takes no D; leave it out, and subtract D u from z")
+    if model.cross_cov is not None:
+        raise InputError(f"{method} needs independent noises; leave cross_cov out of the model")
 
 
 def checked_measurements(model: StateSpace, z: ArrayLike) -> Array:

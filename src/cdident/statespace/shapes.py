@@ -49,7 +49,10 @@ def shaped(arrays: Mapping[str, Array]) -> dict[str, Array]:
     if P0.ndim != 2:
         raise InputError(f"P0 must have shape ({n}, {n}), but has shape {P0.shape}")
     x0 = as_vector("x0", arrays["x0"], n) if "x0" in arrays else np.zeros(n, dtype)
-    return {"F": F, "B": B, "G": G, "H": H, "Q": Q, "R": R, "x0": x0, "P0": P0, "D": D}
+    matrices = {"F": F, "B": B, "G": G, "H": H, "Q": Q, "R": R, "x0": x0, "P0": P0, "D": D}
+    if "cross_cov" in arrays:
+        matrices["cross_cov"] = as_matrix("cross_cov", arrays["cross_cov"], q, m)
+    return matrices
 
 
 def as_matrix(name: str, array: Array, rows: int | str, columns: int | str) -> Array:

@@ -9,6 +9,7 @@ from cdident.errors import NumericalError
 from cdident.statespace.arrays import Array
 from cdident.statespace.factors import factor
 from cdident.statespace.model import StateSpace
+from cdident.statespace.noise_states import with_independent_noises
 from cdident.statespace.series import checked_inputs
 
 # So many entries of each matrix, summed over the steps, are held at one time.
@@ -34,7 +35,8 @@ def simulate(
 
     K is needed if neither u nor the model gives it.
     """
-    u = checked_inputs(model, u, K)
+    u, n = checked_inputs(model, u, K), model.n
+    model = with_independent_noises(model)
     rng = np.random.default_rng(seed)
     start = model.x0 + rng.standard_normal(model.n) @ factor(model.P0)
     root_Q, root_R = factor(model.Q), factor(model.R)
@@ -57,7 +59,7 @@ def simulate(
         raise NumericalError(
             f"the state overflows at step {overflowed.argmax() + 1}: F is unstable"
         )
-    return Simulation(x, z)
+    return Simulation(x[:, :n], z)
 
 
 def _each(matrix: Array, vectors: Array) -> Array:

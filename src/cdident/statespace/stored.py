@@ -8,9 +8,10 @@ import numpy as np
 from cdident.errors import InputError
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
-from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.model import CROSS_COV, MATRICES, StateSpace
 
-# Format 2 adds these to a model. One that has neither is still saved in format 1.
+# Format 2 adds these to a model, and format 3 adds cross_cov. A model is saved in the lowest format
+# that holds it, so that earlier releases can read as much as possible.
 _ADDED = ("D", "diffuse")
 
 
@@ -19,14 +20,17 @@ def model_state(model: StateSpace) -> dict[str, Any]:
     matrices = {name: getattr(model, name).tolist() for name in MATRICES if name not in _ADDED}
     if model.q == 0:
         matrices |= {"G": np.eye(model.n, 1).tolist(), "Q": [[0.0]]}
-    if model.has_feedthrough or model.D.ndim == 3 or model.diffuse:
+    if model.cross_cov is not None:
+        matrices[CROSS_COV] = model.cross_cov.tolist() if model.q else [[0.0] * model.m]
+    if model.has_feedthrough or model.D.ndim == 3 or model.diffuse or CROSS_COV in matrices:
         matrices |= {"D": model.D.tolist(), "diffuse": list(model.diffuse)}
     return {"dtype": model.dtype.name, "regime": regime, **matrices}
 
 
 def format_of(state: Any) -> int:
-    """Of a filter with this model."""
-    return 2 if isinstance(state, Mapping) and set(_ADDED) & set(state) else 1
+    """Return the format of a saved filter that has this model."""
+    names = set(state) if isinstance(state, Mapping) else set()
+    return 3 if CROSS_COV in names else 2 if names & set(_ADDED) else 1
 
 
 def stored_model(state: Any) -> StateSpace:
@@ -35,6 +39,7 @@ def stored_model(state: Any) -> StateSpace:
         raise InputError(f"the saved dtype must be float32 or float64, but is {dtype!r}")
     added = format_of(state) > 1
     names = [name for name in MATRICES if added or name not in _ADDED]
+    names += [CROSS_COV] * (CROSS_COV in state)
     matrices = {name: numbers(name, entry(state, name)).astype(dtype) for name in names}
     diffuse = entry(state, "diffuse") if added else False
     return StateSpace(**matrices, regime=entry(state, "regime"), diffuse=diffuse)

@@ -8,7 +8,7 @@ from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import check_finite, numbers
 from cdident.statespace.derivatives import Build
-from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.model import StateSpace, matrix_names
 from cdident.statespace.stacked import StackedModel
 
 
@@ -18,10 +18,10 @@ def checked_model(build: Build, thetas: Array) -> StateSpace:
         return build.base
     if not isinstance(build, AffineModel):
         return _first_model(build, thetas)
-    p = thetas.shape[1]
+    p, names = thetas.shape[1], matrix_names(build.base)
     for name, slopes in build.slopes.items():
-        if name not in MATRICES:
-            raise InputError(f"slopes must be for {', '.join(MATRICES)}, but one is for {name!r}")
+        if name not in names:
+            raise InputError(f"slopes must be for {', '.join(names)}, but one is for {name!r}")
         given, shape = numbers(f"{name}'s slopes", slopes), getattr(build.base, name).shape
         if given.shape[1:] != shape:
             expected = (p, *shape)

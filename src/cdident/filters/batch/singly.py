@@ -12,7 +12,7 @@ from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build, linearise
 from cdident.statespace.model import StateSpace
-from cdident.statespace.series import checked_series, less_feedthrough
+from cdident.statespace.series import ready_to_filter
 
 
 def one_by_one(
@@ -39,8 +39,7 @@ def single_likelihood(model: StateSpace, z: Array, u: Array, method: str) -> flo
     """The forms other than "sqrt" run in NumPy, as they are printed, and compile no kernel."""
     if method == "sqrt":
         return neg_log_likelihood(model, z, u)
-    z, u = checked_series(model, z, u)
-    return plain_likelihood(model, less_feedthrough(model, z, u), u, method)
+    return plain_likelihood(*ready_to_filter(model, z, u), method)
 
 
 def _printed(model: StateSpace, z: Array, u: Array) -> float:

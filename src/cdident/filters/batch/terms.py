@@ -38,12 +38,14 @@ class _Request:
 def compiled(model: AffineModel, p: int) -> Compiled | None:
     """None for what the kernels do not cover.
 
-    That is: a very large model, single precision, variation in time, D, a diffuse or stationary
-    start, a singular full R, and a G or a full covariance that depends on the parameters.
+    That is: a very large model, single precision, variation in time, D, `cross_cov`, a diffuse or
+    stationary start, a singular full R, and a G or a full covariance that depends on theta.
     """
     if model.base.steps is not None or model.base.dtype != float or "G" in model.slopes:
         return None
     if model.base.diffuse or model.base.has_feedthrough or "D" in model.slopes:
+        return None
+    if model.base.cross_cov is not None:
         return None
     if not model.is_affine or max(model.base.n, model.base.m, model.base.q) > LARGEST_SIZE:
         return None

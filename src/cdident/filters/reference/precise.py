@@ -10,6 +10,7 @@ from cdident.errors import InputError
 from cdident.filters.failures import singular
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.noise_states import with_independent_noises
 from cdident.statespace.series import checked_series
 
 
@@ -40,6 +41,7 @@ def precise_criterion(
 
     if model.diffuse:
         raise InputError("the precise likelihood has no diffuse start; give it a huge P0")
+    model = with_independent_noises(model)
     z, u = checked_series(model, z, u)
     matrices = {name: exact(getattr(model, name)) for name in MATRICES}
     for name, offset in (offsets or {}).items():

@@ -7,12 +7,14 @@ from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Linearised
 from cdident.statespace.model import Step
+from cdident.statespace.noise_states import linearised_with_independent_noises
 from cdident.statespace.series import less_feedthrough
 
 
 @np.errstate(all="ignore")
 def conventional_score(linearised: Linearised, z: Array, u: Array) -> Score:
     """Every d... has a leading axis for the parameters."""
+    linearised = linearised_with_independent_noises(linearised)
     model, derivatives = linearised.model, linearised.derivatives
     z = less_feedthrough(model, z, u)
     belief, dx, dP = prior(model, "conventional"), derivatives["x0"], derivatives["P0"]

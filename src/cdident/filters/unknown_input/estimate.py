@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,13 @@ from cdident.errors import InputError
 from cdident.filters.unknown_input.recursion import Recursion
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import numbers
+from cdident.statespace.labels import Axes, Labelled, labelled, labels_of
 from cdident.statespace.model import StateSpace
 from cdident.statespace.series import checked_replicates
 
 
 @dataclass(frozen=True)
-class InputEstimate:
+class InputEstimate(Labelled):
     """Row k-1 holds u_{k-1} and x_k, given z_1..z_k.
 
     `inputs` (..., K, r) and `mean` (..., K, n) have the leading axes of z. `input_cov` (K, r, r)
@@ -26,6 +28,13 @@ class InputEstimate:
     input_cov: Array
     mean: Array
     cov: Array
+
+    _AXES: ClassVar[Axes] = {
+        "inputs": "input",
+        "input_cov": "input other_input",
+        "mean": "state",
+        "cov": "state other_state",
+    }
 
 
 def estimate_inputs(
@@ -43,7 +52,7 @@ def estimate_inputs(
     """
     known = known or {}
     recursion = Recursion(model, method, known)
-    z = _checked_replicates(model, z)
+    labels, z = labels_of(z), _checked_replicates(model, z)
     K = z.shape[-2]
     u = np.empty((K, len(known)))
     for i, column in enumerate(recursion.known):
@@ -62,7 +71,7 @@ def estimate_inputs(
         step = recursion.advance(k + 1, model.at(k), x, carried, z[..., k, :], u[k])
         inputs[..., k, :], input_cov[k], x, cov[k], carried = step
         mean[..., k, :] = x
-    return InputEstimate(inputs, input_cov, mean, cov)
+    return labelled(InputEstimate(inputs, input_cov, mean, cov), labels)
 
 
 def _checked_replicates(model: StateSpace, z: ArrayLike) -> Array:

@@ -17,7 +17,8 @@ boundary_inputs design_experiment discretise estimate_inputs explicit_model fish
 fit_many fit_transport forecast invariant_imbedding is_controllable is_observable kalman_filter
 load_online load_problem matlab_normals neg_log_likelihood neg_log_likelihoods quasilinearization
 read_dataset read_measurements recorded recover_boundaries save_online scheme_model simulate
-simulate_record smooth smooth_outputs solve_explicit solve_scheme workflow write_results
+simulate_record smooth smooth_disturbances smooth_outputs solve_explicit solve_scheme workflow
+write_results
 """
 IN_WORKFLOW = """
 atomic check_results checked_yaml export_results load_project lock_results prune_results
@@ -58,6 +59,14 @@ def test_the_command_line_starts_without_the_numerical_stack():
     code = "import sys, cdident.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "scipy", "pandas", "xarray", "matplotlib", "snakemake"} & {*loaded}
+
+
+def test_the_package_and_the_command_give_this_version():
+    version = PROJECT["project"]["version"]
+    assert cdident.__version__ == version
+    code = "from cdident.cli.main import main; main()"
+    printed = subprocess.check_output([sys.executable, "-c", code, "--version"], text=True)
+    assert printed == f"cdident {version}\n"
 
 
 def test_the_citation_has_this_version():

@@ -3,25 +3,72 @@
 import io
 import logging
 import sys
+from functools import partial
 from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
+import cdident
 from cdident.errors import CdidentError, InputError
 from cdident.provenance.environment import use_one_thread
 
 COMMANDS = ("read", "fit", "boundary", "design", "simulate", "audit", "init")
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+# What the help calls a value of each of Python's types. A switch takes no value.
+VALUE_NAMES = {"bool": "", "str": "TEXT", "int": "N", "float": "NUMBER", "path": "PATH"}
+
+
+def _plain_type(parameter: Any, ctx: Any) -> str:
+    """Turn typer's name for a parameter's type, such as <list[Path]> or <a|b>, into PATH or a|b."""
+    shown: str = type(parameter).display_type(parameter, ctx)
+    name = shown.strip("<>").removeprefix("list[").removesuffix("]").removesuffix(" range")
+    return VALUE_NAMES.get(name.lower(), name)
+
+
+class _PlainHelp:
+    """Makes a command's help name no Python types, whichever flags it has."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        parameters: list[Any] = super().get_params(ctx)  # type: ignore[misc]
+        for parameter in parameters:
+            # Older releases of typer never call this, and show plain words by themselves.
+            vars(parameter)["display_type"] = partial(_plain_type, parameter)
+        return parameters
+
+
+class _Command(_PlainHelp, TyperCommand):
+    """One of the commands, such as `cdident fit`."""
+
+
+class _Group(_PlainHelp, TyperGroup):
+    """`cdident` itself."""
+
+
+app = typer.Typer(
+    cls=_Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cdident {cdident.__version__}")
+        raise typer.Exit
+
+
+_VERSION = typer.Option(
+    "--version", callback=_print_version, is_eager=True, help="Show the version and exit."
+)
 
 
 @app.callback()
-def _root() -> None:
+def _root(version: Annotated[bool, _VERSION] = False) -> None:
     """Identify convection-diffusion transport from noisy sensors, and audit the results."""
 
 
 for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(f"cdident.cli.{_name}"), _name))
+    app.command(_name, cls=_Command)(getattr(import_module(f"cdident.cli.{_name}"), _name))
 
 
 class _SayOnce(logging.Handler):

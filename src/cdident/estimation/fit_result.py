@@ -1,14 +1,16 @@
 """The outcome of a maximum-likelihood fit."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from cdident.estimation.delta_method import derived_estimate
 from cdident.estimation.diagnostics import InnovationTests
 from cdident.estimation.intervals import Estimate, wald_interval
 from cdident.estimation.result import Contents, Result, aligned, variable
 from cdident.estimation.status import Status
+from cdident.estimation.uncertainty import Uncertainty
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 
@@ -37,6 +39,7 @@ class FitResult(Result):
     evaluations: int
     exact_gradient: bool
     prior_warnings: tuple[str, ...] = ()
+    _uncertainty: Uncertainty = field(kw_only=True)
 
     @property
     def converged(self) -> bool:
@@ -65,6 +68,19 @@ class FitResult(Result):
             name: wald_interval(found.estimate, found.stderr, self.bounds[name], level)
             for name, found in self.parameters.items()
         }
+
+    def derived(self, function: Callable[[Array], float]) -> Estimate:
+        """Estimate a function of the parameters, with its standard error by the delta method.
+
+        `function` takes theta (p,), as `build` does, and returns one number. The result has
+        `estimate`, `stderr` and `ci95`, in the function's unit. It is `identifiable` if the data
+        determine the function, which they may even if they determine none of its arguments.
+        Raises InputError if the function gives no finite number, and NumericalError if it has no
+        derivative at the estimates.
+        """
+        free = [list(self.parameters).index(name) for name in self.free]
+        bounds = np.array(list(self.bounds.values()))
+        return derived_estimate(function, self.theta, bounds, free, self._uncertainty)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -8,16 +8,13 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError, NumericalError
 from cdident.estimation.diagnostics import innovation_tests
 from cdident.estimation.fit_result import FitResult
-from cdident.estimation.intervals import Estimate, pseudo_inverse, standard_errors, wald_interval
+from cdident.estimation.intervals import Estimate, wald_interval
+from cdident.estimation.maximum import find_maximum
 from cdident.estimation.parameters import Bounds, parameters_of, with_natural_bounds
 from cdident.estimation.prior_checks import prior_warnings, testable_innovations
-from cdident.estimation.scoring import Effort, minimise
 from cdident.estimation.series_objective import SeriesObjective
 from cdident.estimation.trials import Trial, series_of
 from cdident.statespace.derivatives import Build, built
-
-# The gain of a step of 1e-7 standard errors, about what the gradient's round-off allows.
-POLISHED = 5e-15
 
 
 def fit(
@@ -48,24 +45,14 @@ def fit(
     series = series_of(built(build, parameters.start), z, u)
     parameters = with_natural_bounds(parameters, build)
     objective = SeriesObjective(build, parameters, series, method, gradient)
-    linearised = None
-    while linearised is None:  # Twice, if the search followed a derivative that proves wrong.
-        effort = Effort(
-            POLISHED, evaluations=objective.evaluations + max_evaluations, thorough=True
-        )
-        try:
-            point, status = minimise(objective, parameters.start[parameters.free], effort)
-        except NumericalError as error:
-            raise NumericalError(f"at the start {dict(start)}, {error}") from None
-        linearised = objective.lineariser.verified(parameters.theta(point.x))
+    try:
+        found = find_maximum(objective, max_evaluations)
+    except NumericalError as error:
+        raise NumericalError(f"at the start {dict(start)}, {error}") from None
 
-    theta, information = parameters.theta(point.x), point.information
-    model, names = linearised.model, parameters.names
-    errors = np.zeros(len(theta))
-    errors[parameters.free] = standard_errors(information)
-    covariance, flat = pseudo_inverse(information)
-    covariance[flat] = covariance[:, flat] = np.nan
-    covariance[flat, flat] = np.inf
+    theta, model, names = found.theta, found.linearised.model, parameters.names
+    covariance, errors = found.uncertainty.covariance, np.zeros(len(theta))
+    errors[parameters.free] = np.sqrt(covariance.diagonal())
     limits = dict(zip(names, map(tuple, parameters.bounds.tolist()), strict=True))
     free = tuple(names[i] for i in parameters.free)
     estimates = {
@@ -82,14 +69,15 @@ def fit(
         parameters=estimates,
         bounds=limits,
         free=free,
-        information=information,
+        information=found.information,
         covariance=covariance,
-        neg_log_likelihood=point.value,
+        neg_log_likelihood=found.value,
         measurements=sum(int(np.isfinite(each).sum()) for each, _ in series),
         tests=innovation_tests([testable_innovations(model, *pair) for pair in series]),
         model=model,
-        status=status,
-        evaluations=objective.evaluations,
-        exact_gradient=gradient and linearised.exact,
+        status=found.status,
+        evaluations=found.evaluations,
+        exact_gradient=gradient and found.linearised.exact,
         prior_warnings=tuple(prior_warnings(model, series)),
+        _uncertainty=found.uncertainty,
     )

@@ -21,7 +21,12 @@ AGREEMENT, ROUND_OFF = 1e-6, 1e3 * float(np.finfo(float).eps)
 # A step is long enough once it changes some matrix by this share.
 FELT = 1e-7
 # The shares of a step to try where valid models are a sliver, as between two unit roots.
-CUTS = (1, 0.03, 1e-3)
+CUTS = (1, 0.03, 1e-3, 1e-5)
+# A step in proportion to a parameter is too long if the parameter's origin is far away. A step that
+# changes a matrix by over this share is therefore cut, until two differences agree to its square.
+LARGE_CHANGE = 1e-4
+# In last bits of a parameter: the shortest step, and what the function's own rounding may move it.
+SHORTEST_STEP, PARAMETER_ROUND_OFF = 256, 4
 # Two complex steps that give the same derivative differ by less than this share of its terms.
 SAME = 1e-14
 
@@ -81,7 +86,7 @@ class Neighbourhood:
         rows, exact = rows.copy(), True
         for row, i in zip(rows, self.free, strict=True):
             difference, step = self._difference(i)
-            if not self._agree(row[None], np.array([step]), step * difference):
+            if not self._matches(i, row, difference, step, AGREEMENT):
                 row[:], exact = difference, False
         return rows, exact
 
@@ -129,24 +134,42 @@ class Neighbourhood:
             difference, taken = self._within_domain(i, step)
             # A parameter that passes near zero needs a step that the matrices can feel.
             felt = (abs(difference) * taken > FELT * self.sizes).any()
-            if felt or taken < step or step >= RELATIVE_STEP:
-                return difference, taken
+            if felt or taken < step / 2 or step >= RELATIVE_STEP:
+                return self._shortened(i, difference, taken)
             step = min(100 * step, RELATIVE_STEP)
 
+    def _shortened(self, i: int, difference: Array, step: float) -> tuple[Array, float]:
+        """Shorten the step of a difference for as long as the function's curvature spoils it."""
+        shortest = SHORTEST_STEP * np.spacing(abs(self.theta[i]))
+        sizes = np.where(self.sizes > 0, self.sizes, np.inf)
+        while step > 2 * shortest and (abs(difference) * step > LARGE_CHANGE * sizes).any():
+            finer, finer_step = self._within_domain(i, max(step / 16, shortest))
+            if self._matches(i, difference, finer, finer_step, LARGE_CHANGE**2):
+                break
+            difference, step = finer, finer_step
+        return difference, step
+
+    def _matches(self, i: int, row: Array, difference: Array, step: float, share: float) -> bool:
+        """Whether a derivative by parameter i agrees with a difference, to a share of itself."""
+        share += PARAMETER_ROUND_OFF * np.spacing(abs(self.theta[i])) / step
+        return self._agree(row[None], np.array([step]), step * difference, share)
+
     def _within_domain(self, i: int, step: float) -> tuple[Array, float]:
-        """The same for a given step, which is cut where neither side has a model that far off."""
+        """Take a difference, cutting the step where neither side has a model that far off."""
         theta, axis = self.theta[i], np.arange(len(self.theta)) == i
         for cut in CUTS:
+            # A whole number of theta's last bits, so that it is added without rounding.
+            taken = max((abs(theta) + cut * step) - abs(theta), np.spacing(abs(theta)))
             try:
-                return self._along(axis, stencil(theta, cut * step, self.bounds[i])), cut * step
+                return self._along(axis, stencil(theta, taken, self.bounds[i])), taken
             except InputError as error:
                 reason = error
         raise InputError(f"build cannot be differentiated at theta[{i}] = {theta:g}: {reason}")
 
-    def _agree(self, rows: Array, move: Array, change: Array) -> bool:
+    def _agree(self, rows: Array, move: Array, change: Array, share: float = AGREEMENT) -> bool:
         """Whether derivatives give the `change` that a `move` of their parameters made."""
         terms = abs(move) @ abs(rows)
-        close = abs(move @ rows - change) <= AGREEMENT * terms + ROUND_OFF * self.sizes
+        close = abs(move @ rows - change) <= share * terms + ROUND_OFF * self.sizes
         lost = (terms == 0) & (change != 0)
         return bool(close.all() and not lost.any())
 
@@ -155,10 +178,10 @@ class Neighbourhood:
         reason = "its bounds leave no room"
         for offsets, weights in rules:
             try:
-                with np.errstate(invalid="ignore"):
+                with np.errstate(invalid="ignore", over="ignore"):
                     moved = [built(self.build, self.theta + h * direction) for h in offsets if h]
                 changes = [self._entries(each) - self.centre for each in moved]
-            except (CdidentError, ValueError) as error:
+            except (CdidentError, ValueError, OverflowError) as error:
                 reason = str(error)
                 continue
             # Term by term, so that equal changes on both sides cancel exactly.
@@ -168,6 +191,8 @@ class Neighbourhood:
     def _entries(self, model: StateSpace) -> Array:
         if self.model.stationary and not model.stationary:
             raise InputError("P0 is stationary for only some values of the parameter")
+        if (self.model.cross_cov is None) != (model.cross_cov is None):
+            raise InputError("cross_cov is given for only some values of the parameter")
         matrices = [getattr(model, name) for name in self.shapes]
         for (name, shape), matrix in zip(self.shapes.items(), matrices, strict=True):
             if matrix.shape != shape:

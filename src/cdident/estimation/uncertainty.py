@@ -1,0 +1,156 @@
+"""Which parameters of a fit the data determine, and how well.
+
+The information is a sum of squares, so it holds only half the digits of the effects that it is made
+of. Two parameters whose effects differ by 1e-8, as a constant and a coefficient do on readings far
+from zero, then look like one. Where that may have happened, the filter is run again along the
+information's own axes. The effects then cancel before they are squared, and keep all their digits.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from cdident.errors import NumericalError
+from cdident.filters.score import derivatives
+from cdident.statespace.arrays import Array
+from cdident.statespace.derivatives import Linearised
+from cdident.statespace.factors import factor
+from cdident.statespace.model import COVARIANCES
+
+# An effect on the readings is none if it has cancelled to this share of its terms. Each share is
+# well above the error of the derivatives: exact ones, and those from differences.
+NO_EFFECT, NO_EFFECT_BY_DIFFERENCES = 1e-10, 1e-7
+# Above this share, the information holds an effect to ten digits, and the search can follow it.
+CLEAR_EFFECT = 1e-3
+# A parameter with this share in a direction of no effect is never identifiable.
+LARGE_PART = 1e-3
+
+Series = Sequence[tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """What the data say about p free parameters.
+
+    The columns of `errors` (p, d) are independent moves of one standard error each. Those of `flat`
+    (p, p - d) are the moves that change nothing, and are zero for each identifiable parameter.
+    `effects` (p, p) is a square root of the information, with each parameter's column divided by
+    its entry of `sizes`. An effect below `negligible` counts as none. `cancelled` (p,) marks
+    each parameter that changes the model in ways whose effects cancel.
+    """
+
+    errors: Array
+    flat: Array
+    effects: Array
+    sizes: Array
+    negligible: float
+    cancelled: Array
+
+    @property
+    def covariance(self) -> Array:
+        """An unidentifiable parameter has an infinite variance, and covariances that are NaN."""
+        covariance, unknown = self.errors @ self.errors.T, self.flat.any(axis=1)
+        covariance[unknown] = covariance[:, unknown] = np.nan
+        covariance[unknown, unknown] = np.inf
+        return np.asarray(covariance)
+
+    def separating_axes(self, room: Array) -> Array | None:
+        """Find axes (p, p) whose effects differ clearly, or None if the parameters' own do.
+
+        A parameter whose effect is nearly that of some others gets an axis along which those move
+        too, so as to cancel it. `room` (p,) is each one's distance from its bounds. Those with the
+        most room are moved first, and those within a standard error of a bound never are.
+        """
+        lengths, axes = np.linalg.norm(self.effects, axis=0), np.eye(len(room))
+        room = room * self.sizes * np.maximum(lengths, self.negligible)
+        movable: list[int] = []
+        for i in np.argsort(-room, kind="stable").tolist():
+            others = self.effects[:, movable]
+            weights = np.linalg.lstsq(others, self.effects[:, i])[0]
+            own = np.linalg.norm(self.effects[:, i] - others @ weights)
+            if self.negligible < own < CLEAR_EFFECT * lengths[i]:
+                axes[movable, i] = -weights * self.sizes[i] / self.sizes[movable]
+            if own > self.negligible and room[i] > 1:
+                movable.append(i)
+        return axes if np.count_nonzero(axes) > len(axes) else None
+
+
+def uncertainty_at(
+    linearised: Linearised, series: Series, information: Array, doubtful: bool
+) -> Uncertainty:
+    """Judge the parameters of a fitted model, from its `information` (p, p) in the `series`.
+
+    `doubtful` says that the search did not converge, as happens when it follows round-off.
+    """
+    negligible = NO_EFFECT if linearised.exact else NO_EFFECT_BY_DIFFERENCES
+    sizes = _sizes(information.diagonal())
+    scaled = information / sizes / sizes[:, None]
+    squares, axes = np.linalg.eigh(scaled)
+    if squares.min() > CLEAR_EFFECT**2 and not (doubtful or _may_be_round_off(linearised, sizes)):
+        effects, uncancelled = factor(scaled), information.diagonal()
+    else:
+        again = information_in(linearised.along(axes / sizes[:, None]), series)
+        root = factor(again) @ axes.T * sizes
+        uncancelled = np.maximum(
+            information.diagonal(), _uncancelled_information(linearised, series)
+        )
+        sizes = _sizes(uncancelled)
+        effects = root / sizes
+
+    _, strengths, directions = np.linalg.svd(effects)
+    felt = strengths > negligible
+    errors, flat = directions[felt].T / strengths[felt], directions[~felt].T
+    # Round-off gives every parameter some part in a flat direction. That part counts if it would
+    # outweigh the parameter's standard error, were the direction's effect only just negligible.
+    least = np.minimum(negligible * np.linalg.norm(errors, axis=1), LARGE_PART)
+    flat[np.linalg.norm(flat, axis=1) <= least] = 0
+    cancelled = (np.linalg.norm(effects, axis=0) <= negligible) & (uncancelled > 0)
+    errors, flat = errors / sizes[:, None], flat / sizes[:, None]
+    return Uncertainty(errors, flat, effects, sizes, negligible, cancelled)
+
+
+def _sizes(squares: Array) -> Array:
+    return np.asarray(np.sqrt(np.where(squares > 0, squares, 1)))
+
+
+def information_in(linearised: Linearised, series: Series) -> Array:
+    """Sum the information (p, p) in all the series, by the square-root filter."""
+    return np.asarray(sum(derivatives(linearised, z, u, "sqrt")[1] for z, u in series))
+
+
+def _may_be_round_off(linearised: Linearised, sizes: Array) -> bool:
+    """Whether a parameter's whole effect might be what is left of terms that cancel."""
+    if _inputs_meet_diffuse_states(linearised):
+        return True
+    # Such an effect is so slight that one standard error would swamp a matrix.
+    for name, stack in linearised.derivatives.items():
+        changes = abs(stack).reshape(len(sizes), -1).max(axis=1, initial=0) / sizes
+        if CLEAR_EFFECT * changes.max() > abs(getattr(linearised.model, name)).max(initial=0):
+            return True
+    return False
+
+
+def _inputs_meet_diffuse_states(linearised: Linearised) -> bool:
+    """Whether a diffuse state might take up the whole effect of a parameter in B or D."""
+    return bool(linearised.model.diffuse) and any(linearised.derivatives[M].any() for M in "BD")
+
+
+def _uncancelled_information(linearised: Linearised, series: Series) -> Array:
+    """Find the information (p,) on each parameter if none of its effects cancelled.
+
+    That is the size of the terms, against which round-off is to be judged. It comes from giving
+    each entry of the derivatives an arbitrary weight.
+    """
+    model, rng, weighted = linearised.model, np.random.default_rng(0), {}
+    for name, stack in linearised.derivatives.items():
+        weights = rng.uniform(0, 2, stack.shape)
+        weighted[name] = stack * ((weights + weights.mT) / 2 if name in COVARIANCES else weights)
+    found = information_in(Linearised(model, weighted), series).diagonal()
+    if _inputs_meet_diffuse_states(linearised):
+        of_inputs = {name: stack * (name in ("B", "D")) for name, stack in weighted.items()}
+        with suppress(NumericalError):  # From a known start, a reading may have no variance.
+            known = Linearised(model.replace(diffuse=False), of_inputs)
+            found = np.maximum(found, information_in(known, series).diagonal())
+    return found

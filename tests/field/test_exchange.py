@@ -6,7 +6,7 @@ from support.beds import PROBE, exchanged, field_problem, probed
 from support.joint_gaussian import JointGaussian, random_case
 
 import cdident as cd
-from cdident.filters.draws import smoothed_errors
+from cdident.filters.smoother import smoothed_errors
 
 
 def flux(t):

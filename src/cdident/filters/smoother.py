@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.filters.compiled.run import Smoothed, run_smoother
+from cdident.filters.compiled.run import Smoothed, draw_errors, run_smoother
 from cdident.filters.diffuse.belief import covariance
 from cdident.filters.diffuse.smoother import product, smooth_back
 from cdident.filters.diffuse.start import diffuse_steps
@@ -44,6 +44,21 @@ def smooth_outputs(
     return labelled(
         SmoothedOutputs(mean if outputs is None else mean @ C.T, variance, value), labels_of(z)
     )
+
+
+def smoothed_errors(
+    model: StateSpace,
+    z: Array,
+    u: Array | None,
+    output: Array,
+    count: int,
+    rng: np.random.Generator,
+) -> Array:
+    """Draw `count` paths (count, K) of the error that the smoother makes in output @ x.
+
+    The model must have no diffuse states and no `cross_cov`.
+    """
+    return draw_errors(*ready_to_filter(model, z, u, float64=True), output, count, rng)
 
 
 def _smoothed(

@@ -17,7 +17,7 @@ from cdident.field.model.known_ends import LONGEST_BRIDGE
 from cdident.field.search.solution import FlowHistory, Solution
 from cdident.field.search.stated_errors import NUDGE, POSITIONS, Nudged
 from cdident.field.setup import Setup
-from cdident.filters.draws import smoothed_errors
+from cdident.filters.smoother import smoothed_errors
 from cdident.problem.units import SECONDS
 from cdident.statespace.arrays import Array
 

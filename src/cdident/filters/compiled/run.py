@@ -1,5 +1,7 @@
 """Calling the compiled filter and smoother with checked float64 arrays."""
 
+from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -61,30 +63,56 @@ def run_filter(
     return swept(system_of(model, np.isnan(z)), z, u, start, trace)
 
 
+class _ForwardPass:
+    """A filter's pass that keeps what a backward pass needs, for some of the rows at a time."""
+
+    def __init__(self, model: StateSpace, z: Array, u: Array, start: Position) -> None:
+        (K, m), n, system = z.shape, model.n, system_of(model, np.isnan(z))
+        height = m + n + system.root_Q.shape[1]
+        width = -(-n // ROW_WIDTH) * ROW_WIDTH
+        slots = min(K, max(SMOOTHER_BYTES // (8 * width * (height + n)), int(np.sqrt(K))))
+        self.trace = trace_for(K, n, m)._replace(
+            U=np.zeros((slots, n, width)), links=np.zeros((slots, height, width))
+        )
+        self._sweep_from = partial(swept, system, z, u, trace=self.trace)
+        self.checkpoints = [start]
+        while self.checkpoints[-1].row < K:
+            self.checkpoints.append(self._sweep_from(self.checkpoints[-1]))
+
+    def pieces_backwards(self) -> Iterator[range]:
+        """Yield the rows of each piece from the last on, with that piece's factors in `trace`."""
+        for first, last in reversed(list(pairwise(self.checkpoints))):
+            if last is not self.checkpoints[-1]:
+                self._sweep_from(first)
+            yield range(first.row, last.row)
+
+
 def run_smoother(
     model: StateSpace, z: Array, u: Array, start: Position, outputs: Array, with_cov: bool
 ) -> Smoothed:
     """The state's mean, the outputs' variances and, if asked, the state's covariance."""
-    (K, m), n, system = z.shape, model.n, system_of(model, np.isnan(z))
-    height = m + n + system.root_Q.shape[1]
-    width = -(-n // ROW_WIDTH) * ROW_WIDTH
-    slots = min(K, max(SMOOTHER_BYTES // (8 * width * (height + n)), int(np.sqrt(K))))
-    trace = trace_for(K, n, m)._replace(
-        U=np.zeros((slots, n, width)), links=np.zeros((slots, height, width))
-    )
-
-    checkpoints = [start]
-    while checkpoints[-1].row < K:
-        checkpoints.append(swept(system, z, u, checkpoints[-1], trace))
-
+    K, n, forward = len(z), model.n, _ForwardPass(model, z, u, start)
     variance, roots = np.zeros((K, len(outputs))), np.zeros((K * with_cov, n, n))
     a, W, columns = np.zeros((1, n)), np.eye(n), outputs.T.copy()
-    for first, last in reversed(list(pairwise(checkpoints))):
-        if last.row < K:
-            swept(system, z, u, first, trace)
-        sweep_back(trace, first.row, last.row, a, W, columns, variance, roots)
+    for rows in forward.pieces_backwards():
+        sweep_back(forward.trace, rows.start, rows.stop, a, W, columns, variance, roots)
     check_rows(variance)
-    return Smoothed(trace.mean, variance, squared(roots), checkpoints[-1].value, a[0], W)
+    value = forward.checkpoints[-1].value
+    return Smoothed(forward.trace.mean, variance, squared(roots), value, a[0], W)
+
+
+def draw_errors(
+    model: StateSpace, z: Array, u: Array, output: Array, count: int, rng: np.random.Generator
+) -> Array:
+    """Run the backward pass of backward.py with `count` random draws in place of the root W."""
+    (K, m), n, forward = z.shape, model.n, _ForwardPass(model, z, u, Position.at_prior(model))
+    trace, errors, a = forward.trace, np.empty((K, count)), rng.standard_normal((count, n))
+    for rows in forward.pieces_backwards():
+        for k in reversed(rows):
+            U, links = trace.U[trace.slot[k], :, :n], trace.links[trace.slot[k], m:, :n]
+            errors[k] = a @ (U @ output)
+            a = a @ links[:n] + rng.standard_normal((count, len(links) - n)) @ links[n:]
+    return errors.T
 
 
 def swept(system: System, z: Array, u: Array, start: Position, trace: Trace = NOTHING) -> Position:

@@ -26,9 +26,11 @@ from cdident.field.search.misfit import POOR_SHARE
 from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
 from cdident.field.search.solution import (
     FAIRLY,
+    FOR_NOISE,
     ROUGHLY,
     FlowHistory,
     Solution,
+    is_noise,
     is_not_noise,
     nothing,
 )
@@ -76,8 +78,13 @@ def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -
     progress("the noise, and the roughness of the velocity")
     # Under the rough history the misfit is far smaller, so it may call for a finer grid.
     start = on_its_grid(under_its_flow(rough), progress).for_noise()
-    found = start.refit(replace(rough.model, degree=start.model.degree), rough.values, FAIRLY)
-    found = _best_walk(renewed(_with_any_slow_errors(found))[0])
+    model = replace(rough.model, degree=start.model.degree)
+    if start.misfit.is_like_noise:
+        found = _with_any_slow_errors(start.refit(model, rough.values, FAIRLY))
+    else:
+        levels = _slow_errors(start, own_noise)
+        found = start.evaluated(_with_slow_errors(model), {**rough.values, **levels})
+    found = _best_walk(renewed(found)[0])
     if not found.values[ROUGHNESS]:
         return _constant(found)
     progress("refining the history")
@@ -145,15 +152,19 @@ def _starts(steady: Solution) -> list[Solution]:
 
 
 def _with_walk(squares: Solution, own_noise: Iterable[Component]) -> Model:
-    """It has only the noise that every record needs, since each state costs much here."""
+    offsets = [noise.RandomOffsets()] if squares.model.of_kind(Offsets) else []
+    model = walking(squares.model.without(Offsets), squares.values)
+    return model.plus(*_essential_noise(squares, own_noise), *offsets)
+
+
+def _essential_noise(squares: Solution, own_noise: Iterable[Component]) -> list[Component]:
+    """Only the noise that every record needs, since each state costs much under a changing flow."""
     setup = squares.setup
     parts = [*random_ends(setup), noise.WhiteNoise(), noise.ModelError(given=0.0), *own_noise]
-    if squares.model.of_kind(Offsets):
-        parts.append(noise.RandomOffsets())
     if not setup.problem.initial_known:
         (usual,) = noise.InitialError().parameters(setup, squares.guess).values()
         parts.append(noise.InitialError(given=usual.start))
-    return walking(squares.model.without(Offsets), squares.values).plus(*parts)
+    return parts
 
 
 def under_its_flow(found: Solution) -> Solution:
@@ -171,7 +182,24 @@ def _with_any_slow_errors(plain: Solution) -> Solution:
     trial = plain.evaluated(model, noise.with_some_drift(plain.setup, plain.values))
     if gain(trial, plain) <= 0:
         return plain
-    return ranked([plain, trial.refit(model.plus(noise.ModelError()), effort=FAIRLY)])[0]
+    return ranked([plain, trial.refit(_with_slow_errors(plain.model), effort=FAIRLY)])[0]
+
+
+def _with_slow_errors(model: Model) -> Model:
+    return model.without(noise.ModelError).plus(noise.Drift(), noise.ModelError())
+
+
+def _slow_errors(squares: Solution, own_noise: list[Component]) -> dict[str, float]:
+    """Estimate the levels of noise from the readings less the effect of the flow's changes.
+
+    Those readings have a steady flow, under which the filter is several times faster.
+    """
+    setup, steady = squares.setup, squares.model.without(KnownFlow)
+    effect = squares.model.solve(squares.values) - steady.solve(squares.values)
+    model = steady.on(replace(setup, values=setup.values - effect))
+    model = _with_slow_errors(model.plus(*_essential_noise(squares, own_noise)))
+    found = squares.refit(model, effort=FOR_NOISE, only=is_noise)
+    return {name: found.values[name] for name in found.optimum.unknowns}
 
 
 def _best_walk(rough: Solution) -> Solution:
@@ -182,11 +210,15 @@ def _best_walk(rough: Solution) -> Solution:
     # The integrated walk is tried from changing v in anything from a thousandth of the record up.
     bends = (smooth.roughness(setup, rough.values, setup.duration / 10**x) for x in range(4))
     trials = (rough.evaluated(model.swapped(walk, smooth), {ROUGHNESS: x}) for x in bends)
-    return ranked([constant, _adapted(rough), _adapted(ranked(trials)[0])])[0]
+    walks = [
+        start.refit(effort=FAIRLY, only=lambda name, _: name == ROUGHNESS)
+        for start in (rough, ranked(trials)[0])
+    ]
+    # Even one abrupt change makes an even walk likelier than a constant velocity.
+    return ranked([constant, *(_adapted(one) for one in walks if gain(one, constant) > 1)])[0]
 
 
-def _adapted(start: Solution) -> Solution:
-    found = start.refit(effort=FAIRLY, only=lambda name, _: name == ROUGHNESS)
+def _adapted(found: Solution) -> Solution:
     model, price = found.model.of_kind(FlowWalk)[0].adapted(found.model, found.values)
     return replace(found.evaluated(model), price=price)
 

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RecordFlags:
+    """The flags that say which readings to use, and where the results go."""
+
     file: Annotated[Path | None, typer.Argument(help=FILE_HELP)] = None
     more_files: MoreFiles = None
     columns: Columns = None
@@ -56,7 +58,7 @@ class RecordFlags:
     def problem(
         self, problem_file: Path | None, **sections: dict[str, Any]
     ) -> "tuple[Problem, Path]":
-        """With the command's own flags set in its `sections`, and the file of measurements."""
+        """Return the problem with the command's flags set in its `sections`, and its data file."""
         from cdident.loading.record import problem_and_file, with_flags
 
         problem, path = problem_and_file(problem_file, self.file)

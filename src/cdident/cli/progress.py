@@ -10,7 +10,10 @@ QUIET_SECONDS = 2.0
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """A spinner on a terminal. A log gets a line every few seconds, so quick work leaves none."""
+    """Yield a function that shows a message: by a spinner on a terminal, or else as lines.
+
+    A log gets a line only every few seconds, so quick work leaves none.
+    """
     if sys.stderr.isatty():
         from rich.console import Console
 

@@ -1,4 +1,4 @@
-"""Which components a problem calls for."""
+"""Choosing the components of the model that a problem calls for."""
 
 from collections.abc import Iterable, Iterator
 
@@ -15,7 +15,7 @@ from cdident.field.components.storage import Storage
 from cdident.field.components.surroundings import Ambient, EndExchange
 from cdident.field.model.component import Component, Medium
 from cdident.field.model.model import Model
-from cdident.field.setup import Setup
+from cdident.field.setup import RIGHT, Setup
 from cdident.problem.coefficients import AMBIENT, END_EXCHANGES, STORAGE
 from cdident.problem.layers import capacities_of, interfaces_of
 from cdident.transport.layering import Layering
@@ -25,9 +25,9 @@ UNSEEN_PROFILE = 3
 
 
 def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component] = ()) -> Model:
-    """What the problem states, with a user's `own` components and none of the built-in noise.
+    """Build the model that the problem states, without any of the built-in random errors.
 
-    `sought` are the coefficients to estimate.
+    `sought` names the coefficients to estimate, and `own` are any further components.
     """
     problem, equation, own = setup.problem, setup.problem.equation, checked_components(own)
     medium: Medium = GridMedium(sought)
@@ -48,7 +48,11 @@ def stated_model(setup: Setup, sought: tuple[str, ...], own: Iterable[Component]
 
 
 def wants_offsets(setup: Setup) -> bool:
-    """An endless medium has a mean gradient of its own, which no end that is read can explain."""
+    """Tell whether the sensors' offsets are to be estimated.
+
+    Unless the user has said, they are under a flow that changes, and in a medium without end. Such
+    a medium has a mean gradient of its own, which no measured end explains.
+    """
     problem = setup.problem
     if problem.fit.stated_offsets or setup.is_profiles:
         return problem.fit.offsets
@@ -58,9 +62,12 @@ def wants_offsets(setup: Setup) -> bool:
 
 
 def identifiable_offsets(setup: Setup) -> Offsets:
-    """A background, or the level of an unknown end, stands in for one sensor's offset."""
+    """Return offsets for the inner sensors, with those held at zero that no record could show.
+
+    A background, or the level of an unknown end, stands in for the offset of one sensor.
+    """
     first, last = setup.inner.start, setup.inner.stop - 1
-    references = [(first, last)[side] for side in setup.problem.unknown_sides]
+    references = [last if side == RIGHT else first for side in setup.problem.unknown_sides]
     return Offsets(dict.fromkeys(references + [first] * setup.problem.fit.background, 0.0))
 
 
@@ -69,7 +76,7 @@ def random_ends(setup: Setup) -> list[Component]:
 
 
 def estimated_noise(setup: Setup, with_waves: bool = True) -> Iterator[Component]:
-    """The random errors that the likelihood of a record allows for."""
+    """Yield the random errors that the likelihood of a record allows for."""
     problem = setup.problem
     yield from random_ends(setup)
     if problem.scheme.is_on_grid:
@@ -86,7 +93,11 @@ def estimated_noise(setup: Setup, with_waves: bool = True) -> Iterator[Component
 
 
 def _cycles(setup: Setup) -> tuple[float, ...]:
-    """No wave keeps its phase across a gap that is longer than the readings, or a clock's reset."""
+    """Find the angular frequencies of steady waves at the measured ends.
+
+    A record with a gap that is longer than its readings gets none, since no wave keeps its phase
+    across such a gap or across the reset of a clock.
+    """
     if np.diff(setup.t).max() > setup.logged_time:
         return ()
     ends = [x for side in setup.random_sides if (x := setup.measured[side]) is not None]
@@ -98,7 +109,7 @@ def _is_endless(setup: Setup) -> bool:
 
 
 def _stated_layering(setup: Setup) -> Layering:
-    """Uniform where the fit is to find the layers."""
+    """Return the layers that the problem states. There are none if the fit is to find them."""
     problem, (a, b), endless = setup.problem, setup.domain, _is_endless(setup)
     layers, interfaces = problem.equation.layers, problem.fit.layers
     # A column without end is first cut off its own length beyond the last sensor.
@@ -115,6 +126,7 @@ def _stated_layering(setup: Setup) -> Layering:
 
 
 def checked_components(own: Iterable[Component]) -> tuple[Component, ...]:
+    """Refuse anything among a user's components that is no working component."""
     if not isinstance(own, Iterable):
         raise InputError("components: must be a list, as in components=[Gain()]")
     for one in (own := tuple(own)):

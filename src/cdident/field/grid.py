@@ -10,11 +10,11 @@ from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
 
 # How far a position may be from its node, or a time from its step, in their spacings.
-SLACK = 0.02
+GRID_TOLERANCE = 0.02
 
 
 def on_steps(setup: Setup) -> Setup:
-    """The same with a row for each of the times 0..K, and with the record's sensors."""
+    """Return the setup with a row for each of the scheme's times 0..K, and its sensors as nodes."""
     problem = setup.problem
     scheme = f"the {problem.scheme.kind} scheme"
     if any(series is not None for series in setup.measured):
@@ -39,7 +39,7 @@ def on_steps(setup: Setup) -> Setup:
 
 
 def with_nodes(problem: Problem, nodes: list[int]) -> Problem:
-    """Other sensors. A variance stays with its node."""
+    """Return the problem with its sensors at other nodes. A node keeps its variance."""
     variance = problem.sensors.variance
     if len(set(variance)) > 1:
         by_node = dict(zip(problem.sensors.nodes, variance, strict=True))
@@ -52,5 +52,6 @@ def with_nodes(problem: Problem, nodes: list[int]) -> Problem:
 
 
 def _nearest(points: Array, grid: Array) -> tuple[Array, Array]:
+    """Return the index of the grid point nearest to each point, and whether it is too far off."""
     places = (points - grid[0]) / (grid[1] - grid[0])
-    return np.rint(places).astype(int), np.abs(places - np.rint(places)) > SLACK
+    return np.rint(places).astype(int), np.abs(places - np.rint(places)) > GRID_TOLERANCE

@@ -1,4 +1,4 @@
-"""Readings of several sensors through time."""
+"""A record: the readings of several sensors through time, and ways to mark some as missing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,12 +24,13 @@ MAX_READINGS = 4_000_000
 
 
 class TimedWarning(str):
-    """A warning about the readings at one `time`. It lapses if a fit leaves those out."""
+    """A warning about the readings at one `time`. It is dropped if a fit leaves that time out."""
 
     time: Any
 
 
 def timed(text: str, time: Any) -> TimedWarning:
+    """Return a warning that remembers the time which it is about."""
     warning = TimedWarning(text)
     warning.time = time
     return warning
@@ -37,11 +38,17 @@ def timed(text: str, time: Any) -> TimedWarning:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`values` (K, m) at the rising times `t` (K,) and at `positions` (m,); NaN is missing.
+    """The readings of several sensors at the same times.
 
-    A column that only drives a boundary has the position NaN. `origin` is the date at t = 0.
-    `warnings` are the reader's. Dates are `utc_offset` minutes ahead of UTC, if that is known.
-    `limits` (K, m) holds the detection limit where a reading was below it, and NaN elsewhere.
+    Attributes:
+        t: The times (K,), rising.
+        positions: The positions (m,). A column that is no sensor, such as a head, has NaN.
+        values: The readings (K, m). NaN is missing.
+        names: The name of each column.
+        origin: The date at t = 0, if the record has dates.
+        warnings: What the reader of its file warned of.
+        utc_offset: By how many minutes the dates are ahead of UTC, if that is known.
+        limits: The detection limit (K, m) where a reading was below it, and NaN elsewhere.
     """
 
     t: Array
@@ -61,7 +68,7 @@ def make_record(
     names: Sequence[str] | None = None,
     origin: np.datetime64 | None = None,
 ) -> Record:
-    """Check a user's arrays. A masked value is missing."""
+    """Check a user's arrays, and return them as a record. A masked value counts as missing."""
     if np.asarray(t).dtype.kind in "mM":
         raise InputError("t must be numbers; divide dates, less the first, by your unit of time")
     try:
@@ -115,7 +122,7 @@ def without_column(record: Record, name: str, key: str) -> tuple[Record, Array]:
 
 
 def censored(record: Record, limit: float | None) -> Record:
-    """With the readings under a detection limit marked as only that."""
+    """Replace each reading below a detection limit by the bare fact that it was below."""
     if limit is None:
         return record
     below, others = record.values < limit, np.nan if record.limits is None else record.limits
@@ -124,7 +131,7 @@ def censored(record: Record, limit: float | None) -> Record:
 
 
 def are_profiles(values: Array) -> bool:
-    """Whether readings (K, m) are profiles: they were taken at many places and at few times."""
+    """Tell whether readings (K, m) are profiles: taken at many places and at few times."""
     is_read = ~np.isnan(values)
     # The median passes over an inlet, which is often read far more often.
     places, times = is_read.sum(axis=1).max(initial=0), np.median(is_read.sum(axis=0))
@@ -156,7 +163,7 @@ def without_stretches(record: Record, stretches: Sequence[str], unit: TimeUnit |
 
 
 def _from(record: Record, moment: Moment | None, unit: TimeUnit | None, way: int) -> Array:
-    """Which times are at a moment or after it, or before it if the `way` is -1."""
+    """Mark the times from a moment on, or up to that moment if the `way` is -1."""
     if moment is None:
         return np.ones(len(record.t), bool)
     if not isinstance(moment, datetime):
@@ -174,12 +181,13 @@ def _from(record: Record, moment: Moment | None, unit: TimeUnit | None, way: int
 
 
 def dates_of(t: Array, origin: np.datetime64 | None, unit: TimeUnit | None) -> Array:
-    """The dates at the times `t`, which count days unless a unit is named."""
+    """Return the dates at the times `t`, which count days unless a unit is named."""
     microseconds = np.round(t * SECONDS[unit or "day"] * 1e6).astype("timedelta64[us]")
     return np.asarray(np.array(origin, "datetime64[us]") + microseconds)
 
 
 def check_size(record: Record) -> None:
+    """Refuse a record that has too many columns or readings to be fitted."""
     most = MAX_PLACES if are_profiles(record.values) else MAX_SENSORS
     if len(record.names) > most or record.values.size > MAX_READINGS:
         raise InputError(

@@ -1,4 +1,4 @@
-"""What a result reports: whatever parameters its model has, and what follows from them."""
+"""Turning a solution into the estimates that a result reports, and judging each of them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -21,7 +21,11 @@ AT_BOUND = 1e-6
 
 
 class Openness(NamedTuple):
-    """The `width` of an interval over the widest that identifies, and any known `reason` for it."""
+    """How far a record leaves a parameter open.
+
+    `width` is that of its interval over the widest that is still useful, so above 1 it is not
+    identifiable. `reason` says why, if a component knows.
+    """
 
     width: float
     reason: str = ""
@@ -30,7 +34,7 @@ class Openness(NamedTuple):
 def reported(
     model: Model, parameters: Mapping[str, Parameter], found: Mapping[str, Estimate]
 ) -> dict[str, Estimate]:
-    """The estimates that were `found`, and the values that were given, each with its unit."""
+    """Return the estimates that were `found` and the values that were given, each with its unit."""
     named = {
         name: _with_unit(found.get(name), one.start, one.unit)
         for name, one in parameters.items()
@@ -45,9 +49,13 @@ def reported(
 
 
 class Judged(NamedTuple):
-    """What is `reported`, marked as identifiable or not, and with any stated errors in it.
+    """The estimates of a solution as a result reports them.
 
-    `error_shares` gives for each the share of each source in its variance, if errors are stated.
+    Attributes:
+        parameters: The estimates, marked as identifiable or not, with any stated errors included.
+        openness: How far each parameter that was searched for is left open.
+        error_shares: The share of each source in each estimate's variance, if errors are stated.
+        nudged: The solutions from which those shares came.
     """
 
     parameters: dict[str, Estimate]
@@ -57,7 +65,7 @@ class Judged(NamedTuple):
 
 
 def judged(solution: Solution) -> Judged:
-    """Whether a parameter is identifiable depends on the readings alone."""
+    """Mark which estimates are identifiable, and then widen them by any stated errors."""
     model, (parameters, estimates) = solution.model, _with_its_noise(solution)
     widths = {
         name: _width(solution, name, one, parameters.get(name))
@@ -93,7 +101,7 @@ def judged(solution: Solution) -> Judged:
 
 
 def shared_fields(solution: Solution, nudged: Sequence[Nudged] = ()) -> dict[str, Any]:
-    """What a fit and a recovered boundary both say of their solution, beside its estimates."""
+    """Return the fields that the results of a fit and of a boundary recovery have in common."""
     parameters, values = _with_its_noise(solution)[0], (solution.noise or solution).values
     titles = {name: one.title for name, one in parameters.items()}
     titles |= {name: one.title for name, one in solution.model.implied.items()}
@@ -112,7 +120,7 @@ def shared_fields(solution: Solution, nudged: Sequence[Nudged] = ()) -> dict[str
 def sensor_offsets(
     solution: Solution, found: Mapping[str, Estimate] | None = None
 ) -> dict[str, Estimate]:
-    """By the name of each inner sensor: how much too high it reads. Empty unless estimated."""
+    """Return the estimated offset of each inner sensor, by its name, if there are any."""
     setup = solution.setup
     names = dict(zip(range(setup.sensor_count)[setup.inner], setup.names, strict=True))
     return {
@@ -123,7 +131,7 @@ def sensor_offsets(
 
 
 def _with_its_noise(solution: Solution) -> tuple[dict[str, Parameter], dict[str, Estimate]]:
-    """The parameters and the estimates, with those of any noise that was fitted apart."""
+    """Return the parameters and their estimates, with those of any noise that was fitted apart."""
     if (noise := solution.noise) is None:
         return solution.parameters, solution.estimates
     estimates = {name: noise.estimates[name] for name in noise.sought}
@@ -137,7 +145,10 @@ def _with_unit(found: Estimate | None, given: float, unit: str) -> Estimate:
 
 
 def _width(solution: Solution, name: str, found: Estimate, parameter: Parameter | None) -> float:
-    """A zero at its bound is an answer, such as no decay at all, and any other bound is not."""
+    """Return the width of an interval over the widest that is still useful.
+
+    An estimate on a bound is left open, unless that bound is zero: no decay at all is an answer.
+    """
     low, high = found.ci95
     if name in solution.optimum.on_bound and found.estimate != 0:
         return np.inf

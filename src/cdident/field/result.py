@@ -25,13 +25,13 @@ UNNAMED_UNIT = "in the record's own units, which were not named"
 
 
 class ProblemResult(Result):
-    """A result that belongs to a problem. Its dataset holds both as JSON."""
+    """A result that belongs to a problem. Its dataset holds the summary and the problem as JSON."""
 
     _title: ClassVar[str]
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the arrays, ready for JSON."""
+        """Return everything but the arrays, ready for JSON."""
 
     def attributes(self, problem: Problem) -> dict[str, Any]:
         return {
@@ -43,9 +43,21 @@ class ProblemResult(Result):
 
 @dataclass(frozen=True, eq=False)
 class RecordResult(ProblemResult):
-    """One that was estimated from a record. `fitted` (K, m) is at the inner sensors of `setup`.
+    """A result that was estimated from a record.
 
-    The `warnings` are those of the `checks` that failed, and then the `notices` of the reader.
+    Attributes:
+        parameters: Each estimate by its name, with its standard error, 95% interval and unit.
+        noise: The estimated levels of the random errors.
+        converged: Whether the search reached an optimum. If not, do not use the numbers.
+        status: How the search ended, in words.
+        evaluations: How often the likelihood was computed.
+        method: The method that was asked for.
+        offsets: How much too high each inner sensor reads, by its name, if that was estimated.
+        checks: Every check that was made, with its statistic, threshold and verdict.
+        notices: What the reader of the file warned of.
+        titles: What a report calls each parameter.
+        setup: The readings that were used, with their times and positions.
+        fitted: What the inner sensors should have read, with a row for each time.
     """
 
     parameters: dict[str, Estimate]
@@ -63,13 +75,16 @@ class RecordResult(ProblemResult):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The warning of each check that failed, and then the notices of the reader."""
         return *warnings_of(self.checks), *self.notices
 
     def all_estimates(self) -> dict[str, Estimate]:
+        """Return the parameters and the sensors' offsets together."""
         return self.parameters | {f"offset of {name}": one for name, one in self.offsets.items()}
 
     @property
     def sign(self) -> str:
+        """A sentence that says which way a positive v points."""
         a, b = self.setup.domain
         return (
             f"v > 0 is flow towards larger x, from {a:g} to {b:g}: "
@@ -78,6 +93,7 @@ class RecordResult(ProblemResult):
 
     @property
     def span(self) -> str:
+        """The number of times, and the first and the last, in words."""
         first, last = (self.setup.moment_text(t) for t in self.setup.t[[0, -1]])
         return (
             f"{len(self.setup.t):,} times, {first} to {last}"
@@ -128,14 +144,16 @@ class RecordResult(ProblemResult):
     def readings(
         self, along: str, values: Array, long_name: str, *, difference: bool = False
     ) -> tuple[Any, ...]:
-        """A variable through time, in the unit of the readings."""
+        """Describe a variable (K, ...) of the dataset that is in the unit of the readings."""
         units = reading_units(self.setup.problem, difference=difference)
         return variable(("t", along), values, long_name, **units)
 
     def histories(
         self, values: Array, long_name: str, *, difference: bool = False
     ) -> tuple[Any, ...]:
-        """A variable (K, 2) of the ends. That of an end of the second kind is a gradient."""
+        """Describe a variable (K, 2) of the two ends. At an end of the second kind it is a
+        gradient.
+        """
         if all(end.kind != "second" for end in self.setup.problem.ends.values()):
             return self.readings("side", values, long_name, difference=difference)
         remark = "in the unit of the readings, or that per length at an end of the second kind"
@@ -143,7 +161,10 @@ class RecordResult(ProblemResult):
 
 
 def reading_units(problem: Problem, *, difference: bool = False) -> dict[str, str]:
-    """`measure` tells how to convert a unit that has its own zero, such as °C."""
+    """Return the attributes of a variable in the unit of the readings.
+
+    The attribute `measure` tells how to convert a unit that has a zero of its own, such as °C.
+    """
     measure = "difference" if difference else "on_scale"
     return _units(problem.units.value) | {"measure": measure}
 
@@ -170,7 +191,7 @@ def _units(label: str | None) -> dict[str, str]:
 
 
 def _dates(setup: Setup) -> dict[str, Any]:
-    """`date` is what the record's clock showed, and `time` the same instant in UTC."""
+    """Return the coordinates `date`, which the record's clock showed, and `time` in UTC."""
     if setup.origin is None:
         return {}
     dates, words = setup.dates(setup.t), "date on the clock of the record"
@@ -195,7 +216,7 @@ def estimate_rows(estimates: Mapping[str, Estimate]) -> list[tuple[str, ...]]:
 
 
 def rounded(found: Estimate) -> tuple[str, str, str]:
-    """The estimate, its standard error and its interval, to the error's second digit."""
+    """Write an estimate, its standard error and its interval, down to the error's second digit."""
     if found.fixed:
         return f"{found.estimate:g}", "given", ""
 

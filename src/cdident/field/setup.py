@@ -1,4 +1,4 @@
-"""A problem and a record put together: which columns are the ends, and which are to be fitted."""
+"""A record arranged for a problem: which columns are the ends, and which are to be fitted."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,19 +17,35 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import step_lengths
 
 SIDES = ("left", "right")
-# Is told, in a few words, what a long computation is doing.
+LEFT, RIGHT = 0, 1
+# A function that is told, in a few words, what a long computation is doing.
 Progress = Callable[[str], None]
 
 
-def silent(_: str) -> None: ...
+def silent(_: str) -> None:
+    """Ignore a message of progress."""
 
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """The inner sensors, by rising position, and the series (K,) of each `measured` end.
+    """The readings that a model has to explain, with the problem that they belong to.
 
-    The initial profile belongs to the time `start`, which is at or before t[0]. `limits` are as in
-    `Record`. The sensors are numbered from 0 at the left, with those of the measured ends.
+    Wherever a sensor has a number, the sensors are counted from 0 at the left, with those that
+    serve as ends.
+
+    Attributes:
+        problem: The equation, its ends and the settings of the fit.
+        domain: The positions of the two ends.
+        start: The time of the initial profile, which is at or before t[0].
+        t: The times (K,).
+        positions: The positions of the inner sensors, rising.
+        values: Their readings, with a row for each time. NaN is missing.
+        names: Their names.
+        measured: The readings (K,) of each end, or None for an end that has no sensor.
+        end_names: The names of those two columns.
+        origin: The date at t = 0, if the record has dates.
+        utc_offset: By how many minutes the dates are ahead of UTC, if that is known.
+        limits: The detection limit where an inner reading was below it, and NaN elsewhere.
     """
 
     problem: Problem
@@ -47,14 +63,17 @@ class Setup:
 
     @property
     def length(self) -> float:
+        """The length of the domain."""
         return self.domain[1] - self.domain[0]
 
     @property
     def duration(self) -> float:
+        """The time from the initial profile to the last reading."""
         return float(self.t[-1] - self.start)
 
     @cached_property
     def usual_step(self) -> float:
+        """The median time between two readings."""
         steps = np.diff(self.t, prepend=self.start) if self.is_profiles else np.diff(self.t)
         return float(np.median(steps[steps > 0]))
 
@@ -70,9 +89,10 @@ class Setup:
         return np.flatnonzero(~np.isnan(read).all(axis=1))
 
     def as_series(self, readings: Array) -> Array:
-        """An array (K, m) with each series in a column, since errors are correlated along those.
+        """Lay out an array (K, m) with a series in each column.
 
-        A series is a sensor's readings through time, or else a profile through space.
+        Errors are correlated along a series. It is a sensor's readings through time, or else a
+        profile through space.
         """
         return np.asarray(readings[self.profile_rows].T) if self.is_profiles else readings
 
@@ -113,7 +133,7 @@ class Setup:
 
     @property
     def logged_time(self) -> float:
-        """The duration if there were no gaps."""
+        """How long the record would last if it had no gaps."""
         return len(self.t) * self.usual_step
 
     @cached_property
@@ -123,28 +143,29 @@ class Setup:
 
     @cached_property
     def steps(self) -> tuple[Array, Array]:
-        """The distinct lengths of the steps, and which each step has."""
+        """The distinct lengths of the time steps, and the index (K,) of each step's length."""
         return step_lengths(self.t, self.start)
 
     @cached_property
     def filter_steps(self) -> Array:
-        """Those lengths for a filter, which would lose its digits over a very long gap."""
+        """The lengths of the steps for a filter, which would lose digits over a very long gap."""
         return np.asarray(np.minimum(self.steps[0], self.logged_time))
 
     @cached_property
     def readings(self) -> Array:
-        """Those of all the sensors."""
+        """The readings (K, m) of all the sensors from the left, with those of the ends."""
         columns = self.measured[0], self.values, self.measured[1]
         return np.column_stack([x for x in columns if x is not None])
 
     @cached_property
     def inner(self) -> slice:
+        """The columns of `readings` that belong to the inner sensors."""
         first = int(self.measured[0] is not None)
         return slice(first, first + len(self.positions))
 
     @cached_property
     def end_sensors(self) -> dict[int, int]:
-        """The sensor of each side that is measured."""
+        """The number of the sensor at each end that has one. The left is side 0 and the right 1."""
         sensors = zip((0, self.inner.stop), self.measured, strict=True)
         return {side: i for side, (i, series) in enumerate(sensors) if series is not None}
 
@@ -154,9 +175,9 @@ class Setup:
 
     @cached_property
     def random_sides(self) -> list[int]:
-        """The ends that are unknown or measured. A measured gradient counts as exact.
+        """The sides whose history the filter follows as a state: the unknown and the measured ones.
 
-        It is in other units than the sensors' noise.
+        A measured gradient counts as exact, since it is in other units than the sensors' noise.
         """
         ends = enumerate(zip(self.problem.ends.values(), self.measured, strict=True))
         return [
@@ -165,23 +186,28 @@ class Setup:
 
     @cached_property
     def noisy_sensors(self) -> list[int]:
-        """Those of the random ends, and then the inner ones."""
+        """The sensors whose readings the filter takes: first those of the ends, then the inner
+        ones.
+        """
         ends = [i for side, i in self.end_sensors.items() if side in self.random_sides]
         return [*ends, *range(self.inner.start, self.inner.stop)]
 
     @property
     def places(self) -> int:
-        """At how many the inner sensors are."""
+        """The number of different positions among the inner sensors."""
         return len(set(self.positions))
 
     @property
     def spare_places(self) -> int:
-        """An unknown history can be bent to fit one place's readings, whatever the coefficients."""
+        """The number of places that can tell anything about the coefficients.
+
+        Each unknown end uses up one, since its history can be bent to fit that place's readings.
+        """
         return max(self.places - len(self.problem.unknown_sides), 0)
 
     @cached_property
     def stated_positions(self) -> Array:
-        """Those of all the sensors. One that reads no value of the field has NaN."""
+        """The position (m,) of every sensor. A sensor that reads no value of the field has NaN."""
         places = np.full(self.sensor_count, np.nan)
         places[self.inner] = self.positions
         for side, sensor in self.end_sensors.items():
@@ -191,16 +217,17 @@ class Setup:
 
     @cached_property
     def curves(self) -> list[SmoothCurve]:
-        """Through the readings of each sensor."""
+        """A smooth curve through the readings of each sensor."""
         return [SmoothCurve.through(self.t, series) for series in self.readings.T]
 
     @cached_property
     def slopes(self) -> list[Array]:
+        """The rate of change (K,) of each sensor's smooth curve."""
         return [curve.slope(self.t) for curve in self.curves]
 
     @cached_property
     def time_scale(self) -> float:
-        """That of the sensor whose readings change fastest."""
+        """The time in which the fastest sensor's readings change. For a wave it is 1 / omega."""
         return self.curves[int(np.argmax(np.std(self.slopes, axis=1)))].time_scale
 
     @cached_property
@@ -216,11 +243,11 @@ class Setup:
         return partial(_within, PchipInterpolator(places, firsts[read][once]), places)
 
     def dates(self, t: Array) -> Array:
-        """Those of the times `t`, in a record that has an `origin`."""
+        """Return the dates of the times `t`. The record must have an `origin`."""
         return dates_of(t, self.origin, self.problem.units.time)
 
     def moment(self, t: float) -> str | float:
-        """A time as the file has it: an ISO date, to the second, or a number."""
+        """Return a time as the file has it: an ISO date to the second, or a number."""
         if self.origin is None:
             return float(t)
         return str((self.dates(np.array(t)) + np.timedelta64(500, "ms")).astype("datetime64[s]"))
@@ -230,13 +257,15 @@ class Setup:
         return moment.replace("T", " ") if isinstance(moment, str) else f"{moment:g}"
 
     def stretch(self, count: int, weights: Array) -> Self:
-        """The `count` successive rows whose `weights` (K,) have the largest sum."""
+        """Return the `count` successive rows whose `weights` (K,) have the largest sum."""
         totals = weights.cumsum()
         first = int((totals[count:] - totals[:-count]).argmax())
         return self.rows(np.arange(first, first + count))
 
     def rows(self, keep: Array) -> Self:
-        """A stretch of the record. Only one that begins with it keeps a known initial profile."""
+        """Return some rows of the record. The initial profile stays known only if the first is
+        kept.
+        """
         t = self.t[keep]
         measured = tuple(None if series is None else series[keep] for series in self.measured)
         limits = None if self.limits is None else self.limits[keep]
@@ -252,7 +281,7 @@ def _within(curve: Callable[[Array], Array], places: Array, x: Array) -> Array:
 
 
 def planned_setup(problem: Problem, values: Array | None = None) -> Setup:
-    """That of readings (K + 1, m) by the problem's own sensors, at its own times."""
+    """Return the setup of the problem's own sensors and times, with any readings (K + 1, m)."""
     t, names = problem.t, tuple(f"{x:g}" for x in problem.positions)
     values = np.zeros((len(t), len(names))) if values is None else values
     return Setup(problem, problem.domain.x, float(t[0]), t, problem.positions, values, names)
@@ -323,6 +352,7 @@ def _with_open_end(problem: Problem, record: Record) -> Problem:
 
 
 def _end_column(key: str, end: Boundary, record: Record) -> int | None:
+    """Find the column that an end is read from. An end that is not measured has none."""
     if end.column:
         if end.column not in record.names:
             known = ", ".join(record.names)
@@ -340,12 +370,16 @@ def _end_column(key: str, end: Boundary, record: Record) -> int | None:
 
 
 def _domain(problem: Problem, record: Record, columns: list[int | None]) -> tuple[float, float]:
-    """An end of the first kind lies where its sensor does. An endless one is at the last sensor."""
+    """Find the positions of the two ends.
+
+    An end of the first kind lies where its sensor does. A medium without end stops, for this
+    purpose, at the last sensor.
+    """
     places = []
     for side, ((key, end), i) in enumerate(zip(problem.ends.items(), columns, strict=True)):
         sensor = np.nan if i is None or end.kind != "first" else float(record.positions[i])
         place = problem.domain.given_x[side] if problem.domain.given_x else sensor
-        if np.isnan(place) and side and end.kind == "open":
+        if np.isnan(place) and side == RIGHT and end.kind == "open":
             place = float(np.nanmax(record.positions))
         if np.isnan(place) and problem.is_tracer_test and problem.right.kind == "open":
             place = 0.0

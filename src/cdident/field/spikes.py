@@ -15,20 +15,24 @@ FEWEST_READINGS = 200
 # The two sheer jumps of a glitch are plain among fewer, beside what 90% of the bends stay below.
 FEWEST_FOR_GLITCHES = 48
 # A bend is abrupt when it is this many times what 99% of the sensor's bends stay below. In a record
-# of up to SHORT readings, a few spikes could set that level, so 97% do.
-ABRUPT, SHORT = 5, 1000
+# of up to SHORT_RECORD readings, a few spikes could set that level, so 97% do.
+ABRUPT_RATIO, SHORT_RECORD = 5, 1000
 # A probe is handled within this share of the record, at either end.
-HANDLING = 0.01
+HANDLING_SHARE = 0.01
 # Beside a step that is this many times the usual one, a bend says nothing.
-GAP = 2.5
+GAP_RATIO = 2.5
 # A spike comes back to within this share of its bend.
-RETURN = 0.25
+RETURN_SHARE = 0.25
 # A glitch jumps away, and jumps back within so many readings.
 LONGEST_GLITCH = 12
 
 
 def screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, Check, tuple[str, ...]]:
-    """The record without such readings, its check, and the reader's warnings that still apply."""
+    """Leave out spikes, glitches and the handling of the probe.
+
+    Returns the rest of the record, the check that reports them, and those of the reader's warnings
+    that still apply.
+    """
     if setup.problem.fit.keep_spikes:
         return setup, skipped("spikes", "they are to be kept"), warnings
     clean, rows = _without_spikes(setup)
@@ -39,7 +43,7 @@ def screened(setup: Setup, warnings: tuple[str, ...]) -> tuple[Setup, Check, tup
 
 
 def _without_spikes(setup: Setup) -> tuple[Setup, Array]:
-    """The record with such readings missing, and the rows that held any."""
+    """Return the record with such readings marked as missing, and the rows that held any."""
     columns = [*setup.values.T, *setup.measured]
     cleaned = [None if series is None else series.copy() for series in columns]
     K = len(setup.t)
@@ -51,9 +55,9 @@ def _without_spikes(setup: Setup) -> tuple[Setup, Array]:
         abrupt, lone = _abrupt_rows(setup.t, series)
         series[lone], touched[lone] = np.nan, True
         abrupt = _abrupt_rows(setup.t, series)[0] if len(lone) else abrupt
-        last = min([last, *abrupt[abrupt >= (1 - HANDLING) * K - 1]])
+        last = min([last, *abrupt[abrupt >= (1 - HANDLING_SHARE) * K - 1]])
         if not setup.problem.initial_known:
-            first = max([first, *(abrupt[abrupt <= HANDLING * K] + 1)])
+            first = max([first, *(abrupt[abrupt <= HANDLING_SHARE * K] + 1)])
     touched[:first] = touched[last:] = True
     values = np.column_stack([series for series in cleaned[:-2] if series is not None])
     clean = replace(setup, values=values, measured=tuple(cleaned[-2:]))
@@ -61,42 +65,46 @@ def _without_spikes(setup: Setup) -> tuple[Setup, Array]:
 
 
 def _abrupt_rows(t: Array, series: Array) -> tuple[Array, Array]:
-    """Those with an abrupt bend, and among them those that jump away and come back."""
+    """Return the rows where a series bends abruptly, and the rows that jump away and come back."""
     rows = np.flatnonzero(~np.isnan(series))
     if len(rows) < FEWEST_FOR_GLITCHES:
         return rows[:0], rows[:0]
     rises, steps = np.diff(series[rows]), np.diff(t[rows])
     bends = np.abs(np.diff(rises))
-    even = np.maximum(steps[1:], steps[:-1]) < GAP * np.median(steps)
+    even = np.maximum(steps[1:], steps[:-1]) < GAP_RATIO * np.median(steps)
     # A quiet sensor mostly repeats itself, and then one step of its resolution is no spike.
     resolution = np.abs(rises[rises != 0]).min(initial=np.inf)
     is_very_short = len(rows) < FEWEST_READINGS
-    usual = np.quantile(bends, 0.9 if is_very_short else 0.99 if len(rows) > SHORT else 0.97)
-    least = ABRUPT * max(usual, resolution)
+    usual = np.quantile(bends, 0.9 if is_very_short else 0.99 if len(rows) > SHORT_RECORD else 0.97)
+    least = ABRUPT_RATIO * max(usual, resolution)
     abrupt = even & (bends > least)
     glitches = rows[_glitches(rises, abrupt, least)]
     if is_very_short:
         return rows[:0], glitches
-    lone = abrupt & (np.abs(rises[1:] + rises[:-1]) < RETURN * bends) & ~_has_flanks(rises, least)
+    lone = (
+        abrupt
+        & (np.abs(rises[1:] + rises[:-1]) < RETURN_SHARE * bends)
+        & ~_has_flanks(rises, least)
+    )
     return rows[1:-1][abrupt], np.union1d(rows[1:-1][lone], glitches)
 
 
 def _glitches(rises: Array, abrupt: Array, least: float) -> Array:
-    """Which readings lie between a jump and a like one back. A jump bends both its readings."""
+    """Mark the readings between a jump and a similar jump back. A jump bends both its readings."""
     jumps = np.pad(rises[1:-1] - (rises[:-2] + rises[2:]) / 2, 1)
     # A steep front also bends abruptly, but the rises beside it are steep too.
     is_sheer = np.pad(abs(rises[:-2] - rises[2:]) < least, 1) & (abs(rises) > abs(jumps) / 2)
     found = np.flatnonzero(np.pad(abrupt[:-1] & abrupt[1:], 1) & is_sheer)
     within, free = np.zeros(len(rises) + 1, bool), 0
     for away, back in pairwise(found.tolist()):
-        returns = abs(jumps[away] + jumps[back]) < RETURN * abs(jumps[away] - jumps[back])
+        returns = abs(jumps[away] + jumps[back]) < RETURN_SHARE * abs(jumps[away] - jumps[back])
         if away >= free and returns and 1 < back - away <= LONGEST_GLITCH:
             within[away + 1 : back + 1], free = True, back + 1
     return within
 
 
 def _has_flanks(rises: Array, least: float) -> Array:
-    """Whether a reading is the top of a peak, whose neighbours have already left the trend."""
+    """Mark the readings that top a real peak, whose neighbours have already left the trend."""
     way, outer = np.sign(rises[:-1] - rises[1:]), np.pad(rises, 2, "edge")
     towards = way * np.array([outer[1:-4], -outer[4:-1]])
     earlier = way * np.array([outer[:-5], -outer[5:]])

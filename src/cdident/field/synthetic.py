@@ -1,4 +1,4 @@
-"""Records made from a problem, as a logger would take them."""
+"""Simulating the record that a logger would take of a problem."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -29,16 +29,16 @@ from cdident.transport.refinement import DEGREES, sufficient_degree
 
 # The error that a grid aims for, and that which will do: the largest of these shares of the
 # solution's spread, of the noise, and of 1, which is for a solution that is constant.
-AIM, ENOUGH = (1e-6, 1e-3, 1e-12), (1e-3, 0.1, 1e-9)
-CENTURIES = 6e9  # Seconds.
+TARGET_ERRORS, ACCEPTABLE_ERRORS = (1e-6, 1e-3, 1e-12), (1e-3, 0.1, 1e-9)
+MAX_SECONDS_FROM_ORIGIN = 6e9  # About two centuries, within which dates are safe.
 # A formula for alpha is followed through so many of its values, and must be met to this share.
-KNOTS, SMOOTH = 32, 1e-3
+KNOTS, KNOT_TOLERANCE = 32, 1e-3
 # What changes between two readings is followed in so many steps, up to this many in all.
 SUBSTEPS, MOST_STEPS = 16, 100_000
 
 
 def true_readings(problem: Problem, components: Iterable[Component] = ()) -> Array:
-    """c (K + 1, m) at the sensors: the `exact` formula if there is one, else the scheme's."""
+    """Return c (K + 1, m) at the sensors, from the `exact` formula if there is one."""
     t, positions = problem.t, problem.positions
     if not len(positions):
         raise InputError("sensors.positions: is needed here; add it to the problem file")
@@ -64,8 +64,8 @@ def true_readings(problem: Problem, components: Iterable[Component] = ()) -> Arr
         return solve(problem.scheme.degree or DEGREES[0])
     noise = np.sqrt(min(problem.sensors.variance, default=0.0))
     scale = float(np.std(solve(DEGREES[4])))
-    degree, change = sufficient_degree(solve, np.max(AIM * np.array([scale, noise, 1])))
-    if not change <= np.max(ENOUGH * np.array([scale, noise, 1])):
+    degree, change = sufficient_degree(solve, np.max(TARGET_ERRORS * np.array([scale, noise, 1])))
+    if not change <= np.max(ACCEPTABLE_ERRORS * np.array([scale, noise, 1])):
         raise NumericalError(
             f"the solution still changes by {change:.2g} at the finest grid; "
             "keep the Peclet number |v| L / alpha below 1,000"
@@ -76,7 +76,7 @@ def true_readings(problem: Problem, components: Iterable[Component] = ()) -> Arr
 def sensor_noise(
     problem: Problem, rng: np.random.Generator, components: Iterable[Component] = ()
 ) -> Array:
-    """(K + 1, m): the noise that the problem states, and that of any `components`."""
+    """Draw the noise (K + 1, m) that the problem states, and that of any `components`."""
     setup, values = planned_setup(problem), dict[str, float]()
     model = Model(setup, Medium())
     if any(one.is_noise for one in components):  # Such noise may act through the field.
@@ -101,15 +101,29 @@ def sensor_noise(
 def simulate_record(
     problem: Problem, seed: int | np.random.Generator = 0, *, components: Iterable[Component] = ()
 ) -> Record:
-    """What the problem's sensors would read: `.values` (K + 1, m) at `.t` and `.positions`.
+    """Simulate what the problem's sensors would read.
 
-    Each parameter of your own `components` has its start as its value.
+    Args:
+        problem: It must give the coefficients, the domain, the initial profile, both ends and the
+            sensors.
+        seed: The seed of the noise, or a generator.
+        components: Your own additions to the model. Each of their parameters has its start as its
+            value.
+
+    Returns:
+        A record with `values` (K + 1, m) at the times `t` and the `positions`, in the problem's
+        units.
+
+    Raises:
+        InputError: If the problem lacks something that a simulation needs.
+        NumericalError: If the solution overflows, or the finest grid does not resolve it.
     """
     components, origin = checked_components(components), problem.data.origin
     c = _as_the_probe_reads(problem, components) + np.array(problem.sensors.offsets or 0.0)
     if (
         origin
-        and max(map(abs, problem.domain.t)) * SECONDS[problem.units.time or "day"] > CENTURIES
+        and max(map(abs, problem.domain.t)) * SECONDS[problem.units.time or "day"]
+        > MAX_SECONDS_FROM_ORIGIN
     ):
         raise InputError("domain.t: is too far from data.origin for dates; remove data.origin")
     return Record(
@@ -122,7 +136,10 @@ def simulate_record(
 
 
 def _as_the_probe_reads(problem: Problem, components: tuple[Component, ...]) -> Array:
-    """The true readings with the problem's troubles. Those of time need the field between them."""
+    """Return the true readings with the problem's troubles put in.
+
+    A lag or a clock error needs the field between the readings, so that is solved on finer steps.
+    """
     if not (troubles := problem.troubles):
         return true_readings(problem, components)
     if bed := troubles.scour:
@@ -147,7 +164,7 @@ def _as_the_probe_reads(problem: Problem, components: tuple[Component, ...]) -> 
 
 
 def _lagged(series: Array, lag: float) -> Array:
-    """The first-order response to straight lines between the values. `lag` counts their steps."""
+    """Return what a slow sensor reads of a series. `lag` is its response time, counted in steps."""
     from scipy.signal import lfilter  # It is slow to import.
 
     memory = np.exp(-1 / lag)
@@ -158,7 +175,10 @@ def _lagged(series: Array, lag: float) -> Array:
 def _simulated(
     problem: Problem, components: Iterable[Component]
 ) -> tuple[Model, dict[str, float], int]:
-    """With the formulas for the coefficients worked out. Every so many of its times is read."""
+    """Build the model of a simulation, with any formulas for the coefficients worked out.
+
+    Returns the model, its values, and the number of its steps between two readings.
+    """
     setup, formulas, every = planned_setup(_all_known(problem)), problem.equation.formulas, 1
     model, values = stated_model(setup, (), components), problem.equation.given
     if list(components) and (np.diff(setup.positions) < 0).any():
@@ -179,18 +199,19 @@ def _simulated(
 
 
 def _smooth_alpha(setup: Setup, layering: Layering, formula: str) -> Values:
+    """Return the values at the knots that follow a formula for alpha, which must be smooth."""
     x = np.linspace(*setup.domain, 10 * KNOTS)
     at_knots, wanted = (setup.problem.evaluate(formula, x=np.array(y)) for y in (layering.knots, x))
     values = dict(zip(layering.alphas, at_knots.tolist(), strict=True)) | {"alpha": at_knots.mean()}
     if min(at_knots.min(), wanted.min()) <= 0:
         raise InputError("equation.alpha: must be positive throughout the domain")
-    if not np.allclose(layering.diffusivity(values, x), wanted, rtol=SMOOTH, atol=0):
+    if not np.allclose(layering.diffusivity(values, x), wanted, rtol=KNOT_TOLERANCE, atol=0):
         raise InputError("equation.alpha: is not smooth; for a jump, use equation.layers")
     return values
 
 
 def _all_known(problem: Problem) -> Problem:
-    """What a fit must not use, a simulation must. What only a fit is told does not concern it."""
+    """Return the problem with both ends known, and without the settings that only a fit reads."""
     for name in problem.free_parameters:
         raise InputError(f"parameters.{name}: only a fit can estimate it; give a number")
     if not problem.initial_known:

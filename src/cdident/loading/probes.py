@@ -43,7 +43,7 @@ _NAME = re.compile(r"\w([\w .-]{0,58}\w)?")
 
 @dataclass(frozen=True)
 class Probe:
-    """Its `problem` holds all its flags. One whose row is wrong has none, and a `fault` instead."""
+    """One row of the table, with its flags in its `problem`, or else with a `fault`."""
 
     name: str
     files: tuple[Path, ...] = ()
@@ -90,7 +90,7 @@ def read_probes(table: Path, problem: Problem | None, flags: Mapping[str, Any]) 
 
 
 def _rows(table: Path) -> list[tuple[int, list[str]]]:
-    """Each row that is not empty, with its line. The table may be text or a workbook."""
+    """Return each row that is not empty, with its line. The table may be text or a workbook."""
     form, content = unpack(read_bytes(table), None, Log())
     if form in ("xlsx", "xls", "ods"):
         sheet = read_sheet(content, form, ReadOptions(), Log())
@@ -120,7 +120,7 @@ def _rows(table: Path) -> list[tuple[int, list[str]]]:
 
 
 def _keys(header: list[str]) -> list[str]:
-    """A flag may be headed as on the command line, or with underscores or spaces."""
+    """Return the flag that each header names. It may have dashes, underscores or spaces."""
     keys = [
         cell if cell.startswith(NOTE_MARK) else re.sub(r"[\s-]+", "_", cell.lstrip("'-").lower())
         for cell in header
@@ -177,6 +177,7 @@ def _probe(
 
 
 def _value(flag: str, cell: str) -> object:
+    """Turn a cell into the setting of its flag."""
     if flag in _SWITCHES:
         if cell.lower() not in _ANSWERS:
             raise InputError(f"{flag}: must be yes or no, not {cell!r:.40}")

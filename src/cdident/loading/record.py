@@ -1,4 +1,4 @@
-"""From a file of measurements, a problem and the flags of a command to a record."""
+"""Making the record of a fit from files of measurements, a problem and the flags of a command."""
 
 import re
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ FLAGS = "the command line"
 
 
 def problem_and_file(problem_file: Path | None, data_file: Path | None) -> tuple[Problem, Path]:
-    """A problem's own data file lies beside it, and one that is given takes its place."""
+    """Read the problem, and find its measurements: the file given, or the one that it names."""
     problem = load_problem(problem_file) if problem_file else Problem()
     if data_file is None and problem_file and problem.data.file:
         data_file = problem_file.parent / problem.data.file
@@ -35,7 +35,10 @@ def problem_and_file(problem_file: Path | None, data_file: Path | None) -> tuple
 
 
 def with_flags(problem: Problem, place: str = FLAGS, /, **sections: dict[str, Any]) -> Problem:
-    """The problem with the settings that are not None changed, as in `fit={"offsets": True}`."""
+    """Return the problem with some settings changed, as in `fit={"offsets": True}`.
+
+    A setting of None is left as it is. `place` says in an error where the settings came from.
+    """
     settings = problem.model_dump()
     for name, flags in sections.items():
         if given := as_flags(flags):
@@ -56,7 +59,11 @@ def load_record(
     length_unit: str | None = None,
     reading: ReadOptions | None = None,
 ) -> tuple[Problem, Record]:
-    """The keywords are flags. The problem comes back with them, and with the file's units."""
+    """Read the files, and place their columns as the problem and the flags say.
+
+    The keywords are the flags of the same names. Returns the problem with those flags and the
+    file's units in it, and the record.
+    """
     units = {"time": time_unit, "length": length_unit}
     for key, unit in units.items():
         if unit and (own := getattr(problem.units, key)) not in (None, unit):
@@ -100,7 +107,7 @@ def load_record(
 
 
 def _with_sensors_named(problem: Problem, data: Measurements) -> Problem:
-    """An exclusion may give its sensor as --columns would, and a record knows only its name."""
+    """Replace the column that an exclusion gives by its name, which is all that a record knows."""
     stretches = []
     for text in problem.fit.exclude:
         stretch, at, sensor = text.partition("@")
@@ -112,7 +119,7 @@ def _with_sensors_named(problem: Problem, data: Measurements) -> Problem:
 def _head_apart(
     problem: Problem, data: Measurements
 ) -> tuple[Problem, Measurements, Measurements | None]:
-    """The head is no sensor, so it has no say in the positions or in the unit of the readings."""
+    """Split off the head, which has no say in the positions or in the unit of the readings."""
     if problem.fit.head is None:
         return problem, data, None
     (i,) = find_columns(data.columns, [problem.fit.head], "--head")
@@ -128,6 +135,7 @@ def _head_apart(
 
 
 def _in_unit_of_length(problem: Problem, head: Measurements) -> Array:
+    """Return the head's readings in the problem's unit of length."""
     (unit,), wanted = head.units, problem.units.length
     # A pressure is often written as a column of water.
     length = re.sub(r"(?i)\s*(H2O|H₂O|w\.?c\.?)$", "", unit)
@@ -147,6 +155,7 @@ def parse_positions(text: str) -> Array:
 
 
 def _file_units(problem: Problem, data: Measurements, own_positions: bool) -> dict[str, str | None]:
+    """Return the problem's units, with those that it leaves open taken from the file."""
     written = {column.position_unit for column in data.columns if column.position is not None}
     length = (written.pop() if len(written) == 1 else "m") if own_positions and written else None
     values = set(data.units) - {"", "-", "1"}
@@ -160,7 +169,11 @@ def _file_units(problem: Problem, data: Measurements, own_positions: bool) -> di
 def _positions(
     problem: Problem, data: Measurements, given: Array, ends: set[int], listed: int
 ) -> Array:
-    """Those given go with all columns, with the `listed` first ones, or with all but the ends."""
+    """Return the position of each column, from the headers unless some are `given`.
+
+    Those that are given go with all the columns, with the `listed` first ones, or with all but the
+    ends, whichever has their number.
+    """
     count = len(data.columns)
     places, sensors = np.full(count, np.nan), [i for i in range(count) if i not in ends]
     if len(given):
@@ -185,6 +198,7 @@ def _positions(
 
 
 def _times(problem: Problem, data: Measurements) -> tuple[Array, np.datetime64 | None]:
+    """Return the times in the problem's unit, and the date at t = 0 if the file has dates."""
     t = data.elapsed(problem.units.time)
     if not data.dated:
         return t, None

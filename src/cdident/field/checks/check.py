@@ -14,10 +14,16 @@ EXPLAINED = "another check names the cause"
 
 @dataclass(frozen=True)
 class Check:
-    """It fails if the `statistic`, which `measure` describes, exceeds the `threshold`.
+    """One test of a result. It fails if its statistic exceeds its threshold.
 
-    Its warning is then the `finding` and the `remedy`. A `note` excuses an excess, by saying why it
-    does no harm here. Or, if the statistic is NaN, it says why the check could not be made.
+    Attributes:
+        name: What it is about.
+        measure: What the statistic is, in words.
+        statistic: Its value, or NaN if the check could not be made.
+        threshold: The largest value that passes.
+        finding: What is wrong, if it failed.
+        remedy: What to do about that.
+        note: Why an excess does no harm here, or why the check could not be made.
     """
 
     name: str
@@ -36,6 +42,7 @@ class Check:
 
     @property
     def verdict(self) -> Literal["passed", "failed", "excused", "skipped"]:
+        """Whether it passed, failed, was excused by its note, or was skipped."""
         if self.statistic <= self.threshold:
             return "passed"
         if not self.note:
@@ -47,7 +54,7 @@ class Check:
         return self.verdict == "failed"
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON, with None for a number that is not finite."""
+        """Return its fields ready for JSON, with None for a number that is not finite."""
         numbers = {"statistic": self.statistic, "threshold": self.threshold}
         finite = {name: float(x) if math.isfinite(x) else None for name, x in numbers.items()}
         return asdict(self) | finite | {"verdict": self.verdict}
@@ -61,13 +68,17 @@ class Check:
 
 
 def skipped(name: str, why: str) -> Check:
+    """Return a check that could not be made, with the reason."""
     return Check(name, "", math.nan, math.nan, note=why)
 
 
 def _made(
     catalogue: str, key: str, statistic: float, threshold: float | None = None, /, **facts: Any
 ) -> Check:
-    """An entry of a catalogue, with the `facts` put into its words. One of them may be a `note`."""
+    """Make a check from its entry in a catalogue, with the `facts` put into its words.
+
+    A fact named `note` excuses an excess.
+    """
     entry: dict[str, Any] = {"name": key, "remedy": "", **_catalogue(catalogue)[key]}
     threshold = entry.pop("threshold") if threshold is None else threshold
     words = {name: text.format(statistic=statistic, **facts) for name, text in entry.items()}
@@ -84,5 +95,6 @@ def _catalogue(name: str) -> dict[str, dict[str, Any]]:
 
 
 def warnings_of(checks: Iterable[Check]) -> tuple[str, ...]:
+    """Return the warning of each check that failed: its finding, and then its remedy."""
     failed = (one for one in checks if one.failed)
     return tuple("; ".join(filter(None, (one.finding, one.remedy))) for one in failed)

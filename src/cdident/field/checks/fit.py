@@ -22,8 +22,8 @@ from cdident.problem.units import METRES, SECONDS, temperature_scale
 
 # In standard errors: an offset that is worth a refit, and one that is named in any case.
 SUSPECT_OFFSET, CERTAIN_OFFSET = 2.5, 6
-# A move of an estimate that is no chance, in the same unit.
-NO_CHANCE = 3
+# In standard errors too: a move of an estimate that is too large to be chance.
+SIGNIFICANT_MOVE = 3
 # In m^2/s: a third of that of dry peat, and five times that of quartzite.
 THERMAL_DIFFUSIVITIES = (3e-8, 1.5e-5)
 # That of silver is 1.7e-4, and no other metal's is higher.
@@ -41,9 +41,10 @@ def check_fit(
     openness: dict[str, Openness],
     diagnosis: Diagnosis | None = None,
 ) -> tuple[list[Check], tuple[float, float] | None]:
-    """The checks, and the range of v over the rivals. `squares` may be `solution` itself.
+    """Make all the checks of a solution. Also returns the range of v over its rivals.
 
-    A fit that was chosen among its rivals brings their `diagnosis`.
+    `squares` is its least-squares solution, which may be `solution` itself. A fit that was chosen
+    among its rivals brings their `diagnosis`.
     """
     optimum = solution.optimum
     checks = [fit_check("convergence", int(not optimum.converged), status=optimum.status)]
@@ -74,7 +75,7 @@ def check_fit(
 
 
 def _identifiable(openness: dict[str, Openness]) -> Iterator[Check]:
-    """Parameters that are open for one reason share a check."""
+    """Check that each parameter is identifiable. Those open for one reason share a check."""
     groups: dict[str, list[str]] = {}
     for name, one in openness.items():
         groups.setdefault(one.reason or name, []).append(name)
@@ -102,7 +103,10 @@ def _misfit(solution: Solution, rivals: Rivals) -> Check:
 
 
 def _offsets(solution: Solution, squares: Solution, freed: Solution, rivals: Rivals) -> list[Check]:
-    """Least squares is asked first: it is quicker, and does not take an offset for drift."""
+    """Check whether offsets of the sensors would move the estimates.
+
+    Least squares is asked first: it is quicker, and does not take an offset for drift.
+    """
     errors, cause = _largest_offset(freed)
     is_explained = rivals.fails("changing flow") or (
         rivals.fails() and rivals.best and _largest_offset(rivals.best)[0] <= CERTAIN_OFFSET
@@ -124,7 +128,7 @@ def _offsets(solution: Solution, squares: Solution, freed: Solution, rivals: Riv
 
 
 def _largest_offset(solution: Solution) -> tuple[float, str]:
-    """Its size in standard errors, and the same in words."""
+    """Return the largest offset in standard errors, and a description of it for the user."""
     offsets = sensor_offsets(solution).items()
     found = [(abs(x.estimate) / x.stderr, name, x.estimate) for name, x in offsets if x.stderr]
     errors, sensor, size = max(found, default=(0.0, "", 0.0))
@@ -132,24 +136,30 @@ def _largest_offset(solution: Solution) -> tuple[float, str]:
 
 
 def _coefficients(*solutions: Solution) -> list[str]:
-    """Those of the equation that all of them estimate."""
+    """List the coefficients of the equation that all these solutions estimate."""
     estimated = solutions[0].setup.problem.equation.estimated
     return [name for name in estimated if all(name in one.estimates for one in solutions)]
 
 
 def _move(plain: Solution, freed: Solution) -> float:
-    """Above 1, an estimate left either interval, and by more than freeing the offsets would."""
+    """Return the largest move of an estimate when the offsets are freed, over what chance allows.
+
+    Above 1, it left either interval, and by more than freeing the offsets would do by chance.
+    """
     moves = [0.0]
     for name in _coefficients(plain, freed):
         before, after = plain.estimates[name], freed.estimates[name]
         chance = np.sqrt(max(after.stderr**2 - before.stderr**2, 0.0))
-        allowed = max(min(before.half_width, after.half_width), NO_CHANCE * chance)
+        allowed = max(min(before.half_width, after.half_width), SIGNIFICANT_MOVE * chance)
         moves.append(abs(after.estimate - before.estimate) / allowed)
     return max(moves)
 
 
 def _methods_agree(solution: Solution, squares: Solution, rivals: Rivals) -> Iterator[Check]:
-    """The noise of the ends biases least squares, also where the model lacks nothing."""
+    """Check that least squares and maximum likelihood agree.
+
+    The noise of the ends biases least squares, also where the model lacks nothing.
+    """
     if solution is not squares and not solution.flow:
         note = "the residuals are like noise" if solution.misfit.is_like_noise else ""
         yield _disagreement("the methods agree", solution, squares, note)
@@ -172,6 +182,7 @@ def _disagreement(key: str, solution: Solution, squares: Solution, note: str) ->
 
 
 def _darcy(solution: Solution) -> Iterator[Check]:
+    """Check that the flux follows a measured head, and whether that determines the conductivity."""
     for head in solution.model.of_kind(HeadFlow):
         law = head.darcy_fit(solution.setup, solution.estimates, solution.correlation)
         found, (low, high) = law.conductivity, law.conductivity.ci95
@@ -187,13 +198,14 @@ def _is_heat(setup: Setup) -> bool:
 
 
 def _ambient(solution: Solution) -> Iterator[Check]:
+    """Check that a temperature is not made to decay towards zero."""
     equation = solution.setup.problem.equation
     if "k" in equation.estimated and _is_heat(solution.setup):
         yield fit_check("ambient", int(not equation.has_ambient))
 
 
 def _plausible(solution: Solution) -> Iterator[Check]:
-    """The last guard against times or positions that were read in the wrong unit.
+    """Check alpha against that of real media, as a last guard against a wrong unit.
 
     The medium may be a metal, unless water flows through it and its heat capacity is stated.
     """
@@ -212,6 +224,7 @@ def _plausible(solution: Solution) -> Iterator[Check]:
 
 
 def _grid(solution: Solution) -> Iterator[Check]:
+    """Check that a finer grid would not move the estimates, and that the scheme is in its range."""
     shift, change = solution.grid_moves
     is_moot = solution.misfit.is_poor and not solution.setup.problem.initial_known
     moot = "the misfit is far larger" if is_moot else ""

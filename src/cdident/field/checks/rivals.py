@@ -26,19 +26,23 @@ from cdident.field.search.troubles import comparable
 from cdident.problem.coefficients import PRINCIPAL, typical_speed
 from cdident.problem.measuring import TroubleKind
 
-# The stretch has at most so many times, and fewer on a fine grid: so many for the degree squared.
+# The stretch has at most MOST_TIMES times. On a fine grid it has TIMES_BY_DEGREE over the square of
+# the degree, if that is fewer.
 MOST_TIMES, TIMES_BY_DEGREE = 2000, 700_000
 # A warning lists at most so many explanations.
-LISTED = 3
+MOST_LISTED = 3
 # A sensor may be this many stated errors from its place between two ends, which err as well.
-LOOSE = 4
+POSITION_ERRORS_ALLOWED = 4
 
 
 class Rivals(NamedTuple):
-    """`best` is the least-squares fit that explains the record best, if any rival could be tried.
+    """The outcome of checking a fit against its rivals.
 
-    `with_noise` is the best steady one with random errors. `v_range` spans the intervals of v over
-    the explanations that fit.
+    Attributes:
+        checks: One for each kind of rival.
+        best: The least-squares fit that explains the record best, if any rival could be tried.
+        with_noise: The best steady one with its random errors.
+        v_range: The range of v over the explanations that fit.
     """
 
     checks: list[Check]
@@ -47,11 +51,12 @@ class Rivals(NamedTuple):
     v_range: tuple[float, float] | None = None
 
     def fails(self, name: str | None = None) -> bool:
+        """Tell whether the check of this name failed, or any check if there is no name."""
         return any(one.failed and name in (None, one.name) for one in self.checks)
 
 
 def probe_rivals(solution: Solution, freed: Solution) -> Rivals:
-    """`freed` is least squares with free offsets."""
+    """Check a probe's plain fit against its rivals. `freed` is least squares with free offsets."""
     if (own := _on_a_stretch(freed)) is None:
         names = "layers", "changing flow", *get_args(TroubleKind)
         return Rivals([skipped(name, f"it needs {FEWEST_TIMES} times") for name in names])
@@ -71,7 +76,7 @@ def probe_rivals(solution: Solution, freed: Solution) -> Rivals:
 
 
 def weighed_rivals(solution: Solution, diagnosis: Diagnosis) -> Rivals:
-    """For a fit of the explanation that was chosen. What that has found is no warning."""
+    """Check the fit of an explanation that was chosen. The causes that it has are no warning."""
     v_range = diagnosis.range_of_v(solution, of=diagnosis.chosen)
     checks = [_unexplained(diagnosis, v_range)]
     if diagnosis.flow_gain is None:
@@ -122,25 +127,28 @@ def _trouble_checks(diagnosis: Diagnosis) -> Iterator[Check]:
 
 
 def _best_with(diagnosis: Diagnosis, kind: str) -> tuple[Solution | None, float]:
-    """The best rival with this kind of cause, and by how much it beats the best one without."""
+    """Return the best rival with this kind of cause, and its lead over the best one without."""
     having = [one for one in diagnosis.rivals if kind in causes(one.squares, diagnosis.own)]
     lacking = next(one for one in diagnosis.rivals if one not in having)
     return (having[0].squares, lacking.score - having[0].score) if having else (None, np.nan)
 
 
 def _several(diagnosis: Diagnosis) -> Check:
-    """Of each kind the best counts, unless it merely adds to a better one."""
+    """Check whether several explanations beat the fit about equally.
+
+    Of each kind the best counts, unless it merely adds a cause to a better one.
+    """
     own, distinct = diagnosis.own, dict[frozenset[str], Solution]()
     for one, score in diagnosis.rivals:
         kinds = frozenset(causes(one, own))
         if score < 0 and one in diagnosis.as_good and not any(x <= kinds for x in distinct):
             distinct[kinds] = one
-    words = "; or ".join(causes_in_words(one, own) for one in [*distinct.values()][:LISTED])
+    words = "; or ".join(causes_in_words(one, own) for one in [*distinct.values()][:MOST_LISTED])
     return fit_check("several explanations", len(distinct), words=words)
 
 
 def excused(checks: list[Check], note: str) -> list[Check]:
-    """A check that has a note gives no warning."""
+    """Give each check that failed this note, so that it gives no warning."""
     return [replace(one, note=note) if one.failed else one for one in checks]
 
 
@@ -160,7 +168,7 @@ def _unexplained(
 
 
 def _layers_or_flow(solution: Solution, diagnosis: Diagnosis) -> Iterator[Check]:
-    """A wide range is a warning if there is a reason to doubt the fit's own layering."""
+    """Check the range of v over the layerings, if there is a reason to doubt the fit's own."""
     found, setup, own = solution.estimates["v"], solution.setup, diagnosis.own
     fitting = [one.estimates["v"] for one in diagnosis.as_good if causes(one, own) == ["layers"]]
     ends = [end for one in (found, *fitting) for end in one.ci95]
@@ -184,11 +192,11 @@ def _with_loose_positions(own: Solution) -> Solution:
     if not (error := setup.problem.fit.position_error) or setup.places < 2:
         return own
     inner = (i for i in range(setup.sensor_count)[setup.inner] if i not in fitted)
-    return own.refit(own.model.plus(*(Position(i, LOOSE * error) for i in inner)))
+    return own.refit(own.model.plus(*(Position(i, POSITION_ERRORS_ALLOWED * error) for i in inner)))
 
 
 def _on_a_stretch(freed: Solution) -> Solution | None:
-    """The same fit where it is worst, if the record is long."""
+    """Refit on the stretch that fits worst, if the record is long. One too short gives None."""
     setup, count = freed.setup, min(MOST_TIMES, TIMES_BY_DEGREE // freed.model.degree**2)
     if min(count, freed.model.used.any(axis=1).sum()) < FEWEST_TIMES:
         return None

@@ -22,7 +22,7 @@ from cdident.field.search.solution import Solution
 from cdident.field.setup import silent
 
 # A smaller error of the mass, or of the background beside the readings' spread, harms nothing.
-HARMLESS = 0.02
+HARMLESS_SHARE = 0.02
 # Reaches differ if their intervals are further apart than these shares. The ports of one packed
 # column differ by less.
 REACHES_DIFFER = {"v": 0.05, "alpha": 0.7, "scale": 0.05}
@@ -85,27 +85,29 @@ def _reaches_check(best: Solution) -> Check | None:
 
 
 def _mass_is_free(squares: Solution) -> bool:
-    """Whether a free name of the problem sets how much goes in, as a pulse's length does."""
+    """Tell whether a free name of the problem sets how much goes in, as a pulse's length does."""
     model, values = squares.model, squares.values
-    moved = ({**values, x: (1 - HARMLESS) * values[x]} for x in model.setup.problem.free_parameters)
+    moved = (
+        {**values, x: (1 - HARMLESS_SHARE) * values[x]} for x in model.setup.problem.free_parameters
+    )
     fed, *others = (inlet_load(model.system(one))[0] for one in (values, *moved))
-    return not np.allclose(others, fed, rtol=HARMLESS**2, atol=0)
+    return not np.allclose(others, fed, rtol=HARMLESS_SHARE**2, atol=0)
 
 
 def _weighed(rival: Solution, own: Solution) -> tuple[float, float]:
-    """The statistic and the threshold by which the rival would rank above the fit's own model."""
+    """Return the statistic and the threshold by which a rival would rank above the fit's model."""
     return gain(rival, own), penalty(rival) - penalty(own)
 
 
 def _tracer_check(
     name: str, weighed: tuple[float, float] | None, best: Solution, is_added: bool
 ) -> Check:
-    """A scale or a background must also matter in the best model of all."""
+    """Check one rival. A scale or a background must also matter in the best model of all."""
     if weighed is None:
         return skipped(name, "the residuals leave nothing to explain")
     note, value = "" if is_added else EXPLAINED, best.values.get(name, np.nan)
     if is_added and name in best.parameters:
         neutral, size = (1, 1.0) if name == "scale" else (0, best.setup.spread)
-        if abs(value - neutral) <= max(HARMLESS * size, best.estimates[name].half_width):
+        if abs(value - neutral) <= max(HARMLESS_SHARE * size, best.estimates[name].half_width):
             note = f"it is close to {neutral}"
     return fit_check(name, *weighed, note=note, value=value)

@@ -1,4 +1,4 @@
-"""The ends: the free names in their formulas, and histories that are random."""
+"""The components of the ends: the free names in their formulas, and histories that are random."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,15 +14,16 @@ from cdident.field.model.component import Component, Guess, Parameter, Steps
 from cdident.field.model.model import Adaptive, Model
 from cdident.field.model.response import dynamics
 from cdident.field.model.system import Known, System
-from cdident.field.setup import SIDES, Setup
+from cdident.field.setup import LEFT, SIDES, Setup
 from cdident.statespace.arrays import Array
 
 # The prior deviation of what no sensor reads, in its natural scale.
 VAGUE = 10
-# A smoother measured end than this many steps allow would keep the filter from its steady state.
-STIFFEST = 25
+# A measured end is smoothed over at most so many steps, or the filter would never reach its steady
+# state.
+LONGEST_SMOOTHING = 25
 # An end that strays from a line by this share of its prior deviation is a line.
-STRAIGHT = 1e-7
+STRAIGHT_SHARE = 1e-7
 # Second differences over this many steps show an end's bends above its noise.
 BEND_STEPS = 3
 
@@ -39,7 +40,10 @@ class FreeNames(Component):
 
 
 class Prior(NamedTuple):
-    """A random end starts at `level`, give or take `deviation`. Its rate is per `step`."""
+    """What is assumed of a random end at first: it is at `level`, give or take `deviation`.
+
+    Its rate of change is counted per `step` of time.
+    """
 
     level: float
     deviation: float
@@ -65,7 +69,7 @@ class RandomEnd(Noise, Adaptive):
         return {self._name: Parameter(*self.roughness(setup, guess), title=title, role="noise")}
 
     def prior(self, setup: Setup) -> Prior:
-        """From the end's own sensor, or else from the nearest one."""
+        """Return the prior of the end, from its own sensor or else from the nearest one."""
         guide = self._guide(setup)
         read = guide[~np.isnan(guide)]
         level = float(read[0] if len(read) else np.nanmean(setup.values))
@@ -76,14 +80,14 @@ class RandomEnd(Noise, Adaptive):
         return Prior(level, VAGUE * setup.spread, setup.usual_step)
 
     def roughness(self, setup: Setup, guess: Guess) -> tuple[float, float, float]:
-        """Its start and its bounds."""
+        """Return the start, the lower bound and the upper bound of the search for the roughness."""
         _, deviation, step = self.prior(setup)
         bend = difference_rms(self._guide(setup)[:, None], 2, BEND_STEPS)
         bend /= setup.length if self._is_gradient(setup) else 1
-        least = STRAIGHT * deviation / setup.duration**1.5
+        least = STRAIGHT_SHARE * deviation / setup.duration**1.5
         if self.side in setup.end_sensors:
-            least = guess.white / STIFFEST**2 / step**1.5
-        start = max(max(bend, 10 * STRAIGHT * deviation) / (BEND_STEPS * step) ** 1.5, least)
+            least = guess.white / LONGEST_SMOOTHING**2 / step**1.5
+        start = max(max(bend, 10 * STRAIGHT_SHARE * deviation) / (BEND_STEPS * step) ** 1.5, least)
         return start, least, LOUDEST * max(start, deviation / step**1.5)
 
     def add_to(self, system: System, values: Values) -> None:
@@ -100,7 +104,10 @@ class RandomEnd(Noise, Adaptive):
             steps |= _with_weighted_noise(steps, system, self._noise(system, values), self.weights)
 
     def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
-        """Only an unknown end is adapted. A jump of one can be placed to about a step."""
+        """Weigh the noise of each step, so that a jump is placed to about a step.
+
+        Only an unknown end is adapted.
+        """
         K = len(model.setup.t)
         if self.side not in model.setup.problem.unknown_sides:
             return model, 0.0
@@ -128,8 +135,9 @@ class RandomEnd(Noise, Adaptive):
         return setup.problem.ends[SIDES[self.side]].kind == "second"
 
     def _guide(self, setup: Setup) -> Array:
+        """Return the readings that say most about this end: its own, or the nearest sensor's."""
         series = setup.measured[self.side]
-        return setup.values[:, -1 if self.side else 0] if series is None else series
+        return setup.values[:, 0 if self.side == LEFT else -1] if series is None else series
 
     def _prior(self, system: System) -> Prior:
         return system.memo(f"prior {self.side}", system.setup, lambda: self.prior(system.setup))
@@ -140,7 +148,7 @@ class RandomEnd(Noise, Adaptive):
         return W
 
     def _noise(self, system: System, values: Values) -> Array:
-        """The Q that this end adds to a step of each length, at a weight of 1."""
+        """Return the Q that this end adds to a step of each length, at a weight of 1."""
         return np.asarray(system.steps(self._intensity(system, values))["Q"])
 
 
@@ -184,15 +192,17 @@ class Waves(Noise):
 
 
 def difference_rms(columns: Array, order: int, lag: int = 1) -> float:
+    """Return the RMS of the differences of this order, over all the columns together."""
     differences = [np.diff(column[~np.isnan(column)][::lag], order) for column in columns.T]
     pooled = np.concatenate(differences)
     return float(np.sqrt(np.vdot(pooled, pooled) / max(len(pooled), 1)))
 
 
 def _with_weighted_noise(steps: Steps, system: System, noise: Array, weights: Array) -> Steps:
-    """The weights are rounded to powers of 2.
+    """Return the steps with `noise` added to the Q of each, times that step's weight.
 
-    The steps then share a few matrices, and the filter can settle wherever the end is calm.
+    The weights are rounded to powers of 2. The steps then share a few matrices, and the filter can
+    reach its steady state wherever the end is calm.
     """
     levels, regime = np.round(np.log2(weights)).astype(int), steps["regime"]
     codes = regime * (np.ptp(levels) + 1) + levels - levels.min()

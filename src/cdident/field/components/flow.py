@@ -23,22 +23,24 @@ from cdident.transport.blending import blended
 ROUGHNESS = "roughness_v"
 # Each step has its own matrices. This many entries take about 2 GB, with their copies.
 MAX_ENTRIES = 30_000_000
-# A walk is sought between straying by this share of the typical speed over the whole record, and
-# by this many in one step. Its search starts at this many in the record, freer than most flows.
-STEADY, WILDEST = 1e-6, 3
+# The bounds on a walk's roughness, in typical speeds. The calmest walk strays by LEAST_WANDER over
+# the whole record, and the roughest by MOST_WANDER in one step. The search starts at MOST_WANDER
+# over the record, which is freer than most flows.
+LEAST_WANDER, MOST_WANDER = 1e-6, 3
 # A history has settled when renewing it moves it by less than this share of its standard error.
-SETTLED = 0.2
-# A step of so many times that, one standard error, is taken whole. Of a longer one these are tried.
-LINEAR, STEP_SHARES = 5, (1, 1 / 2, 1 / 4)
+SETTLED_SHARE = 0.2
+# A renewal that moves the history by less than LINEAR_MOVE times that share, which is one standard
+# error, is taken whole. Of a longer one, each of the STEP_SHARES is tried.
+LINEAR_MOVE, STEP_SHARES = 5, (1, 1 / 2, 1 / 4)
 # A change of the velocity cannot be placed more closely than about so many steps.
-WIDTH = 3
+RESOLUTION_STEPS = 3
 
 
 class ChangingFlow(Component):
     """The base of a component that sets `system.flow`."""
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
-        """Each step gets its own F. The steady flow's noise will do, since v hardly changes it."""
+        """Give each step its own F. The steady flow's Q will do, since v hardly changes it."""
         if (K := len(system.setup.t)) > (most := MAX_ENTRIES // system.n**2):
             raise InputError(
                 f"a varying velocity can be followed over {most:,} times with these sensors, and "
@@ -56,7 +58,7 @@ class ChangingFlow(Component):
 
 @dataclass(frozen=True, eq=False)
 class KnownFlow(ChangingFlow):
-    """`flow` (K,) is what the velocity has beyond v, in the step up to each of the times `t`."""
+    """A known history of the velocity. `flow` (K,) is added to v in the step up to each of `t`."""
 
     t: Array
     flow: Array
@@ -76,11 +78,18 @@ class Linearisation:
 
 @dataclass(frozen=True, eq=False)
 class FlowWalk(Noise, Iterated, Adaptive):
-    """The velocity of the coming step as a state. The model needs a `KnownFlow` to linearise about.
+    """A velocity that walks at random, as a state that the smoother follows.
 
-    A random walk suits a flow that changes abruptly, and an `integrated` one a smooth flow. The
-    next kick is a state too, so that `weights` (K,) on its variance need no new noise matrix. With
-    a `tally`, so is the mean of v so far. One that `is_still` has no roughness.
+    The model also needs a `KnownFlow`, which is the history that the equation is linearised about.
+    The process noise of the next step is a state too, so that weights on it need no new Q.
+
+    Attributes:
+        about: The solution from which the effect of v on the field is computed.
+        integrated: Whether the acceleration walks, as suits a smooth flow. If not, the velocity
+            itself does, as suits an abrupt one.
+        weights: The factor (K,) on the variance of each step's process noise.
+        tally: Whether the mean of v so far is a further state.
+        is_still: Whether the roughness is held at zero.
     """
 
     about: Linearisation
@@ -94,16 +103,21 @@ class FlowWalk(Noise, Iterated, Adaptive):
         return ("v",)
 
     def states(self, setup: Setup) -> dict[str, int]:
-        return {"velocity": 1, "acceleration": self.integrated, "kick": 1, "mean": self.tally}
+        return {
+            "velocity": 1,
+            "acceleration": self.integrated,
+            "process noise": 1,
+            "mean": self.tally,
+        }
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         slow = self.roughness(setup, guess.values, setup.duration)
         fast = self.roughness(setup, guess.values, setup.usual_step)
-        level = Parameter(WILDEST * slow, STEADY * slow, WILDEST * fast, role="noise")
+        level = Parameter(MOST_WANDER * slow, LEAST_WANDER * slow, MOST_WANDER * fast, role="noise")
         return {ROUGHNESS: level.held_at(0.0) if self.is_still else level}
 
     def roughness(self, setup: Setup, values: Values, time: float) -> float:
-        """That at which the walk strays by a typical speed in this time."""
+        """Return the roughness at which the walk strays by a typical speed in this time."""
         return float(typical_speed(values, setup.length) / time ** (0.5 + self.integrated))
 
     def add_to(self, system: System, values: Values) -> None:
@@ -111,22 +125,22 @@ class FlowWalk(Noise, Iterated, Adaptive):
         system.A[v, change] = 1 / setup.usual_step
         system.x0[v] = values["v"]
         system.P0[v, v] = (VAGUE * typical_speed(values, setup.length)) ** 2
-        system.P0[change, change] = self._kick_size(setup, values) ** 2 * setup.duration
-        system.set_square(system.P0, "kick", 1.0)
+        system.P0[change, change] = self._noise_deviation(setup, values) ** 2 * setup.duration
+        system.set_square(system.P0, "process noise", 1.0)
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
         setup, F, G, profile = system.setup, steps["F"], steps["G"], system["profile"]
-        v, kick = system["velocity"].start, system["kick"].start
+        v, noise = system["velocity"].start, system["process noise"].start
         lengths, key = setup.filter_steps[setup.steps[1]], (self.about, system.scheme)
         effects = system.memo("effects of v", key, lambda: self._effects(system))
         B = np.zeros((len(F), system.n, 1))
         F[:, profile, v], B[:, profile, 0] = effects, -effects * velocities(system)[:, None]
-        # A kick drives the state before it, in the step after the one that drew it.
+        # The noise drives the state just before it in x, one step after it was drawn.
         weights = 1.0 if self.weights is None else np.roll(self.weights, 1)
-        F[:, kick - 1, kick] = self._kick_size(setup, values) * np.sqrt(weights * lengths)
-        F[:, kick, kick] = 0
+        F[:, noise - 1, noise] = self._noise_deviation(setup, values) * np.sqrt(weights * lengths)
+        F[:, noise, noise] = 0
         F[:, system["mean"], v] = (lengths / lengths.sum())[:, None]
-        draws = np.broadcast_to(np.eye(system.n)[:, [kick]], (*G.shape[:-1], 1))
+        draws = np.broadcast_to(np.eye(system.n)[:, [noise]], (*G.shape[:-1], 1))
         steps |= {"B": B, "u": np.ones(len(F)), "G": np.concatenate([G, draws], axis=-1)}
 
     def renewed(self, model: Model, values: Values) -> Renewal:
@@ -145,7 +159,7 @@ class FlowWalk(Noise, Iterated, Adaptive):
         smoothed = replace(setup, measured=tuple(measured))
         before = values["v"] + known.flow
         step = np.r_[found.mean[0, 0], found.mean[:-1, 0]] - before
-        move = float(np.sqrt(np.mean(step**2 / found.variance[:, 0]))) / SETTLED
+        move = float(np.sqrt(np.mean(step**2 / found.variance[:, 0]))) / SETTLED_SHARE
 
         def about(v: Array) -> Renewal:
             moved = {**values, "v": time_mean(setup, v)}
@@ -153,25 +167,29 @@ class FlowWalk(Noise, Iterated, Adaptive):
             walk = replace(self, about=Linearisation(flowing.exact.on(smoothed), moved))
             return Renewal(flowing.swapped(self, walk), moved, move)
 
-        if move < LINEAR:
+        if move < LINEAR_MOVE:
             return about(before + step)
         trials = (about(before + share * step) for share in STEP_SHARES)
         return min(trials, key=lambda one: one.model(one.values).total)
 
     def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
         def kicks(weights: Array) -> Kicks:
-            found = model.swapped(self, replace(self, weights=weights)).smoothed(values, "kick")
+            found = model.swapped(self, replace(self, weights=weights)).smoothed(
+                values, "process noise"
+            )
             return Kicks(found.mean[:, 0], found.variance[:, 0], found.neg_log_likelihood)
 
-        weights, price = adapted(kicks, len(model.setup.t), WIDTH)
+        weights, price = adapted(kicks, len(model.setup.t), RESOLUTION_STEPS)
         return model.swapped(self, replace(self, weights=weights)), price
 
-    def _kick_size(self, setup: Setup, values: Values) -> float:
-        """The deviation that the kicks of a unit of time add to the state that they drive."""
+    def _noise_deviation(self, setup: Setup, values: Values) -> float:
+        """Return the deviation that the process noise adds to the state it drives, in a unit of
+        time.
+        """
         return float(values[ROUGHNESS] * setup.usual_step**self.integrated)
 
     def _effects(self, current: System) -> Array:
-        """(K, n): the derivative of each step's last profile by its velocity, on this grid."""
+        """Return the derivative (K, n) of the profile after each step by that step's velocity."""
         model, scheme, setup = self.about.model, galerkin_of(current), current.setup
         system = model.system(self.about.values, scheme)
         states, ends = (part.series for part in model.medium.response(system))
@@ -183,24 +201,24 @@ class FlowWalk(Noise, Iterated, Adaptive):
 
 
 class ConstantFlow(Noise):
-    """What is left of a walk that the record does not call for."""
+    """A walk that the record does not call for. It only reports a roughness of zero."""
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         return {ROUGHNESS: Parameter(0.0, 0.0, 0.0, role="noise", fixed=True)}
 
 
 def most_times(model: Model, values: Values) -> int:
-    """Over how many this model could follow a walk of the velocity."""
+    """Return the largest number of times over which this model could follow a walk of v."""
     return MAX_ENTRIES // walking(model, values).system({**values, ROUGHNESS: 0.0}).n ** 2
 
 
 def walking(model: Model, values: Values) -> Model:
-    """The model with a walk of the velocity, about the flow that it has."""
+    """Add a walk of the velocity to a model, linearised about the flow that the model has."""
     if not model.of_kind(KnownFlow):
         model = model.plus(KnownFlow(model.setup.t, np.zeros(len(model.setup.t))))
     return model.plus(FlowWalk(Linearisation(model.exact, values)))
 
 
 def time_mean(setup: Setup, v: Array) -> float:
-    """Of values (K,) for the steps up to the times."""
+    """Return the mean over time of values (K,) that each hold in the step up to their time."""
     return float(np.average(v, weights=np.diff(setup.t, prepend=setup.start)))

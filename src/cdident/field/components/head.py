@@ -42,7 +42,7 @@ TRIALS, DECADES = 2000, 6
 
 
 def head_error(problem: Problem) -> float:
-    """The standard deviation of the head's offset before the fit, in the unit of length."""
+    """Return the standard deviation of the head's offset before the fit, in the unit of length."""
     return problem.fit.head_error or USUAL_HEAD_ERROR / METRES[problem.units.names[0]]
 
 
@@ -60,11 +60,17 @@ class DarcyFit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class HeadFlow(ChangingFlow):
-    """v is the velocity at the `mean` head, and rises by the swing for each `deviation` above it.
+    """A velocity that rises and falls with a measured head.
 
-    The head follows a smooth `curve` through the readings at the `times`, since their noise would
-    make K too low. `noise_share` is the share of the curve's variance that is still noise, and
-    `scatter` is the relative error that this noise causes in anything regressed on the curve.
+    v is the velocity at the mean head, and it rises by the swing for each deviation above that.
+
+    Attributes:
+        times: When the head was read.
+        curve: A smooth curve through its readings, whose noise would else make K too low.
+        mean: The mean of the curve.
+        deviation: Its standard deviation. It is infinite for a head that never changes.
+        noise_share: The share of the curve's variance that is still noise.
+        scatter: The relative error that this noise causes in the swing.
     """
 
     times: Array
@@ -76,7 +82,7 @@ class HeadFlow(ChangingFlow):
 
     @classmethod
     def through(cls, t: Array, head: Array) -> Self:
-        """From the readings (K,) of the head, in which NaN is missing."""
+        """Make the component from the readings (K,) of the head, in which NaN is missing."""
         t, head = t[~np.isnan(head)], head[~np.isnan(head)]
         if len(t) < FEWEST_HEADS:
             raise InputError(f"head: has under {FEWEST_HEADS} readings here; check the column")
@@ -90,7 +96,7 @@ class HeadFlow(ChangingFlow):
         return cls(t, curve, float(smooth.mean()), float(smooth.std()), share, scatter)
 
     def is_read(self, t: Array) -> Array:
-        """Whether the head is known at these times, which it is not in its own long gaps."""
+        """Mark the times at which the head is known, which it is not in its own long gaps."""
         step, after = np.median(np.diff(self.times)), np.searchsorted(self.times, t)
         padded = np.r_[-np.inf, self.times, np.inf]
         since, until = t - padded[after], padded[after + 1] - t
@@ -98,15 +104,15 @@ class HeadFlow(ChangingFlow):
         return np.asarray((since + until <= LONGEST_BRIDGE * step) | is_beside)
 
     def centred(self, setup: Setup) -> Self:
-        """The same with v as the mean velocity of this record."""
+        """Return the component with its `mean` set so that v is this record's mean velocity."""
         return replace(self, mean=time_mean(setup, self._in_steps(setup)))
 
     def standardised(self, setup: Setup) -> Array:
-        """(K,): the head in the step up to each time, in deviations above its mean."""
+        """Return the head (K,) in the step up to each time, in deviations above its mean."""
         return np.asarray((self._in_steps(setup) - self.mean) / self.deviation)
 
     def _in_steps(self, setup: Setup) -> Array:
-        """The mean head in each step. The curve says nothing within a long gap."""
+        """Return the mean head in each step. Within a long gap the curve says nothing."""
         before = np.r_[setup.start, setup.t[:-1]]
         is_gap = setup.t - before > LONGEST_BRIDGE * setup.usual_step
         ends = (self.curve(before) + self.curve(setup.t)) / 2
@@ -114,13 +120,13 @@ class HeadFlow(ChangingFlow):
         return np.asarray(np.where(is_gap, ends, simpson))
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
-        """The swing may be negative, so that a head with the wrong sign shows."""
+        """Let the swing be negative too, so that a head with the wrong sign shows."""
         speed = typical_speed({**setup.problem.equation.given, **guess.values}, setup.length)
         fastest = setup.length / setup.usual_step
         return {SWING: Parameter(0.0, -fastest, fastest, speed, role="nuisance")}
 
     def starts(self, setup: Setup, values: Values) -> list[list[Values]]:
-        """A strong swing sends the steady fit astray, so the medium's own scan is made again."""
+        """Scan the medium's candidates again, since a strong swing sends a steady fit astray."""
         medium = SpectralMedium(sought=setup.problem.equation.estimated)
         lines = [[values], *medium.gentle_starts(setup)]
         return [
@@ -161,7 +167,7 @@ class HeadFlow(ChangingFlow):
         deviation = self.deviation if np.isfinite(self.deviation) else 0.0
 
         def weighed(slope: Array) -> tuple[Array, Array, Array]:
-            """For each dv/dhead: the squared misfit, the best offset, and its variance."""
+            """Return the squared misfit, the best offset and its variance, for each dv/dhead."""
             # Noise in the head lessens the swing, by an amount that is itself in doubt.
             lost = slope * deviation * self.noise_share
             misses = v.estimate - slope * self.mean, swing.estimate - slope * deviation + lost

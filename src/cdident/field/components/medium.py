@@ -29,15 +29,16 @@ from cdident.statespace.arrays import Array
 from cdident.transport.layering import UNIFORM, Layering
 from cdident.transport.spectral import Galerkin
 
-# The ranges reach far beyond what a record resolves: from a rate of this many changes in a step to
-# this share of one in the whole record, and up to this Peclet number.
+# The bounds of the search reach far beyond what a record resolves. The fastest rate makes FASTEST
+# changes in one step, and the slowest makes SLOWEST of one change in the whole record.
 FASTEST, SLOWEST, MAX_PECLET = 100, 1e-6, 5000
 # From a solute that most of the pores exclude to one that hardly moves.
 RETARDATIONS = (1e-2, 1e6)
 # A velocity is known if its error is below its size, or below that of this Peclet number.
 SMALL_PECLET = 5
-# The candidates of a line share a Peclet number. Their crossing times are a factor apart, up to so
-# many records long. A front must be met nearly on time, and a diffusive response need not.
+# The candidates of a line share a Peclet number. A scan is the ratio between their crossing times,
+# and the longest of those in lengths of the record. A front must be met nearly on time, and a
+# diffusive response need not.
 DIFFUSION_SCAN, FRONT_SCAN, MOST_CANDIDATES = (3.0, 100), (1.5, 5), 40
 # The Peclet number of a front's candidates. The first grid still resolves it.
 FRONT_PECLET = 30
@@ -56,10 +57,10 @@ _galerkin = lru_cache(maxsize=16)(Galerkin)
 
 @dataclass(frozen=True)
 class SpectralMedium(Medium, Iterated):
-    """Sensors may be anywhere, and read at any times. A fit estimates what is `sought`.
+    """The medium on the spectral scheme, where sensors may be anywhere and read at any times.
 
-    To seek alpha is to seek that of each layer that is not `stated`, and any interface that can
-    move.
+    A fit estimates the coefficients that are `sought`. To seek alpha is to seek that of each layer
+    that is not `stated`, and any interface that can move.
     """
 
     layering: Layering = UNIFORM
@@ -109,7 +110,7 @@ class SpectralMedium(Medium, Iterated):
         return {name: replace(one, unit=unit_of(name, length, time)) for name, one in found.items()}
 
     def implied(self, setup: Setup) -> dict[str, Implied]:
-        """The alpha of the whole and, given the heat capacities, Darcy flux and conductivity."""
+        """Return the alpha of all layers together, the Darcy flux and the heat conductivity."""
         problem, layering, found = setup.problem, self.layering, {}
         length, time, _ = problem.units.names
         if layering.alphas:
@@ -142,7 +143,11 @@ class SpectralMedium(Medium, Iterated):
         return {x: "" for x in rates if found[x].half_width > abs(found[x].estimate) / 2}
 
     def starts(self, setup: Setup, values: Values) -> list[list[Values]]:
-        """The flow that the mean profile suggests comes first, then diffusion, and then fronts."""
+        """Return lines of candidates, each of one Peclet number and of many crossing times.
+
+        The flow that the mean profile suggests comes first, then pure diffusion, and then a front
+        in each direction.
+        """
         L, given = setup.length, setup.problem.equation.given
         sought = {*self.sought, *(self.layering.alphas if "alpha" in self.sought else ())}
         held = {name: x for name, x in given.items() if name not in sought or name in self.stated}
@@ -160,11 +165,13 @@ class SpectralMedium(Medium, Iterated):
         return lines
 
     def gentle_starts(self, setup: Setup) -> list[list[Values]]:
-        """The same without the two lines of fronts."""
+        """Return the lines of `starts` without the two of fronts."""
         return self.starts(setup, {})[: -2 if "v" in self.sought else None]
 
     def relayered(self, setup: Setup, layering: Layering, values: Values) -> tuple[Self, Values]:
-        """A medium with other layers, all sought, and the values that give it the same alpha(x)."""
+        """Return a medium with other layers, all sought, and values that keep its alpha(x) as it
+        is.
+        """
         edges = np.array([setup.domain[0], *layering.interfaces, setup.domain[1]])
         places = np.array(layering.knots) if layering.knots else (edges[1:] + edges[:-1]) / 2
         alphas = self.layering.moved(values).diffusivity(values, places).tolist()
@@ -178,8 +185,8 @@ class SpectralMedium(Medium, Iterated):
             return Renewal(model, values, 0.0)
         alpha = layering.diffusivity(values, np.array(setup.domain))[1]
         capacity = value_of(values, "retardation") * value_of(values, "mobile_fraction")
-        against_flow = response.FORGOTTEN * alpha / values["v"] if values["v"] > 0 else np.inf
-        in_time = np.sqrt(response.FORGOTTEN * alpha * setup.duration / capacity)
+        against_flow = response.DECAY_EXPONENT * alpha / values["v"] if values["v"] > 0 else np.inf
+        in_time = np.sqrt(response.DECAY_EXPONENT * alpha * setup.duration / capacity)
         reach = float(np.clip(min(against_flow, in_time) / setup.length, *REACHES) * setup.length)
         if (move := abs(np.log(reach / layering.reach)) / np.log(REACH_SLACK)) >= 1:
             model = replace(model, medium=replace(self, layering=replace(layering, reach=reach)))
@@ -227,7 +234,11 @@ def spectral_medium(model: Model) -> SpectralMedium:
 
 
 def far_from(values: Values, sought: Mapping[str, Parameter]) -> dict[str, float]:
-    """Values ten times different: no flow and another alpha if that is `sought`, else the first."""
+    """Return values far from these, for a second start.
+
+    They have no flow and an alpha that is ten times different. If alpha is not `sought`, the first
+    parameter that is sought is made ten times larger.
+    """
     if alphas := [name for name in sought if family(name) == "alpha"]:
         factor = 10 if 20 * values[alphas[0]] < sought[alphas[0]].upper else 1 / 10
         return dict.fromkeys(sought.keys() & {"v", "k"}, 0.0) | {
@@ -238,17 +249,18 @@ def far_from(values: Values, sought: Mapping[str, Parameter]) -> dict[str, float
 
 
 def darcy_factor(problem: Problem) -> float | None:
-    """The Darcy flux over v, if the problem says how much the medium stores."""
+    """Return the Darcy flux over v, or None unless the problem says how much the medium stores."""
     if heat := problem.capacities:
         return heat.bulk / heat.water
     return problem.equation.layers[0].water_content if problem.equation.layers else None
 
 
 def _steady_peclet(setup: Setup) -> list[float]:
-    """That of the steady profile through the sensors' means, if that says more than their changes.
+    """Return the Peclet number of the steady profile through the sensors' means, as a list of one.
 
-    The closed form is Bredehoeft and Papadopulos's (1965). Against a strong flow little else
-    reaches the sensors, and no other candidate is near enough.
+    The list is empty if the means say less than the changes do. The closed form is Bredehoeft and
+    Papadopulos's (1965). Against a strong flow little else reaches the sensors, and no other
+    candidate is near enough.
     """
     if len(setup.end_sensors) < 2 or np.isnan(setup.readings).all(axis=0).any():
         return []

@@ -32,11 +32,16 @@ END_OFFSET_SHARE = 0.1
 
 
 class Noise(Component):
+    """The base of every component that describes random errors."""
+
     is_noise = True
 
 
 def noise_level(start: float, spread: float, title: str, given: float | None = None) -> Parameter:
-    """`spread` is that of the readings, in the unit of the level. A `given` one is not sought."""
+    """Return the parameter for a level of noise. A level that is `given` is not sought.
+
+    `spread` is that of the readings, in the unit of the level.
+    """
     level = Parameter(
         start, QUIETEST * spread, LOUDEST * max(start, spread), title=title, role="noise"
     )
@@ -44,6 +49,8 @@ def noise_level(start: float, spread: float, title: str, given: float | None = N
 
 
 class WhiteNoise(Noise):
+    """Errors that are independent from one reading to the next, of one size for all the sensors."""
+
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         return {"white": noise_level(guess.white, setup.spread, "White noise of a sensor")}
 
@@ -74,21 +81,24 @@ class Drift(Noise):
 
 @dataclass(frozen=True)
 class ProportionalNoise(Noise):
-    """White noise that grows with a fitted curve of this `peak`, by a share up to `most`."""
+    """White noise in proportion to a fitted curve of this `peak`, at a ratio of up to `most`."""
 
     peak: float
     most: float
 
     @classmethod
     def of(cls, residuals: Array, signal: Array) -> Self:
-        """Noise makes the steps between residuals larger than itself, and misfit does not."""
+        """Bound the ratio by the differences of successive residuals.
+
+        Noise makes those differences larger than the residuals themselves, and a misfit does not.
+        """
         read, peak = ~np.isnan(residuals.T), float(np.abs(signal).max())
         steps, level = np.diff(residuals.T[read]), signal.T[read][1:] / (peak or 1)
         share = np.linalg.norm(steps * level) / (np.linalg.norm(signal.T[read][1:] * level) or 1)
         return cls(peak, max(float(share), QUIETEST))
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
-        """It starts at half the other white noise, at the peak. The curve is taken as exact."""
+        """Start the ratio where it gives half the other white noise at the peak."""
         start = guess.white / max(self.peak, guess.white) / 2
         return {
             "relative_noise": Parameter(start, QUIETEST * self.most, self.most, role="noise"),
@@ -101,7 +111,7 @@ class ProportionalNoise(Noise):
 
 @dataclass(frozen=True)
 class StatedNoise(Noise):
-    """Of the variances that the problem gives, and with this `correlation` from step to step."""
+    """Noise of the variances that the problem gives, with this `correlation` from step to step."""
 
     correlation: float = 0.0
 
@@ -180,17 +190,18 @@ class InitialError(Noise):
 
 
 def with_slow_errors_scaled(values: Values, share: float) -> dict[str, float]:
+    """Return the values with the drift and the error of the model multiplied by `share`."""
     return {**values, **{name: share * values[name] for name in ("drift", "model_error")}}
 
 
 def with_some_drift(setup: Setup, values: Values) -> dict[str, float]:
-    """Values in which a tenth of the white noise's variance is a drift over ten steps instead."""
+    """Return values in which a tenth of the white noise's variance is a drift over ten steps."""
     white, memory = values["white"], 10 * setup.usual_step
     return {"white": white * np.sqrt(0.9), "drift": white * np.sqrt(0.1), "drift_time": memory}
 
 
 def _add_drift(system: System, variance: Array | float, memory: float) -> None:
-    """An Ornstein-Uhlenbeck process for each sensor. At even steps it is AR(1)."""
+    """Add an Ornstein-Uhlenbeck process to each sensor. At even steps it is AR(1)."""
     system.set_square(system.A, "drift", -1 / memory)
     system.set_square(system.W, "drift", 2 * variance / memory)
     system.set_square(system.P0, "drift", variance)
@@ -203,6 +214,6 @@ def _add_to_readings(system: System, state: str) -> None:
 
 
 def _smooth_covariance(system: System) -> Array:
-    """That of a random profile of variance 1, correlated over the spacing of the sensors."""
+    """Return the covariance of a random profile of variance 1 that is smooth between sensors."""
     spacing = system.setup.length / (len(system.setup.names) + 1)
     return system.once("smooth covariance", lambda: galerkin_of(system).smooth_covariance(spacing))

@@ -25,16 +25,19 @@ FASTEST_TRIED = 100
 
 @dataclass(frozen=True)
 class GridMedium(Medium):
-    """The record has a row for each of the times 0..K. A fit estimates what is `sought`.
+    """The medium on finite differences. A fit estimates the coefficients that are `sought`.
 
-    The known ends are the filter's input. Their response could not be subtracted instead, since
-    it overflows wherever trial coefficients make the scheme unstable.
+    The record has a row for each of the times 0..K. The known ends are the filter's input. Their
+    response cannot be subtracted instead, since it overflows wherever trial coefficients make the
+    scheme unstable.
     """
 
     sought: tuple[str, ...] = ()
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
-        """Up to twice the explicit scheme's limit of stability, on which the truth may lie."""
+        """Bound them at twice the explicit scheme's limit of stability, since the truth may be on
+        it.
+        """
         for name in set(self.sought) - set(ON_GRID):
             raise InputError(
                 f"equation.unknown: this scheme has no {name}; use the spectral scheme"

@@ -8,7 +8,7 @@ import numpy as np
 from cdident.estimation.unknowns import Values
 from cdident.field.model.component import Component, Guess, Parameter
 from cdident.field.model.system import System
-from cdident.field.setup import Setup
+from cdident.field.setup import LEFT, Setup
 
 # A scale may stand for any change of units.
 LARGEST_SCALE = 1e20
@@ -50,7 +50,7 @@ class Scale(Component):
 
 
 class Background(Component):
-    """A level under all the readings, also those of a measured end."""
+    """A level under all the readings, including those of a measured end."""
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
         read = setup.readings[:, setup.noisy_sensors].T
@@ -65,10 +65,13 @@ class Background(Component):
 
 
 def _level_without_tracer(system: System) -> float:
-    """The initial level, unless the inlet ends up lower, as when it leaches a column."""
+    """Return the level on which a scale does not act.
+
+    That is the initial level, unless the inlet ends up lower, as when it leaches a column.
+    """
     setup, inlet = system.setup, system.setup.problem.left
     level = float(system.initial(setup.domain[0]))
-    if 0 in setup.end_sensors or not inlet.value or inlet.kind == "second":
+    if LEFT in setup.end_sensors or not inlet.value or inlet.kind == "second":
         return level
     return min(level, float(setup.problem.evaluate(inlet.value, system.free, t=setup.t[-1:])[0]))
 
@@ -78,6 +81,7 @@ def offset_name(sensor: int) -> str:
 
 
 def offset(setup: Setup, sensor: int, start: float, fixed: bool) -> Parameter:
+    """Return the parameter for one sensor's offset."""
     return Parameter(
         start,
         -np.inf,

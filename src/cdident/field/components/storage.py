@@ -16,8 +16,9 @@ from cdident.problem.coefficients import STORAGE, family, typical_speed, unit_of
 FRACTION_RANGE = (1e-3, 1 - 1e-4)
 # The mobile fractions that are tried, each with these numbers of exchanges on the way.
 FRACTIONS, EXCHANGES = (0.85, 0.5, 0.2), (0.1, 0.3, 1, 3, 10, 30)
-# With more exchanges on the way the two regions act as one, and with fewer the second is a sink.
-FAST, SLOW = 10, 0.1
+# With more than FAST_EXCHANGES on the way, the two regions act as one. With fewer than
+# SLOW_EXCHANGES, the second is only a sink.
+FAST_EXCHANGES, SLOW_EXCHANGES = 10, 0.1
 # Each has the unit of this coefficient. The first two are CXTFIT's, and the others OTIS's.
 EQUIVALENTS = {
     "beta": "mobile_fraction",
@@ -31,7 +32,10 @@ EQUIVALENTS = {
 
 @dataclass(frozen=True)
 class Storage(Component):
-    """A fit estimates what is `sought`. Unless it `exchanges`, it only takes up room."""
+    """A storage zone, of which a fit estimates what is `sought`.
+
+    Unless it `exchanges` solute with the mobile region, it only takes up room.
+    """
 
     sought: tuple[str, ...] = STORAGE
     exchanges: bool = True
@@ -72,7 +76,7 @@ class Storage(Component):
         return [[_start(setup, values, x, omega) for omega in EXCHANGES] for x in fractions]
 
     def implied(self, setup: Setup) -> dict[str, Implied]:
-        """The same in the terms of CXTFIT and OTIS. Each is positive, so a velocity is a speed."""
+        """Return the storage in the terms of CXTFIT and OTIS. Each is positive, and uses |v|."""
         return {
             name: Implied(
                 like if name == "beta" else partial(_equivalent, setup, name),
@@ -88,22 +92,23 @@ class Storage(Component):
             return {}
         low, high = found["omega"].ci95
         why = "the curves do not tell storage from dispersion; sample the tail for longer"
-        if high > FAST:
+        if high > FAST_EXCHANGES:
             why = "the exchange may be so fast that both regions act as one; fit one region"
-        elif low < SLOW:
+        elif low < SLOW_EXCHANGES:
             why = "the exchange may be so slow that no tracer comes back; sample for longer"
         return dict.fromkeys(vague & {"v", "alpha", *STORAGE}, why)
 
 
 def _travel_length(setup: Setup) -> float:
-    """From the left end to the farthest sensor."""
+    """Return the distance from the left end to the farthest sensor."""
     return float(setup.positions.max() - setup.domain[0]) or setup.length
 
 
 def _start(setup: Setup, plain: Values, fraction: float, omega: float) -> dict[str, float]:
-    """Storage takes over half the spreading of one region, and the front stays on time.
+    """Turn the values of a fit with one region into starting values for two.
 
-    If the exchange is slow, only the mobile region delays the front.
+    Storage takes over half of the spreading, and the front stays on time. If the exchange is slow,
+    only the mobile region delays the front.
     """
     estimated, length = setup.problem.equation.estimated, _travel_length(setup)
     delay = fraction + (1 - fraction) * omega / (1 + omega)

@@ -19,7 +19,7 @@ from cdident.field.components.sensors import offset
 from cdident.field.model.component import Component, Geometry, Guess, Parameter, Steps
 from cdident.field.model.model import Model
 from cdident.field.model.system import System
-from cdident.field.setup import Setup
+from cdident.field.setup import LEFT, Setup
 from cdident.problem.units import SECONDS
 from cdident.statespace.arrays import Array
 from cdident.transport.layering import FLOODED
@@ -28,12 +28,12 @@ from cdident.transport.layering import FLOODED
 # that is about half a day, beyond which early cannot be told from late.
 LONGEST_DELAY = 3
 # A sensor, or the bed, is sought within this share of the gap to the next sensor.
-WITHIN_GAP = 0.9
+MOST_OF_GAP = 0.9
 # The bed moves by at least this share of that gap, since a thinner layer would spoil the grid.
 LEAST_SCOUR = 0.02
 # A trouble below this share of its scale is within any sensor's tolerance. For a daily wave that is
 # about two minutes, and for a gap of 5 cm it is half a millimetre.
-SLIGHT = 0.01
+SLIGHT_SHARE = 0.01
 # A slow sensor reads a mean of the past, with exponential weights. The Gauss-Laguerre rule of four
 # points gives it to a thousandth, for any wave whose period is ten response times or more.
 _AGES, _WEIGHTS = np.polynomial.laguerre.laggauss(4)
@@ -42,7 +42,7 @@ END_OFFSET = "offset of the left end"
 
 @dataclass(frozen=True, kw_only=True)
 class Trouble(Component, ABC):
-    """`held` has the values of its parameters by name, if they are not to be sought."""
+    """The base of a fault of the probe. `held` fixes some of its parameters at values, by name."""
 
     # Its name in `--allow`.
     kind: ClassVar[str]
@@ -51,15 +51,16 @@ class Trouble(Component, ABC):
 
     @abstractmethod
     def unknowns(self, setup: Setup) -> dict[str, Parameter]:
-        """Its parameters. The first is its size."""
+        """Return its parameters, whether held or not. The first is its size."""
 
     @abstractmethod
-    def in_words(self, setup: Setup, values: Values) -> str: ...
+    def in_words(self, setup: Setup, values: Values) -> str:
+        """Describe it to the user, for these values."""
 
     @property
     @abstractmethod
     def subject(self) -> str:
-        """What it concerns. No model needs two troubles with the same subject."""
+        """What it concerns, such as one sensor's clock. No model needs two with one subject."""
 
     @property
     def lasts(self) -> bool:
@@ -67,14 +68,18 @@ class Trouble(Component, ABC):
         return True
 
     def for_likelihood(self, values: Values) -> Self:
-        """In the form that suits the Kalman likelihood, once least squares has found `values`."""
+        """Return it in the form that suits the Kalman filter, once least squares has found
+        `values`.
+        """
         return self
 
     def is_slight(self, setup: Setup, values: Values) -> bool:
+        """Tell whether its size is within any sensor's tolerance."""
         name, size = next(iter(self.unknowns(setup).items()))
-        return abs(size.encode(values[name]) - size.encode(size.start)) < SLIGHT
+        return abs(size.encode(values[name]) - size.encode(size.start)) < SLIGHT_SHARE
 
     def finding(self, setup: Setup, values: Values) -> str:
+        """Describe it to the user, or say that it is too slight to be a fault."""
         if not self.is_slight(setup, values):
             return self.in_words(setup, values)
         title = next(iter(self.unknowns(setup).values())).title
@@ -85,15 +90,16 @@ class Trouble(Component, ABC):
         return own | {name: own[name].held_at(value) for name, value in self.held}
 
     def held_at(self, setup: Setup, values: Values) -> Self:
+        """Return it with all its parameters fixed at these values."""
         return replace(self, held=tuple((name, values[name]) for name in self.unknowns(setup)))
 
 
 @dataclass(frozen=True)
 class Lag(Trouble):
-    """A first-order response, of one `sensor` or else of all but the leftmost alike.
+    """A sensor that responds slowly, to first order. Without a `sensor`, all but the leftmost do.
 
     Undoing a lag amplifies the noise, which counts against it. So unless it is to be `undone`, a
-    lag of all but one is made up for by slowing that one down.
+    lag of all but one sensor is made up for by slowing that one down.
     """
 
     kind = "lag"
@@ -110,7 +116,9 @@ class Lag(Trouble):
         return {self.subject: replace(_delay(setup, title), lower=0.0)}
 
     def for_likelihood(self, values: Values) -> Self:
-        """That likelihood would reward any lag that makes the top sensor's course smoother."""
+        """Undo the lag, since the filter would reward any lag that smooths the top sensor's
+        readings.
+        """
         return replace(self, undone=True)
 
     def add_to(self, system: System, values: Values) -> None:
@@ -220,8 +228,8 @@ class Position(Trouble):
         x = float(setup.stated_positions[self.sensor])
         below, above = _gaps_around(setup, x)
         low, high = (
-            x - min(WITHIN_GAP * below, self.within),
-            x + min(WITHIN_GAP * above, self.within),
+            x - min(MOST_OF_GAP * below, self.within),
+            x + min(MOST_OF_GAP * above, self.within),
         )
         gap = min(below, above)
         title = f"Position of the sensor stated at {_stated(setup, self.sensor)}"
@@ -266,6 +274,7 @@ class Scour(Trouble):
 
     @classmethod
     def known(cls, at: float, depth: float, fills: bool) -> Self:
+        """Return a bed that moves at a known time and by a known depth, for a simulation."""
         word = cls(at, fills)._word
         return cls(at, fills, held=((f"{word}_depth", depth), (f"{word}_time", at)))
 
@@ -280,7 +289,7 @@ class Scour(Trouble):
     def unknowns(self, setup: Setup) -> dict[str, Parameter]:
         gap, length = _gaps_around(setup, setup.domain[0])[1], setup.problem.units.names[0]
         word, bounds = self._word.capitalize(), (setup.t[0], setup.t[-1])
-        depth = Parameter(gap / 3, LEAST_SCOUR * gap, WITHIN_GAP * gap, gap, unit=length)
+        depth = Parameter(gap / 3, LEAST_SCOUR * gap, MOST_OF_GAP * gap, gap, unit=length)
         when = Parameter(self.about, *bounds, setup.time_scale, role="nuisance")
         return {
             f"{self._word}_depth": replace(depth, title=f"{word} depth"),
@@ -291,10 +300,10 @@ class Scour(Trouble):
 
     def is_slight(self, setup: Setup, values: Values) -> bool:
         name, size = next(iter(self.unknowns(setup).items()))
-        return size.encode(values[name]) < size.encode(size.lower) + SLIGHT
+        return size.encode(values[name]) < size.encode(size.lower) + SLIGHT_SHARE
 
     def for_likelihood(self, values: Values) -> Self:
-        """The time is held, since the likelihood has a kink at every reading."""
+        """Hold the time fixed, since the likelihood has a kink at every reading."""
         return replace(self, held=((name := f"{self._word}_time", values[name]),))
 
     def reshaped(self, setup: Setup, geometry: Geometry, values: Values) -> Geometry:
@@ -308,7 +317,10 @@ class Scour(Trouble):
         system.offsets[:, 0] += values[END_OFFSET]
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
-        """The step in which the bed moves is a blend. A varying flow makes its own steps."""
+        """Give the steps before and after the move their own matrices, and blend the one between.
+
+        A varying flow makes its own steps, and includes this.
+        """
         if system.flow is not None or system.flooded is None:
             return
         wet = system.steps(system.W, system.coefficients | {FLOODED: 1.0})
@@ -334,9 +346,9 @@ def troubles_of(model: Model) -> list[Trouble]:
 
 
 def lasting_troubles(setup: Setup) -> Iterator[Trouble]:
-    """Those that this record's sensors may have had from start to end."""
+    """Yield the troubles that this record's sensors may have had from start to end."""
     sensors = np.flatnonzero(~np.isnan(setup.stated_positions)).tolist()
-    if len(sensors) == setup.sensor_count > 1 and 0 in setup.end_sensors:
+    if len(sensors) == setup.sensor_count > 1 and LEFT in setup.end_sensors:
         yield Lag()
     for kind in (Lag, Clock):
         yield from map(kind, sensors)
@@ -351,7 +363,7 @@ def _delay(setup: Setup, title: str) -> Parameter:
 
 
 def _gaps_around(setup: Setup, x: float) -> tuple[float, float]:
-    """To the next place on the left and on the right. An outermost place has one gap for both."""
+    """Return the gaps to the next place on the left and on the right. An outermost one has one."""
     places = np.unique([*setup.domain, *setup.positions])
     gaps, i = np.pad(np.diff(places), 1, "edge"), np.searchsorted(places, x)
     return float(gaps[i]), float(gaps[i + 1])
@@ -366,7 +378,7 @@ def _length(setup: Setup, x: float) -> str:
 
 
 def _rounded(x: float, length: float) -> float:
-    """To three digits of the domain's length."""
+    """Round a position to three digits of the domain's length."""
     return round(x, 2 - int(np.floor(np.log10(length))))
 
 

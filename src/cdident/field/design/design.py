@@ -32,13 +32,24 @@ def design_experiment(
     progress: Progress = silent,
     components: Iterable[Component] = (),
 ) -> Design:
-    """What the problem's sensors would tell about its coefficients, and where they do best.
+    """Work out how well sensors would give the coefficients, and where they would do best.
 
-    The problem states what is expected: the coefficients, the initial profile, the noise and a
-    formula for each end, also for one marked `known: false`. `sensors` is how many to place, by
-    default as many as it has, and `between` keeps them to a part of the domain. The best places
-    make the determinant of the Fisher information greatest. `components` are your own additions to
-    the model, whose parameters are allowed for.
+    The best places make the determinant of the Fisher information greatest.
+
+    Args:
+        problem: What you expect: the coefficients, the initial profile, the noise, a first choice
+            of sensors, and a formula for each end, also for one marked `known: false`.
+        sensors: How many to place. By default, as many as the problem has.
+        between: The part of the domain to keep them in.
+        progress: A function that is told what is being done.
+        components: Your own additions to the model, whose parameters are allowed for.
+
+    Returns:
+        The expected standard errors for the given sensors and for the best layout, in the problem's
+        units.
+
+    Raises:
+        InputError: If the problem lacks something that a design needs, or is too large.
     """
     _check(problem, own := checked_components(components))
     plan = Plan(problem, own)
@@ -68,7 +79,7 @@ def design_experiment(
 
 
 def _with_candidates(problem: Problem, between: tuple[float, float] | None) -> Problem:
-    """A sensor at every place that is considered, each with the mean variance."""
+    """Return the problem with a sensor at every place that is considered, of the mean variance."""
     a, b = problem.domain.x
     low, high = between or (a, b)
     if not a <= low < high <= b:

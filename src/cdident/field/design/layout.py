@@ -15,10 +15,15 @@ _RESOLVED = 1e-10
 
 @dataclass(frozen=True)
 class Layout:
-    """Sensors at `positions`, and the Cramer-Rao standard error of each parameter.
+    """One choice of sensors, and the errors that it would give.
 
-    `joint_error` is the geometric mean of the semi-axes of the coefficients' error ellipse, each
-    relative to its scale. All are infinite if the sensors cannot identify the parameters.
+    The errors are infinite if the sensors cannot identify the parameters.
+
+    Attributes:
+        positions: Where the sensors are.
+        stderr: The Cramer-Rao bound on each parameter's standard error.
+        joint_error: The geometric mean of the semi-axes of the coefficients' error ellipse, each
+            relative to its scale.
     """
 
     positions: tuple[float, ...]
@@ -27,11 +32,12 @@ class Layout:
 
 
 def given_layout(problem: Problem) -> Layout:
-    """That of the problem's own sensors."""
+    """Judge the problem's own sensors."""
     return layout_of(Precision(Plan(problem), problem), range(len(problem.positions)))
 
 
 def layout_of(precision: Precision, chosen: Sequence[int]) -> Layout:
+    """Judge a choice among the candidates, by their indices."""
     parameters, information = precision.information(chosen)
     values, axes = np.linalg.eigh(information)
     errors, joint = np.full(len(values), np.inf), np.inf

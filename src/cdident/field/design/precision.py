@@ -39,22 +39,22 @@ class Plan:
             self.values = dict(optimise(self.model(problem, noisy), guess, only=is_noise).values)
 
     def model(self, problem: Problem, readings: Array) -> Model:
-        """That of other sensors, with these readings (K + 1, m) after the first."""
+        """Return the model of a problem with other sensors, for these readings (K + 1, m)."""
         setup = planned_setup(problem, np.vstack([readings[:1] * np.nan, readings[1:]]))
         stated = stated_model(setup, problem.equation.estimated, self._components)
         return replace(stated, degree=self.degree).plus(*_planned_noise(setup))
 
     def as_read(self, model: Model) -> Array:
-        """The model's readings, with the gains and the offsets that are expected."""
+        """Return the model's readings with the gains and the offsets that are expected."""
         system = model.system(model.starting(Guess(self.values)))
         return np.asarray(system.gains * model.setup.values + system.offsets)
 
 
 class Precision:
-    """The sensors of `candidates` are those to choose from.
+    """The Fisher information of any choice among the sensors of a problem, the `candidates`.
 
-    The information is what the predicted means give along the noise-free readings. So it is about
-    the experiment as the problem states it, and allows for all that the estimator leaves open: the
+    It is the information in the predicted means along the noise-free readings. So it is about the
+    experiment as the problem states it. It allows for all that the estimator leaves open: the
     initial profile, the unknown ends, and every parameter of the model.
     """
 
@@ -63,7 +63,7 @@ class Precision:
         self._readings, self._memo = true_readings(candidates), Memo()
 
     def information(self, chosen: Sequence[int]) -> tuple[dict[str, Parameter], Array]:
-        """The parameters that are not noise, and their information in units of their scales."""
+        """Return the parameters that are not noise, and their information in scaled units."""
         problem, plan = self.problem, self._plan
         chosen = sorted(chosen, key=lambda i: problem.positions[i])
         lists = {key: getattr(problem.sensors, key) for key in ("nodes", "positions", "variance")}
@@ -84,7 +84,7 @@ class Precision:
 
 
 def planned_degree(problem: Problem) -> int:
-    """The lowest at which the grid's error is well below the noise."""
+    """Return the lowest degree at which the grid's error is well below the noise."""
     if not problem.scheme.is_refinable:
         return problem.scheme.degree or DEGREES[0]
 

@@ -17,10 +17,19 @@ from cdident.statespace.arrays import Array
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design(ProblemResult):
-    """The problem's own sensors are `given`, and `best` are the best found among `candidates`.
+    """The errors to expect of an experiment, and the best places for its sensors.
 
-    Row i of `moved` holds the joint error with sensor i of `best` at each candidate instead, and
-    NaN where another sensor is. `exhaustive` says that every layout was tried.
+    Attributes:
+        problem: The experiment.
+        structure: Whether its scheme is stable, and its state observable.
+        given: The errors with the problem's own sensors.
+        best: The best layout that was found, or None if none identifies the coefficients.
+        exhaustive: Whether every layout was tried.
+        candidates: The places that were considered.
+        moved: In row i, the joint error with sensor i of `best` at each candidate instead. It is
+            NaN where another sensor is.
+        units: The unit of each parameter.
+        checks: The checks behind the `warnings`.
     """
 
     _title = "Expected errors of layouts of sensors"
@@ -59,7 +68,7 @@ class Design(ProblemResult):
         ]
 
     def rows(self) -> list[tuple[str, ...]]:
-        """The header, then a row for each layout."""
+        """Return the header, and then a row for each layout."""
         names = (f"{x} ({unit})" if unit else x for x, unit in self.units.items())
         rows = [("sensors", "at x", *(f"stderr of {name}" for name in names))]
         for name, layout in self.layouts.items():
@@ -82,7 +91,7 @@ class Design(ProblemResult):
         yield from ("\n".join(self.remarks()), aligned(self.rows()), self.search_remark())
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON, with None for an infinite error."""
+        """Return the result ready for JSON, with None for an infinite error."""
         layouts = {
             name: {
                 "positions": layout.positions,

@@ -16,11 +16,19 @@ ROUND_OFF = 1e-9
 
 @dataclass(frozen=True)
 class Structure:
-    """`spectral_radius` is the factor by which a step changes the slowest mode.
+    """What the scheme and the sensors allow, whatever the noise.
 
-    The rest is about the Gillijns-De Moor filters on finite differences, for the unknown ends or
-    else for both: the nodes at which the `rank_condition` lacks a sensor and, if it holds, the
-    modulus of the `largest_zero`, which must not exceed 1.
+    The last three attributes concern the Gillijns-De Moor filters on finite differences, for the
+    unknown ends or else for both.
+
+    Attributes:
+        scheme: The kind of scheme.
+        stable: Whether it is stable.
+        spectral_radius: The factor by which a step changes the slowest mode.
+        observable: Whether the sensors observe the whole state.
+        rank_condition: Whether the filters' condition on the sensors holds.
+        missing_nodes: The nodes at which that condition lacks a sensor.
+        largest_zero: The modulus of the largest invariant zero, which must not exceed 1.
     """
 
     scheme: str

@@ -18,9 +18,13 @@ SHOWN = ("v", "darcy_flux", "alpha", "hydraulic_conductivity")
 
 @dataclass(frozen=True)
 class ProbeFit:
-    """One probe's `summary`, which is its fit's `to_dict()`, or else the `error` that stopped it.
+    """The outcome for one probe of a campaign.
 
-    `notes` are the user's own columns of the table of probes.
+    Attributes:
+        name: Its name in the table of probes.
+        summary: What its fit's `to_dict()` gave. It is empty if there was no fit.
+        error: What stopped the fit, if anything did.
+        notes: The user's own columns of the table.
     """
 
     name: str
@@ -38,11 +42,12 @@ class ProbeFit:
 
     @property
     def status(self) -> str:
+        """One of "ok", "warned" and "failed"."""
         return "failed" if not self.converged else "warned" if self.warnings else "ok"
 
     @property
     def parameters(self) -> dict[str, Estimate]:
-        """With any exchange, as "downward_exchange" and so on. A fit that failed has none."""
+        """Its estimates, with any "downward_exchange" and the like. A fit that failed has none."""
         if not self.converged:
             return {}
         totals = (self.summary["exchange"] or {}).items()
@@ -53,14 +58,18 @@ class ProbeFit:
         return {name: replace(one, ci95=(one.ci95[0], one.ci95[1])) for name, one in found.items()}
 
     def numbers(self, name: str) -> tuple[float, ...]:
-        """The statistics of one quantity. They are NaN where it has none that may be quoted."""
+        """Return an estimate with its error and its interval, or NaN if it may not be quoted."""
         found = self.parameters.get(name)
         return found.numbers if found and found.identifiable else (np.nan,) * len(STATISTICS)
 
 
 @dataclass(frozen=True, eq=False)
 class Campaign(ProblemResult):
-    """The `probes`, in the order of their table. It has `converged` if each of their fits has."""
+    """The fits to a table of probes.
+
+    Attributes:
+        probes: The outcome for each, in the order of the table.
+    """
 
     _title = "Transport coefficients fitted to several probes"
 
@@ -68,6 +77,7 @@ class Campaign(ProblemResult):
 
     @property
     def converged(self) -> bool:
+        """Whether every probe has a fit that converged."""
         return all(probe.converged for probe in self.probes)
 
     @property
@@ -88,7 +98,7 @@ class Campaign(ProblemResult):
         return f"{len(statuses)} probe{'s' * (len(statuses) > 1)}: {', '.join(counts)}."
 
     def rows(self, every: bool = False) -> list[tuple[str, ...]]:
-        """The header, then each probe's main estimates or `every` one, with their intervals."""
+        """Return the header, and then each probe's main estimates, or `every` estimate."""
         units = self.units
         names = (
             [x for x in units if x not in EQUIVALENTS]

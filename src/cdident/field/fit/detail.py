@@ -22,11 +22,17 @@ CURVE_TIMES = 500
 
 @dataclass(frozen=True, eq=False)
 class Detail:
-    """c (K, len(x)), and the `excess` of -ln L over its minimum: its columns are the first axis.
+    """What only a report needs, and what takes long to compute.
 
-    Only a uniform, steady medium has `axes`. Only one that is not uniform has `alpha` (len(x), 4):
-    the estimate, its standard error and its 95% interval at each x. Only a tracer test has
-    `curves`: times (n,) that are close enough to draw, and what its sensors should read then.
+    Attributes:
+        x: The places at which the field is given.
+        field: c (K, len(x)).
+        axes: The trial values of v and of alpha. Only a uniform, steady medium has them.
+        excess: -ln L less its minimum, with a column for each v and a row for each alpha.
+        alpha: Unless the medium is uniform, alpha at each x with its standard error and its 95%
+            interval, as (len(x), 4).
+        curves: For a tracer test, times that are close enough to draw, and what its sensors should
+            read then.
     """
 
     x: Array
@@ -52,6 +58,7 @@ def detail_of(
 
 
 def _curves(solution: Solution) -> tuple[Array, Array]:
+    """Solve a tracer test at times that are close enough to draw smooth curves."""
     setup = solution.setup
     # The grid is fine enough from the first reading on. Just after an injection it may not be.
     first = setup.t[setup.t > setup.start][0] if setup.problem.left.injection else setup.start
@@ -66,7 +73,7 @@ def _curves(solution: Solution) -> tuple[Array, Array]:
 
 
 def alpha_profile(solution: Solution, x: Array, nudged: Sequence[Nudged] = ()) -> Array | None:
-    """With the interfaces where they were found."""
+    """Estimate alpha at each x, for the interfaces that were found. It is None if uniform."""
     if not (layering := layering_of(solution)).alphas:
         return None
 
@@ -84,7 +91,10 @@ def alpha_profile(solution: Solution, x: Array, nudged: Sequence[Nudged] = ()) -
 
 
 def _surface(solution: Solution, progress: Progress) -> tuple[dict[str, Array], Array]:
-    """A coefficient that was given, not estimated, has one point on its axis. Noise levels stay."""
+    """Compute -ln L over v and alpha, with the levels of noise held.
+
+    A coefficient that was given, not estimated, has one point on its axis.
+    """
     optimum, found = solution.optimum, solution.estimates
     axes = {name: axis_around(optimum, name, found.get(name)) for name in PRINCIPAL}
     following = [name for name in optimum.unknowns if solution.parameters[name].role != "noise"]

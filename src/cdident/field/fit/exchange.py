@@ -30,13 +30,16 @@ EDGES = ("", "_low", "_high")
 
 @dataclass(frozen=True, eq=False)
 class Exchange:
-    """The water that crossed the bed while the probe was read, as a length.
+    """The water that crossed the bed while the probe was read.
 
-    `totals` holds the "downward", the "upward" and the "net" exchange, which is positive towards
-    larger x. They are sums of the `quantity`: "darcy_flux", or "v" if no heat capacity is given.
-    `daily` has arrays for the days that begin at the times `days`: the share of each that is
-    "covered", the mean of the quantity, and the three totals up to its end. All but the first come
-    with their 95% bounds, as in "upward_low" and "upward_high".
+    Attributes:
+        quantity: What was summed over time: "darcy_flux", or "v" if no heat capacity is given.
+        totals: The "downward", the "upward" and the "net" exchange, as lengths. The last is
+            positive towards larger x.
+        days: The time at which each day begins.
+        daily: For each day, the share of it that is "covered", the mean of the quantity, and the
+            three totals up to its end. All but the first come with their 95% bounds, as in
+            "upward_low" and "upward_high".
     """
 
     quantity: str
@@ -46,7 +49,7 @@ class Exchange:
 
 
 def flow_history(solution: Solution, nudged: Sequence[Nudged]) -> FlowHistory | None:
-    """That of a walk or of a measured head, with a move for each stated position too."""
+    """Return the history of a walk or of a measured head, with a move for each stated position."""
     history = _of_head(solution, solution.estimates) or solution.flow
     if history is None:
         return None
@@ -58,6 +61,7 @@ def flow_history(solution: Solution, nudged: Sequence[Nudged]) -> FlowHistory | 
 
 
 def _of_head(solution: Solution, found: dict[str, Estimate]) -> FlowHistory | None:
+    """Return the history that Darcy's law gives, or None if the model has no head."""
     for head in solution.model.of_kind(HeadFlow):
         v, setup = found["v"], solution.setup
         swing = head.darcy_fit(setup, found, solution.correlation).swing
@@ -69,7 +73,7 @@ def _of_head(solution: Solution, found: dict[str, Estimate]) -> FlowHistory | No
 
 
 def bands(setup: Setup, history: FlowHistory) -> dict[str, Array]:
-    """v and the Darcy flux at the times of the record, with their 95% bands."""
+    """Return v and the Darcy flux at the times of the record, with their 95% bands."""
     variance = history.variance + np.sum(history.moves**2, axis=0)
     # Each value is that of a step, and so belongs to the middle of that step.
     middles = (setup.t[1:] + setup.t[:-1]) / 2
@@ -85,7 +89,7 @@ def bands(setup: Setup, history: FlowHistory) -> dict[str, Array]:
 
 
 def exchange_of(solution: Solution, history: FlowHistory) -> Exchange:
-    """A long gap in the record counts for nothing, since nothing is known of its flow."""
+    """Sum the flow by days and in all. A long gap counts for nothing, since its flow is unknown."""
     setup, factor = solution.setup, darcy_factor(solution.setup.problem)
     steps, edges = np.diff(setup.t), _day_edges(setup)
     steps = np.where(steps > LONGEST_BRIDGE * setup.usual_step, 0.0, steps)
@@ -114,7 +118,7 @@ def exchange_of(solution: Solution, history: FlowHistory) -> Exchange:
 
 
 def _random_histories(solution: Solution, history: FlowHistory) -> Array:
-    """(2 DRAWS, K - 1): v in each step, times the heat capacity over the one that was stated."""
+    """Draw histories (2 DRAWS, K - 1) of v, each scaled by a drawn error of the heat capacity."""
     rng, model = np.random.default_rng(SEED), solution.model
     errors = rng.standard_normal((DRAWS, len(history.moves))) @ history.moves
     if model.of_kind(FlowWalk):
@@ -136,7 +140,7 @@ def _median_and_bounds(drawn: Array) -> Array:
 
 
 def _day_edges(setup: Setup) -> Array:
-    """The midnights around the record. A unit of time that is not named is taken as the day."""
+    """Return the midnights around the record. An unnamed unit of time is taken as a day."""
     unit = setup.problem.units.time
     day, midnight = SECONDS["day"] / SECONDS[unit or "day"], 0.0
     if setup.origin is not None:

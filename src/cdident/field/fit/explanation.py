@@ -19,10 +19,14 @@ PLAIN = {
 
 @dataclass(frozen=True)
 class Explanation:
-    """One way to account for a record. `name` joins its causes, as "clock + layers" does.
+    """One way to account for a record.
 
-    Its `score` is how much worse it is than the best, in log-likelihood. If it `fits`, the record
-    does not rule it out, and `v_range` takes in its v.
+    Attributes:
+        name: Its causes, joined as in "clock + layers".
+        words: A description of them.
+        parameters: The estimates under it.
+        score: How much worse it is than the best, in log-likelihood.
+        fits: Whether the record leaves it possible, so that `v_range` takes in its v.
     """
 
     name: str
@@ -33,7 +37,7 @@ class Explanation:
 
 
 def explanations_of(diagnosis: Diagnosis, fitted: Solution) -> tuple[Explanation, ...]:
-    """The one that was `fitted` comes first, with that fit's estimates. The rest are by score."""
+    """List the explanations by their scores, but with the one that was `fitted` first."""
     chosen, lowest, found = diagnosis.chosen, diagnosis.rivals[0].score, []
     for squares, score in sorted(diagnosis.rivals, key=lambda one: one.squares is not chosen):
         solution = fitted if squares is chosen else squares
@@ -45,6 +49,7 @@ def explanations_of(diagnosis: Diagnosis, fitted: Solution) -> tuple[Explanation
 
 
 def _plain_name(diagnosis: Diagnosis) -> str:
+    """Name the explanation that has no cause: unexplained, offsets, or none at all."""
     if not diagnosis.is_explained:
         return "unexplained"
     own = diagnosis.own

@@ -1,4 +1,4 @@
-"""Fitting the coefficients of the equation to a measured record."""
+"""The course of a fit, from a record to its result."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -168,6 +168,7 @@ def _fit_setup(
     with_detail: bool,
     with_surface: bool = True,
 ) -> TransportFit:
+    """Build the model of a screened record, find its optimum, check it, and gather the result."""
     problem = setup.problem
     edges = window_edges(setup, problem.fit.window) if problem.fit.window else None
     model = stated_model(setup, problem.equation.estimated, own)
@@ -208,7 +209,10 @@ def _fit_setup(
 def _fit_reach(
     reach: Setup, own: Sequence[Component], progress: Progress, with_detail: bool
 ) -> TransportFit:
-    """It gets a storage zone if its curve calls for one, unless the problem lists the unknowns."""
+    """Fit one reach, with a storage zone if its curve calls for one.
+
+    A problem that lists its unknowns is fitted just as it says.
+    """
     place = "the reach from {:g} to {:g}".format(*reach.domain)
     progress(place)
     with naming(place):
@@ -239,6 +243,7 @@ def _widened_range(
 
 
 def _check(problem: Problem) -> None:
+    """Refuse settings that a fit cannot follow."""
     for key, end in problem.ends.items():
         if not end.known:
             raise InputError(f"{key}.known: a fit needs both ends; use `cdident boundary` for this")
@@ -261,11 +266,13 @@ def _check(problem: Problem) -> None:
 
 
 def _needs_series(problem: Problem) -> str | None:
+    """Return the first setting in use that makes no sense for profiles, if there is one."""
     keys = "offsets", "window", "varying", "auto", "allow", "head", "reaches"
     return next((key for key in keys if getattr(problem.fit, key)), None)
 
 
 def _record_checks(problem: Problem, record: Record, fit: TransportFit) -> Iterator[Check]:
+    """Check the things about a record and its problem that do not depend on the solution."""
     setup, windows = fit.setup, fit.windows
     columns = zip(record.names, record.positions, record.values.T, strict=True)
     stuck = [

@@ -16,7 +16,10 @@ DILUTION = "dilution"
 
 
 def joined_reaches(setup: Setup, fits: Sequence[TransportFit]) -> TransportFit:
-    """Its own parameters are those of a uniform stream that delays and spreads a cloud as much."""
+    """Join the fits to the reaches of a stream into one result.
+
+    Its own parameters are those of a uniform stream that would delay and spread a cloud as much.
+    """
     reaches = tuple(
         Reach(*fit.setup.domain, _with_dilution(fit.parameters), fit.converged, fit.status)
         for fit in fits
@@ -47,7 +50,7 @@ def joined_reaches(setup: Setup, fits: Sequence[TransportFit]) -> TransportFit:
 
 
 def _with_dilution(parameters: dict[str, Estimate]) -> dict[str, Estimate]:
-    """The dilution is the discharge at a reach's end over that at its start, if no mass is lost."""
+    """Add the dilution, which is the ratio of the discharges if no tracer is lost."""
     if (scale := parameters.get("scale")) is None:
         return parameters | {DILUTION: Estimate(1.0, 0.0, (1.0, 1.0), fixed=True)}
     low, high = (1 / end for end in reversed(scale.ci95))
@@ -58,10 +61,11 @@ def _with_dilution(parameters: dict[str, Estimate]) -> dict[str, Estimate]:
 
 
 def _of_the_whole(reaches: Sequence[Reach]) -> dict[str, Estimate]:
-    """The times of travel add up, and so do their variances, which are 2 alpha L / v^3.
+    """Estimate v, alpha and the dilution of all the reaches together.
 
-    The errors of the reaches are taken as independent. That errs on the wide side, since a station
-    that reads late lengthens one reach and shortens the next.
+    The times of travel add up, and so do their variances, which are 2 alpha L / v^3. The errors of
+    the reaches are taken as independent. That errs on the wide side, since a station that reads
+    late lengthens one reach and shortens the next.
     """
     names, lengths = ("v", "alpha", DILUTION), np.array([one.end - one.start for one in reaches])
     found = [[reach.parameters[name] for reach in reaches] for name in names]
@@ -90,12 +94,16 @@ def _of_the_whole(reaches: Sequence[Reach]) -> dict[str, Estimate]:
 
 
 def _placed(check: Check, reach: Setup) -> Check:
+    """Name the reach in a check and in its warning."""
     place = "from {:g} to {:g}".format(*reach.domain)
     return replace(check, name=f"{check.name}, {place}", finding=f"{place}, {check.finding}")
 
 
 def _joined_detail(details: Sequence[Detail]) -> Detail | None:
-    """The field of each reach is on the scale of its lower station, and so steps at the upper."""
+    """Set the fields and the curves of the reaches side by side.
+
+    The field of each reach is on the scale of its lower station, and so steps at the upper one.
+    """
     if not details:
         return None
     curves = [one.curves for one in details if one.curves]

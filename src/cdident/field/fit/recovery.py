@@ -8,9 +8,10 @@ from cdident.field.model.model import Model
 
 
 def recovered_mass(model: Model, values: Values) -> dict[str, float]:
-    """By sensor: the area under its readings over that under the inlet's, above their offsets.
+    """Return the share of a pulse's or a slug's mass that each sensor saw pass, by its name.
 
-    Empty unless a pulse or a slug went in. A reading below a detection limit counts as 0.
+    That is the area under its readings over the area under the inlet's, both above their
+    background. A reading below a detection limit counts as 0. Any other test gives no shares.
     """
     setup, problem = model.setup, model.setup.problem
     if (

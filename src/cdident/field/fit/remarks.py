@@ -26,6 +26,7 @@ def finding_remarks(
     v_range: tuple[float, float] | None,
     darcy_factor: float | None,
 ) -> Iterator[str]:
+    """Say what was found wrong with the probe, and over what range v may lie."""
     if explanations:
         first = explanations[0]
         lead = "" if first.name == "unexplained" else "Best explanation: "
@@ -48,7 +49,7 @@ def _sentence(words: str) -> str:
 
 
 def model_remarks(setup: Setup, layering: Layering, v: Array | None) -> Iterator[str]:
-    """`v` is its history, if it was free to change."""
+    """Say how the model differs from a plain one. `v` is its history, if it was free to change."""
     if v is not None and np.ptp(v):
         yield f"v changes between {v.min():.3g} and {v.max():.3g}; the v above is its mean."
     elif v is not None and not setup.problem.fit.head:
@@ -73,7 +74,7 @@ def model_remarks(setup: Setup, layering: Layering, v: Array | None) -> Iterator
 def setting_remarks(
     setup: Setup, parameters: Mapping[str, Estimate], exchange: Exchange | None
 ) -> Iterator[str]:
-    """What the settings for a head, reaches, stated errors and exclusions came to."""
+    """Say what the settings for a head, reaches, stated errors and exclusions came to."""
     problem, (length, time, _) = setup.problem, setup.problem.units.names
     if conductivity := parameters.get(CONDUCTIVITY):
         low, high = conductivity.ci95
@@ -107,7 +108,7 @@ def setting_remarks(
 
 
 def noise_remark(noise: Mapping[str, float], value: str, time: str) -> str:
-    """`value` is the unit of the readings, after a space."""
+    """Describe the sensors' noise. `value` is the unit of the readings, after a space."""
     text = f"Sensor noise: white {noise['white']:.2g}{value}"
     if noise.get("relative_noise", 0) >= VISIBLE_SHARE:
         text += f" plus {noise['relative_noise']:.1%} of the reading"

@@ -38,7 +38,15 @@ DAILY_WORDS = {
 
 @dataclass(frozen=True)
 class Reach:
-    """The stream between the positions `start` and `end`. Its `parameters` include the dilution."""
+    """The fit to the stream between two stations.
+
+    Attributes:
+        start: The position of the upper station.
+        end: The position of the lower one.
+        parameters: v, alpha, the dilution and any storage.
+        converged: Whether its search reached an optimum.
+        status: How the search ended.
+    """
 
     start: float
     end: float
@@ -49,22 +57,30 @@ class Reach:
 
 @dataclass(frozen=True, eq=False)
 class TransportFit(RecordResult):
-    """`parameters` holds v and alpha and, where they apply, k, darcy_flux and conductivity.
+    """The coefficients that were fitted to a record, with their errors and checks.
 
-    With layers it also holds alpha_1, interface_1 and so on. If v may vary, it holds v's mean, and
-    `varying` holds `v`, `v_low` and `v_high` at the times `t`, and darcy_flux likewise. `v_range`
-    spans the intervals of v over the other explanations that fit as well. With `auto`, the
-    `explanations` are listed, and the first is the one that was fitted. `troubles` says in words
-    what the fit took to be wrong with the probe.
+    `parameters` holds v and alpha and, where they apply, such as k, darcy_flux, conductivity,
+    alpha_1 and interface_1. If v may vary, it holds the mean of v. With `reaches`, it holds those
+    of a uniform stream that would delay and spread a cloud as much.
 
-    `fitted` is what the inner sensors should read when the ends are as measured. `degree` is that
-    of the grid, and a finer one moves the estimates by `grid_shift` standard errors at most.
-    `estimator` names what the `method` came to for this problem.
-    `recovered` is the share of a pulse's or a slug's mass that each sensor saw pass.
-
-    Under a flow that varies or follows a head, `exchange` holds its daily means and its sums. If
-    errors are stated, `error_shares` gives each parameter's variance by source. With `reaches`,
-    `parameters` are those of a uniform stream that would delay and spread a cloud as much.
+    Attributes:
+        estimator: The name of what the `method` came to for this problem.
+        layering: The layers that were given or found.
+        neg_log_likelihood: -ln L at the optimum.
+        peclet: The Peclet number |v| L / alpha.
+        degree: The degree of the spectral grid.
+        grid_shift: The largest move of an estimate on a finer grid, in standard errors.
+        windows: The fit to each window, if they were asked for.
+        detail: The field and the surface of the likelihood, if a report is to be written.
+        varying: If v changes, the arrays `v`, `v_low` and `v_high` at the times `t`, and the same
+            three for `darcy_flux`.
+        v_range: The range of v over all the explanations that fit as well.
+        recovered: The share of a pulse's or a slug's mass that each sensor saw pass.
+        explanations: With `auto`, all that were weighed. The first was fitted.
+        troubles: What the fit took to be wrong with the probe, in words.
+        exchange: If v changes, its daily means and the water that went down and came up.
+        error_shares: If errors are stated, the share of each source in each estimate's variance.
+        reaches: The fit between each two stations, if they were asked for.
     """
 
     _title = "Transport coefficients fitted to a record"
@@ -88,20 +104,24 @@ class TransportFit(RecordResult):
 
     @property
     def t(self) -> Array:
+        """The times (K,) of the readings that were used."""
         return self.setup.t
 
     @property
     def residuals(self) -> Array:
+        """The readings of the inner sensors less their fitted values, with a row for each time."""
         return np.asarray(self.setup.values - self.fitted)
 
     @property
     def rms(self) -> float:
+        """The root mean square of the residuals."""
         return float(np.sqrt(np.nanmean(self.residuals**2)))
 
     def headline(self) -> str:
         return f"{self.estimator}: {self.status} after {self.evaluations} evaluations."
 
     def remarks(self) -> Iterator[str]:
+        """Yield the sentences that a reader needs to understand the table of estimates."""
         setup, units = self.setup, self.setup.problem.units
         length, value = (f" {unit}" if unit else "" for unit in (units.length, units.value))
         yield self.sign
@@ -143,7 +163,7 @@ class TransportFit(RecordResult):
         )
 
     def window_rows(self) -> list[tuple[str, ...]]:
-        """The header, then each window's start and its estimates with their intervals."""
+        """Return the header, and then each window's start, estimates and intervals."""
         names = [name for name, found in self.parameters.items() if not found.fixed]
         rows = [("window from", *(cell for name in names for cell in (name, "95% interval")))]
         for window in self.windows:
@@ -154,7 +174,7 @@ class TransportFit(RecordResult):
         return rows
 
     def reach_rows(self) -> list[tuple[str, ...]]:
-        """The header, then each estimate of each reach."""
+        """Return the header, and then a row for each estimate of each reach."""
         rows: list[tuple[str, ...]] = [("reach", *PARAMETER_HEADER)]
         for reach in self.reaches:
             shown = {
@@ -165,7 +185,7 @@ class TransportFit(RecordResult):
         return rows
 
     def share_rows(self) -> list[tuple[str, ...]]:
-        """The header, then the share of each source in the variance of each estimate."""
+        """Return the header, and then the share of each source in the variance of each estimate."""
         sources = next(iter(self.error_shares.values()), {})
         return [("share of the variance", *sources)] + [
             (name, *(f"{share:.0%}" for share in shares.values()))
@@ -173,12 +193,12 @@ class TransportFit(RecordResult):
         ]
 
     def exchange_rows(self) -> list[tuple[str, ...]]:
-        """The header, then the total exchange in each direction."""
+        """Return the header, and then the total exchange in each direction."""
         totals = self.exchange.totals if self.exchange else {}
         return [("exchange", *PARAMETER_HEADER[1:]), *estimate_rows(totals)]
 
     def explanation_rows(self) -> list[tuple[str, ...]]:
-        """The header, then the leading explanations with their intervals of v."""
+        """Return the header, and then the leading explanations with their intervals of v."""
         rows: list[tuple[str, ...]] = [
             ("", "explanation", "score", "v", "95% interval", "in words")
         ]
@@ -190,7 +210,7 @@ class TransportFit(RecordResult):
 
     @property
     def leading_explanations(self) -> list[Explanation]:
-        """Those that a table or a picture has room for.
+        """The explanations that a table or a picture has room for.
 
         They are the best few, the two that set the range of v, and the plain model.
         """
@@ -385,5 +405,6 @@ def _varying_words(name: str) -> str:
 
 
 def _trusted(part: Window | Reach, name: str) -> tuple[float, ...]:
+    """Return the statistics of one estimate, or NaN if it failed or is not identifiable."""
     found = part.parameters.get(name) if part.converged else None
     return found.numbers if found and found.identifiable else (np.nan,) * len(STATISTICS)

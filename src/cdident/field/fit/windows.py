@@ -24,7 +24,15 @@ FEWEST_ROWS = 10
 
 @dataclass(frozen=True)
 class Window:
-    """From the time `start` up to `end`. One that could not be fitted has no `parameters`."""
+    """The fit to one stretch of a record.
+
+    Attributes:
+        start: The time at which it begins.
+        end: The time at which it ends.
+        parameters: Its estimates. A window that could not be fitted has none.
+        converged: Whether its search reached an optimum.
+        status: How the search ended, or why there was none.
+    """
 
     start: float
     end: float
@@ -34,11 +42,12 @@ class Window:
 
     @property
     def trusted(self) -> bool:
+        """Whether it converged, and all its parameters are identifiable."""
         return self.converged and all(found.identifiable for found in self.parameters.values())
 
 
 def window_edges(setup: Setup, text: str) -> Array:
-    """A remainder shorter than half a window joins the last one."""
+    """Return the times that divide a record. A rest of under half a window joins the last one."""
     length, duration = parse_duration(text, setup.problem.units.time), setup.t[-1] - setup.t[0]
     if length < FEWEST_ROWS * setup.usual_step:
         raise InputError(f"a window of {text} holds under {FEWEST_ROWS} readings; lengthen it")
@@ -54,9 +63,9 @@ def window_edges(setup: Setup, text: str) -> Array:
 def fit_windows(
     stated: Model, whole: Solution, edges: Array, progress: Progress
 ) -> tuple[Window, ...]:
-    """Each window has its own initial profile, noise levels and offsets.
+    """Fit each window with its own initial profile, levels of noise and offsets.
 
-    It takes the layers and the troubles of the `whole` record, so that all have the same model.
+    Each takes the layers and the troubles of the `whole` record, so that all have the same model.
     """
     problem = stated.setup.problem.with_settings("fit", layers=None, allow=())
     setup = replace(stated.setup, problem=problem)

@@ -26,11 +26,23 @@ Correlation = Callable[[str, str], float]
 
 @dataclass(frozen=True)
 class Parameter(Unknown):
-    """A number that a fit seeks between `lower` and `upper`, beginning at `start`.
+    """A number that a fit seeks within bounds.
 
-    A simulation or a design takes `start` as its value, and so does a fit if it is `fixed`. A range
-    above zero is searched by its logarithm. Any other needs the `scale` of a large change, unless
-    it is finite. A result shows the parameter with its `unit`, and a report with its `title`.
+    A simulation or a design takes `start` as its value. A range above zero is searched by its
+    logarithm. Any other range needs a `scale`, unless it is finite.
+
+    Attributes:
+        start: Where the search begins.
+        lower: The lower bound.
+        upper: The upper bound.
+        scale: The size of a large change. The search moves in units of it.
+        unit: Its unit, for the summary.
+        title: Its name in a report.
+        fixed: Whether to keep it at `start`, and report it as given.
+        stated_range: Whether to try values across the range before the search.
+
+    Raises:
+        InputError: If the bounds are in the wrong order, or the range needs a scale.
     """
 
     unit: str = ""
@@ -57,13 +69,15 @@ class Parameter(Unknown):
             object.__setattr__(self, "scale", self.upper - self.lower)
 
     def held_at(self, value: float) -> Self:
+        """Return the same parameter, fixed at a value."""
         return replace(self, start=value, fixed=True)
 
 
 class Implied(NamedTuple):
     """A quantity that follows from the parameters.
 
-    It is either a positive function of them all, or the `factor` times the one that `of` names.
+    `of` is either a positive function of all the values, or the name of one parameter, which the
+    `factor` then multiplies.
     """
 
     of: Callable[[Values], float] | str
@@ -73,7 +87,7 @@ class Implied(NamedTuple):
 
 
 class Guess(NamedTuple):
-    """What a search starts from: the values so far, the misfit's RMS, and the white noise in it."""
+    """What a search starts from: the values so far, the RMS of the misfit, and its white part."""
 
     values: Values
     rms: float = 1.0
@@ -81,75 +95,98 @@ class Guess(NamedTuple):
 
 
 class Geometry(NamedTuple):
-    """Where the medium really begins and ends, and the `bed` up to which it may be flooded."""
+    """Where the medium really begins and ends, and the `bed` up to which it may be water."""
 
     domain: tuple[float, float]
     bed: float | None = None
 
 
 class Component:
-    """One part of the field model. Most need only `parameters` and `add_to`.
+    """One part of the field model. Derive from it to add an effect of your own.
 
-    One that `is_noise` describes random errors. It is left out where the model is taken as exact:
-    in least squares, and in the fitted curves.
+    Most components need only `parameters` and `add_to`. The methods that the manual does not name
+    are for the built-in components, and are not public.
+
+    Attributes:
+        is_noise: Whether it describes random errors. If so, it is left out of the fitted curves,
+            and least squares refuses it.
     """
 
     is_noise: ClassVar[bool] = False
 
     def parameters(self, setup: Setup, guess: Guess) -> dict[str, Parameter]:
+        """Return its parameters by their names, which must differ from those of other components.
+
+        Args:
+            setup: The record, from which it may take its scales.
+            guess: The values that the search has found so far.
+        """
         return {}
 
     def states(self, setup: Setup) -> dict[str, int]:
-        """The size of each state that it adds. `system[name]` locates one."""
+        """Return the size of each state that it adds, by a name that `system[name]` locates."""
         return {}
 
     def add_to(self, system: System, values: Values) -> None:
-        """Add its terms to the system, for these values of the parameters."""
+        """Add its terms to the linear system, in place. It is called for every trial of a search.
+
+        Args:
+            system: The matrices of the dynamics, and the sensors' gains, offsets and variances.
+            values: A value for each parameter of the model.
+        """
 
     def starts(self, setup: Setup, values: Values) -> list[list[Values]]:
-        """Lines of candidates to scan, if it is to join a fit of the rest that found `values`."""
+        """Return lines of starting values to scan, given the `values` of a fit without it."""
         return []
 
     def implied(self, setup: Setup) -> dict[str, Implied]:
+        """Return the quantities that follow from the parameters and that a result should report."""
         return {}
 
     def concluded(
         self, setup: Setup, found: Mapping[str, Estimate], correlation: Correlation
     ) -> dict[str, Estimate]:
-        """Quantities whose estimates it works out itself, from those of the parameters."""
+        """Return the quantities that it estimates itself, from the parameters' estimates."""
         return {}
 
     def titles(self) -> dict[str, str]:
-        """What a report calls the quantities that it has `concluded`."""
+        """Return what a report calls the quantities that it has `concluded`."""
         return {}
 
     def left_open(self, found: Mapping[str, Estimate]) -> dict[str, str]:
-        """The parameters that are not identifiable for a reason that it knows, with the reason."""
+        """Return the parameters that it knows not to be identifiable, each with the reason."""
         return {}
 
     def reshaped(self, setup: Setup, geometry: Geometry, values: Values) -> Geometry:
+        """Return the geometry as it changes it, before the scheme is built on that."""
         return geometry
 
     def change_steps(self, steps: Steps, system: System, values: Values) -> None:
-        """Alter the discrete steps, for what differs from one step to the next."""
+        """Alter the matrices of the discrete steps, for what differs from step to step."""
 
     @property
     def takes_over(self) -> tuple[str, ...]:
-        """Other components' parameters that it follows as states, so that no search seeks them."""
+        """The parameters of other components that it follows as states, so that no search seeks
+        them.
+        """
         return ()
 
     @property
     def choices(self) -> int:
-        """How many things were chosen to suit the record, such as a sensor, beside parameters."""
+        """The number of things besides parameters, such as a sensor, that were chosen to suit a
+        record.
+        """
         return 0
 
     @property
     def regions(self) -> int:
-        """How many regions it adds to the medium's own, each with a profile."""
+        """The number of regions, each with a profile, that it adds to the medium's own."""
         return 0
 
 
 class _NoField:
+    """The scheme of a model that has no profile."""
+
     n = 0
 
     def readout(self, positions: ArrayLike, coefficients: Coefficients) -> tuple[Array, Array]:
@@ -168,18 +205,19 @@ class Medium(Component):
     def scheme(
         self, setup: Setup, degree: int, regions: int, geometry: Geometry, values: Values
     ) -> Scheme:
+        """Return the discretisation in space, for a grid of this degree."""
         return _NoField()
 
     def starts_exactly(self, setup: Setup) -> bool:
-        """Whether the first row is of a given profile, and so owes nothing to the states."""
+        """Tell whether the first readings are of a given profile, and not of the states."""
         return False
 
     def response(self, system: System) -> list[Known]:
-        """The solution from x0, driven by the ends that are not random."""
+        """Solve the equation from x0, driven by the ends that are not random."""
         return []
 
     def free_responses(self, system: System) -> list[tuple[slice, Array]]:
-        """For each profile that is unknown: its k rows, and the states (s, k, n) of s shapes."""
+        """Return, for each unknown profile, its k rows and the states (s, k, n) of its s shapes."""
         return []
 
     def separate_known_part(self, system: System) -> None:

@@ -1,4 +1,4 @@
-"""The ends that are taken as exact: formulas, and readings with a curve through them."""
+"""The histories of the ends that are taken as exact: formulas, and curves through readings."""
 
 from collections.abc import Callable
 
@@ -23,7 +23,7 @@ Curve = Callable[[Array, Array], History]
 
 
 def known_pieces(system: System) -> Pieces:
-    """Both boundary histories, as piecewise cubics. A random or an open end counts as zero."""
+    """Return both boundary histories as piecewise cubics. A random or open end is zero."""
     setup, is_random = system.setup, np.asarray(system.ends.any(axis=1))
     sensors = [sensor for side, sensor in setup.end_sensors.items() if not is_random[side]]
     calibration = system.gains[sensors].tobytes(), system.offsets[:, sensors].tobytes()
@@ -39,9 +39,10 @@ def known_pieces(system: System) -> Pieces:
 
 
 def inlet_load(system: System) -> tuple[float, Array]:
-    """The area under the inlet's history with any injection, and its mean on each piece.
+    """Return how much tracer the inlet feeds in, and its mean level on each piece of time.
 
-    Both are above the initial level there.
+    The first is the area under the inlet's history, with any injection. Both count only what is
+    above the initial level.
     """
     pieces, setup = known_pieces(system), system.setup
     integrals = 1 / np.arange(1, pieces.cubics.shape[1] + 1)
@@ -53,7 +54,11 @@ def inlet_load(system: System) -> tuple[float, Array]:
 
 
 def stretches(setup: Setup) -> tuple[Array, list[int]]:
-    """At which rows the ends are known well enough, and at which the profile is unknown."""
+    """Find where the measured ends can drive the model.
+
+    Returns a mask (K,) of the rows at which they are known well enough, and the rows at which the
+    profile is unknown: the first, and the one after each long gap.
+    """
     t, bridge = setup.t, LONGEST_BRIDGE * setup.usual_step
     driven, restart = np.ones(len(t), bool), np.zeros(len(t), bool)
     restart[0] = not setup.problem.initial_known
@@ -81,7 +86,10 @@ def _history(system: System, side: int) -> History:
 
 
 def _measured_history(system: System, side: int) -> History:
-    """Before and after the samples of a cloud, the end is as the medium was at first."""
+    """Return a curve through an end's readings, corrected for its sensor's gain and offset.
+
+    Before and after the samples of a cloud of tracer, the end is at its initial level.
+    """
     setup, sensor = system.setup, system.setup.end_sensors[side]
     read = setup.readings[:, sensor]
     first, last = _at_rest(setup, side, _as_read(setup, read)[1])[[0, -1]]
@@ -114,14 +122,14 @@ def _better_curve(t: Array, series: Array) -> Curve:
 
 
 def _as_read(setup: Setup, series: Array) -> tuple[Array, Array]:
-    """The times and the values of its readings. A stretch of the record may hold none."""
+    """Return the times and the values of a series' readings. A window may hold none of them."""
     if (read := ~np.isnan(series)).any():
         return setup.t[read], series[read]
     return setup.t[:1] - setup.duration, np.zeros(1)
 
 
 def _at_rest(setup: Setup, side: int, series: Array) -> Array:
-    """Which readings are at the level of a known initial profile, or nearly."""
+    """Mark the readings that are at the level of a known initial profile, or nearly so."""
     if not setup.problem.initial_known:
         return np.zeros(len(series), bool)
     rest = series[0] if setup.problem.fit.background else _initial_level(setup, side)

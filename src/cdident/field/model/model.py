@@ -52,9 +52,10 @@ class Filtering(NamedTuple):
 
 @dataclass(frozen=True)
 class Histories:
-    """The `field` (..., times, places) and the `boundaries` f and g (..., times, 2).
+    """The field and the boundaries through time, with their variances.
 
-    The leading axes are those of the data. NaN is where the method gives no estimate. A boundary
+    `field` is (..., times, places), and `boundaries` is (..., times, 2) for the left and the right
+    end. The leading axes are those of the data. NaN is where a method gives no estimate. A boundary
     that is a formula has no variance.
     """
 
@@ -66,12 +67,21 @@ class Histories:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Calling it with values of its parameters gives the terms of the likelihood.
+    """A medium and other components as a model of one record.
 
-    With noise among the components, those come from the Kalman filter. Without, the ends are exact,
-    the inner sensors have white noise, and the filter reduces to least squares. That noise has the
-    RMS of the residuals, or else the `deviations` (K, m). `degree` is that of the grid.
-    Models may share a `memo` only if their records have the same times and the same ends.
+    Calling it with values of its parameters gives the terms of the likelihood. If any component is
+    noise, those come from the Kalman filter. Otherwise the ends are exact and the inner sensors
+    have white noise, which makes the likelihood that of least squares.
+
+    Attributes:
+        setup: The record.
+        medium: The component that solves the equation.
+        others: All the other components.
+        degree: The degree of the spectral grid.
+        deviations: For weighted least squares, the standard deviation (K, m) of each reading.
+            Without them, all have the RMS of the residuals.
+        memo: Recent results. Models may share one only if their records have the same times and the
+            same ends.
     """
 
     setup: Setup
@@ -87,6 +97,7 @@ class Model:
         return Terms(*map(self.setup.as_series, self._squares(values)))
 
     def _squares(self, values: Values) -> Terms:
+        """Return the terms (K, m) of least squares."""
         c, limits = self._solved(self.system(values))[0], self.setup.limits
         residuals = np.where(self.used, self.setup.values - c, 0.0)
         if self.deviations is None:
@@ -103,7 +114,7 @@ class Model:
 
     @cached_property
     def components(self) -> tuple[Component, ...]:
-        """The noise comes last, so that it can build on all the rest."""
+        """All the components. The noise comes last, so that it can build on the rest."""
         return self.medium, *sorted(self.others, key=lambda one: one.is_noise)
 
     @cached_property
@@ -112,14 +123,14 @@ class Model:
 
     @property
     def method(self) -> str:
-        """What maximising its likelihood is called."""
+        """The name of the method that maximises this model's likelihood."""
         if self.has_noise:
             return "Kalman maximum likelihood"
         return "Least squares" if self.deviations is None else "Weighted least squares"
 
     @cached_property
     def exact(self) -> "Model":
-        """The same without any noise, which is the model of least squares."""
+        """This model without its noise, which is the model of least squares."""
         others = tuple(one for one in self.others if not one.is_noise)
         return replace(self, others=others, deviations=None)
 
@@ -129,17 +140,21 @@ class Model:
     def without(self, *kinds: type[Component]) -> Self:
         return replace(self, others=tuple(x for x in self.others if not isinstance(x, kinds)))
 
+    def dropped(self, old: Component) -> Self:
+        return replace(self, others=tuple(one for one in self.others if one is not old))
+
     def swapped(self, old: Component, new: Component) -> Self:
         return replace(self, others=tuple(new if one is old else one for one in self.others))
 
     def on(self, setup: Setup) -> Self:
-        """The same model of another record."""
+        """Return this model for another record."""
         return replace(self, setup=setup, memo=Memo())
 
     def of_kind(self, kind: type[Kind]) -> list[Kind]:
         return [one for one in self.components if isinstance(one, kind)]
 
     def parameters(self, guess: Guess) -> dict[str, Parameter]:
+        """Return the parameters of all the components."""
         parts = [one.parameters(self.setup, guess) for one in self.components]
         for one, part in zip(self.components, parts, strict=True):
             if not (
@@ -154,13 +169,14 @@ class Model:
         return _merged((one.implied(self.setup) for one in self.components), "quantity")
 
     def starting(self, guess: Guess) -> dict[str, float]:
-        """A value for each parameter: the guess's, or else its own start."""
+        """Return a value for each parameter: the guess's, or else the parameter's own start."""
         return {
             name: one.start if one.fixed else guess.values.get(name, one.start)
             for name, one in self.parameters(guess).items()
         }
 
     def system(self, values: Values, scheme: Scheme | None = None) -> System:
+        """Let each component add its terms to a new linear system, for these values."""
         regions = 1 + sum(one.regions for one in self.others)
         geometry = Geometry(self.setup.domain)
         for component in self.others:
@@ -178,31 +194,31 @@ class Model:
 
     @cached_property
     def used(self) -> Array:
-        """Which readings have terms. With noise, those of the random ends come first."""
+        """Which readings count in the likelihood. With noise, the first columns are the ends'."""
         if self.has_noise:
             return ~np.isnan(self._noisy_readings)
         return np.asarray(~np.isnan(self.setup.values) & self.driven[:, None])
 
     @property
     def counted(self) -> Array:
-        """The same as `used`, but laid out as the terms are: see `Setup.as_series`."""
+        """The mask `used`, laid out as the terms are. It differs only for profiles."""
         return self.used if self.has_noise else self.setup.as_series(self.used)
 
     @property
     def driven(self) -> Array:
-        """At which times the measured ends are known well enough to drive the model."""
+        """The times (K,) at which the measured ends are known well enough to drive the model."""
         return self.memo("stretches", self.setup, lambda: stretches(self.setup))[0]
 
     def solve(self, values: Values) -> Array:
-        """What the inner sensors would read (K, m) without noise."""
+        """Return what the inner sensors would read (K, m) without noise."""
         return self._solved(self.exact.system(values))[0]
 
     def predict(self, values: Values) -> Array:
-        """The same, with NaN where an end is not known."""
+        """Return what the inner sensors would read (K, m), with NaN where an end is not known."""
         return np.where(self.driven[:, None], self.solve(values), np.nan)
 
     def field(self, values: Values, places: Array) -> Array:
-        """The solution (K, p) behind that prediction, as the inner sensors would read it there."""
+        """Return the solution (K, p) at some places, as the inner sensors would read it there."""
         system = self.exact.system(values)
         rows = system.field_at(places)
         c = self._known(system, self.medium.response(system), rows, places)
@@ -215,10 +231,11 @@ class Model:
         return np.where(self.driven[:, None], c, np.nan)
 
     def filtering(self, values: Values) -> Filtering:
+        """Return the state-space model, the readings and the inputs for a Kalman filter."""
         return self.discretised(system := self.system(values), self.steps(system, values))
 
     def steps(self, system: System, values: Values) -> Steps:
-        """The matrices of the steps. The system's known part is set apart first."""
+        """Return the matrices of the time steps, after setting the system's known part aside."""
         self.medium.separate_known_part(system)
         steps = system.steps(system.W) | {"regime": self.setup.steps[1]}
         for component in self.components:
@@ -226,6 +243,7 @@ class Model:
         return steps
 
     def discretised(self, system: System, steps: Steps) -> Filtering:
+        """Join the matrices of the steps and of the sensors into the arguments of a filter."""
         sensors, matrices = self.setup.noisy_sensors, dict(steps)
         gains, u = system.gains[sensors], matrices.pop("u", None)
         H = gains[:, None] * system.on_states(system.H[sensors]) + system.errors[sensors]
@@ -236,7 +254,7 @@ class Model:
         return Filtering(model, z, u)
 
     def histories(self, values: Values, places: Array) -> Histories:
-        """Given all the readings, at the times of the record."""
+        """Estimate the field at some places, and both ends, from all the readings."""
         system = self.system(values)
         filtering = self.discretised(system, self.steps(system, values))
         rows = np.vstack([system.field_at(places), np.eye(2, system.n + 2, system.n)])
@@ -248,13 +266,16 @@ class Model:
         return Histories(mean[:, :-2], variance[:, :-2], mean[:, -2:], variance[:, -2:])
 
     def smoothed(self, values: Values, *states: str) -> SmoothedOutputs:
-        """The named states side by side, given all the readings."""
+        """Estimate the named states from all the readings. Their columns stand side by side."""
         system = self.system(values)
         rows = np.vstack([np.eye(system.n)[system[name]] for name in states])
         return smooth_outputs(*self.discretised(system, self.steps(system, values)), rows)
 
     def _known(self, system: System, parts: list[Known], rows: Array, places: Array) -> Array:
-        """The known part (K, p) of rows @ y. A row that reads the field has its place, else NaN."""
+        """Return the part (K, p) of rows @ y that is not random.
+
+        `places` holds the position of each row that reads the field, and NaN for any other row.
+        """
         c = np.zeros((len(self.setup.t), len(rows)))
         for series, loadings in parts:
             c += series @ (loadings @ rows.T)
@@ -271,7 +292,10 @@ class Model:
         return np.asarray(system.gains[sensors] * known)
 
     def _solved(self, system: System) -> tuple[Array, list[tuple[slice, Array]], list[Array]]:
-        """The inner readings (K, m), the unknown profiles, and the best weights of their shapes."""
+        """Solve the system, with each unknown profile fitted to the readings.
+
+        Returns the inner readings (K, m), the responses to the profiles' shapes, and their weights.
+        """
         setup, inner, used = self.setup, self.setup.inner, self.exact.used
         c = self._known_readings(system, self.medium.response(system), inner)
         c += system.offsets[:, inner]
@@ -291,7 +315,7 @@ class Model:
 
     @cached_property
     def _states(self) -> tuple[dict[str, int], int]:
-        """The size of each beside the profile, and how many in all are not noise."""
+        """The size of each state besides the profile, and how many in all are not noise."""
         sizes = [one.states(self.setup) for one in self.components]
         pairs = zip(self.components, sizes, strict=True)
         return _merged(sizes, "state"), sum(sum(own.values()) for x, own in pairs if not x.is_noise)
@@ -307,7 +331,10 @@ class Model:
 
 
 class Renewal(NamedTuple):
-    """A model made anew for a solution. A `move` below 1 is too small to call for another fit."""
+    """A model that has been linearised or cut off anew, for the latest solution.
+
+    `move` says how far that changed the solution. Below 1 it is too little to call for another fit.
+    """
 
     model: Model
     values: Values
@@ -315,10 +342,11 @@ class Renewal(NamedTuple):
 
 
 class Iterated(Component, ABC):
-    """A component that rests on the solution itself, so that a search renews it until it stays."""
+    """A component that depends on the solution, so that a search renews it until it stays put."""
 
     @abstractmethod
-    def renewed(self, model: Model, values: Values) -> Renewal: ...
+    def renewed(self, model: Model, values: Values) -> Renewal:
+        """Return the model with this component made anew for these values."""
 
 
 class Adaptive(Component, ABC):
@@ -326,10 +354,11 @@ class Adaptive(Component, ABC):
 
     @abstractmethod
     def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
-        """The model with the best weights for it, and what their freedom costs in -ln L."""
+        """Return the model with the best weights for this walk, and their penalty in -ln L."""
 
 
 def _merged(parts: Iterable[dict[str, Item]], what: str) -> dict[str, Item]:
+    """Join the components' dictionaries, and refuse a name that two of them have."""
     merged: dict[str, Item] = {}
     for part in parts:
         for name in part.keys() & merged.keys():

@@ -1,4 +1,4 @@
-"""The solution of a system on the spectral scheme, without its noise."""
+"""Solving a system on the spectral scheme, without its noise."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -16,14 +16,14 @@ from cdident.transport.blending import blend
 from cdident.transport.layering import FLOODED
 from cdident.transport.spectral import Galerkin
 
-# An effect has died out when it has fallen by the exponential of this.
-FORGOTTEN = 14
+# An effect has died out when it has fallen by e to this power, which is about a million.
+DECAY_EXPONENT = 14
 # An unknown profile has two more shapes than there are sensors, within these limits.
 SHAPES = (6, 16)
 
 
 def forced(system: System) -> list[Known]:
-    """The solution from the initial profile and x0, driven by the ends that are not random."""
+    """Solve from the initial profile and x0, driven by the ends that are not random."""
     pieces, n, setup = known_pieces(system), system.n_exact, system.setup
     if system.H[list(setup.end_sensors.values()), :-2].any() and not system.ends.any():
         raise InputError("components: a sensor that serves as an end must read that end alone")
@@ -52,7 +52,10 @@ def forced(system: System) -> list[Known]:
 
 
 def free(system: System) -> list[tuple[slice, Array]]:
-    """A profile is unknown at the start, unless given, and after each long gap in an end."""
+    """Return how each shape of an unknown profile dies away, with the rows over which it does.
+
+    A profile is unknown at the start, unless it is given, and after each long gap in an end.
+    """
     setup, scheme, n = system.setup, galerkin_of(system), system.n_exact
 
     def responses() -> Iterator[tuple[slice, Array]]:
@@ -65,7 +68,7 @@ def free(system: System) -> list[tuple[slice, Array]]:
         shapes = scheme.in_equilibrium(np.eye(scheme.modes)[:, :count]).T @ np.eye(scheme.n, n)
         # Flow must carry a profile out before its modes tell how fast it dies.
         slowest = max(-np.linalg.eigvals(A).real.max(), 1 / setup.duration)
-        memory = 2 * (FORGOTTEN / slowest + crossing_time(system.coefficients, setup.length))
+        memory = 2 * (DECAY_EXPONENT / slowest + crossing_time(system.coefficients, setup.length))
         for first, following in pairwise([*restarts, len(t)]):
             last = min(following, int(np.searchsorted(t, t[first] + memory)) + 1)
             yield slice(first, last), free_responses(F, regime[first + 1 : last], shapes)
@@ -77,19 +80,20 @@ def free(system: System) -> list[tuple[slice, Array]]:
 
 
 def initial_profile(system: System) -> Array:
-    """The states that hold it."""
+    """Return the states that hold the initial profile."""
     scheme, key = galerkin_of(system), (system.setup, system.scheme, *system.free.items())
     return system.memo("initial", key, lambda: scheme.project(system.initial(scheme.nodes)))
 
 
 def galerkin_of(system: System) -> Galerkin:
+    """Return the system's spectral scheme, and refuse any other."""
     if not isinstance(system.scheme, Galerkin):
         raise InputError("scheme.kind: this model needs the spectral scheme; remove the key")
     return system.scheme
 
 
 def dynamics(system: System, coefficients: Coefficients | None = None) -> Array:
-    """The system's A with the terms of the equation, for its own coefficients or for these."""
+    """Return the system's A with the equation's terms, for its own coefficients or for these."""
     own, ends = galerkin_of(system).dynamics(coefficients or system.coefficients)
     A, profile = system.A.copy(), system["profile"]
     A[profile, profile] += own
@@ -98,7 +102,7 @@ def dynamics(system: System, coefficients: Coefficients | None = None) -> Array:
 
 
 def changing_coefficients(system: System) -> tuple[list[Coefficients], Array]:
-    """A few sets of coefficients, and the weights that blend them at each step."""
+    """Return a few sets of coefficients, and the weights (K, sets) that blend them at each step."""
     coefficients, dA = system.coefficients, galerkin_of(system).by_velocity(system.coefficients)[0]
     speeds, weights = blend(velocities(system), dA, system.setup.usual_step)
     nodes = [coefficients | {"v": float(v)} for v in speeds]
@@ -109,7 +113,7 @@ def changing_coefficients(system: System) -> tuple[list[Coefficients], Array]:
 
 
 def velocities(system: System) -> Array:
-    """(K,), each for the step up to its time."""
+    """Return the velocity (K,) in the step up to each time."""
     beyond = np.zeros(len(system.setup.t)) if system.flow is None else system.flow
     return system.coefficients["v"] + beyond
 

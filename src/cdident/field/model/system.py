@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 
 
 class Memo:
-    """The last few results of each expensive computation, with what they were computed from."""
+    """A store of the last few results of each expensive computation."""
 
     def __init__(self) -> None:
         self._results: dict[str, dict[object, Any]] = {}
@@ -28,7 +28,10 @@ class Memo:
     def __call__(
         self, name: str, key: object, compute: Callable[[], Result], size: int = MOST_NUMBERS
     ) -> Result:
-        """`size` is about how many numbers a result holds. Without it, only the last is kept."""
+        """Return the result that is stored under a name and a key, or else compute and store it.
+
+        `size` is about how many numbers a result holds. Without it, only the last result is kept.
+        """
         results = self._results.setdefault(name, {})
         keep = min(max(MOST_NUMBERS // (size or 1), 1), MOST_KEPT)
         if key in results:
@@ -68,7 +71,7 @@ class System:
     def __init__(
         self, setup: Setup, scheme: Scheme, states: Mapping[str, int], n_exact: int, memo: Memo
     ) -> None:
-        """The first `n_exact` states belong to components that are not noise."""
+        """Begin with all terms zero. The first `n_exact` states are those that are not noise."""
         self.setup, self.scheme, self.n_exact, self.memo = setup, scheme, n_exact, memo
         stops = list(accumulate(states.values()))
         self._states = {
@@ -95,7 +98,7 @@ class System:
             self.H[sensor, n + side] = 1
 
     def __getitem__(self, name: str) -> slice:
-        """Where a component's state lies in x."""
+        """Return the slice of x that holds a component's state."""
         return self._states[name]
 
     def set_square(self, matrix: Array, name: str, value: Array | float) -> None:
@@ -104,7 +107,7 @@ class System:
         own[:] = value if np.ndim(value) == 2 else value * np.eye(len(own))
 
     def field_at(self, places: Array) -> Array:
-        """The rows (p, n + 2) that give c at the places from y."""
+        """Return the rows (p, n + 2) that give c at the places from y."""
         rows = np.zeros((len(places), self.n + 2))
         rows[:, self["profile"]], rows[:, -2:] = self.scheme.readout(places, self.coefficients)
         return rows
@@ -115,18 +118,18 @@ class System:
         self.H[sensors] = self.field_at(np.atleast_1d(self.positions[sensors]))
 
     def initial(self, x: ArrayLike) -> Array:
-        """The initial profile at x. An unknown one is a curve through the first readings."""
+        """Return the initial profile at x. An unknown one is a curve through the first readings."""
         problem, x = self.setup.problem, np.asarray(x, float)
         if problem.initial_known:
             return problem.evaluate(problem.initial, self.free, x=x)
         return self.setup.first_profile(x)
 
     def on_states(self, rows: Array) -> Array:
-        """The same rows for x alone, with the random part of the ends written out."""
+        """Turn rows that act on y into rows that act on x, by writing out the ends' random part."""
         return np.asarray(rows[:, :-2] + rows[:, -2:] @ self.ends)
 
     def steps(self, W: Array, coefficients: Coefficients | None = None) -> dict[str, Array]:
-        """The matrices for each length of step, under process noise of the intensity W."""
+        """Return the matrices for each length of step, under process noise of the intensity W."""
         around = Surroundings(self.on_states(self.A), W, self.ends)
         chosen, lengths = coefficients or self.coefficients, self.setup.filter_steps
         key = self.scheme, *chosen.items(), *(matrix.tobytes() for matrix in around)

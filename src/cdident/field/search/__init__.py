@@ -1,1 +1,1 @@
-"""Finding the optimum of a field model."""
+"""Finding the optimum of a field model. `search.py` holds the course, and calls the rest."""

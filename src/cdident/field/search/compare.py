@@ -16,22 +16,24 @@ PARAMETER_PENALTY = 4
 
 
 def ranked(solutions: Iterable[Solution]) -> list[Solution]:
-    """The best comes first. Of two that tie, the earlier does."""
+    """Sort solutions of the same readings from the best on. Of two that tie, the earlier wins."""
     solutions = list(solutions)
     return sorted(solutions, key=dict(zip(solutions, scores(solutions), strict=True)).__getitem__)
 
 
 def scores(solutions: list[Solution]) -> list[float]:
+    """Return the score of each solution, which is its weighted -ln L plus its penalty."""
     share = independent(solutions)
     return [share * _cost(one) + penalty(one) for one in solutions]
 
 
 def gain(new: Solution, old: Solution) -> float:
-    """The part of the score that the fit decides. `new` wins if it exceeds the extra penalty."""
+    """Return how much better the new solution fits. It wins if that exceeds its extra penalty."""
     return independent([new, old]) * (_cost(old) - _cost(new))
 
 
 def penalty(solution: Solution) -> float:
+    """Return the penalty for a solution's free parameters, and for its other choices."""
     free = sum(not one.fixed for one in solution.parameters.values())
     return PARAMETER_PENALTY * (free + sum(one.choices for one in solution.model.others))
 
@@ -41,7 +43,7 @@ def _cost(solution: Solution) -> float:
 
 
 def independent(solutions: list[Solution]) -> float:
-    """The share of the errors that count as independent."""
+    """Return the share of the errors that count as independent, in the closest of these fits."""
     closest = min(solutions, key=_cost)
     return float(
         min(max(closest.independent_share, FEWEST_INDEPENDENT / closest.model.used.sum()), 1)

@@ -49,13 +49,16 @@ FEWEST_TIMES = 48
 FLOW_PENALTY = 2 * PARAMETER_PENALTY
 # The walks that are tried stray by these shares of the typical speed over the record. Slow errors
 # take in what a changing flow does, so each is tried with these shares of them.
-STRAYS, SLOW_SHARES = (0.3, 3), (1, 0.2)
+TRIAL_WANDERS, SLOW_SHARES = (0.3, 3), (1, 0.2)
 # So many of the most promising troubles are fitted.
-FITTED = 4
+TROUBLES_FITTED = 4
 
 
 def diagnose(own: Solution, thorough: bool = False, progress: Progress = silent) -> Diagnosis:
-    """`own` is as `comparable` gives it. Only a `thorough` one tries all, and pairs."""
+    """Fit and rank the rivals of a least-squares solution, which `comparable` has prepared.
+
+    Only a `thorough` diagnosis tries every trouble, and pairs of causes.
+    """
     progress("weighing the explanations")
     rivals = _steady_rivals(own, thorough)
     if own.model.of_kind(KnownFlow):
@@ -75,7 +78,7 @@ def diagnose(own: Solution, thorough: bool = False, progress: Progress = silent)
 
 
 def layerings(own: Solution, may_be_smooth: bool = False) -> list[Solution]:
-    """Other ways for alpha to change with position."""
+    """Fit the other ways in which alpha might change with position."""
     sought, layering = own.setup.problem.fit.layers, layers.layering_of(own)
     is_flowing = own.model.of_kind(KnownFlow)
     if not (layering.alphas or "alpha" in spectral_medium(own.model).sought):
@@ -93,7 +96,7 @@ def layerings(own: Solution, may_be_smooth: bool = False) -> list[Solution]:
 
 
 def _steady_rivals(own: Solution, thorough: bool) -> list[Rival]:
-    """Each cause alone, and the best with a second one if their residuals call for it."""
+    """Fit each cause alone, and the best with a second one if their residuals call for it."""
     singles = _with_one_more(own, every=thorough) + layerings(own, thorough)
     rivals = scored(own, singles)
     # A smooth alpha can be bent to stand in for two causes, so it does not settle the matter.
@@ -114,17 +117,18 @@ def _steady_rivals(own: Solution, thorough: bool) -> list[Rival]:
 
 
 def _scores(solutions: list[Solution]) -> list[float]:
+    """Return the scores of solutions, with the penalty for a pair of causes."""
     pairs = zip(scores(solutions), solutions, strict=True)
     return [score + price_of_pairing(one) for score, one in pairs]
 
 
 def _with_one_more(plain: Solution, every: bool = False) -> list[Solution]:
-    """With each promising trouble in turn. `every` adds all that last, since they bound v."""
+    """Fit each promising trouble in turn. `every` adds all the lasting ones, since they bound v."""
     if plain.model.of_kind(KnownFlow) and plain.setup.places < 2:
         return []  # The flow was bent to the one inner sensor, and has left nothing to go by.
     found = []
-    for i, (trouble, promise) in enumerate(suspects(plain)):
-        is_promising = i < FITTED * (1 + every) and promise > PARAMETER_PENALTY / 2
+    for i, (trouble, expected_gain) in enumerate(suspects(plain)):
+        is_promising = i < TROUBLES_FITTED * (1 + every) and expected_gain > PARAMETER_PENALTY / 2
         if is_promising or (every and trouble.lasts):
             with suppress(NumericalError):
                 found.append(with_trouble(plain, trouble))
@@ -132,7 +136,7 @@ def _with_one_more(plain: Solution, every: bool = False) -> list[Solution]:
 
 
 def scored(own: Solution, others: list[Solution]) -> list[Rival]:
-    """One that is hardly distinct from the fit's own model gains nothing, and pays its penalty."""
+    """Rank rivals beside the fit's own model. One that hardly differs from it gains nothing."""
     (base, *rest), rivals = _scores([own, *others]), []
     for one, score in zip(others, rest, strict=True):
         least = -np.inf if _is_distinct(one, own) else abs(penalty(one) - penalty(own))
@@ -141,7 +145,7 @@ def scored(own: Solution, others: list[Solution]) -> list[Rival]:
 
 
 def _is_distinct(rival: Solution, plain: Solution) -> bool:
-    """Whether what it adds is large enough to be more than the noise of the ends can cause.
+    """Tell whether what a rival adds is more than the noise of the ends can cause.
 
     With one inner sensor, any third parameter lets v and alpha slide far, to damp that noise.
     """
@@ -154,7 +158,7 @@ def _is_distinct(rival: Solution, plain: Solution) -> bool:
 
 
 def _by_likelihood(own: Solution, rivals: list[Rival]) -> tuple[list[Rival], Solution]:
-    """The rivals with a close contest scored anew, and the best one with its random errors.
+    """Score a close contest again by the Kalman likelihood. Also returns the best with its noise.
 
     Least squares passes the noise of the ends on to the inner sensors, and a rival can gain just by
     damping it. The likelihood knows of that noise.
@@ -177,7 +181,7 @@ def _by_likelihood(own: Solution, rivals: list[Rival]) -> tuple[list[Rival], Sol
 
 
 def _given_the_ends(squares: Solution, noisy: Solution) -> Solution:
-    """A fit with the random errors of another, whose cost leaves out the readings of the ends.
+    """Refit with another fit's random errors, and leave the readings of the ends out of the cost.
 
     A trouble that makes an end smoother would gain by that alone, so each also keeps its size.
     """
@@ -194,13 +198,13 @@ def _given_the_ends(squares: Solution, noisy: Solution) -> Solution:
 
 
 def _with_noise(squares: Solution) -> Solution:
-    """The same values with the random errors that suit them."""
+    """Estimate the random errors that suit a least-squares solution, whose own values stay."""
     model = for_likelihood(squares).plus(*estimated_noise(squares.setup, with_waves=False))
     return squares.for_noise().refit(model, effort=FOR_NOISE, only=is_noise)
 
 
 def _gain_of_a_walk(noisy: Solution) -> float:
-    """How much likelier a velocity that walks makes the readings, to first order."""
+    """Return how much likelier a velocity that walks makes the readings, to first order."""
     model = walking(noisy.model, noisy.values)
     unit = model.of_kind(FlowWalk)[0].roughness(noisy.setup, noisy.values, noisy.setup.duration)
 
@@ -208,12 +212,12 @@ def _gain_of_a_walk(noisy: Solution) -> float:
         values = with_slow_errors_scaled(noisy.values, share) | {ROUGHNESS: stray * unit}
         return noisy.evaluated(model, values)
 
-    best = ranked(tried(stray, share) for share in SLOW_SHARES for stray in STRAYS)[0]
+    best = ranked(tried(stray, share) for share in SLOW_SHARES for stray in TRIAL_WANDERS)[0]
     return gain(best, tried(0, 1))
 
 
 def _flowing(own: Solution, steady: Rival, flow_gain: float, thorough: bool) -> list[Rival]:
-    """A changing flow alone, with the best `steady` causes, and with any that it had hidden.
+    """Fit a changing flow alone, with the best `steady` causes, and with any that it had hidden.
 
     The first walk has the score of those causes less its gain, and the others are held against it.
     """
@@ -232,11 +236,12 @@ def _flowing(own: Solution, steady: Rival, flow_gain: float, thorough: bool) -> 
 
 
 def _is_loose(best: Solution, own: Solution) -> bool:
+    """Tell whether the best explanation has several causes, or leaves correlated residuals."""
     return len(causes(best, own)) > 1 or not best.misfit.is_like_noise
 
 
 def _form(solution: Solution) -> object:
-    """It is the same for two fits of the same causes, in whichever order they were added."""
+    """Return a key that is equal for two fits of the same causes, in whichever order."""
     troubles = frozenset((type(x), x.subject, x.lasts) for x in troubles_of(solution.model))
     return troubles, layers.shape_of(solution)
 

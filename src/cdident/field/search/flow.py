@@ -39,9 +39,9 @@ from cdident.field.setup import Progress
 from cdident.statespace.arrays import Array
 
 # Between two linearisations, a longer search would be wasted.
-A_ROUND = replace(ROUGHLY, iterations=2)
+SHORT_SEARCH = replace(ROUGHLY, iterations=2)
 # The first, rough history may still move by so many times what a settled one does.
-ROUGH = 10
+ROUGH_SLACK = 10
 # One linearisation serves for the whole interval of an alpha that is known to this share.
 LINEAR_ERROR = 0.03
 
@@ -64,15 +64,16 @@ def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress
 
 
 def rough_flow(squares: Solution, own_noise: Iterable[Component] = ()) -> Solution:
-    """A first history of the velocity, by a random walk."""
+    """Estimate a first history of the velocity, by a random walk."""
     found = []
     for start in map(Solution.for_noise, _starts(squares)):
-        rough = start.refit(_with_walk(start, own_noise), effort=A_ROUND)
-        found.append(settled(rough, A_ROUND, slack=ROUGH)[0])
+        rough = start.refit(_with_walk(start, own_noise), effort=SHORT_SEARCH)
+        found.append(settled(rough, SHORT_SEARCH, slack=ROUGH_SLACK)[0])
     return ranked(found)[0]
 
 
 def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -> Solution:
+    """Find a rough history, then the noise, then the best kind of walk, and refine the history."""
     progress("a first history of the velocity")
     rough = rough_flow(squares, own_noise)
     progress("the noise, and the roughness of the velocity")
@@ -88,8 +89,8 @@ def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -
     if not found.values[ROUGHNESS]:
         return _constant(found)
     progress("refining the history")
-    found, has_settled = settled(found, A_ROUND, is_not_noise)
-    found = renewed(found.refit() if has_settled else found.refit(effort=A_ROUND))[0]
+    found, has_settled = settled(found, SHORT_SEARCH, is_not_noise)
+    found = renewed(found.refit() if has_settled else found.refit(effort=SHORT_SEARCH))[0]
     if not has_settled:
         status = f"the flow did not settle in {ROUNDS} rounds: {_sensor_at_fault(found)}"
         return _with_history(replace(found, optimum=replace(found.optimum, status=status)))
@@ -134,6 +135,7 @@ def _with_alpha_profiled(found: Solution) -> Solution:
 
 
 def _sensor_at_fault(unsettled: Solution) -> str:
+    """Say which sensor to suspect when the history does not settle."""
     worst = under_its_flow(unsettled).worst_sensor
     if unsettled.setup.places < 2:
         return f"the sensor {worst!r} alone cannot tell its changes from alpha, so add another"
@@ -141,9 +143,10 @@ def _sensor_at_fault(unsettled: Solution) -> str:
 
 
 def _starts(steady: Solution) -> list[Solution]:
-    """A flow that changes much can send a steady fit far astray, which then explains little.
+    """Return the solutions from which to seek a history.
 
-    The mean profile and pure diffusion then give other starts.
+    A flow that changes much can send a steady fit far astray, which then explains little. The mean
+    profile and pure diffusion then give two more starts.
     """
     if steady.misfit.share < POOR_SHARE:
         return [steady]
@@ -152,13 +155,14 @@ def _starts(steady: Solution) -> list[Solution]:
 
 
 def _with_walk(squares: Solution, own_noise: Iterable[Component]) -> Model:
+    """Return the model with a walk of v. The sensors' offsets become states, if it has them."""
     offsets = [noise.RandomOffsets()] if squares.model.of_kind(Offsets) else []
     model = walking(squares.model.without(Offsets), squares.values)
     return model.plus(*_essential_noise(squares, own_noise), *offsets)
 
 
 def _essential_noise(squares: Solution, own_noise: Iterable[Component]) -> list[Component]:
-    """Only the noise that every record needs, since each state costs much under a changing flow."""
+    """Return only the noise that every record needs, since each state costs much here."""
     setup = squares.setup
     parts = [*random_ends(setup), noise.WhiteNoise(), noise.ModelError(given=0.0), *own_noise]
     if not setup.problem.initial_known:
@@ -168,7 +172,7 @@ def _essential_noise(squares: Solution, own_noise: Iterable[Component]) -> list[
 
 
 def under_its_flow(found: Solution) -> Solution:
-    """Least squares under this flow, with the ends corrected for their offsets."""
+    """Refit by least squares under the flow that was found, with the ends' offsets corrected."""
     model, offsets = found.model.exact, smoothed_offsets(found.model, found.values)
     if offsets:
         ends = (i for i in found.setup.end_sensors.values() if offset_name(i) in offsets)
@@ -177,7 +181,10 @@ def under_its_flow(found: Solution) -> Solution:
 
 
 def _with_any_slow_errors(plain: Solution) -> Solution:
-    """They take a third of the states, so they are fitted only if a trial of them gains."""
+    """Add drift and an error of the model if they rank higher.
+
+    They take a third of the states, so they are fitted only if a trial of them gains.
+    """
     model = plain.model.without(noise.ModelError).plus(noise.Drift())
     trial = plain.evaluated(model, noise.with_some_drift(plain.setup, plain.values))
     if gain(trial, plain) <= 0:
@@ -203,7 +210,7 @@ def _slow_errors(squares: Solution, own_noise: list[Component]) -> dict[str, flo
 
 
 def _best_walk(rough: Solution) -> Solution:
-    """The best of a constant velocity and the two walks, each adaptive if that pays."""
+    """Return the best of a constant velocity and the two walks, each adaptive if that pays."""
     model, setup, (walk,) = rough.model, rough.setup, rough.model.of_kind(FlowWalk)
     constant = rough.evaluated(model.swapped(walk, replace(walk, is_still=True)))
     smooth = replace(walk, integrated=True)
@@ -219,12 +226,13 @@ def _best_walk(rough: Solution) -> Solution:
 
 
 def _adapted(found: Solution) -> Solution:
+    """Let the roughness of a walk change along the record."""
     model, price = found.model.of_kind(FlowWalk)[0].adapted(found.model, found.values)
     return replace(found.evaluated(model), price=price)
 
 
 def _constant(still: Solution) -> Solution:
-    """A constant velocity is a parameter again, and needs no linearisation."""
+    """Refit with a constant velocity, which is a parameter again and needs no linearisation."""
     found = still.refit(still.model.without(KnownFlow, FlowWalk).plus(ConstantFlow()))
     v, ones = found.estimates["v"], np.ones(len(found.setup.t) - 1)
     flow = FlowHistory(v.estimate * ones, 0 * ones, v.half_width / Z95 * ones[None])
@@ -233,7 +241,7 @@ def _constant(still: Solution) -> Solution:
 
 
 def _with_history(found: Solution) -> Solution:
-    """The errors of the velocity include those that the other estimates cause."""
+    """Attach the history of v and its mean. Their errors include those that the rest cause."""
     setup, (walk,) = found.setup, found.model.of_kind(FlowWalk)
     tallied = found.model.swapped(walk, replace(walk, tally=True))
     smoothed = tallied.smoothed(found.values, "velocity", "mean")
@@ -249,12 +257,12 @@ def _with_history(found: Solution) -> Solution:
 
 
 def smoothed_velocity(model: Model, values: Values) -> Array:
-    """(K - 1,): that of a walk in each step between two times."""
+    """Return the velocity (K - 1,) of a walk in each step between two times."""
     return model.smoothed(values, "velocity").mean[:-1, 0]
 
 
 def smoothed_offsets(model: Model, values: Values) -> dict[str, Estimate]:
-    """By the names of their parameters. There are none unless the model has them as states."""
+    """Estimate the offsets that a model has as states, by the names of their parameters."""
     if not model.of_kind(noise.RandomOffsets):
         return {}
     smoothed = model.smoothed(values, "offsets")

@@ -26,15 +26,18 @@ MOST_GAPS = 8
 # It keeps this share of its gap away from a sensor, and this share away from an end of the domain.
 MARGIN, END_MARGIN = 0.01, 0.1
 # It is moved through so many gaps, of those whose middles fit best.
-SEARCHED = 2
+GAPS_SEARCHED = 2
 # A smaller change of ln alpha is within what the noise of a measured end does to least squares.
 LEAST_CONTRAST = 0.1
 # The shape of a medium in which nothing was found.
-UNIFORM = (), ()
+UNIFORM_SHAPE = (), ()
 
 
 def with_layers_found(first: Solution, progress: Progress, may_be_smooth: bool = True) -> Solution:
-    """As `fit.layers` asks, from a least-squares solution. "auto" may find alpha smooth as well."""
+    """Seek the layers that `fit.layers` asks for, starting from a least-squares solution.
+
+    "auto" seeks interfaces, but takes a smooth alpha instead if that ranks higher.
+    """
     if first.setup.places < 2:
         raise InputError(
             "layers: finding them takes sensors at 2 places between the ends, since one cannot "
@@ -52,27 +55,33 @@ def with_layers_found(first: Solution, progress: Progress, may_be_smooth: bool =
 
 
 def layering_of(solution: Solution) -> Layering:
-    """With the interfaces where they were found."""
+    """Return a solution's layers, with the interfaces where they were found."""
     return spectral_medium(solution.model).layering.moved(solution.values)
 
 
 def shape_of(solution: Solution) -> object:
-    """It is the same for two layerings that differ only in their parameters."""
+    """Return a key that is equal for two layerings which differ only in their parameters."""
     layering = layering_of(solution)
     return layering.knots, layering.ranges
 
 
 def with_offsets(model: Model) -> Model:
-    """Layers are weighed with the offsets free, since a wrong one bends the profile as they do."""
+    """Free the sensors' offsets, since a wrong offset bends the mean profile as a layer does."""
     return model if model.of_kind(Offsets) else model.plus(identifiable_offsets(model.setup))
 
 
+def degree_for_rivals(plain: Solution) -> int:
+    """Return the degree of a grid that will also serve a model which fits more closely."""
+    return plain.setup.problem.scheme.degree or max(plain.model.degree, FIRST_DEGREE)
+
+
 def uniform(solution: Solution) -> Solution:
+    """Refit without any layers."""
     return _relayered(solution, replace(layering_of(solution), interfaces=(), knots=(), ranges=()))
 
 
 def layered(plain: Solution) -> Solution:
-    """With as many interfaces as pay. A sensor's amplitude and phase can bear one."""
+    """Add interfaces for as long as each ranks higher. A sensor's amplitude and phase bear one."""
     for _ in range(min(plain.setup.places - 1, MAX_INTERFACES)):
         richer = [one for one in split(plain)[:1] if contrast(one, plain) > LEAST_CONTRAST]
         if (best := ranked([plain, *richer])[0]) is plain:
@@ -82,7 +91,7 @@ def layered(plain: Solution) -> Solution:
 
 
 def smoothest(plain: Solution) -> Solution:
-    """With two knots, or as many more as pay."""
+    """Refit with a smooth alpha through two knots, or through as many more as rank higher."""
     best = with_knots(plain, 2)
     for count in range(3, min(2 * plain.setup.places - 1, MAX_KNOTS) + 1):
         if (richer := ranked([best, with_knots(best, count)])[0]) is best:
@@ -92,7 +101,7 @@ def smoothest(plain: Solution) -> Solution:
 
 
 def contrast(new: Solution, old: Solution) -> float:
-    """By how much the change of ln alpha from the old medium to the new differs along x."""
+    """Return how much the ratio of the new alpha to the old differs along x, in its logarithm."""
     x = np.linspace(*old.setup.domain, 200)
     ratios = layering_of(new).diffusivity(new.values, x) / layering_of(old).diffusivity(
         old.values, x
@@ -101,7 +110,7 @@ def contrast(new: Solution, old: Solution) -> float:
 
 
 def split(plain: Solution) -> list[Solution]:
-    """With one more interface, in each gap that can take one. The closest fit comes first."""
+    """Try one more interface in each gap that can take one. The closest fit comes first."""
     found = []
     for gap in _gaps(plain):
         with suppress(NumericalError):
@@ -109,7 +118,7 @@ def split(plain: Solution) -> list[Solution]:
             found.append((_relayered(plain, layering, moving=False), layering))
     found.sort(key=lambda pair: pair[0].optimum.terms.total)
     solutions = [solution for solution, _ in found]
-    for i, (fixed, layering) in enumerate(found[:SEARCHED]):
+    for i, (fixed, layering) in enumerate(found[:GAPS_SEARCHED]):
         with suppress(NumericalError):
             if gain(fixed, plain) > PARAMETER_PENALTY:
                 solutions[i] = _relayered(fixed, layering)
@@ -117,21 +126,24 @@ def split(plain: Solution) -> list[Solution]:
 
 
 def with_knots(plain: Solution, count: int) -> Solution:
+    """Refit with a smooth alpha through this many knots."""
     knots = smooth_layering(plain.setup.domain, count).knots
     return _relayered(plain, replace(layering_of(plain), knots=knots))
 
 
 def _relayered(plain: Solution, layering: Layering, moving: bool = True) -> Solution:
-    """Starting from the same alpha(x). Unless `moving`, the interfaces stay where they are."""
+    """Refit roughly with other layers, starting from the same alpha(x).
+
+    The interfaces stay where they are unless they are `moving`.
+    """
     medium, values = spectral_medium(plain.model).relayered(plain.setup, layering, plain.values)
-    degree = plain.setup.problem.scheme.degree or max(plain.model.degree, FIRST_DEGREE)
-    model = with_offsets(replace(plain.model, medium=medium, degree=degree))
+    model = with_offsets(replace(plain.model, medium=medium, degree=degree_for_rivals(plain)))
     still = () if moving else layering.names[len(layering.alphas) :]
     return plain.refit(model, values, ROUGHLY, lambda name, _: name not in still)
 
 
 def _gaps(solution: Solution) -> Iterator[tuple[float, float]]:
-    """Between the sensors and the given interfaces, unless one that can move is there already."""
+    """Yield the gaps between sensors and given interfaces that have no moving interface yet."""
     setup, layering = solution.setup, layering_of(solution)
     places = np.unique([*setup.domain, *setup.positions])
     places = places[np.unique(np.linspace(0, len(places) - 1, MOST_GAPS + 1).round().astype(int))]

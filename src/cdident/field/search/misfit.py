@@ -9,25 +9,31 @@ from cdident.field.model.model import ROUND_OFF
 from cdident.field.setup import Setup
 from cdident.statespace.arrays import Array
 
-# Of the readings' variation: for residuals that follow the signal, and for any correlated ones.
+# A fit is poor if it leaves over a share of the readings' variation: the first if its residuals
+# follow the signal, and the second if they are correlated in any other way.
 POOR_SHARE, HOPELESS_SHARE = 0.2, 0.5
 # The variation in time that the model must explain, in variances of independent residuals.
 LEAST_SIGNAL = 20
 # Residuals are unlike noise beyond this lag-1 correlation, or this share that follows the signal.
-CORRELATED = FOLLOWING = 0.5
+MAX_NOISE_CORRELATION = MAX_SIGNAL_SHARE = 0.5
 # However correlated, a record holds this many independent residuals.
 FEWEST_INDEPENDENT = 20
 # Below this share of the readings' spread a misfit is harmless.
-HARMLESS = 1e-4
+HARMLESS_MISFIT = 1e-4
 
 
 @dataclass(frozen=True)
 class Misfit:
-    """`rms` is that of the residuals, and `variation` that of the readings about their means.
+    """How much of a record a fit leaves unexplained, and what the residuals look like.
 
-    A share above the one `allowed` is poor, unless the residuals are like noise. A record
-    `is_steady` if the model follows no change in time. That fixes only the coefficients' ratio.
-    Residuals are like the sensors' drift if they neither follow the signal nor repeat themselves.
+    Attributes:
+        rms: The root mean square of the residuals.
+        variation: That of the readings about their means.
+        allowed: The largest ratio of the two that is not poor.
+        is_like_noise: Whether successive residuals are nearly independent.
+        is_steady: Whether the model follows no change in time, which fixes only the ratio v /
+            alpha.
+        is_like_drift: Whether the residuals neither follow the signal nor repeat themselves.
     """
 
     rms: float
@@ -54,20 +60,20 @@ def misfit_of(setup: Setup, residuals: Array) -> Misfit:
     rho = max(lag_one(unexplained), 0.0)
     independent = max(len(left) * (1 - rho) / (1 + rho), FEWEST_INDEPENDENT)
     noise = np.var(unexplained) + (ROUND_OFF * setup.spread) ** 2
-    follows_signal = _following_signal(setup, residuals) > FOLLOWING
+    follows_signal = _following_signal(setup, residuals) > MAX_SIGNAL_SHARE
     allowed = POOR_SHARE if follows_signal else HOPELESS_SHARE
     return Misfit(
         rms,
         variation,
-        allowed + HARMLESS * setup.spread / variation if variation else np.inf,
-        is_like_noise=lag_one(left) <= CORRELATED,
+        allowed + HARMLESS_MISFIT * setup.spread / variation if variation else np.inf,
+        is_like_noise=lag_one(left) <= MAX_NOISE_CORRELATION,
         is_steady=bool((variation**2 - noise) * independent < LEAST_SIGNAL * noise),
-        is_like_drift=not follows_signal and _recurrence(residuals) <= CORRELATED,
+        is_like_drift=not follows_signal and _recurrence(residuals) <= MAX_NOISE_CORRELATION,
     )
 
 
 def _following_signal(setup: Setup, residuals: Array) -> float:
-    """The share of the residuals' power that another level, gain and delay would remove."""
+    """Return the share of the residuals' power that another level, gain and delay would remove."""
     explained = 0.0
     for left, readings in zip(residuals.T, setup.values.T, strict=True):
         read = ~np.isnan(left)
@@ -80,7 +86,7 @@ def _following_signal(setup: Setup, residuals: Array) -> float:
 
 
 def _recurrence(residuals: Array) -> float:
-    """The highest autocorrelation after it has once fallen to zero, as at the period of a cycle."""
+    """Return the highest autocorrelation after it has once fallen to zero, as a cycle gives."""
     read, count = ~np.isnan(residuals), len(residuals)
     means = np.nansum(residuals, axis=0) / read.sum(axis=0).clip(1)
     spectra = np.fft.rfft(np.where(read, residuals - means, 0), 2 * count, axis=0)

@@ -11,7 +11,7 @@ from cdident.problem.sections import Boundary, Domain
 
 
 def reaches_of(setup: Setup) -> list[Setup]:
-    """A tracer test for each reach, from the inlet down. Each has its own scale, for dilution."""
+    """Return a tracer test for each reach, from the inlet down. Each has a scale, for dilution."""
     problem = setup.problem.with_settings("fit", reaches=False, scale=True, exclude=())
     places = np.r_[setup.domain[0], setup.positions]
     if setup.is_profiles or problem.equation.layers:
@@ -48,5 +48,5 @@ def reaches_of(setup: Setup) -> list[Setup]:
 
 
 def _mass_is_sought(setup: Setup) -> bool:
-    """A free name of the inlet may set the mass, and one station cannot tell that from a scale."""
+    """Tell whether a free name of the inlet may set the mass, which a scale would do again."""
     return bool(setup.problem.free_parameters) and not setup.problem.fit.scale

@@ -30,7 +30,7 @@ PILOT_TIMES = 1000
 
 
 def solve(model: Model, progress: Progress) -> tuple[Solution, Solution]:
-    """The solution of a stated model by the problem's method, and that by least squares."""
+    """Fit a stated model. Returns the solutions by the problem's method and by least squares."""
     problem, own_noise = model.setup.problem, [one for one in model.others if one.is_noise]
     if own_noise and problem.fit.method != "ml":
         raise InputError(
@@ -46,7 +46,7 @@ def solve(model: Model, progress: Progress) -> tuple[Solution, Solution]:
 
 
 def solve_explained(model: Model, progress: Progress) -> tuple[Solution, Solution, Diagnosis]:
-    """The same for the best explanation of the record, and how all were weighed."""
+    """Fit the best explanation of the record, as `solve` would, and return the diagnosis too."""
     if model.exact.used.any(axis=1).sum() < FEWEST_TIMES:
         raise InputError(
             f"auto: weighing the explanations takes readings at {FEWEST_TIMES} times; use a longer "
@@ -63,6 +63,7 @@ def solve_explained(model: Model, progress: Progress) -> tuple[Solution, Solutio
 def _with_noise(
     squares: Solution, own_noise: list[Component], varies: bool, progress: Progress
 ) -> tuple[Solution, Solution]:
+    """Go on from least squares to maximum likelihood. Returns both solutions, that one first."""
     if varies:
         found = follow_flow(squares, own_noise, progress)
         return found, found.squares or squares
@@ -74,7 +75,10 @@ def _with_noise(
 
 
 def least_squares(model: Model, progress: Progress) -> Solution:
-    """From no starting values. A component with candidates of its own joins a fit of the rest."""
+    """Fit a model by least squares, with no starting values.
+
+    A component that has candidates of its own, such as storage, joins after a fit of the rest.
+    """
     _check_size(model)
     setup, lines = model.setup, model.medium.starts(model.setup, {})
     parameters = model.parameters(Guess(lines[0][0])).values()
@@ -96,7 +100,7 @@ def least_squares(model: Model, progress: Progress) -> Solution:
 
 
 def extended(plain: Solution, component: Component) -> Solution:
-    """A rough solution with one more component, on the same grid."""
+    """Add one component to a solution, and fit it roughly on the same grid."""
     lines = component.starts(plain.setup, plain.values) or [[plain.values]]
     start = best_start(plain.model.plus(component), lines, polished=1)
     return replace(start, evaluations=plain.evaluations + start.evaluations).refit(effort=ROUGHLY)
@@ -105,7 +109,7 @@ def extended(plain: Solution, component: Component) -> Solution:
 def maximum_likelihood(
     squares: Solution, own_noise: list[Component], progress: Progress
 ) -> Solution:
-    """Add the random errors to a least-squares solution."""
+    """Add the random errors to a least-squares solution, and maximise the likelihood."""
     progress(f"maximum likelihood, degree {squares.model.degree}")
     # A bed that moves, or a flow that changes, has no steady answer to a wave.
     is_steady = not any(isinstance(one, Scour | ChangingFlow) for one in squares.model.others)

@@ -18,13 +18,13 @@ MISFIT_SHARE = 0.02
 GRID_SHIFT, GRID_CHANGE = 0.2, 1e-4
 # No grid need be better than these shares of the readings' spread: in a steady record, and at all.
 STEADY_SHARE, FINEST_SHARE = 1e-2, 1e-5
-REFITS = 3
+MAX_REFINEMENTS = 3
 # Beyond this degree, a fit that explains little is not refined.
-WORTH_A_POOR_FIT = 36
+MAX_DEGREE_OF_POOR_FIT = 36
 
 
 def renewed(solution: Solution) -> tuple[Solution, float]:
-    """The same optimum with each iterated component made anew, and the largest of their moves."""
+    """Make each iterated component anew at the same optimum. Also returns the largest move."""
     model, values, move = Renewal(solution.model, solution.values, 0.0)
     for component in solution.model.components:
         if isinstance(component, Iterated):
@@ -38,7 +38,7 @@ def renewed(solution: Solution) -> tuple[Solution, float]:
 def settled(
     solution: Solution, effort: Effort = USUAL_EFFORT, only: Only | None = None, slack: float = 1
 ) -> tuple[Solution, bool]:
-    """Renew and refit in turn, until a move is below the `slack`. Says whether it came to that."""
+    """Renew and refit in turn, until a move is below the `slack`. Also returns whether one was."""
     for _ in range(ROUNDS):
         solution, move = renewed(solution)
         if move < slack:
@@ -48,7 +48,7 @@ def settled(
 
 
 def on_its_grid(solution: Solution, progress: Progress) -> Solution:
-    """A least-squares solution at the degree that its misfit calls for."""
+    """Refit a least-squares solution on the grid that its misfit calls for."""
     solution = settled(solution)[0]
     if not solution.setup.problem.scheme.is_refinable:
         return solution
@@ -62,9 +62,11 @@ def on_its_grid(solution: Solution, progress: Progress) -> Solution:
 
 def refined(solution: Solution, progress: Progress) -> Solution:
     """Refit on finer grids while that still moves an estimate."""
-    for _ in range(REFITS if solution.setup.problem.scheme.is_refinable else 0):
+    for _ in range(MAX_REFINEMENTS if solution.setup.problem.scheme.is_refinable else 0):
         degree, misfit = solution.model.degree, solution.misfit
-        if misfit.is_steady or degree >= (WORTH_A_POOR_FIT if misfit.is_poor else DEGREES[-1]):
+        if misfit.is_steady or degree >= (
+            MAX_DEGREE_OF_POOR_FIT if misfit.is_poor else DEGREES[-1]
+        ):
             break
         shift, change = solution.grid_moves
         if shift <= GRID_SHIFT or change <= GRID_CHANGE:
@@ -79,10 +81,13 @@ def _at_degree(solution: Solution, degree: int) -> Solution:
 
 
 def _needed_degree(solution: Solution) -> int:
-    """A model that explains little is not worth a fine grid."""
+    """Return the degree at which the grid's error is small beside the misfit.
+
+    A model that explains little therefore gets no fine grid.
+    """
     model, setup, misfit = solution.model, solution.setup, solution.misfit
     share = 1.0 if misfit.is_steady else float(np.clip(misfit.share / 2, MISFIT_SHARE, 0.5))
-    if setup.problem.initial_known and model.degree < WORTH_A_POOR_FIT:
+    if setup.problem.initial_known and model.degree < MAX_DEGREE_OF_POOR_FIT:
         share = MISFIT_SHARE  # A search would bend a coarse grid's errors to fit a front.
     least = (STEADY_SHARE if misfit.is_steady else FINEST_SHARE) * setup.spread
     return sufficient_degree(

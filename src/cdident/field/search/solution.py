@@ -37,9 +37,13 @@ Only = Callable[[str, Parameter], bool]
 
 
 class FlowHistory(NamedTuple):
-    """`v` (K - 1,) in each step between two times, and its `variance` if all else were exact.
+    """The velocity in each step between two times, with its errors.
 
-    Each row of `moves` is what an independent error of one standard deviation in the rest adds.
+    Attributes:
+        v: The velocity (K - 1,).
+        variance: Its variance (K - 1,) if the parameters were exact.
+        moves: A row for each independent error of the parameters: what one standard deviation of it
+            adds to v.
     """
 
     v: Array
@@ -49,12 +53,20 @@ class FlowHistory(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The `optimum` that a search from the `guess` found. `evaluations` counts all that led here.
+    """A model at the optimum that a search found.
 
-    `price` is what the model's adaptive weights cost in -ln L. Under a varying flow, `smoothed`
-    holds the estimates that the smoother gave, `flow` is the history of v, and
-    `squares` is least squares under that flow. For a tracer test, the intervals are `profiled`, and
-    `noise` is the fit of its errors, whose `variance_of` is as for `robust.estimates`.
+    Attributes:
+        model: The model.
+        optimum: The values of its parameters, and the derivatives there.
+        guess: Where the search began.
+        evaluations: How often the likelihood was computed, in all the searches that led here.
+        price: The penalty in -ln L for the model's adaptive weights.
+        smoothed: Estimates that come from the smoother, and take the place of the search's.
+        flow: The history of v, if it was free to vary.
+        squares: The least-squares solution under the same changing flow.
+        profiled: Whether the intervals follow the profile of the likelihood, as a tracer test's do.
+        noise: The fit of a tracer test's errors, which is made apart.
+        variance_of: Gives the variance of weighted sums of those errors, for `estimates`.
     """
 
     model: Model
@@ -76,17 +88,17 @@ class Solution:
         effort: Effort = USUAL_EFFORT,
         only: Only | None = None,
     ) -> "Solution":
-        """Search on from here, with another model, or with some `values` changed."""
+        """Search on from here, perhaps with another model or with some `values` changed."""
         guess = self.guess._replace(values={**self.values, **(values or {})})
         found = optimise(model or self.model, guess, effort, only)
         return replace(found, evaluations=self.evaluations + found.evaluations)
 
     def evaluated(self, model: Model, values: Values | None = None) -> "Solution":
-        """The same without any search."""
+        """Evaluate another model at these values, without any search."""
         return self.refit(model, values, only=nothing)
 
     def for_noise(self) -> "Solution":
-        """A least-squares solution whose guess knows the size of its residuals."""
+        """Return a least-squares solution with its residuals' size as its guess of the noise."""
         return replace(self, guess=guess_from(self.setup, self.values, self.residuals))
 
     @property
@@ -123,7 +135,7 @@ class Solution:
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
-        """Those of the unknowns, and of the positive quantities that follow from them."""
+        """The estimates of the unknowns, and of the positive quantities that follow from them."""
         derived = {
             name: partial(_implied, self.model, one.of)
             for name, one in self.model.implied.items()
@@ -135,13 +147,14 @@ class Solution:
         return found | self.smoothed
 
     def correlation(self, first: str, second: str) -> float:
-        """That between the errors of two parameters that were searched for."""
+        """Return the correlation between the errors of two parameters that were searched for."""
         i, j = (list(self.optimum.unknowns).index(name) for name in (first, second))
         covariance = self.optimum.covariance
         return float(covariance[i, j] / np.sqrt(covariance[i, i] * covariance[j, j]))
 
     @cached_property
     def fitted(self) -> Array:
+        """What the inner sensors should read (K, m), when the ends are as measured."""
         return self.squares.fitted if self.squares else self.model.predict(self.values)
 
     @cached_property
@@ -150,6 +163,7 @@ class Solution:
 
     @property
     def worst_sensor(self) -> str:
+        """The name of the inner sensor with the largest residuals."""
         return self.setup.names[int(np.nansum(self.residuals**2, axis=0).argmax())]
 
     @cached_property
@@ -158,7 +172,7 @@ class Solution:
 
     @cached_property
     def grid_moves(self) -> tuple[float, float]:
-        """The largest move of an estimate on a finer grid: in standard errors, and in its scale."""
+        """The largest move of an estimate on a finer grid, in standard errors and in scales."""
         if self.squares:
             return self.squares.grid_moves
         step = self.optimum.step_for(replace(self.model, degree=finer(self.model.degree)))
@@ -167,6 +181,7 @@ class Solution:
         return max(shifts, default=0.0), max((abs(step[x]) for x in scales), default=0.0)
 
     def _along_profiles(self, found: dict[str, Estimate], derived: Derived) -> dict[str, Estimate]:
+        """Move the ends of each interval along the profile of the likelihood."""
         model, optimum, points = self.model, self.optimum, list[Values]()
         if (
             model.deviations is None
@@ -202,7 +217,7 @@ def optimise(
 
 
 def nothing(name: str, parameter: Parameter) -> bool:
-    """Makes a search a mere evaluation."""
+    """Choose no parameter, which makes a search a mere evaluation."""
     return False
 
 
@@ -215,6 +230,7 @@ def is_not_noise(name: str, parameter: Parameter) -> bool:
 
 
 def guess_from(setup: Setup, values: Values, residuals: Array) -> Guess:
+    """Guess the size of the misfit and of its white part, from the residuals of least squares."""
     rms = max(float(np.sqrt(np.nanmean(residuals**2))), 10 * QUIETEST * setup.spread)
     white = np.clip(difference_rms(residuals, 1) / 2, LEAST_WHITE * rms, rms)
     return Guess(values, rms, float(white))

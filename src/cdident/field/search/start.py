@@ -15,9 +15,9 @@ from cdident.field.search.solution import ROUGHLY, Solution, optimise
 from cdident.statespace.arrays import Array
 
 # A candidate whose sum of squares is this many times the best one's is not polished.
-HOPELESS = 30
+HOPELESS_RATIO = 30
 # So many values of a parameter with a stated range are tried before a candidate is polished.
-TRIED = 6
+VALUES_TRIED = 6
 
 
 def best_start(model: Model, lines: list[list[Values]], polished: int) -> Solution:
@@ -37,7 +37,7 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
         dips += [(misfits[i], points[i]) for i in sorted(deepest)]
     found, least = dict[int, Solution](), np.inf
     for i, (misfit, values) in sorted(enumerate(dips), key=lambda dip: dip[1][0]):
-        if misfit < HOPELESS * least:
+        if misfit < HOPELESS_RATIO * least:
             with suppress(NumericalError):
                 guess = Guess(_across_ranges(model, values, lines[-1][0]))
                 found[i] = optimise(model, guess, ROUGHLY)
@@ -56,12 +56,12 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
 
 
 def best_of(model: Model, line: list[Values]) -> Values:
-    """The candidate that fits best as it is."""
+    """Return the candidate of a line that fits best without any search."""
     return min(map(_Scan(model, line[0]), line), key=lambda scanned: scanned[0])[1]
 
 
 class _Scan:
-    """Gives a candidate's sum of squares, and its values, once the sensors are calibrated to it."""
+    """A quick measure of how well a candidate fits."""
 
     def __init__(self, model: Model, values: Values) -> None:
         self._model, guess, inner = model, Guess(values), model.setup.inner
@@ -80,6 +80,9 @@ class _Scan:
         ]
 
     def __call__(self, candidate: Values) -> tuple[float, Values]:
+        """Return a candidate's sum of squares and its values, once the sensors are calibrated to
+        it.
+        """
         model, used = self._model, self._model.used
         values = {**self._rest, **candidate, **self._starts}
         try:
@@ -102,6 +105,7 @@ class _Scan:
         return float(residuals @ residuals) if is_possible else np.inf, values
 
     def _shapes(self, fitted: Array) -> Iterator[Array]:
+        """Yield the change of the readings for a change of each calibration by 1."""
         curve = fitted - self._system.offsets[:, self._model.setup.inner]
         yield from (gains * curve + offsets for gains, offsets in self._slopes)
         # A free name of the problem may set the mass, and then only the curve's shape counts.
@@ -110,10 +114,12 @@ class _Scan:
 
 
 def _across_ranges(model: Model, values: Values, proposed: Values) -> Values:
-    """Each parameter with a stated range is tried across it, unless the candidates had it."""
+    """Try each parameter that has a stated range across it, unless the candidates gave it."""
     for name, one in model.parameters(Guess(values)).items():
         if one.stated_range and not one.fixed and name not in proposed:
-            codes = np.linspace(one.encode(one.lower), one.encode(one.upper), 2 * TRIED + 1)[1::2]
+            codes = np.linspace(one.encode(one.lower), one.encode(one.upper), 2 * VALUES_TRIED + 1)[
+                1::2
+            ]
             options = (values, *({**values, name: one.decode(code)} for code in codes))
             values = min(options, key=lambda option: model(option).total)
     return values

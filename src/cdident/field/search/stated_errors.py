@@ -36,7 +36,7 @@ class Nudged(NamedTuple):
 
 
 def nudged_solutions(solution: Solution) -> list[Nudged]:
-    """One for each position that the fit takes as stated, and one for the heat capacity."""
+    """Nudge each position that the fit takes as stated, and the heat capacity, in turn."""
     model, setup, found = solution.model, solution.setup, list[Nudged]()
     if error := setup.problem.fit.position_error:
         fitted = {one.sensor for one in model.of_kind(Position)}
@@ -53,7 +53,7 @@ def nudged_solutions(solution: Solution) -> list[Nudged]:
 
 
 def _moved(solution: Solution, sensor: int, by: float, unmoved: Values) -> Nudged:
-    """With one sensor moved. The levels of noise stay as they are."""
+    """Move one sensor, and let the estimates follow. The levels of noise stay as they are."""
     optimum, flow = solution.optimum, solution.flow
     place = {Position(sensor).subject: solution.setup.stated_positions[sensor] + by}
     model = solution.model.plus(Position(sensor, held=tuple(place.items())))
@@ -81,7 +81,7 @@ def _moved(solution: Solution, sensor: int, by: float, unmoved: Values) -> Nudge
 
 
 def _shifted(found: Estimate, by: float) -> Estimate:
-    """An interval that ends at the bound of zero goes on doing so."""
+    """Move an estimate with its interval. An interval that ends at zero goes on doing so."""
     low, high = found.ci95
     return replace(found, estimate=found.estimate + by, ci95=(low and low + by, high + by))
 
@@ -97,7 +97,10 @@ def widened(
 
 
 def _widened(found: Estimate, nudged: Sequence[Estimate], is_positive: bool) -> Estimate:
-    """An upper limit is widened by its own moves, since an estimate of zero has none."""
+    """Add the moves of one estimate to its interval, in quadrature.
+
+    An upper limit is widened by its own moves, since an estimate of zero has none.
+    """
     if not nudged:
         return found
     moves = (np.array([one.numbers for one in nudged]) - found.numbers) / NUDGE
@@ -111,7 +114,7 @@ def _widened(found: Estimate, nudged: Sequence[Estimate], is_positive: bool) -> 
 
 
 def error_shares(found: Estimate, nudged: Sequence[tuple[str, Estimate]]) -> dict[str, float]:
-    """The share of each source in the variance of an estimate. `found` has the readings' alone."""
+    """Return each source's share in an estimate's variance. `found` has the readings' alone."""
     variances = {READINGS: (found.half_width / Z95) ** 2}
     for source, one in nudged:
         move = (one.estimate - found.estimate) / NUDGE

@@ -24,10 +24,10 @@ from cdident.filters.kalman import innovations
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 
-# Such fits are compared with other programs' to several digits, however wide their intervals.
-CLOSELY = Effort(tolerance=1e-4, iterations=40)
+# Tracer fits are compared with other programs' to several digits, however wide their intervals.
+CLOSE_SEARCH = Effort(tolerance=1e-4, iterations=40)
 # The prior deviation of what the fit may have taken up, in norms of the residuals.
-VAGUE = 1000
+VAGUE_NORMS = 1000
 # No reading weighs more than one with this share of the largest deviation. The scheme errs too.
 LEAST_DEVIATION = 0.02
 # A logger's curve is averaged down to so many points. Its finest steps would otherwise set the size
@@ -38,8 +38,8 @@ MOST_MEANS = 150
 def solve_tracer(
     squares: Solution, own_noise: list[Component], progress: Progress
 ) -> tuple[Solution, Solution]:
-    """The solution by the problem's method, and that by least squares."""
-    closer = squares.refit(effort=CLOSELY)
+    """Go on from least squares. Returns the solutions by the problem's method and by that."""
+    closer = squares.refit(effort=CLOSE_SEARCH)
     # A fit that had converged by the usual measure has not failed by going on.
     status = squares.optimum.status if squares.optimum.converged else closer.optimum.status
     squares = replace(closer, optimum=replace(closer.optimum, status=status))
@@ -62,11 +62,19 @@ def solve_tracer(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _ResidualModel(Model):
-    """The noise components alone, as a model of the means of the residuals of a fit to `whole`.
+    """A model of the errors alone, for the residuals of a fit, averaged over runs of rows.
 
-    Each mean begins at one of the rows `firsts`, and has `counts` readings. `signal` is the fitted
-    curve less its offsets, and `level` its means. The fit has removed any error of the `shapes`, so
-    their sizes are states too, which makes the likelihood the restricted one.
+    The fit has removed any error that has the shape of one of its derivatives. So the sizes of
+    those shapes are states too, which makes the likelihood the restricted one.
+
+    Attributes:
+        whole: The record before the averaging.
+        firsts: The row at which each run begins.
+        counts: The number of readings in each run.
+        signal: The fitted curve less its offsets.
+        level: Its mean over each run.
+        shapes: The means of the fit's derivatives.
+        vague: The prior variance of their sizes.
     """
 
     whole: Setup
@@ -100,7 +108,7 @@ class _ResidualModel(Model):
         return Model(self.whole, self.medium, self.others).parameters(guess)
 
     def deviations_of(self, values: Values) -> Array:
-        """(K, m), by which to weigh the readings."""
+        """Return the standard deviation (K, m) by which to weigh each reading."""
         system = self.system(values)
         slow = (system.errors @ system.P0 @ system.errors.T).diagonal()[self.setup.inner]
         found = np.sqrt(
@@ -110,13 +118,14 @@ class _ResidualModel(Model):
         return np.asarray(np.maximum(found, least))
 
     def variance_of(self, values: Values, weights: Array) -> Array:
-        """(p,), of the sums of the errors with these `weights` (p, K, m)."""
+        """Return the variances (p,) of the sums of the errors with these `weights` (p, K, m)."""
         system, model = self.system(values), self.filtering(values).model
         white = np.sum(weights**2 * self._white(values, system.variances, self.signal), axis=(1, 2))
         on_states = np.add.reduceat(weights, self.firsts, axis=1) @ system.errors[self.setup.inner]
         return np.asarray(white + variance_of_sums(model, on_states))
 
     def _white(self, values: Values, variances: Array, signal: Array) -> Array:
+        """Return the variance of the white noise, with its part that grows with the signal."""
         (proportional,) = self.of_kind(ProportionalNoise)
         return np.asarray(variances[self.setup.inner] + proportional.variances(values, signal))
 
@@ -145,5 +154,5 @@ def _residual_model(squares: Solution, own_noise: list[Component]) -> _ResidualM
         signal=signal,
         level=means(signal),
         shapes=np.dstack([means(shape) for shape in shapes]),
-        vague=float(VAGUE**2 * np.nansum(residuals**2)),
+        vague=float(VAGUE_NORMS**2 * np.nansum(residuals**2)),
     )

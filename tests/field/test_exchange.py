@@ -58,4 +58,4 @@ def test_with_heights_for_depths_the_water_goes_the_same_way(record):
     ).exchange.totals
     truth = exchanged(flux, t)
     assert totals["downward"].estimate == pytest.approx(truth["downward"], rel=0.1)
-    assert totals["net"].estimate == pytest.approx(-truth["net"], rel=0.15)
+    assert totals["net"].estimate == pytest.approx(truth["net"], rel=0.15)

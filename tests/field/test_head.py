@@ -45,6 +45,8 @@ def test_a_head_with_the_wrong_sign_is_warned_of_and_gives_no_negative_conductiv
     t, z, head = record
     fit = with_head(t, z, -head, method="least-squares")
     assert min(fit.parameters["hydraulic_conductivity"].numbers) >= 0
+    assert not fit.parameters["hydraulic_conductivity"].identifiable
+    assert fit.varying["darcy_flux"] == pytest.approx(swinging(fit.t), abs=0.05)
     assert any("does not follow this head" in text for text in fit.warnings)
 
 
@@ -54,6 +56,17 @@ def test_readings_are_left_out_where_the_head_has_a_long_gap(record):
     assert fit.parameters["hydraulic_conductivity"].estimate == pytest.approx(K, rel=0.05)
     assert "left out 23 times at which the head was not read" in fit.warnings
     assert fit.exchange.daily["covered"].sum() == pytest.approx(5)
+    mean = sum(exchanged(swinging, part)["net"] for part in ([1, 3.5], [4.5, 7])) / 5
+    assert fit.parameters["darcy_flux"].estimate == pytest.approx(mean, abs=0.01)
+    assert fit.exchange.totals["net"].estimate == pytest.approx(5 * mean, abs=0.05)
+
+
+def test_a_bed_that_clogs_and_a_length_in_the_wrong_unit_are_warned_of():
+    t, z = probed(np.random.default_rng(3), lambda t: (0.4 + swinging(t)) / (1 + (t > 4)), days=6)
+    head = (0.4 + swinging(t)) * LENGTH / K
+    fit = cd.fit_transport(t, PROBE, z, PROBLEM, head=head, head_length=40, method="least-squares")
+    assert any("seems to fall" in text and "--window" in text for text in fit.warnings)
+    assert any("check that --head-length is in m" in text for text in fit.warnings)
 
 
 @pytest.mark.parametrize("noise", [0, 0.003])

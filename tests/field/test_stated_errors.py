@@ -66,3 +66,20 @@ def test_the_band_of_a_varying_flow_and_its_sums_carry_both_errors():
 def test_wrong_errors_are_refused(settings, words):
     with pytest.raises(cd.InputError, match=words):
         cd.fit_transport(range(50), PROBE, np.ones((50, 5)), **settings)
+
+
+def test_a_sensor_at_a_columns_outlet_takes_the_outlet_with_it():
+    def column(length):
+        return cd.Problem(
+            equation={"v": 2, "alpha": 1},
+            domain={"x": [0, length], "t": [0, 12]},
+            initial=0,
+            left={"kind": "flux", "value": 1},
+            right={"kind": "open"},
+            sensors={"positions": [length], "every": "0.25", "variance": 1e-6},
+        )
+
+    record = cd.simulate_record(column(10))
+    fit = cd.fit_transport(record.t, [10], record.values, column(10), position_error=0.5)
+    # A column that is 5% longer has a v that is 5% higher, and an alpha that is 10% higher.
+    assert [fit.parameters[x].stderr for x in ("v", "alpha")] == pytest.approx([0.1, 0.1], rel=0.03)

@@ -75,3 +75,11 @@ def test_a_scale_acts_on_the_tracer_and_not_on_the_background(inlet):
     )
     assert found.parameters["scale"].estimate == pytest.approx(0.8, rel=0.01)
     assert list(found.recovered.values()) == pytest.approx([0.8], rel=0.02)
+
+
+def test_each_station_may_have_its_own_background():
+    z = 50 * routed([2, 1.5], [0.9, 0.8], noise=0.001) + [20, 22, 26]
+    assert "--background" in " ".join(fit(z).warnings)
+    found = fit(z, reaches=True, background=True)
+    assert estimates(found, "v") == pytest.approx([2, 1.5], rel=0.005)
+    assert estimates(found, "background_change") == pytest.approx([2, 4], rel=0.03)

@@ -18,6 +18,8 @@ from cdident.statespace.continuous import step_lengths
 
 SIDES = ("left", "right")
 LEFT, RIGHT = 0, 1
+# A gap of more than this many usual steps is not bridged by interpolation.
+LONGEST_BRIDGE = 6.5
 # A function that is told, in a few words, what a long computation is doing.
 Progress = Callable[[str], None]
 
@@ -130,6 +132,15 @@ class Setup:
     def has_exact_ends(self) -> bool:
         """Whether no filter follows the ends: a tracer's are known, and a few samples too few."""
         return self.problem.is_tracer_test or self.is_profiles
+
+    @cached_property
+    def covered_steps(self) -> Array:
+        """The length (K,) of the step up to each time, or 0 if that step is a long gap.
+
+        Nothing is known of the flow in such a gap, so it counts in no mean and in no sum.
+        """
+        steps = np.diff(self.t, prepend=self.start)
+        return np.where(steps > LONGEST_BRIDGE * self.usual_step, 0.0, steps)
 
     @property
     def logged_time(self) -> float:

@@ -52,6 +52,11 @@ class Probe:
     notes: dict[str, str] = field(default_factory=dict)
     problem_file: Path | None = None
 
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """Its files of measurements, and its own problem file if it has one."""
+        return (*self.files, self.problem_file) if self.problem_file else self.files
+
 
 def read_probes(table: Path, problem: Problem | None, flags: Mapping[str, Any]) -> list[Probe]:
     """Read the table. `problem` and `flags` hold for each probe whose own cell is empty.
@@ -184,6 +189,8 @@ def _value(flag: str, cell: str) -> object:
         return _ANSWERS[cell.lower()]
     if flag == "exclude":
         return _parts(cell)
+    if flag.endswith(("_length", "_error", "_capacity")):  # One number, so a comma is its point.
+        return re.sub(r"^(0|\d+(?=,(?!\d{3}\b))),(?=\d)", r"\1.", cell)
     if flag == "positions":
         # Between semicolons or spaces, a comma is a decimal mark.
         parts = re.split(r",?[;\s]+", cell)

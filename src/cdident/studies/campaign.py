@@ -66,10 +66,10 @@ def run_campaign(
         from cdident.render.pages.campaign import FILES, REPORTS, write_summary
         from cdident.render.pages.files import Origin
 
-        check_folder(out, FILES, [*inputs, *(file for probe in probes for file in probe.files)])
+        check_folder(out, FILES, [*inputs, *(file for probe in probes for file in probe.inputs)])
     fits: dict[str, ProbeFit] = {}
     with replacing(out, FILES) if out else nullcontext() as scratch:
-        job = partial(_fit_probe, folder=scratch and scratch / REPORTS, command=command)
+        job = partial(_fit_probe, folder=scratch / REPORTS if scratch else None, command=command)
         for fit in _on_all_cores(job, probes, min(cores or _usable_cores(), len(probes))):
             fits[fit.name] = fit
             progress(f"{len(fits)} of {len(probes)}: {fit.name} {fit.status}")
@@ -90,7 +90,7 @@ def _fit_probe(probe: Probe, folder: Path | None, command: str) -> ProbeFit:
             from cdident.render.pages.files import Origin
             from cdident.render.pages.fit import write_fit
 
-            write_fit(fit, folder / probe.name, Origin.of_files(probe.files, command))
+            write_fit(fit, folder / probe.name, Origin.of_files(probe.inputs, command))
     except CdidentError as error:
         return ProbeFit(probe.name, error=str(error), notes=probe.notes)
     # Even a fault of our own must not cost the other probes their results.

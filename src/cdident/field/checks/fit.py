@@ -8,14 +8,14 @@ import numpy as np
 
 from cdident.errors import NumericalError
 from cdident.field.checks.check import EXPLAINED, Check, fit_check, skipped
-from cdident.field.checks.rivals import Rivals, probe_rivals, weighed_rivals
+from cdident.field.checks.rivals import Rivals, excused, probe_rivals, weighed_rivals
 from cdident.field.checks.tracer import tracer_rivals
-from cdident.field.components.head import HeadFlow
+from cdident.field.components.head import LARGEST_MISFIT, TREND, ConductivityTrend, HeadFlow
 from cdident.field.reported import Openness, sensor_offsets
 from cdident.field.search.diagnosis import Diagnosis
 from cdident.field.search.layers import with_offsets
 from cdident.field.search.settle import GRID_CHANGE
-from cdident.field.search.solution import ROUGHLY, Solution, is_not_noise
+from cdident.field.search.solution import FAIRLY, ROUGHLY, Solution, is_not_noise
 from cdident.field.setup import Setup
 from cdident.problem.coefficients import PRINCIPAL, family, peclet
 from cdident.problem.units import METRES, SECONDS, temperature_scale
@@ -64,6 +64,10 @@ def check_fit(
             freed = squares if has_offsets else squares.refit(model)
             rivals = rivals if is_tracer_test or diagnosis else probe_rivals(solution, freed)
             offsets = [] if has_offsets else _offsets(solution, squares, freed, rivals)
+        trends = list(_conductivity_trend(squares)) if is_sound else []
+        checks += trends
+        if any(one.failed for one in trends):
+            rivals = rivals._replace(checks=excused(rivals.checks, EXPLAINED))
     checks += [*offsets, *rivals.checks, _misfit(solution, rivals)]
     if is_sound:
         checks += [
@@ -185,10 +189,24 @@ def _darcy(solution: Solution) -> Iterator[Check]:
     """Check that the flux follows a measured head, and whether that determines the conductivity."""
     for head in solution.model.of_kind(HeadFlow):
         law = head.darcy_fit(solution.setup, solution.estimates, solution.correlation)
-        found, (low, high) = law.conductivity, law.conductivity.ci95
-        yield fit_check("Darcy's law", law.misfit)
-        yield fit_check("steady head", int(not found.identifiable))
-        yield fit_check("upper limit", int(found.identifiable and low == 0 < high))
+        found, setup = law.conductivity, solution.setup
+        yield fit_check("Darcy's law", law.misfit, LARGEST_MISFIT)
+        yield fit_check("steady head", int(not law.is_bounded))
+        yield fit_check("upper limit", int(found.identifiable and found.ci95[0] == 0))
+        distance, unit = setup.problem.fit.head_length or setup.length, setup.problem.units.length
+        ratio = max(distance / setup.length, setup.length / distance)
+        yield fit_check("head length", ratio, distance=distance, span=setup.length, unit=unit)
+
+
+def _conductivity_trend(squares: Solution) -> Iterator[Check]:
+    """Check whether K changes during the record, as it does in a bed that clogs."""
+    if squares.model.of_kind(HeadFlow):
+        trend = squares.refit(squares.model.plus(ConductivityTrend()), effort=FAIRLY).estimates[
+            TREND
+        ]
+        surely = abs(trend.estimate) - trend.half_width
+        way = "rise" if trend.estimate > 0 else "fall"
+        yield fit_check("trend of K", max(surely, 0), way=way, share=abs(trend.estimate))
 
 
 def _is_heat(setup: Setup) -> bool:

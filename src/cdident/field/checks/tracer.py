@@ -16,7 +16,7 @@ from cdident.field.search.compare import gain, penalty, ranked
 from cdident.field.search.diagnosis import Diagnosis, is_systematic
 from cdident.field.search.explanations import layerings, scored
 from cdident.field.search.layers import layering_of, with_offsets
-from cdident.field.search.reaches import reaches_of
+from cdident.field.search.reaches import own_background, reaches_of
 from cdident.field.search.search import extended, least_squares
 from cdident.field.search.solution import Solution
 from cdident.field.setup import silent
@@ -49,7 +49,9 @@ def tracer_rivals(squares: Solution) -> Rivals:
         own = best.refit(with_offsets(best.model))
         checks.append(layers_check(Diagnosis(own, scored(own, layerings(own)))))
     if reaches := _reaches_check(best):
-        checks = [*(excused(checks, EXPLAINED) if reaches.failed else checks), reaches]
+        if reaches.failed:  # A background is still there when each reach is fitted alone.
+            checks = [x if x.name == "background" else excused([x], EXPLAINED)[0] for x in checks]
+        checks.append(reaches)
     return Rivals(checks, best)
 
 
@@ -65,6 +67,7 @@ def _reaches_check(best: Solution) -> Check | None:
     try:
         models = [stated_model(x, setup.problem.equation.estimated) for x in reaches_of(setup)]
         models = [x.without(Storage, Background).plus(*shared) for x in models]
+        models = [x.plus(*own_background(x.setup, x.of_kind(Background))) for x in models]
         fits = [least_squares(model, silent) for model in models]
     except CdidentError:
         return skipped("reaches", "they cannot be fitted one by one")

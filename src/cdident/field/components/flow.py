@@ -139,7 +139,7 @@ class FlowWalk(Noise, Iterated, Adaptive):
         weights = 1.0 if self.weights is None else np.roll(self.weights, 1)
         F[:, noise - 1, noise] = self._noise_deviation(setup, values) * np.sqrt(weights * lengths)
         F[:, noise, noise] = 0
-        F[:, system["mean"], v] = (lengths / lengths.sum())[:, None]
+        F[:, system["mean"], v] = (setup.covered_steps / setup.covered_steps.sum())[:, None]
         draws = np.broadcast_to(np.eye(system.n)[:, [noise]], (*G.shape[:-1], 1))
         steps |= {"B": B, "u": np.ones(len(F)), "G": np.concatenate([G, draws], axis=-1)}
 
@@ -221,4 +221,4 @@ def walking(model: Model, values: Values) -> Model:
 
 def time_mean(setup: Setup, v: Array) -> float:
     """Return the mean over time of values (K,) that each hold in the step up to their time."""
-    return float(np.average(v, weights=np.diff(setup.t, prepend=setup.start)))
+    return float(np.average(v, weights=setup.covered_steps))

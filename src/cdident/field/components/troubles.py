@@ -19,7 +19,7 @@ from cdident.field.components.sensors import offset
 from cdident.field.model.component import Component, Geometry, Guess, Parameter, Steps
 from cdident.field.model.model import Model
 from cdident.field.model.system import System
-from cdident.field.setup import LEFT, Setup
+from cdident.field.setup import LEFT, RIGHT, Setup
 from cdident.problem.units import SECONDS
 from cdident.statespace.arrays import Array
 from cdident.transport.layering import FLOODED
@@ -241,10 +241,12 @@ class Position(Trouble):
         return {} if found[self.subject].identifiable else {self.subject: why}
 
     def reshaped(self, setup: Setup, geometry: Geometry, values: Values) -> Geometry:
-        left, right = (
-            values[self.subject] if setup.end_sensors.get(side) == self.sensor else x
-            for side, x in enumerate(geometry.domain)
-        )
+        # A sensor at a column's outlet is no measured end, but it marks that end all the same.
+        is_column = setup.problem.domain.given_x is not None
+        stated, (left, right) = setup.stated_positions[self.sensor], geometry.domain
+        if is_column or self.sensor in setup.end_sensors.values():
+            left = values[self.subject] if stated == setup.domain[LEFT] else left
+            right = values[self.subject] if stated == setup.domain[RIGHT] else right
         return geometry._replace(domain=(left, right))
 
     def add_to(self, system: System, values: Values) -> None:

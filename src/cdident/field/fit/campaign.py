@@ -12,6 +12,10 @@ from cdident.estimation.result import Contents, aligned, variable
 from cdident.field.components.storage import EQUIVALENTS
 from cdident.field.result import FORMAT, STATISTICS, ProblemResult, rounded
 
+MIXED_UNITS = (
+    "the probes are in different units, and each reads a bare length in its own; give "
+    "--length-unit and --time-unit"
+)
 # The columns of the printed table, as far as any probe has them. The files hold all.
 SHOWN = ("v", "darcy_flux", "alpha", "hydraulic_conductivity")
 
@@ -82,7 +86,8 @@ class Campaign(ProblemResult):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(f"{probe.name}: {text}" for probe in self.probes for text in probe.warnings)
+        own = tuple(f"{probe.name}: {text}" for probe in self.probes for text in probe.warnings)
+        return (MIXED_UNITS, *own) if "mixed" in self.units.values() else own
 
     @property
     def units(self) -> dict[str, str]:

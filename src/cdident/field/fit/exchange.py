@@ -13,10 +13,9 @@ from cdident.estimation.intervals import Z95, Estimate
 from cdident.field.components.flow import FlowWalk
 from cdident.field.components.head import SWING, HeadFlow
 from cdident.field.components.medium import darcy_factor
-from cdident.field.model.known_ends import LONGEST_BRIDGE
 from cdident.field.search.solution import FlowHistory, Solution
 from cdident.field.search.stated_errors import NUDGE, POSITIONS, Nudged
-from cdident.field.setup import Setup
+from cdident.field.setup import LONGEST_BRIDGE, Setup
 from cdident.filters.smoother import smoothed_errors
 from cdident.problem.units import SECONDS
 from cdident.statespace.arrays import Array
@@ -25,6 +24,7 @@ from cdident.statespace.arrays import Array
 DRAWS = 400
 # The same record always gives the same intervals.
 SEED = 0
+# The endings of the names of an estimate and of its two bounds.
 EDGES = ("", "_low", "_high")
 
 
@@ -35,7 +35,7 @@ class Exchange:
     Attributes:
         quantity: What was summed over time: "darcy_flux", or "v" if no heat capacity is given.
         totals: The "downward", the "upward" and the "net" exchange, as lengths. The last is
-            positive towards larger x.
+            the first less the second.
         days: The time at which each day begins.
         daily: For each day, the share of it that is "covered", the mean of the quantity, and the
             three totals up to its end. All but the first come with their 95% bounds, as in
@@ -62,14 +62,15 @@ def flow_history(solution: Solution, nudged: Sequence[Nudged]) -> FlowHistory | 
 
 def _of_head(solution: Solution, found: dict[str, Estimate]) -> FlowHistory | None:
     """Return the history that Darcy's law gives, or None if the model has no head."""
-    for head in solution.model.of_kind(HeadFlow):
-        v, setup = found["v"], solution.setup
-        swing = head.darcy_fit(setup, found, solution.correlation).swing
-        shape, shared = head.standardised(setup)[1:], solution.correlation("v", SWING)
-        of_v, of_swing = v.half_width / Z95, swing.half_width / Z95 * shape
-        moves = np.array([of_v + shared * of_swing, np.sqrt(1 - shared**2) * of_swing])
-        return FlowHistory(v.estimate + swing.estimate * shape, np.zeros(len(shape)), moves)
-    return None
+    if not (heads := solution.model.of_kind(HeadFlow)):
+        return None
+    (head,), v, setup = heads, found["v"], solution.setup
+    swing = head.darcy_fit(setup, found, solution.correlation).swing
+    shape, shared = head.standardised(setup)[1:], solution.correlation("v", SWING)
+    of_v, of_swing = v.half_width / Z95, swing.half_width / Z95 * shape
+    # Two independent errors, which together give those of v and the swing their correlation.
+    moves = np.array([of_v + shared * of_swing, np.sqrt(1 - shared**2) * of_swing])
+    return FlowHistory(v.estimate + swing.estimate * shape, np.zeros(len(shape)), moves)
 
 
 def bands(setup: Setup, history: FlowHistory) -> dict[str, Array]:
@@ -91,8 +92,7 @@ def bands(setup: Setup, history: FlowHistory) -> dict[str, Array]:
 def exchange_of(solution: Solution, history: FlowHistory) -> Exchange:
     """Sum the flow by days and in all. A long gap counts for nothing, since its flow is unknown."""
     setup, factor = solution.setup, darcy_factor(solution.setup.problem)
-    steps, edges = np.diff(setup.t), _day_edges(setup)
-    steps = np.where(steps > LONGEST_BRIDGE * setup.usual_step, 0.0, steps)
+    steps, edges = setup.covered_steps[1:], _day_edges(setup)
 
     def by_edges(rates: Array) -> Array:
         """The integral of each row up to each edge."""
@@ -100,12 +100,12 @@ def exchange_of(solution: Solution, history: FlowHistory) -> Exchange:
         return np.array([np.interp(edges, setup.t, row) for row in sums])
 
     fluxes = (factor or 1) * _random_histories(solution, history)
-    covered, net = np.diff(by_edges(np.ones((1, len(steps))))[0]), by_edges(fluxes)
-    forward = by_edges(fluxes.clip(min=0))
-    down, up = (forward, forward - net)[:: 1 if setup.is_depth else -1]
+    covered, total = np.diff(by_edges(np.ones((1, len(steps))))[0]), by_edges(fluxes)
+    downward = fluxes if setup.is_depth else -fluxes
+    down, up = by_edges(downward.clip(min=0)), by_edges((-downward).clip(min=0))
     is_read, quantity = covered > 1e-6 * setup.usual_step, "darcy_flux" if factor else "v"
-    sums = {"downward": down[:, 1:], "upward": up[:, 1:], "net": net[:, 1:]}
-    means = np.diff(net)[:, is_read] / covered[is_read]
+    sums = {"downward": down[:, 1:], "upward": up[:, 1:], "net": (down - up)[:, 1:]}
+    means = np.diff(total)[:, is_read] / covered[is_read]
     daily = {"covered": (covered / np.diff(edges))[is_read]}
     for name, drawn in {quantity: means, **{x: sums[x][:, is_read] for x in sums}}.items():
         daily |= zip((name + edge for edge in EDGES), _median_and_bounds(drawn), strict=True)

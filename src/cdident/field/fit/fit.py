@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.errors import InputError, naming
+from cdident.errors import InputError, NumericalError, naming
 from cdident.estimation.intervals import Estimate
 from cdident.field.assembly import checked_components, stated_model
 from cdident.field.checks.check import Check, fit_check
@@ -35,7 +35,7 @@ from cdident.field.record import (
 )
 from cdident.field.reported import judged, shared_fields
 from cdident.field.search.layers import layering_of
-from cdident.field.search.reaches import reaches_of
+from cdident.field.search.reaches import own_background, reaches_of
 from cdident.field.search.search import solve, solve_explained
 from cdident.field.setup import Progress, Setup, arrange, silent
 from cdident.field.spikes import screened
@@ -215,12 +215,22 @@ def _fit_reach(
     """
     place = "the reach from {:g} to {:g}".format(*reach.domain)
     progress(place)
+    own = (*own, *own_background(reach, reach.problem.fit.background))
     with naming(place):
-        fit, equation = _fit_setup(reach, own, silent, with_detail, False), reach.problem.equation
+        try:
+            fit = _fit_setup(reach, own, silent, with_detail, with_surface=False)
+        except NumericalError as error:
+            raise NumericalError(
+                f"{place} cannot be fitted ({str(error).partition(';')[0]}); use --background if "
+                "the stream has one, and check the order of the stations"
+            ) from None
+        equation = reach.problem.equation
         if equation.unknown or not any(one.failed and one.name == "storage" for one in fit.checks):
             return fit
         problem = reach.problem.with_settings("equation", unknown=(*equation.estimated, *STORAGE))
-        return _fit_setup(replace(reach, problem=problem), own, silent, with_detail, False)
+        return _fit_setup(
+            replace(reach, problem=problem), own, silent, with_detail, with_surface=False
+        )
 
 
 def _head_apart(problem: Problem, record: Record) -> tuple[Record, list[HeadFlow], list[Check]]:

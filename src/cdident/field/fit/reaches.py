@@ -21,8 +21,7 @@ def joined_reaches(setup: Setup, fits: Sequence[TransportFit]) -> TransportFit:
     Its own parameters are those of a uniform stream that would delay and spread a cloud as much.
     """
     reaches = tuple(
-        Reach(*fit.setup.domain, _with_dilution(fit.parameters), fit.converged, fit.status)
-        for fit in fits
+        Reach(*fit.setup.domain, _of_one_reach(fit), fit.converged, fit.status) for fit in fits
     )
     parameters, failed = _of_the_whole(reaches), [fit for fit in fits if not fit.converged]
     shares = np.cumprod([sum(fit.recovered.values()) or np.nan for fit in fits]).tolist()
@@ -33,6 +32,7 @@ def joined_reaches(setup: Setup, fits: Sequence[TransportFit]) -> TransportFit:
         titles={x: title for fit in fits for x, title in fit.titles.items()}
         | {DILUTION: "Dilution"},
         noise={},
+        offsets={},
         error_shares={},
         converged=not failed,
         status=(failed or fits)[0].status,
@@ -47,6 +47,12 @@ def joined_reaches(setup: Setup, fits: Sequence[TransportFit]) -> TransportFit:
         detail=_joined_detail([fit.detail for fit in fits if fit.detail]),
         recovered={} if np.isnan(shares).any() else dict(zip(setup.names, shares, strict=True)),
     )
+
+
+def _of_one_reach(fit: TransportFit) -> dict[str, Estimate]:
+    """Return a reach's parameters. Its lower station's offset is the change of the background."""
+    change = dict(zip(["background_change"], fit.offsets.values(), strict=False))
+    return _with_dilution(fit.parameters) | change
 
 
 def _with_dilution(parameters: dict[str, Estimate]) -> dict[str, Estimate]:

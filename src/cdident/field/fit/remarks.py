@@ -7,10 +7,9 @@ import numpy as np
 from cdident.errors import listed
 from cdident.estimation.intervals import Estimate
 from cdident.field.assembly import wants_offsets
-from cdident.field.components.head import CONDUCTIVITY, head_error
+from cdident.field.components.head import HYDRAULIC_CONDUCTIVITY, head_error
 from cdident.field.fit.exchange import Exchange
 from cdident.field.fit.explanation import Explanation
-from cdident.field.model.known_ends import LONGEST_BRIDGE
 from cdident.field.setup import Setup
 from cdident.problem.units import METRES, SECONDS
 from cdident.statespace.arrays import Array
@@ -24,6 +23,7 @@ def finding_remarks(
     explanations: Sequence[Explanation],
     troubles: Sequence[str],
     v_range: tuple[float, float] | None,
+    parameters: Mapping[str, Estimate],
     darcy_factor: float | None,
 ) -> Iterator[str]:
     """Say what was found wrong with the probe, and over what range v may lie."""
@@ -36,7 +36,9 @@ def finding_remarks(
     if v_range:
         span = f"v may be {v_range[0]:.3g} to {v_range[1]:.3g}"
         if darcy_factor:
-            low, high = (darcy_factor * v for v in v_range)
+            # The flux's own interval also holds any error of the heat capacity.
+            beyond = np.subtract(v_range, parameters["v"].ci95)
+            low, high = np.add(parameters["darcy_flux"].ci95, darcy_factor * beyond)
             span += f", and the Darcy flux {low:.3g} to {high:.3g}"
         if explanations:
             yield f"Over all that the record cannot rule out, {span}. Quote this range."
@@ -76,7 +78,7 @@ def setting_remarks(
 ) -> Iterator[str]:
     """Say what the settings for a head, reaches, stated errors and exclusions came to."""
     problem, (length, time, _) = setup.problem, setup.problem.units.names
-    if conductivity := parameters.get(CONDUCTIVITY):
+    if conductivity := parameters.get(HYDRAULIC_CONDUCTIVITY):
         low, high = conductivity.ci95
         si = METRES[length] / SECONDS[problem.units.time or "day"]
         yield (
@@ -90,8 +92,7 @@ def setting_remarks(
         yield "The first table is for a uniform stream that would delay and spread a cloud as much."
         yield "A dilution is the discharge below a reach over that above it, if no tracer is lost."
     if exchange:
-        steps = np.diff(setup.t)
-        gaps = steps[steps > LONGEST_BRIDGE * setup.usual_step].sum()
+        gaps = np.sum(np.diff(setup.t) - setup.covered_steps[1:])
         what = (
             "the Darcy flux" if exchange.quantity != "v" else "v, which is not the flux of water,"
         )

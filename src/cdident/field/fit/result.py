@@ -126,7 +126,9 @@ class TransportFit(RecordResult):
         length, value = (f" {unit}" if unit else "" for unit in (units.length, units.value))
         yield self.sign
         flux = darcy_factor(setup.problem)
-        yield from finding_remarks(self.explanations, self.troubles, self.v_range, flux)
+        yield from finding_remarks(
+            self.explanations, self.troubles, self.v_range, self.parameters, flux
+        )
         for check in self.checks if self.explanations else ():
             if check.name == "changing flow" and check.verdict == "skipped":
                 yield f"A changing flow was not tried, since {check.note}."

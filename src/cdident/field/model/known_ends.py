@@ -6,12 +6,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from cdident.field.model.system import System
-from cdident.field.setup import SIDES, Setup
+from cdident.field.setup import LONGEST_BRIDGE, SIDES, Setup
 from cdident.statespace.arrays import Array
 from cdident.transport.histories import History, Pieces, cubic_pieces
 
-# A measured end is not interpolated over more than this many usual steps.
-LONGEST_BRIDGE = 6.5
 # A cloud of tracer has passed when this share of its peak is left.
 PASSED = 0.1
 # A sharp front needs its times exactly. More than these come from a logger, and are nearly even.

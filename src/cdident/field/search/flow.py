@@ -249,7 +249,7 @@ def _with_history(found: Solution) -> Solution:
     v, variance = smoothed.mean[:-1, 0], smoothed.variance[:-1, 0]
     aside = one_error_away(found.optimum, {x: found.estimates[x] for x in found.sought})
     moves = np.reshape([smoothed_velocity(found.model, x) - v for x in aside], (-1, len(v)))
-    of_mean = np.average(moves, axis=1, weights=np.diff(setup.t)) if len(moves) else 0.0
+    of_mean = np.average(moves, axis=1, weights=setup.covered_steps[1:]) if len(moves) else 0.0
     mean = _normal(found.values["v"], smoothed.variance[-1, 1] + np.sum(of_mean**2))
     estimates = found.smoothed | {"v": mean} | smoothed_offsets(found.model, found.values)
     flow = FlowHistory(v, variance, moves)

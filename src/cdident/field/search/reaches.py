@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.field.setup import Setup
+from cdident.field.components.sensors import Offsets
+from cdident.field.setup import LEFT, Setup
 from cdident.problem.sections import Boundary, Domain
 
 
@@ -45,6 +46,11 @@ def reaches_of(setup: Setup) -> list[Setup]:
         )
         for i, domain in enumerate(pairwise(places.tolist()))
     ]
+
+
+def own_background(reach: Setup, has_background: object) -> list[Offsets]:
+    """Return an offset for the lower station, since inflow changes a stream's background."""
+    return [Offsets()] if has_background and reach.measured[LEFT] is not None else []
 
 
 def _mass_is_sought(setup: Setup) -> bool:

@@ -72,7 +72,7 @@ def _moved(solution: Solution, sensor: int, by: float, unmoved: Values) -> Nudge
         changes[name] = offset.estimate - solution.estimates[name].estimate
     if flow and model.of_kind(FlowWalk):
         v = smoothed_velocity(model, values)
-        changes["v"] = float(np.average(v - flow.v, weights=np.diff(solution.setup.t)))
+        changes["v"] = float(np.average(v - flow.v, weights=solution.setup.covered_steps[1:]))
         flow = flow._replace(v=v)
     elif flow:
         flow = flow._replace(v=flow.v + changes["v"])
@@ -83,7 +83,7 @@ def _moved(solution: Solution, sensor: int, by: float, unmoved: Values) -> Nudge
 def _shifted(found: Estimate, by: float) -> Estimate:
     """Move an estimate with its interval. An interval that ends at zero goes on doing so."""
     low, high = found.ci95
-    return replace(found, estimate=found.estimate + by, ci95=(low and low + by, high + by))
+    return replace(found, estimate=found.estimate + by, ci95=(low + by if low else 0.0, high + by))
 
 
 def widened(
@@ -103,10 +103,11 @@ def _widened(found: Estimate, nudged: Sequence[Estimate], is_positive: bool) -> 
     """
     if not nudged:
         return found
-    moves = (np.array([one.numbers for one in nudged]) - found.numbers) / NUDGE
-    of_estimate, _, _, of_high = np.linalg.norm(moves, axis=0).tolist()
     (low, high), value = found.ci95, found.estimate
-    above = float(np.hypot(high - value, Z95 * (of_high if low == 0 else of_estimate)))
+    of_estimate = float(np.linalg.norm([one.estimate - value for one in nudged])) / NUDGE
+    of_high = float(np.linalg.norm([one.ci95[1] - high for one in nudged])) / NUDGE
+    is_upper_limit = low == 0
+    above = float(np.hypot(high - value, Z95 * (of_high if is_upper_limit else of_estimate)))
     low = value - float(np.hypot(value - low, Z95 * of_estimate))
     ends = max(low, 0.0) if is_positive else low, value + above
     stderr = float(np.hypot(found.stderr, of_estimate))

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cdident.field.components.head import CONDUCTIVITY
+from cdident.field.components.head import HYDRAULIC_CONDUCTIVITY
 from cdident.field.components.medium import darcy_factor
 from cdident.field.fit.campaign import Campaign
 from cdident.field.fit.exchange import EDGES, Exchange
@@ -91,8 +91,8 @@ def draw_alpha(fit: TransportFit, x: Array, profile: Array, language: Language) 
 
 
 def draw_windows(fit: TransportFit, language: Language) -> Figure:
-    names = fit.setup.problem.equation.estimated + (CONDUCTIVITY,) * (
-        CONDUCTIVITY in fit.parameters
+    names = fit.setup.problem.equation.estimated + (HYDRAULIC_CONDUCTIVITY,) * (
+        HYDRAULIC_CONDUCTIVITY in fit.parameters
     )
     t = axis_times(fit.setup, np.ravel([(window.start, window.end) for window in fit.windows]))
     with canvas(WIDTH, 0.9 + 1.7 * len(names)) as figure:
@@ -145,7 +145,10 @@ def draw_campaign(campaign: Campaign, language: Language) -> Figure:
     """The flux and the conductivity of each probe, or else v and alpha, with their intervals."""
     units, probes = campaign.units, campaign.probes[:MOST_PROBES]
     has_fluxes = all("darcy_flux" in x.parameters for x in probes if x.converged)
-    names = "darcy_flux" if has_fluxes else "v", CONDUCTIVITY if CONDUCTIVITY in units else "alpha"
+    names = (
+        "darcy_flux" if has_fluxes else "v",
+        HYDRAULIC_CONDUCTIVITY if HYDRAULIC_CONDUCTIVITY in units else "alpha",
+    )
     with canvas(WIDTH, 1.1 + 0.25 * len(probes)) as figure:
         panels = figure.subplots(1, 2, sharey=True)
         for axes, name in zip(panels, names, strict=True):

@@ -103,8 +103,7 @@ reaches:
 
 Darcy's law:
   measure: by how many standard errors it misses the mean flux and its changes
-  threshold: 3
-  finding: the flux that the temperatures show does not follow this head
+  finding: the flux that the temperatures show does not follow this head, so it gives no K
   remedy: >-
     check that it is the head at the smaller x less that at the larger, and give a larger
     --head-error if its offset may be large
@@ -116,6 +115,18 @@ steady head:
     hydraulic_conductivity is not identifiable: the head hardly changes, and its mean is within the
     error of its offset
   remedy: give a smaller --head-error if you have checked the sensor, or use a longer record
+
+head length:
+  measure: the factor between it and the length of the probe
+  threshold: 10 # A length in metres that is read as centimetres is off by a hundred.
+  finding: the head is taken over {distance:g} {unit}, and the probe spans {span:g} {unit}
+  remedy: check that --head-length is in {unit}, since K is in proportion to it
+
+trend of K:
+  measure: the share by which it changes during the record, at the nearer end of its interval
+  threshold: 0.1
+  finding: the hydraulic conductivity seems to {way} by about {share:.0%} of its mean during the record
+  remedy: use --window, and quote the K of each stretch
 
 upper limit:
   measure: whether the interval of the hydraulic conductivity reaches zero

@@ -10,6 +10,7 @@ from support.waves import exact, wave
 
 from cdident.errors import InputError, NumericalError
 from cdident.field.assembly import estimated_noise, stated_model
+from cdident.field.boundary.grid_model import GridModel
 from cdident.field.boundary.recover import recover_boundaries
 from cdident.field.boundary.smoothed import smooth
 from cdident.field.setup import planned_setup
@@ -266,3 +267,19 @@ def test_mere_noise_gives_no_coefficients(seed):
         recover_boundaries(np.arange(100) / 48, [0.08, 0.16, 0.3], z, problem)
     with pytest.raises(InputError, match="only 20 times, and 30 are needed"):
         recover_boundaries(np.arange(20) / 48, [0.08, 0.16, 0.3], z[:20], problem)
+
+
+@pytest.mark.parametrize("scheme", ["explicit", "compact"])
+@pytest.mark.parametrize("name", ["3.1", "3.2", "3.3"])
+def test_the_shortcut_on_a_grid_gives_the_terms_of_the_assembled_model(name, scheme, monkeypatch):
+    z = readings(example(name))
+    z[0] = z[np.random.default_rng(0).random(z.shape) < 0.2] = np.nan
+    problem = example(name).with_settings("scheme", kind=scheme, steps=len(z) - 1)
+    plain = model_of(problem, z)
+    fast = GridModel(plain.setup, plain.medium, plain.others)
+    levels = {"roughness_left": 30.0, "roughness_right": 0.02, "initial_error": 0.3}
+    points = [levels | {"v": v, "alpha": alpha} for v, alpha in ((2.0, 0.5), (1.5, 0.4))]
+    expected = [plain(values) for values in points]
+    monkeypatch.delattr(type(plain), "__call__")  # So the shortcut has to be taken.
+    for values, terms in zip(points, expected, strict=True):
+        np.testing.assert_allclose(fast(values), terms, atol=1e-7)

@@ -9,6 +9,7 @@ from cdident.errors import InputError
 from cdident.estimation.terms import Terms
 from cdident.estimation.unknowns import one_error_away
 from cdident.field.assembly import estimated_noise, stated_model
+from cdident.field.boundary.grid_model import GridModel
 from cdident.field.boundary.misfit import misfit_variance
 from cdident.field.boundary.support import (
     check_sensors,
@@ -54,20 +55,9 @@ def smooth(
     setup: Setup, places: Array, progress: Progress = silent, components: Iterable[Component] = ()
 ) -> Smoothed:
     """At the times of the record, with the field at `places` and then at the sensors."""
-    check_sensors(setup)
-    stated = stated_model(setup, estimated_coefficients(setup.problem), components)
-    model, guess, evaluations = _first_guess(stated, progress)
-    model = model.plus(*estimated_noise(setup))
-    while True:
-        progress(f"marginal likelihood, degree {model.degree}")
-        check_support(solution := optimise(model, guess))
-        guess = guess._replace(values=solution.values)
-        evaluations += solution.evaluations
-        degree, shift = _sufficient_degree(solution)
-        if degree == model.degree:
-            break
-        model = replace(model, degree=degree)
+    solution, shift = estimate_parameters(setup, progress, components)
     progress("adapting the roughness")
+    model = solution.model
     values, places = solution.values, np.concatenate([places, setup.positions])
     for component in model.others:
         if isinstance(component, Adaptive):
@@ -81,12 +71,33 @@ def smooth(
         field_variance = field_variance + (moved.field - best.field) ** 2
         variance = variance + (moved.boundaries - best.boundaries) ** 2
     return Smoothed(
-        replace(solution, evaluations=evaluations),
+        solution,
         solution.optimum.terms if model is solution.model else model(values),
         replace(best, field_variance=field_variance, boundary_variance=variance),
         (added / np.where(added, variance, 1)).max(axis=0),
         shift,
     )
+
+
+def estimate_parameters(
+    setup: Setup, progress: Progress = silent, components: Iterable[Component] = ()
+) -> tuple[Solution, float]:
+    """Maximise the marginal likelihood over the levels of noise and any unknown coefficients."""
+    check_sensors(setup)
+    stated = stated_model(setup, estimated_coefficients(setup.problem), components)
+    model, guess, evaluations = _first_guess(stated, progress)
+    model = model.plus(*estimated_noise(setup))
+    if setup.problem.scheme.is_on_grid:
+        model = GridModel(setup, model.medium, model.others, model.degree)
+    while True:
+        progress(f"marginal likelihood, degree {model.degree}")
+        check_support(solution := optimise(model, guess))
+        guess = guess._replace(values=solution.values)
+        evaluations += solution.evaluations
+        degree, shift = _sufficient_degree(solution)
+        if degree == model.degree:
+            return replace(solution, evaluations=evaluations), shift
+        model = replace(model, degree=degree)
 
 
 def _first_guess(stated: Model, progress: Progress) -> tuple[Model, Guess, int]:

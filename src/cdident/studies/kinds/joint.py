@@ -8,7 +8,7 @@ import xarray as xr
 from pydantic import model_validator
 
 from cdident.errors import NumericalError
-from cdident.field.boundary.smoothed import smooth
+from cdident.field.boundary.smoothed import estimate_parameters
 from cdident.field.design.layout import given_layout
 from cdident.field.setup import planned_setup
 from cdident.problem.coefficients import PRINCIPAL
@@ -57,7 +57,7 @@ class Spec(Sensing):
             told = told.model_copy(update={"equation": equation})
             for j, series in enumerate(z[i]):
                 with suppress(NumericalError):
-                    fit = smooth(planned_setup(told, series), np.empty(0)).solution
+                    fit, _ = estimate_parameters(planned_setup(told, series))
                     if fit.optimum.converged:
                         rows = [fit.estimates[name].numbers for name in COEFFICIENTS]
                         found[:, i, j] = np.transpose(rows)

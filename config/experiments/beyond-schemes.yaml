@@ -2,6 +2,8 @@ kind: coefficients
 description: The bias of four schemes on example 2.1, from readings without noise
 problem: example-2.1-coarse
 bounds: {v: [0, 1], alpha: [0, 1]}
+# The bias is that of the optimum, wherever its search starts. On the finest grid a long way is slow.
+start: {v: 0.5, alpha: 0.2}
 cases:
   noiseless: {true_variance: 0}
 methods:

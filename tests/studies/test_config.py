@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 
 import pytest
 from support.example_problems import CONFIG
@@ -67,3 +69,13 @@ def test_the_replicates_are_as_published(project):
     hundred += ["table-3.3", "surface-2.11", "surface-2.12"]
     assert {project.experiments[name].replicates for name in hundred} == {100}
     assert {project.experiments[f"table-2.{i}"].replicates for i in range(5, 13)} == {200}
+
+
+def test_reading_the_config_imports_no_filter_and_no_field_model():
+    """Every start of Snakemake would wait for them."""
+    program = (
+        "import pathlib, sys; from cdident.studies.project import load_project; "
+        "load_project(pathlib.Path(sys.argv[1]), {}); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", program, CONFIG], text=True).split()
+    assert not {"numba", "scipy", "cdident.field"} & set(loaded)

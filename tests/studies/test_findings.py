@@ -1,11 +1,13 @@
 """Each finding holds on our results, and fails when what it rests on is broken."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from support.studies import compared, experiment, project, regenerated, result_of
 
-from cdident.studies.findings.results import Results
-from cdident.studies.kinds.findings import FINDINGS, weigh
+from cdident.studies.findings import ExperimentResults
+from cdident.studies.kinds.findings import FINDINGS, judge_finding
 
 BY_NAME = {finding.__name__: finding for finding in FINDINGS}
 LOCAL = {"kind": "local"}
@@ -19,10 +21,13 @@ SMALL["budgets-2.2"] = {"budgets": [100, 400, 1000]}
 SMALL["budgets-2.3"] = {"budgets": [100, 300]}
 
 
+@cache
+def sound(name):
+    return result_of(experiment(name, **SMALL[name])) if name in SMALL else regenerated(name)
+
+
 def run(name, **fault):
-    if name not in SMALL and not fault:
-        return regenerated(name)
-    return result_of(experiment(name, **SMALL.get(name, {}) | fault))
+    return result_of(experiment(name, **SMALL.get(name, {}) | fault)) if fault else sound(name)
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +38,7 @@ def datasets():
 
 def verdict(name, datasets):
     comparison = compared(datasets).rename_axis("cell").to_xarray()
-    return weigh(BY_NAME[name], Results(datasets | {"comparison": comparison}))[0]
+    return judge_finding(BY_NAME[name], ExperimentResults(datasets | {"comparison": comparison}))[0]
 
 
 def methods(label, **settings):
@@ -73,7 +78,7 @@ FAULTS = [
     (
         "budget",
         ["budgets-2.2"],
-        changed(methods={"GA": {"optimiser": {"operators": "tournament"}}}),
+        changed(methods={"GA": {"optimiser": {"operators": "tournament"}}}, only_methods=["GA"]),
     ),
     ("single_run", ["table-3.2"], changed(stream="numpy")),
     ("listing_boundary", ["listing-4.12"], other("listing-4.12-as-stated")),

@@ -1,5 +1,7 @@
 """Printed results regenerated at full size, and each class of verdict made to fail."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -7,6 +9,7 @@ from scipy.optimize import minimize
 from support.studies import compared, experiment, identified, project, regenerated, result_of
 
 import cdident as cd
+from cdident.studies import methods
 
 LAST = ["sigma=0.01"]
 ROUND_OFF = ["delta=1e-10", "delta=1e-14", "delta=1e-16"]
@@ -18,8 +21,8 @@ def verdicts(name, only=None, **changes):
 
 
 def with_ckf(**method):
-    """Another CKF, in the table and in its ensemble."""
-    return {"methods": {"CKF": method}, "ensemble": method}
+    """Another CKF, in the table and in its ensemble. No other row is computed."""
+    return {"methods": {"CKF": method}, "ensemble": method, "only_methods": ["CKF"]}
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +33,6 @@ def table_2_10():
 @pytest.mark.parametrize(
     "item",
     [
-        "table-2.4",
         "table-2.5",
         "table-3.1",
         "table-3.2",
@@ -44,6 +46,11 @@ def table_2_10():
 )
 def test_every_cell_matches(item):
     assert set(compared({item: regenerated(item)})["verdict"]) == {"match"}
+
+
+def test_every_cell_of_table_2_4_matches():
+    """Its check of the recursion gives no cell. test_findings.py makes that check."""
+    assert set(verdicts("table-2.4", check_recursion=False)["verdict"]) == {"match"}
 
 
 @pytest.mark.parametrize(
@@ -84,7 +91,7 @@ def test_a_surfaces_minimum_is_the_fit_to_its_data_and_not_a_point_of_its_grid()
     spec = experiment("surface-2.11", points=5, replicates=1)
     found = result_of(spec)
     z, u = spec.run("simulate", range(1))["measurement"].values[0, 0, 1:], spec.input_sequence()
-    build = cd.scheme_model(spec.as_told(next(iter(spec.cases))))
+    build = cd.scheme_model(spec.assumed_problem(next(iter(spec.cases))))
     peer = minimize(
         lambda theta: cd.neg_log_likelihood(build(theta), z, u), [0.5, 0.2], method="Nelder-Mead"
     )
@@ -107,8 +114,8 @@ def test_the_conventional_filter_breaks_down_and_the_svd_filter_levels_off(table
 
 
 def test_converged_svd_fits_reach_the_bound_down_to_1e_16():
-    table = result_of(experiment("table-2.10", ensemble=None)).sel({"method": "SVD-converged"})
-    table = table.sel(statistic="rmse")
+    table = result_of(experiment("table-2.10", only_methods=["SVD-converged"], ensemble=None))
+    table = table.sel({"method": "SVD-converged", "statistic": "rmse"})
     assert table["converged"].all()
     assert (abs(table["value"] - table["cramer_rao"]) < 4 * table["stderr"]).all()
 
@@ -141,7 +148,8 @@ def test_a_sound_row_misses_if_our_fits_are_wrecked():
 
 def test_the_floor_misses_with_an_optimiser_that_has_none():
     converged = {"SVD": {"optimiser": {"kind": "local"}}}
-    found = verdicts("table-2.7", ["delta=1e-16"], methods=converged, ensemble=None)
+    changes = {"methods": converged, "only_methods": ["SVD"], "ensemble": None}
+    found = verdicts("table-2.7", ["delta=1e-16"], **changes)
     assert set(found.query("method == 'SVD' and statistic != 'mean'")["verdict"]) == {"miss"}
 
 
@@ -178,3 +186,27 @@ def test_a_replicate_does_not_depend_on_the_others(name):
     spec = project().experiments[name]
     among_others = identified(spec, range(3)).sel(replicate=[2])
     xr.testing.assert_identical(identified(spec, range(2, 3)), among_others)
+
+
+@pytest.mark.parametrize("name", ["table-2.2", "table-2.8"])
+def test_a_case_does_not_depend_on_those_that_share_its_batch(name):
+    cases = list(project().experiments[name].cases)[-2:]
+    together = identified(experiment(name, cases), range(2))
+    alone = identified(experiment(name, cases[1:]), range(2))
+    xr.testing.assert_identical(alone, together.sel(case=cases[1:]))
+
+
+@pytest.mark.parametrize("most_cached", [100_000, 50])
+def test_searches_that_share_a_cache_end_where_each_would_alone(most_cached, monkeypatch):
+    monkeypatch.setattr(methods, "MAX_CACHED_VALUES", most_cached)
+    spec = experiment("budgets-2.2", budgets=[40, 150])
+    simulated = spec.run("simulate", range(3))
+    found = spec.run("identify", simulated).isel(case=0)
+    for label, budget in product(spec.methods, spec.budgets):
+        method = spec.method_within(label, budget)
+        (task,) = spec.tasks(simulated, label, method)
+        search = {"method": method.criterion, "optimiser": method.optimiser, "seeds": task.seeds}
+        alone = cd.fit_many(task.build, task.z, task.u, bounds=[(0, 1), (0, 1)], **search)
+        shared = found.sel({"method": label, "budget": budget})
+        np.testing.assert_array_equal(shared["estimate"], alone.estimate)
+        np.testing.assert_array_equal(shared["evaluations"], alone.evaluations)

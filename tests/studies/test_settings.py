@@ -9,8 +9,8 @@ from support.waves import wave
 import cdident as cd
 from cdident.io.settings import merged
 from cdident.studies.kinds import KINDS, spec_class
-from cdident.studies.methods import Method
-from cdident.studies.recovering import BoundaryMethod
+from cdident.studies.kinds.boundaries import BoundaryMethod
+from cdident.studies.methods import FitMethod
 
 PROBLEM = wave("explicit", "third", "third", intervals=4, steps=32).model_dump(mode="json")
 PROBLEM = merged(PROBLEM, {"exact": None, "sensors": {"variance": 1e-4}})
@@ -182,7 +182,7 @@ def test_the_tables_of_this_file_cover_the_schemas():
     not_simulated = ("data.", "fit.", "format", "parameters")
     keys = {key for key in all_keys(cd.Problem) if not key.startswith(not_simulated)}
     assert keys == OF_THE_PROBLEM.keys() - {"parameters.spare"}
-    assert Method.model_fields.keys() == OF_A_METHOD.keys() >= BoundaryMethod.model_fields.keys()
+    assert FitMethod.model_fields.keys() == OF_A_METHOD.keys() >= BoundaryMethod.model_fields.keys()
     on_problems = {x for x in KINDS if "problem" in spec_class({"kind": x}, "").model_fields}
     assert on_problems == {*BASES, "measured"}
 

@@ -3,28 +3,28 @@ import pytest
 import xarray as xr
 
 from cdident.studies.statistics import mean_of, root_mean_of
-from cdident.studies.verdicts import Cell, Value, judge, judge_by_ensemble, judge_sound
+from cdident.studies.verdicts import PrintedCell, Regenerated, judge, judge_by_ensemble, judge_sound
 
 
 @pytest.mark.parametrize(
     ("expect", "printed", "ours", "verdict"),
     [
-        ("digits", "0.8187", Value(0.81874), "match"),
-        ("digits", "0.8187", Value(0.81876), "miss"),
-        ("digits", "5.0292e-4", Value(5.02924e-4), "match"),
-        ("digits", "5.0292e-4", Value(5.02926e-4), "miss"),
-        ("statistical", "1.00", Value(1.57, 0.1), "match"),
-        ("statistical", "1.00", Value(1.571, 0.1), "miss"),
-        ("statistical", "1.00", Value(1.0), "miss"),
-        ("statistical", "1.00", Value(), "miss"),
-        ("optimiser", "2.0", Value(1.0, 0.01, at_optimum=1.1), "miss"),
-        ("optimiser", "2.0", Value(1.0, 0.01, cramer_rao=1.1), "miss"),
-        ("optimiser", "2.0", Value(1.0, 0.01), "miss"),
-        ("breakdown", "", Value(), "shown"),
+        ("digits", "0.8187", Regenerated(0.81874), "match"),
+        ("digits", "0.8187", Regenerated(0.81876), "miss"),
+        ("digits", "5.0292e-4", Regenerated(5.02924e-4), "match"),
+        ("digits", "5.0292e-4", Regenerated(5.02926e-4), "miss"),
+        ("statistical", "1.00", Regenerated(1.57, 0.1), "match"),
+        ("statistical", "1.00", Regenerated(1.571, 0.1), "miss"),
+        ("statistical", "1.00", Regenerated(1.0), "miss"),
+        ("statistical", "1.00", Regenerated(), "miss"),
+        ("optimiser", "2.0", Regenerated(1.0, 0.01, at_optimum=1.1), "miss"),
+        ("optimiser", "2.0", Regenerated(1.0, 0.01, cramer_rao=1.1), "miss"),
+        ("optimiser", "2.0", Regenerated(1.0, 0.01), "miss"),
+        ("breakdown", "", Regenerated(), "shown"),
     ],
 )
 def test_a_cell_is_judged_by_its_class(expect, printed, ours, verdict):
-    assert judge(Cell(expect, printed, ours)).verdict == verdict
+    assert judge(PrintedCell(expect, printed, ours)).verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -34,8 +34,13 @@ def test_a_cell_is_judged_by_its_class(expect, printed, ours, verdict):
 def test_closer_needs_the_optimum_that_annealing_was_printed_to_reach(
     optimum, optimum_of_mean, verdict
 ):
-    mean = Cell("optimiser", "5.0", Value(5, 0.01, optimum_of_mean), method="SA", statistic="mean")
-    assert judge(Cell("optimiser", "2.0", Value(1.0, 0.01, optimum)), [mean]).verdict == verdict
+    mean = PrintedCell(
+        "optimiser", "5.0", Regenerated(5, 0.01, optimum_of_mean), method="SA", statistic="mean"
+    )
+    assert (
+        judge(PrintedCell("optimiser", "2.0", Regenerated(1.0, 0.01, optimum)), [mean]).verdict
+        == verdict
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +55,9 @@ def test_closer_needs_the_optimum_that_annealing_was_printed_to_reach(
     ],
 )
 def test_an_svd_error_may_be_off_by_a_factor_of_three(statistic, ours, verdict):
-    cell = Cell("optimiser", "3.0", Value(ours, 0.01), method="SVD", statistic=statistic)
+    cell = PrintedCell(
+        "optimiser", "3.0", Regenerated(ours, 0.01), method="SVD", statistic=statistic
+    )
     assert judge(cell).verdict == verdict
 
 
@@ -67,8 +74,8 @@ def test_an_svd_error_may_be_off_by_a_factor_of_three(statistic, ours, verdict):
 )
 def test_a_wrecked_row_is_judged_as_a_whole(share, rmse, highest, verdict):
     row = [
-        Cell("breakdown", "2.0", Value(lowest=1.0, highest=highest), statistic="mean"),
-        Cell("breakdown", "1.0", Value(rmse), statistic="rmse"),
+        PrintedCell("breakdown", "2.0", Regenerated(lowest=1.0, highest=highest), statistic="mean"),
+        PrintedCell("breakdown", "1.0", Regenerated(rmse), statistic="rmse"),
     ]
     assert judge_by_ensemble(row, "wrecked", share).verdict == verdict
 
@@ -78,28 +85,33 @@ def test_a_wrecked_row_is_judged_as_a_whole(share, rmse, highest, verdict):
     [(1.03, 5.1, "explained"), (1.05, 5.1, "miss"), (1.03, 6.0, "miss")],
 )
 def test_a_misreported_cell_must_pass_both_tests(stated, explained, verdict):
-    ours = Value(stated, 0.01, cramer_rao=1.0)
-    assert judge(Cell("misreported", "5.00", ours, Value(explained, 0.1))).verdict == verdict
+    ours = Regenerated(stated, 0.01, cramer_rao=1.0)
+    assert (
+        judge(PrintedCell("misreported", "5.00", ours, Regenerated(explained, 0.1))).verdict
+        == verdict
+    )
 
 
 @pytest.mark.parametrize(
     ("table", "ensemble", "verdict"),
     [
-        (Value(1.1, 0.1), 1.2, "match"),
-        (Value(1.1, 0.1), 9.0, "match"),
-        (Value(1e6, 1e6), 1.2, "consistent"),
-        (Value(), 1.2, "consistent"),
-        (Value(1e6, 1e6), 9.0, "miss"),
+        (Regenerated(1.1, 0.1), 1.2, "match"),
+        (Regenerated(1.1, 0.1), 9.0, "match"),
+        (Regenerated(1e6, 1e6), 1.2, "consistent"),
+        (Regenerated(), 1.2, "consistent"),
+        (Regenerated(1e6, 1e6), 9.0, "miss"),
     ],
 )
 def test_only_our_own_table_can_make_a_sound_cell_a_match(table, ensemble, verdict):
-    own, drawn = (Cell("statistical", "1.00", x) for x in (table, Value(ensemble, 0.1)))
+    own, drawn = (
+        PrintedCell("statistical", "1.00", x) for x in (table, Regenerated(ensemble, 0.1))
+    )
     assert judge_sound(own, drawn).verdict == verdict
 
 
 def test_a_stated_tolerance_is_the_only_test():
-    ours = Value(1.002, at_optimum=1.002)
-    assert judge(Cell("optimiser", "1.000", ours), tolerance=1e-3).verdict == "miss"
+    ours = Regenerated(1.002, at_optimum=1.002)
+    assert judge(PrintedCell("optimiser", "1.000", ours), tolerance=1e-3).verdict == "miss"
 
 
 @pytest.mark.parametrize("statistic", [mean_of, root_mean_of])

@@ -18,12 +18,17 @@ def project():
     return load_project(CONFIG, {})
 
 
-def experiment(name, only=None, **changes):
-    """`only` lists the cases to keep. A change that is a dictionary is merged into the setting."""
+def experiment(name, only=None, only_methods=None, **changes):
+    """An experiment of the config, with `only` some of its cases and `only_methods`.
+
+    A change that is a dictionary is merged into the setting.
+    """
     spec = project().experiments[name]
     settings = _merged(spec.model_dump(), changes)
     if only:
         settings["cases"] = {case: settings["cases"][case] for case in only}
+    if only_methods:
+        settings["methods"] = {label: settings["methods"][label] for label in only_methods}
     return type(spec).model_validate(settings)
 
 

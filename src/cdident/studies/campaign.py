@@ -61,7 +61,11 @@ def run_campaign(
     command: str,
     progress: Progress = silent,
 ) -> Campaign:
-    """`inputs` are the table and any problem file. With `out`, the reports are written too."""
+    """Fit each probe, and with `out` write the summary and the reports there.
+
+    `inputs` are the table and any problem file, and `command` says how the fits were asked for.
+    Both go into the reports.
+    """
     if out:  # Drawing is slow to import.
         from cdident.render.pages.campaign import FILES, REPORTS, write_summary
         from cdident.render.pages.files import Origin
@@ -80,6 +84,7 @@ def run_campaign(
 
 
 def _fit_probe(probe: Probe, folder: Path | None, command: str) -> ProbeFit:
+    """Fit one probe, and write its report into any `folder`. An error becomes its result."""
     try:
         if probe.problem is None:
             raise InputError(probe.fault)
@@ -103,7 +108,7 @@ def _fit_probe(probe: Probe, folder: Path | None, command: str) -> ProbeFit:
 def _on_all_cores(
     job: Callable[[Probe], ProbeFit], probes: Sequence[Probe], cores: int
 ) -> Iterator[ProbeFit]:
-    """The fits, as they finish. If a process dies, the probes that are left each get their own."""
+    """Yield the fits as they finish. If a process dies, each probe that is left gets its own."""
     if cores == 1:
         yield from map(job, probes)
         return
@@ -119,7 +124,10 @@ def _on_all_cores(
 def _in_processes(
     job: Callable[[Probe], ProbeFit], probes: Sequence[Probe], count: int
 ) -> Iterator[ProbeFit]:
-    """A fork has the libraries loaded already, but is safe only on Linux."""
+    """Yield the fits of a pool of `count` processes, until all are done or the pool breaks.
+
+    A forked process has the libraries loaded already, but forking is safe only on Linux.
+    """
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(count, context, _serve_the_parent)
@@ -140,7 +148,7 @@ def _in_processes(
 
 
 def _serve_the_parent() -> None:
-    """A worker leaves Ctrl-C to its parent, and ends with it even if the parent is killed."""
+    """Make a worker leave Ctrl-C to its parent, and end with it even if the parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def end_with_it() -> None:
@@ -152,9 +160,10 @@ def _serve_the_parent() -> None:
 
 
 def _size(probe: Probe) -> int:
+    """Return the bytes in a probe's files, as a guide to how long its fit will take."""
     return sum(file.stat().st_size for file in probe.files if os.access(file, os.R_OK))
 
 
 def _usable_cores() -> int:
-    """A cluster gives a job only some of a node's cores."""
+    """Count the cores that this process may use. On a cluster those are not all of the node's."""
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1

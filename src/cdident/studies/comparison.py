@@ -1,4 +1,4 @@
-"""Every printed number beside ours."""
+"""Setting every printed number beside ours. verdicts.py holds the rules that judge the pairs."""
 
 import math
 from collections import defaultdict
@@ -14,9 +14,9 @@ from cdident.io.csv_text import as_text
 from cdident.studies.datasets import dataset, with_described_coordinates
 from cdident.studies.published import COLUMNS, EXPLAINED, read_published
 from cdident.studies.verdicts import (
-    Cell,
     Judgement,
-    Value,
+    PrintedCell,
+    Regenerated,
     judge,
     judge_by_ensemble,
     judge_sound,
@@ -55,7 +55,10 @@ def compare(
     *,
     judged: bool,
 ) -> pd.DataFrame:
-    """A cell is looked up in the experiment named like its item."""
+    """Return a row for each printed cell, with our value and, if `judged`, the verdict.
+
+    A cell is looked up in the dataset that is named like its item.
+    """
     cases: dict[tuple[str, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, line in enumerate(cells):
         cases[line["item"], line["case"]][line["method"]].append(index)
@@ -80,9 +83,20 @@ def write_comparison(
     *,
     judged: bool,
 ) -> xr.Dataset:
-    """Set each number in the file `published` beside ours, and write that as CSV for people.
+    """Set each printed number beside ours, and write the comparison as CSV.
 
-    Returns the same as a dataset, for the findings and the report.
+    Args:
+        published: The file of printed values, config/published.csv.
+        datasets: The results of the experiments, by their names.
+        tolerances: For a printed item, a tolerance that takes the place of its class's own.
+        csv: The file to write.
+        judged: Whether to give verdicts. A quick run has too few replicates for that.
+
+    Returns:
+        The same comparison as a dataset along `cell`, for the findings and the report.
+
+    Raises:
+        InputError: If the file of printed values cannot be read, or the CSV cannot be written.
     """
     frame = compare(read_published(Path(published)), datasets, tolerances, judged=judged)
     words = [*COLUMNS, "verdict", "state", "inferred", "reason"]
@@ -97,19 +111,24 @@ def write_comparison(
 
 @dataclass(frozen=True)
 class _Row:
-    """The cells of one case and method.
+    """The printed cells of one case and method.
 
-    With a `state`, `drawn` are the same cells with the statistics of the ensemble's fits in that
-    state, which are `share` of all. `inferred` names a setting that was inferred from the print.
+    Attributes:
+        cells: The cells, each with our table's value.
+        drawn: The same cells with the statistics of the ensemble's fits in the row's state.
+        state: What round-off did to the printed row, or "" if no ensemble judges it.
+        share: The share of the ensemble's fits that are in that state.
+        inferred: The name of a setting that was inferred from the print, if any was.
     """
 
-    cells: list[Cell]
-    drawn: list[Cell]
+    cells: list[PrintedCell]
+    drawn: list[PrintedCell]
     state: str
     share: float
     inferred: str
 
-    def judgements(self, case: list[Cell], tolerance: float | None) -> Iterator[Judgement]:
+    def judgements(self, case: list[PrintedCell], tolerance: float | None) -> Iterator[Judgement]:
+        """Judge each cell of the row. `case` holds the cells of all the methods of its case."""
         if not self.state:
             return (judge(cell, case, tolerance) for cell in self.cells)
         whole = judge_by_ensemble(self.drawn, self.state, self.share)
@@ -118,6 +137,7 @@ class _Row:
 
 
 def _row(printed: list[dict[str, str]], datasets: Mapping[str, xr.Dataset], judged: bool) -> _Row:
+    """Look up our values for one printed row."""
     first = printed[0]
     stated = datasets.get(first["item"], xr.Dataset())
     explaining = None
@@ -127,9 +147,9 @@ def _row(printed: list[dict[str, str]], datasets: Mapping[str, xr.Dataset], judg
     if judged and _number(source, "has_ensemble", first) == 1:
         state = printed_state([(cell["expect"], cell["printed"]) for cell in printed])
 
-    def cells(in_state: str) -> list[Cell]:
+    def cells(in_state: str) -> list[PrintedCell]:
         return [
-            Cell(
+            PrintedCell(
                 cell["expect"],
                 cell["printed"],
                 _value(stated, cell, in_state),
@@ -146,6 +166,7 @@ def _row(printed: list[dict[str, str]], datasets: Mapping[str, xr.Dataset], judg
 
 
 def _columns(row: _Row, index: int, judgement: Judgement) -> dict[str, float | str]:
+    """Return the columns that the comparison adds to the cell with this index in a row."""
     cell = row.cells[index]
     return {
         "regenerated": cell.ours.value,
@@ -163,8 +184,11 @@ def _columns(row: _Row, index: int, judgement: Judgement) -> dict[str, float | s
     }
 
 
-def _value(dataset: xr.Dataset, cell: Labels, state: str) -> Value:
-    value = Value(**{field.name: _number(dataset, field.name, cell) for field in fields(Value)})
+def _value(dataset: xr.Dataset, cell: Labels, state: str) -> Regenerated:
+    """Look up our numbers for a cell: the table's, or the ensemble's fits in a `state`."""
+    value = Regenerated(
+        **{field.name: _number(dataset, field.name, cell) for field in fields(Regenerated)}
+    )
     if not state:
         return value
     place = {**cell, "state": state}
@@ -174,7 +198,7 @@ def _value(dataset: xr.Dataset, cell: Labels, state: str) -> Value:
 
 
 def _number(dataset: xr.Dataset, name: str, labels: Labels) -> float:
-    """NaN if the dataset lacks the variable or one of the labels."""
+    """Look up one number. It is NaN if the dataset lacks the variable or one of the labels."""
     if name not in dataset:
         return math.nan
     array, indexes = dataset.variables[name], dataset.indexes

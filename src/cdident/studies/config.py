@@ -1,4 +1,4 @@
-"""config/config.yaml: the settings of a whole run."""
+"""The schema of config/config.yaml, which holds the settings of a whole run."""
 
 import difflib
 from collections.abc import Mapping
@@ -41,12 +41,12 @@ class Config(Section):
 
     @property
     def folder(self) -> Path:
-        """A quick run writes elsewhere, so that it is never taken for the full one."""
+        """The results folder. A quick run has its own, so that it is never taken for a full one."""
         return Path(self.results + ("-quick" if self.size == "quick" else ""))
 
 
 def validate_config(settings: Mapping[str, Any], source: Path | str) -> Config:
-    """Check our keys. Any other key is the user's own, unless it is a near miss of one of ours."""
+    """Check cdident's keys. Any other is the user's own, unless it looks like a misspelt one."""
     ours = Config.model_fields
     for key in (str(key) for key in settings if key not in ours):
         if close := difflib.get_close_matches(key.lower(), ours, n=1, cutoff=_NEAR_MISS):
@@ -58,7 +58,7 @@ def validate_config(settings: Mapping[str, Any], source: Path | str) -> Config:
 
 
 def json_schema() -> str:
-    """The text of workflow/schemas/config.schema.yaml, for editors and the workflow catalog."""
+    """Return the text of workflow/schemas/config.schema.yaml, for editors and catalogs."""
     schema = {"$schema": GenerateJsonSchema.schema_dialect, **Config.model_json_schema()}
     schema["additionalProperties"] = True
     origin = "# Written by `make schema` from the model in cdident/studies/config.py.\n"

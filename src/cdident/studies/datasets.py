@@ -1,4 +1,4 @@
-"""The datasets of experiments, in which every variable says what it is."""
+"""Building the datasets of experiments, in which every variable has a long name and a unit."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -42,13 +42,13 @@ COORDINATES = {
 
 
 def described(array: xr.DataArray, long_name: str) -> xr.DataArray:
-    """With CF attributes. The published examples are dimensionless."""
+    """Give an array its CF attributes. Numbers are dimensionless, as in the published examples."""
     units = {"units": "1"} if array.dtype.kind in "if" else {}
     return array.assign_attrs(long_name=long_name, **units)
 
 
 def dataset(coords: Mapping[Any, Any] | None = None, /, **variables: tuple[Any, ...]) -> xr.Dataset:
-    """Each variable is (dimensions, values, long name), or (DataArray, long name)."""
+    """Build a dataset. Each variable is (dimensions, values, long name) or (array, long name)."""
     arrays = {
         name: described(xr.DataArray(xr.Variable(*data)) if data[1:] else data[0], long_name)
         for name, (*data, long_name) in variables.items()
@@ -57,7 +57,7 @@ def dataset(coords: Mapping[Any, Any] | None = None, /, **variables: tuple[Any, 
 
 
 def with_units(result: xr.Dataset, units: Mapping[Any, Mapping[str, str]]) -> xr.Dataset:
-    """For variables that are not dimensionless: the attributes that take the place of the 1."""
+    """Give some variables the attributes of their units, in place of being dimensionless."""
     result = result.copy()
     for name, attributes in units.items():
         result[name].attrs.pop("units", None)
@@ -66,7 +66,7 @@ def with_units(result: xr.Dataset, units: Mapping[Any, Mapping[str, str]]) -> xr
 
 
 def with_described_coordinates(result: xr.Dataset) -> xr.Dataset:
-    """Those that have a long name of their own keep it."""
+    """Give a long name from `COORDINATES` to each coordinate that has none."""
     result = result.copy()
     for name in COORDINATES.keys() & result.coords.keys():
         if "long_name" not in result[name].attrs:

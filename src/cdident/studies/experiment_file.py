@@ -1,4 +1,8 @@
-"""A file in config/experiments/, as the experiments that it stands for."""
+"""Reading a file in config/experiments/ into the experiments that it stands for.
+
+A plain file gives one experiment. A file with a `sweep` or a table of `probes` gives one for each
+point or probe, and one more that joins their results.
+"""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -15,15 +19,27 @@ from cdident.schema import SettingError, keys_in_use
 from cdident.studies.experiment import POINT_MARK, Experiment
 from cdident.studies.kinds import spec_class
 from cdident.studies.own_code import own_functions
-from cdident.studies.sweep import Axis, Changes, flattened, in_a_name, points, read_axes
+from cdident.studies.sweep import (
+    Changes,
+    as_name_part,
+    check_joining,
+    check_swept_methods,
+    flattened,
+    points,
+    read_axes,
+)
 
 
 @dataclass
-class Entry:
-    """An experiment, the config files that state it, and the warnings about them.
+class LoadedExperiment:
+    """An experiment, with what the loader learnt about it.
 
-    `code` holds the paths of the user's `files` that it needs, and the names in cdident that they
-    use, its `imports`.
+    Attributes:
+        spec: The experiment.
+        origins: The config files that state it.
+        warnings: Messages about its settings.
+        code: The paths of the user's `files` that it needs, and their `imports` from cdident. It is
+            empty if there are none.
     """
 
     spec: Experiment
@@ -37,19 +53,19 @@ def read_experiment(settings: Mapping[str, Any], source: Path | str) -> Experime
     return validate(settings, spec_class(settings, source), source)
 
 
-def read_entries(file: Path, seed: int) -> list[Entry]:
-    """One, or else one for each probe or point of a sweep, and last one that joins the results."""
+def read_entries(file: Path, seed: int) -> list[LoadedExperiment]:
+    """Read the experiments of one file. If there are several, the last joins the others."""
     written = read_yaml(file) | {"name": file.stem}
     if written.get("kind") == "measured" and "probes" in written:
         return _entries_of_probes(file, written, seed)
     if written.get("kind") == "joined" or not written.keys() & {"sweep", "baseline"}:
-        return [_entry(file, written, seed, {}, str(file))]
+        return [_load_point(file, written, seed, {}, str(file))]
     sweep, baseline = written.pop("sweep", {}), written.pop("baseline", {})
     try:
         axes = read_axes(sweep)
-        _check_swept_methods(written, axes)
+        check_swept_methods(written, axes)
         entries = [
-            _entry(
+            _load_point(
                 file,
                 written | {"name": file.stem + point.suffix},
                 seed,
@@ -58,53 +74,64 @@ def read_entries(file: Path, seed: int) -> list[Entry]:
             )
             for point in points(axes)
         ]
-        _check_joining([entry.spec for entry in entries], axes, baseline)
+        check_joining([entry.spec for entry in entries], axes, baseline)
     except SettingError as error:
         raise InputError(f"{file}: {error.key}: {error}") from None
     labels = {axis.dimension: axis.labels for axis in axes}
-    joined = _joining(written, seed, entries, kind="joined", axes=labels, baseline=baseline)
+    joined = _joining_settings(
+        written, seed, entries, kind="joined", axes=labels, baseline=baseline
+    )
     warnings = [f"{file}: {doubt}" for doubt in _moved_sensors(entries)]
-    return [*entries, Entry(read_experiment(joined, file), [file], warnings)]
+    return [*entries, LoadedExperiment(read_experiment(joined, file), [file], warnings)]
 
 
-def _entries_of_probes(file: Path, written: dict[str, Any], seed: int) -> list[Entry]:
-    """The table of probes lies in the folder of problem files, as any file of measurements does."""
-    from cdident.loading.probes import read_probes  # The reader is slow to import.
+def _entries_of_probes(file: Path, written: dict[str, Any], seed: int) -> list[LoadedExperiment]:
+    """Return an experiment for each row of a table of probes, and one that joins them.
+
+    The table lies in the folder of problem files, as any file of measurements does.
+    """
+    from cdident.loading.probes import read_probes  # This is slow to import.
 
     folder, settings = file.parent.parent / "problems", {"problem": {}, **written}
     table = folder / str(settings.pop("probes"))
     # The problem is checked as that of one probe, whose file the table then replaces.
-    shared = _entry(file, settings, seed, {("data", "file"): table.name}, str(file))
+    shared = _load_point(file, settings, seed, {("data", "file"): table.name}, str(file))
     probes, entries = read_probes(table, _problem_of(shared.spec), {}), []
     for probe in probes:
         if probe.problem is None:
             raise InputError(probe.fault)
         first, *more = (Path(os.path.relpath(path, folder)).as_posix() for path in probe.files)
         own = shared.spec.model_dump(mode="json", exclude_unset=True) | {
-            "name": f"{file.stem}{POINT_MARK}{in_a_name(probe.name)}",
+            "name": f"{file.stem}{POINT_MARK}{as_name_part(probe.name)}",
             "problem": probe.problem.with_settings("data", file=first, probes=None).model_dump(),
             "more_files": more,
         }
         origins = [*shared.origins, table, *filter(None, [probe.problem_file])]
         spec = read_experiment(own | {"seed": seed}, f"{table}: {probe.name}")
-        entries.append(Entry(spec, origins, shared.warnings))
-    joined = _joining(written, seed, entries, kind="campaign", probes=[x.name for x in probes])
-    return [*entries, Entry(read_experiment(joined, file), [file, table])]
+        entries.append(LoadedExperiment(spec, origins, shared.warnings))
+    joined = _joining_settings(
+        written, seed, entries, kind="campaign", probes=[x.name for x in probes]
+    )
+    return [*entries, LoadedExperiment(read_experiment(joined, file), [file, table])]
 
 
-def _joining(written: dict[str, Any], seed: int, parts: list[Entry], **own: Any) -> dict[str, Any]:
-    """The settings of the experiment that joins the results of these parts."""
+def _joining_settings(
+    written: dict[str, Any], seed: int, parts: list[LoadedExperiment], **own: Any
+) -> dict[str, Any]:
+    """Return the settings of the experiment that joins the results of these parts."""
     kept = {key: x for key, x in written.items() if key in ("name", "description", "inferred")}
     return kept | {"seed": seed, "data": [entry.spec.name for entry in parts]} | own
 
 
-def _entry(file: Path, written: dict[str, Any], seed: int, swept: Changes, source: str) -> Entry:
-    """The experiment that the file states, with the changes of one point of its sweep.
+def _load_point(
+    file: Path, written: dict[str, Any], seed: int, swept: Changes, source: str
+) -> LoadedExperiment:
+    """Load the experiment that a file states, with the changes of one point of its sweep.
 
     A problem is read from its own file, then takes the experiment's `changes`, then the point's.
     """
     has_problem = "problem" in written or ("problem",) in swept
-    of_problem = dict(_of_problem(swept)) if has_problem else {}
+    of_problem = dict(_problem_changes(swept)) if has_problem else {}
     own = {key: x for key, x in swept.items() if key[:1] != ("problem",) or key == ("problem",)}
     settings = _changed(written, {key: x for key, x in own.items() if key not in of_problem})
     origins, changes = [file], settings.pop("changes", {}) if has_problem else {}
@@ -121,13 +148,13 @@ def _entry(file: Path, written: dict[str, Any], seed: int, swept: Changes, sourc
     if "seed" in settings and not spec.uses_seed:
         raise InputError(f"{source}: seed: nothing here draws from it; remove it")
     if has_problem:
-        _refuse_idle(spec, flattened(changes), of_problem, source)
-    warnings = [f"{file}: {doubt}" for doubt in spec.doubts()]
-    return Entry(spec, origins, warnings, _code(spec, file.parents[2], source))
+        _refuse_ineffective(spec, flattened(changes), of_problem, source)
+    warnings = [f"{file}: {doubt}" for doubt in spec.setting_warnings()]
+    return LoadedExperiment(spec, origins, warnings, _own_code(spec, file.parents[2], source))
 
 
-def _of_problem(swept: Changes) -> Iterator[tuple[tuple[str, ...], Any]]:
-    """The changes to the problem. Their keys may begin with `problem.`, and need not."""
+def _problem_changes(swept: Changes) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Yield a point's changes to the problem, whose keys may or may not begin with `problem.`."""
     for key, value in swept.items():
         if key[0] in Problem.model_fields:
             yield key, value
@@ -136,6 +163,7 @@ def _of_problem(swept: Changes) -> Iterator[tuple[tuple[str, ...], Any]]:
 
 
 def _changed(settings: dict[str, Any], changes: Changes) -> dict[str, Any]:
+    """Return a copy of some settings with the changes made."""
     for path, value in changes.items():
         for key in reversed(path):
             value = {key: value}
@@ -143,24 +171,24 @@ def _changed(settings: dict[str, Any], changes: Changes) -> dict[str, Any]:
     return dict(settings)
 
 
-def _refuse_idle(spec: Experiment, changes: Changes, swept: Changes, source: str) -> None:
-    """A change that only restores a key's default does no harm."""
+def _refuse_ineffective(spec: Experiment, changes: Changes, swept: Changes, source: str) -> None:
+    """Refuse a change to the problem that has no effect, unless it only restores a default."""
     in_use = set(keys_in_use(_problem_of(spec)))
     keys = {".".join(path[:2]): "changes" for path in changes if in_use & {path[0], ".".join(path)}}
     keys |= {".".join(path[:2]): "sweep" for path in swept}
-    for key, reason in spec.idle_keys(keys).items():
+    for key, reason in spec.ineffective_keys(keys).items():
         if key in keys:
             raise InputError(f"{source}: {keys[key]}.{key}: has no effect, as {reason}; remove it")
 
 
 def _problem_of(spec: Experiment) -> Problem:
-    """For a kind that is known to have one. They share no class."""
+    """Return the problem of an experiment that has one. Those kinds share no base class."""
     problem: Problem = dict(spec)["problem"]
     return problem
 
 
-def _moved_sensors(entries: list[Entry]) -> Iterator[str]:
-    """Sensors are given as nodes, so a finer grid moves them unless it renumbers them."""
+def _moved_sensors(entries: list[LoadedExperiment]) -> Iterator[str]:
+    """Warn if the sensors move within a sweep. They are nodes, so a finer grid moves them."""
     problems = [_problem_of(x.spec) for x in entries if "problem" in type(x.spec).model_fields]
     positions: dict[tuple[int, ...], str] = {}
     for problem in (one for one in problems if one.sensors.nodes):
@@ -173,49 +201,12 @@ def _moved_sensors(entries: list[Entry]) -> Iterator[str]:
             return
 
 
-def _check_swept_methods(written: dict[str, Any], axes: list[Axis]) -> None:
-    """A misspelt label would otherwise add a method, and be refused for what that one lacks."""
-    methods = written.get("methods")
-    for axis in (one for one in axes if one.key.startswith("methods.")):
-        if isinstance(methods, dict) and (label := axis.key.split(".")[1]) not in methods:
-            fault = f"there is no method '{label}'; use one of {listed(methods)}"
-            raise SettingError(f"sweep.{axis.key}", fault)
+def _own_code(spec: Experiment, root: Path, source: str) -> dict[str, list[str]]:
+    """Find and check the user's files that an experiment needs, for `LoadedExperiment.code`.
 
-
-def _check_joining(specs: list[Experiment], axes: list[Axis], baseline: object) -> None:
-    spec = specs[0]
-    if not spec.has_replicates:
-        key = "sweep" if axes else "baseline"
-        raise SettingError(key, f"the kind {spec.kind} has no replicates; remove it")
-    if not (axes or baseline):
-        raise SettingError("sweep", "is empty; list some values, or remove it")
-    if not baseline:
-        return
-    if not spec.reports_errors or spec.replicates < 2:
-        raise SettingError("baseline", "needs a kind that reports errors, and several replicates")
-    known: dict[str, list[Any]] = {axis.dimension: axis.labels for axis in axes}
-    known |= {"method": list(spec.method_labels)} if spec.method_labels else {}
-    for key, label in baseline.items() if isinstance(baseline, dict) else ():
-        if key not in known:
-            raise SettingError(f"baseline.{key}", f"is no dimension; use {listed(known)}")
-        if label not in known[key] and str(label) not in known[key]:
-            raise SettingError(f"baseline.{key}", f"must be one of {listed(known[key])}")
-        for dimension, labels in _labels_of(specs).items() if key != "method" else ():
-            if len(labels) > 1:
-                fault = f"the points differ in their labels of {dimension}, so they form no pairs"
-                raise SettingError(f"baseline.{key}", f"{fault}; make those alike, or remove it")
-
-
-def _labels_of(specs: list[Experiment]) -> dict[str, set[frozenset[str]]]:
-    """The different sets of labels that the points have along each of two dimensions."""
-    return {
-        "method": {frozenset(spec.method_labels) for spec in specs},
-        "case": {frozenset(getattr(spec, "cases", ())) for spec in specs},
-    }
-
-
-def _code(spec: Experiment, root: Path, source: str) -> dict[str, list[str]]:
-    """A project that imports the workflow as a module has no copy of cdident's own methods."""
+    A project that imports the workflow as a module has no workflow/methods/ of its own, so the
+    files that come with cdident stand in.
+    """
     paths = {}
     for name in spec.own_files():
         shipped = name.startswith("workflow/methods/") and (TEMPLATE / name).is_file()

@@ -1,4 +1,4 @@
-"""Functions in a user's files, which an experiment names as FILE:function."""
+"""Loading and calling the functions in a user's files, which an experiment names FILE:function."""
 
 import inspect
 import re
@@ -34,7 +34,7 @@ class OwnCodeError(CdidentError):
 
 @dataclass
 class _Files:
-    """Where a job's files are, and the names of those that have been run."""
+    """The user's files of the running job: their paths, and the globals of those already run."""
 
     places: Mapping[str, Path]
     loaded: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -70,7 +70,7 @@ class OwnFunction(str):
             raise InputError(f"{self.file} has no function '{self.name}'; {fix}")
 
     def load(self) -> Any:
-        """The object itself."""
+        """Run the file if it has not been run, and return the function or other callable."""
         files = _files.get(_Files({}))
         if self.file not in files.places:
             raise InputError(f"{self.file}: is no input of this job; list it under `input: code=`")
@@ -82,7 +82,7 @@ class OwnFunction(str):
         return found
 
     def bound(self, options: Mapping[str, Any], **offered: Any) -> Callable[..., Any]:
-        """The function with its `options`, and those of the `offered` arguments that it names."""
+        """Return the function with its `options`, and with each `offered` keyword that it names."""
         function, named = self.load(), set[str]()
         with suppress(ValueError):  # A compiled function may have no signature.
             named = set(inspect.signature(function).parameters)
@@ -95,7 +95,10 @@ class OwnFunction(str):
         return call
 
     def numbers(self, value: object, what: str, shape: tuple[int | None, ...]) -> Array:
-        """What the function returned, as an array of this shape. None stands for any size."""
+        """Check that a value which the function returned is an array of this shape, and return it.
+
+        None in the shape stands for any size. `what` describes the array in an error.
+        """
         with suppress(TypeError, ValueError):
             array = np.asarray(value)
             sizes = zip(shape, array.shape, strict=True)
@@ -124,9 +127,10 @@ class OwnFunction(str):
 
 
 def paths_by_name(names: Iterable[str], paths: Iterable[Path | str]) -> dict[str, Path]:
-    """The `paths` by name: that of a file which the settings name, or else the path itself.
+    """Match the paths of a job's files to the names that the settings give them.
 
-    A path leads from the working folder, which need not be the project's.
+    A name leads from the project's folder, and a path from the working folder, which may be
+    another. A path that matches no name is its own name.
     """
     places = {Path(path).as_posix(): Path(path) for path in paths}
     for name in names:
@@ -150,8 +154,8 @@ def code_at(places: Mapping[str, Path]) -> Iterator[None]:
 
 
 @contextmanager
-def in_replicate(replicate: int, **labels: str) -> Iterator[None]:
-    """Say in any error what was being computed."""
+def naming_replicate(replicate: int, **labels: str) -> Iterator[None]:
+    """Add the replicate, and labels such as its case, to the message of any error."""
     try:
         yield
     except CdidentError as error:
@@ -160,7 +164,7 @@ def in_replicate(replicate: int, **labels: str) -> Iterator[None]:
 
 
 def own_functions(settings: object, key: str = "") -> Iterator[tuple[str, OwnFunction]]:
-    """The user's functions that the settings name at any depth, each with its dotted key."""
+    """Yield the user's functions that the settings name at any depth, each with its dotted key."""
     if isinstance(settings, OwnFunction):
         yield key.lstrip("."), settings
     elif isinstance(settings, BaseModel | dict):
@@ -181,7 +185,7 @@ def _function(built_in: tuple[str, ...], text: str) -> str:
 
 
 def or_own_function(*built_in: str) -> AfterValidator:
-    """For a key that names a built-in method, or else becomes an `OwnFunction`."""
+    """Make the validator of a key that names a built-in method, or else an `OwnFunction`."""
     return AfterValidator(partial(_function, built_in))
 
 

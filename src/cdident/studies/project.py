@@ -1,4 +1,4 @@
-"""The whole config folder, read and checked before any job runs."""
+"""Reading and checking the whole config folder, before any job runs."""
 
 import graphlib
 import json
@@ -18,7 +18,7 @@ from cdident.render.language.vocabulary import label, title
 from cdident.render.plots.spec import FigureFile, FigureSpec, Style
 from cdident.render.tables.spec import TableFile, TableSpec
 from cdident.studies.config import Config, validate_config
-from cdident.studies.exhibits import completed_figure, completed_table
+from cdident.studies.exhibits import Exhibits
 from cdident.studies.experiment import Experiment
 from cdident.studies.experiment_file import read_entries
 from cdident.studies.published import COMPARISON, EXPLAINED, read_published
@@ -29,11 +29,19 @@ _COPIED_CONFIG = "sources/config/"
 
 @dataclass
 class Project:
-    """A config folder, and the notebooks beside it.
+    """A config folder, read and checked, with the notebooks beside it.
 
-    `own_keys` are the user's own keys of config.yaml. `entries` is the rest as plain
-    data, which the rules hand to their jobs; docs/workflow.md lists its keys. `origins` maps
-    "experiments/NAME", "figures/NAME" and so on to their config files.
+    Attributes:
+        folder: The config folder.
+        config: The keys of its config.yaml that are cdident's.
+        own_keys: The user's own keys of config.yaml.
+        entries: The rest of the folder as plain data, which the rules hand to their jobs.
+            docs/workflow.md lists its keys.
+        experiments: The experiments by name, with one for each point of a sweep.
+        figures: The figures by name.
+        tables: The tables by name.
+        origins: The config files behind "experiments/NAME", "figures/NAME" and "tables/NAME".
+        warnings: Messages about settings that may not mean what they seem.
     """
 
     folder: Path
@@ -47,20 +55,24 @@ class Project:
     warnings: list[str] = field(default_factory=list)
 
     def data_files(self, names: Iterable[str]) -> list[str]:
-        """The files that the key `data` of an entry stands for, from the results folder."""
+        """List the files that an entry's `data` stands for, by their paths from the results."""
         return [data_file(name) for name in names]
 
     @property
     def published(self) -> Path:
+        """The path of the file of printed values, which need not exist."""
         return self.folder / "published.csv"
 
     def caption(self, group: str, name: str) -> str:
-        """A caption for `snakemake --report`, escaped so that reStructuredText keeps it as text."""
+        """Return the caption of one of the "figures" or "tables", for `snakemake --report`.
+
+        It is escaped, so that reStructuredText keeps it as text.
+        """
         text = getattr(self, group)[name].caption[self.config.language]
         return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
 
     def labels(self, name: str) -> dict[str, str]:
-        """The title of a figure or a table, as the `labels` of `snakemake --report`."""
+        """Return the title of a figure or a table, as the `labels` of `snakemake --report`."""
         language = self.config.language
         return {label("report.result", language): title(name, language)}
 
@@ -80,17 +92,19 @@ def load_project(folder: Path, overrides: Mapping[str, Any]) -> Project:
     code: dict[str, Any] = {}
     for file in sorted(folder.glob("experiments/*.yaml")):
         code |= _add_experiments(project, file)
-    project.figures = _named(project, "figures", FigureFile)
-    project.tables = _named(project, "tables", TableFile)
+    project.figures = _read_group(project, "figures", FigureFile)
+    project.tables = _read_group(project, "tables", TableFile)
     _check_references(project)
     _check_order(project)
     published = read_published(project.published) if project.published.exists() else []
-    _complete_exhibits(project, published)
-    project.entries = _as_entries(project, published) | {"code": code}
+    exhibits = Exhibits(config, project.experiments, published)
+    _complete_exhibits(project, exhibits)
+    project.entries = _as_entries(project, exhibits) | {"code": code}
     return project
 
 
 def _check_references(project: Project) -> None:
+    """Refuse any `data` that names an experiment which does not exist."""
     known = [*project.experiments, *([COMPARISON] if project.published.exists() else [])]
     for group in ("experiments", "figures", "tables"):
         for name, spec in getattr(project, group).items():
@@ -101,6 +115,7 @@ def _check_references(project: Project) -> None:
 
 
 def _check_order(project: Project) -> None:
+    """Refuse experiments that need each other's results in a circle."""
     needs = {name: spec.data for name, spec in project.experiments.items()}
     try:
         graphlib.TopologicalSorter(needs).prepare()
@@ -113,7 +128,7 @@ def _check_order(project: Project) -> None:
 
 
 def _add_experiments(project: Project, file: Path) -> dict[str, Any]:
-    """Returns the user's code that each needs, if it needs any."""
+    """Add the experiments of one file, and return the user's code for each that needs any."""
     _check_name(file.stem, file)
     if file.stem == COMPARISON:
         raise InputError(f"{file}: the comparison with the print has this name; rename the file")
@@ -126,9 +141,10 @@ def _add_experiments(project: Project, file: Path) -> dict[str, Any]:
     return {entry.spec.name: entry.code for entry in entries if entry.code}
 
 
-def _named(
+def _read_group(
     project: Project, group: str, schema: type[RootModel[dict[str, Spec]]]
 ) -> dict[str, Spec]:
+    """Read all the files of the "figures" or of the "tables", and return their entries by name."""
     entries: dict[str, Spec] = {}
     for file in sorted(project.folder.glob(f"{group}/*.yaml")):
         for name, spec in load_settings(file, schema).root.items():
@@ -141,16 +157,15 @@ def _named(
     return entries
 
 
-def _complete_exhibits(project: Project, published: list[dict[str, str]]) -> None:
-    """A job is told only its own entry, so that has to hold all that it takes from elsewhere."""
-    rest = project.config, project.experiments
+def _complete_exhibits(project: Project, exhibits: Exhibits) -> None:
+    """Put into each figure and table what it takes from the rest of the config."""
     for name, figure in project.figures.items():
         with naming(f"{project.origins[f'figures/{name}'][0]}: {name}"):
-            entry = completed_figure(_as_entry(figure), *rest)
+            entry = exhibits.completed_figure(_as_entry(figure))
         project.figures[name] = type(figure).model_validate(entry)
     for name, table in project.tables.items():
         with naming(f"{project.origins[f'tables/{name}'][0]}: {name}"):
-            entry = completed_table(name, _as_entry(table), *rest, published)
+            entry = exhibits.completed_table(name, _as_entry(table))
         project.tables[name] = type(table).model_validate(entry)
 
 
@@ -159,60 +174,67 @@ def _as_entry(spec: BaseModel) -> dict[str, Any]:
 
 
 def _check_name(name: object, file: Path) -> None:
-    """Names become file names and Snakemake targets."""
+    """Refuse a name that could not serve as a file's name and as a target of Snakemake."""
     if not (isinstance(name, str) and re.fullmatch(r"\w[\w.-]{0,99}", name)):
         raise InputError(f"{file}: {name!r}: use up to 100 letters, digits, dots and hyphens")
 
 
-def _as_entries(project: Project, published: list[dict[str, str]]) -> dict[str, Any]:
+def _as_entries(project: Project, exhibits: Exhibits) -> dict[str, Any]:
+    """Return the project as plain data, for `Project.entries`."""
     experiments, size = project.experiments, project.config.replicates_per_job
-    notebooks = sorted(project.folder.parent.glob("notebooks/*.ipynb"))
+    notebooks = {x: _needs(x) for x in sorted(project.folder.parent.glob("notebooks/*.ipynb"))}
     entries: dict[str, Any] = {
-        "experiments": {name: spec.model_dump(mode="json") for name, spec in experiments.items()},
+        "experiments": exhibits.settings,
         "replicates": {
             name: _parts(spec.replicates, size)
             for name, spec in experiments.items()
             if spec.has_replicates
         },
-        "notebooks": {file.stem: _needs(file) for file in notebooks},
+        "notebooks": {file.stem: needs for file, needs in notebooks.items()},
+        "figures": {name: _as_entry(spec) for name, spec in project.figures.items()},
+        "tables": {name: _as_entry(spec) for name, spec in project.tables.items()},
+        "formats": {
+            name: further
+            for name, spec in project.figures.items()
+            if (further := {x: x for x in spec.style.formats if x not in Style().formats})
+        },
     }
-    for group in ("figures", "tables"):
-        specs = getattr(project, group).items()
-        entries[group] = {name: _as_entry(x) for name, x in specs}
-    entries["formats"] = {
-        name: further
-        for name, spec in project.figures.items()
-        if (further := {x: x for x in spec.style.formats if x not in Style().formats})
-    }
+    if project.published.exists():
+        items = dict.fromkeys(cell["item"] for cell in exhibits.published)
+        names = (name for item in items for name in (item, item + EXPLAINED))
+        entries["compared"] = [name for name in names if name in experiments]
+    sources = _files_to_copy(project, notebooks)
+    return entries | {"sources": {name: file.as_posix() for name, file in sources.items()}}
+
+
+def _files_to_copy(project: Project, notebooks: dict[Path, list[str]]) -> dict[str, Path]:
+    """Return the files that jobs read from copies, by their paths in the results' sources/."""
     sources = {f"notebooks/{file.name}": file for file in notebooks}
     # A notebook reads a config file from its copy, so that it runs wherever the results lie.
-    for file in notebooks:
-        for name in (x for x in entries["notebooks"][file.stem] if x.startswith(_COPIED_CONFIG)):
+    for file, needs in notebooks.items():
+        for name in (x for x in needs if x.startswith(_COPIED_CONFIG)):
             source = project.folder / name.removeprefix(_COPIED_CONFIG)
             if not (".." not in source.relative_to(project.folder).parts and source.is_file()):
                 raise InputError(f"{file}: needs {name}, but there is no {source}; correct one")
             sources[name.removeprefix("sources/")] = source
-    for name, spec in experiments.items():
+    for name, spec in project.experiments.items():
         for file in (project.folder / file for file in spec.files()):
             if not file.is_file():
                 raise InputError(f"{file}: no such file; correct its path in the config")
             sources[f"{name}/{file.name}"] = file
     if project.published.exists():
         sources[project.published.name] = project.published
-        items = dict.fromkeys(cell["item"] for cell in published)
-        names = (name for item in items for name in (item, item + EXPLAINED))
-        entries["compared"] = [name for name in names if name in experiments]
-    return entries | {"sources": {name: file.as_posix() for name, file in sources.items()}}
+    return sources
 
 
 def _parts(replicates: int, size: int) -> dict[str, list[int]]:
-    """The ranges that jobs share the replicates in, such as {"0-199": [0, 200]}."""
+    """Split the replicates into the ranges of their jobs, such as {"0-199": [0, 200]}."""
     ranges = ([start, min(start + size, replicates)] for start in range(0, replicates, size))
     return {f"{start}-{stop - 1}": [start, stop] for start, stop in ranges}
 
 
 def _needs(notebook: Path) -> list[str]:
-    """The results that a notebook reads, which it lists in its metadata."""
+    """Return the results that a notebook reads, which it lists in its metadata."""
     try:
         metadata = json.loads(notebook.read_bytes())["metadata"]
         return [str(name) for name in metadata.get("cdident", {}).get("needs", [])]

@@ -1,4 +1,4 @@
-"""The file of printed values. Only the comparison uses the values in it."""
+"""Reading config/published.csv, the numbers that the dissertation prints."""
 
 import csv
 import io
@@ -15,6 +15,7 @@ EXPLAINED = "-explained"
 
 
 def read_published(path: Path) -> list[dict[str, str]]:
+    """Read and check the file. Each row becomes a mapping from `COLUMNS` to texts."""
     try:
         reader = csv.reader(io.StringIO(path.read_text(encoding="utf-8-sig")))
         header, *rows = [*reader] or [[]]

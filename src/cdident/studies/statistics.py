@@ -13,7 +13,7 @@ RMSE = "rmse"
 
 
 def mean_of(samples: xr.DataArray) -> Statistic:
-    """The mean over the replicates that are not NaN, and its standard error."""
+    """Return the mean over the replicates that are not NaN, and its standard error."""
     count = samples.count("replicate")
     mean = samples.sum("replicate") / count.where(count > 0)
     squares = ((samples - mean) ** 2).sum("replicate")
@@ -21,14 +21,14 @@ def mean_of(samples: xr.DataArray) -> Statistic:
 
 
 def root_mean_of(squares: xr.DataArray) -> Statistic:
-    """The root of the mean, with its standard error by the delta method."""
+    """Return the root of the mean over the replicates, and its standard error (delta method)."""
     mean, stderr = mean_of(squares)
     root = mean**0.5
     return root, stderr / _twice(root)
 
 
 def paired_difference(name: str, samples: xr.DataArray, baseline: xr.DataArray) -> Statistic:
-    """A statistic less that of the baseline, over the replicates that both have.
+    """Return a statistic less that of a baseline, over the replicates that both have.
 
     The standard error is that of the differences within the pairs, so the noise that a pair shares
     drops out of it.
@@ -41,7 +41,7 @@ def paired_difference(name: str, samples: xr.DataArray, baseline: xr.DataArray) 
 
 
 def summary(statistics: Mapping[str, Statistic]) -> xr.Dataset:
-    """`value` and `stderr` on (case, method, statistic, quantity), and any other dimensions."""
+    """Stack statistics into `value` and `stderr`, on (case, method, statistic, quantity, ...)."""
     value, stderr = (
         xr.concat(list(column), "statistic", join="exact")
         .assign_coords(statistic=list(statistics))
@@ -55,12 +55,13 @@ def summary(statistics: Mapping[str, Statistic]) -> xr.Dataset:
 
 
 def error_samples(estimates: xr.DataArray, truth: xr.DataArray) -> dict[str, xr.DataArray]:
-    """What each statistic averages over the replicates."""
+    """Return what each statistic averages over the replicates, by the statistic's name."""
     errors = estimates - truth
     return {"mean": estimates, RMSE: errors**2, "mape": 100 * abs(errors / truth.where(truth != 0))}
 
 
 def error_statistics(estimates: xr.DataArray, truth: xr.DataArray) -> xr.Dataset:
+    """Return the mean, the RMSE and the mean absolute percentage error of some estimates."""
     statistics = {
         name: (root_mean_of if name == RMSE else mean_of)(samples)
         for name, samples in error_samples(estimates, truth).items()
@@ -71,9 +72,10 @@ def error_statistics(estimates: xr.DataArray, truth: xr.DataArray) -> xr.Dataset
 
 
 def count_failed(estimates: xr.DataArray) -> xr.DataArray:
+    """Count the replicates in which any estimate is NaN."""
     return estimates.isnull().any("quantity").sum("replicate")
 
 
 def _twice(root: xr.DataArray) -> xr.DataArray:
-    """The reciprocal of a root's derivative. A root of zero has no error."""
+    """Return 2 sqrt(x), which divides an error of x into one of its root. Zero gets no error."""
     return 2 * root.where(root > 0, np.inf)

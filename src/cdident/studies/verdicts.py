@@ -23,10 +23,18 @@ ANNEALING, SVD = "SA", "SVD"
 
 
 @dataclass(frozen=True)
-class Value:
-    """One regenerated cell. What an experiment does not provide is NaN.
+class Regenerated:
+    """Our numbers for one printed cell. What an experiment does not provide is NaN.
 
-    `lowest` and `highest` are the range of the estimates behind it.
+    Attributes:
+        value: The statistic that the cell prints.
+        stderr: Its Monte Carlo standard error.
+        at_optimum: The same statistic of the converged optima.
+        at_optimum_stderr: Its standard error.
+        cramer_rao: The same statistic at the Cramer-Rao bound.
+        failed: The number of fits that gave no answer.
+        lowest: The least of the estimates behind the value.
+        highest: The greatest of them.
     """
 
     value: float = math.nan
@@ -40,39 +48,58 @@ class Value:
 
 
 @dataclass(frozen=True)
-class Cell:
-    """A printed number with ours. `explained` is ours under the setting that explains the print."""
+class PrintedCell:
+    """A printed number, with ours.
+
+    Attributes:
+        expect: The cell's class, one of `CLASSES`.
+        printed: The number as it is printed, or "" for a dash.
+        ours: Our numbers under the stated setting.
+        explained: Our numbers under the setting that explains the print, if that is another.
+        method: The label of the cell's method.
+        statistic: The name of its statistic.
+    """
 
     expect: str
     printed: str
-    ours: Value
-    explained: Value | None = None
+    ours: Regenerated
+    explained: Regenerated | None = None
     method: str = ""
     statistic: str = ""
 
     @property
     def target(self) -> float:
+        """The printed number, or NaN for a dash."""
         return float(self.printed or "nan")
 
     @property
-    def counterpart(self) -> Value:
+    def counterpart(self) -> Regenerated:
+        """Our numbers under the setting that the print is taken to have had."""
         return self.explained or self.ours
 
     @property
     def band(self) -> float:
-        """The print is a Monte Carlo estimate too, so the difference has twice the variance."""
+        """How far our value may be from the print by chance.
+
+        The print is a Monte Carlo estimate too, so the difference has twice the variance.
+        """
         return STANDARD_ERRORS * math.sqrt(2) * self.counterpart.stderr + self.half_digit
 
     @property
     def half_digit(self) -> float:
+        """Half a unit of the last printed digit."""
         return 0.5 * 10.0 ** int(Decimal(self.printed).as_tuple().exponent)
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """`reference` is the converged or the Cramer-Rao value, where the verdict used one.
+    """The verdict on one cell.
 
-    `reason` says which test a miss failed.
+    Attributes:
+        verdict: A word such as "match" or "miss".
+        tolerance: The band that was allowed around the print.
+        reference: The converged or the Cramer-Rao value, if the verdict used one.
+        reason: The test that a miss failed.
     """
 
     verdict: str
@@ -82,16 +109,17 @@ class Judgement:
 
 
 def printed_state(row: Sequence[tuple[str, str]]) -> str:
-    """What round-off did to a row of cells, each as (expect, printed)."""
+    """Say what round-off did to a printed row, given each of its cells as (expect, printed)."""
     if not all(printed for _, printed in row):
         return "undefined"
     return "wrecked" if any(expect == "breakdown" for expect, _ in row) else "sound"
 
 
-def judge_by_ensemble(row: Sequence[Cell], state: str, share: float) -> Judgement | None:
-    """The verdict on a whole row, or None for a plausible sound one, whose cells are judged singly.
+def judge_by_ensemble(row: Sequence[PrintedCell], state: str, share: float) -> Judgement | None:
+    """Judge a whole row by the ensemble, or return None if its cells are to be judged singly.
 
-    `share` is that of the ensemble's fits in the row's state, and the cells hold their statistics.
+    The cells hold the statistics of the ensemble's fits in the row's `state`, which are `share` of
+    all. Only a sound row that is common in the ensemble is judged singly.
     """
     if not share >= LEAST_SHARE:
         return Judgement("miss", reason="rare-state")
@@ -103,9 +131,12 @@ def judge_by_ensemble(row: Sequence[Cell], state: str, share: float) -> Judgemen
 
 
 def judge_sound(
-    own: Cell, drawn: Cell, case: Sequence[Cell] = (), tolerance: float | None = None
+    own: PrintedCell,
+    drawn: PrintedCell,
+    case: Sequence[PrintedCell] = (),
+    tolerance: float | None = None,
 ) -> Judgement:
-    """A cell of a sound printed row, by our table's value, or else by the ensemble's sound fits.
+    """Judge a cell of a sound row by our table's value, or else by the ensemble's sound fits.
 
     The band is that of the sound fits. A few wrecked ones would widen it until anything matched.
     """
@@ -117,8 +148,13 @@ def judge_sound(
     return by_table
 
 
-def judge(cell: Cell, case: Sequence[Cell] = (), tolerance: float | None = None) -> Judgement:
-    """`case` holds all the cells of the same case. `tolerance` replaces the class's own."""
+def judge(
+    cell: PrintedCell, case: Sequence[PrintedCell] = (), tolerance: float | None = None
+) -> Judgement:
+    """Judge one cell by its class.
+
+    `case` holds all the cells of the same case. A `tolerance` takes the place of the class's own.
+    """
     if cell.expect == "breakdown":
         return Judgement("shown")  # There is no ensemble to judge it by.
     if cell.expect == "misreported":
@@ -135,8 +171,11 @@ def judge(cell: Cell, case: Sequence[Cell] = (), tolerance: float | None = None)
     return _judge_stopped_early(cell, case)
 
 
-def _judge_misreported(cell: Cell) -> Judgement:
-    """The bound is on the optimum itself, so converged fits are held to it, if there are any."""
+def _judge_misreported(cell: PrintedCell) -> Judgement:
+    """Require that the stated setting meets the Cramer-Rao bound, and another meets the print.
+
+    The bound is on the optimum itself, so converged fits are held to it, if there are any.
+    """
     ours = cell.ours
     best, stderr = ours.at_optimum, ours.at_optimum_stderr
     if math.isnan(stderr):
@@ -149,8 +188,11 @@ def _judge_misreported(cell: Cell) -> Judgement:
     return Judgement("miss" if reason else "explained", cell.band, ours.cramer_rao, reason)
 
 
-def _judge_stopped_early(cell: Cell, case: Sequence[Cell]) -> Judgement:
-    """Being nearer our optimum counts only if that is the optimum which the print was nearing."""
+def _judge_stopped_early(cell: PrintedCell, case: Sequence[PrintedCell]) -> Judgement:
+    """Judge a cell whose printed search stopped short: ours must be nearer to the optimum.
+
+    That counts only if our optimum is the one that the print was nearing, as its annealing shows.
+    """
     best = cell.ours.at_optimum
     means = [one for one in case if one.method == ANNEALING and one.statistic == "mean"]
     reason = ""
@@ -161,11 +203,11 @@ def _judge_stopped_early(cell: Cell, case: Sequence[Cell]) -> Judgement:
     return Judgement("miss" if reason else "closer", cell.band, best, reason)
 
 
-def _like_the_wrecked_fits(cell: Cell) -> bool:
+def _like_the_wrecked_fits(cell: PrintedCell) -> bool:
     if cell.statistic == "mean":
         return cell.counterpart.lowest <= cell.target <= cell.counterpart.highest
     return _within_factor(cell, WRECKED_FACTOR)
 
 
-def _within_factor(cell: Cell, factor: float) -> bool:
+def _within_factor(cell: PrintedCell, factor: float) -> bool:
     return cell.target / factor <= cell.counterpart.value <= cell.target * factor

@@ -1,4 +1,4 @@
-"""Boundaries by the Gillijns-De Moor filters, as in chapter 3 of the dissertation."""
+"""Recovering the unknown ends with the Gillijns-De Moor filters of the dissertation's chapter 3."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,14 @@ from cdident.transport.grid import known_boundaries, on_all_nodes
 
 
 class DrivenByEnds(NamedTuple):
-    """A problem's model with an input for each end, at the `times` (2,) within a step."""
+    """A problem's finite-difference model, with one input for each end.
+
+    Attributes:
+        problem: The problem.
+        model: Its state-space model, whose two inputs are the left and the right end.
+        times: The time (2,) within a step that each input belongs to, from 0 at the start of the
+            step to 1 at its end.
+    """
 
     problem: Problem
     model: StateSpace
@@ -32,24 +39,29 @@ class DrivenByEnds(NamedTuple):
         return {i: inputs[:, i] for i in range(2) if i not in self.problem.unknown_sides}
 
     def field_and_ends(self, states: Array, inputs: Array) -> tuple[Array, Array]:
-        """At the times 0..K, from the states (..., K, n) and inputs (..., K, 2) of the steps."""
+        """Return the field and the ends at the times 0..K, from the estimates of the steps.
+
+        `states` is (..., K, n) and `inputs` is (..., K, 2).
+        """
         ends = np.zeros((*states.shape[:-2], self.problem.steps + 1, 2))
         ends += known_boundaries(self.problem)
         for side in self.problem.unknown_sides:
-            times, (before, after), weight = self._around(side)
+            times, (before, after), weight = self._interpolation(side)
             ends[..., side] = np.nan
-            series = inputs[..., side]
-            ends[..., times, side] = (1 - weight) * series[..., before] + weight * series[
-                ..., after
-            ]
+            earlier, later = inputs[..., before, side], inputs[..., after, side]
+            ends[..., times, side] = (1 - weight) * earlier + weight * later
         states = np.insert(states, 0, self.model.x0, axis=-2)
         return on_all_nodes(self.problem, states, ends), ends
 
     def variances(self, states: Array, inputs: Array, successive: Array) -> tuple[Array, Array]:
-        """Those of `field_and_ends`, given also the covariances of `successive` inputs."""
+        """Return the variances of the field and of the ends at the times 0..K.
+
+        `states` (K, n) and `inputs` (K, 2) are the variances of the steps' estimates. `successive`
+        holds the covariance of each input with the next.
+        """
         ends = np.zeros((self.problem.steps + 1, 2))
         for side in self.problem.unknown_sides:
-            times, (before, after), weight = self._around(side)
+            times, (before, after), weight = self._interpolation(side)
             ends[:, side] = np.nan
             apart = (1 - weight) ** 2 * inputs[before, side] + weight**2 * inputs[after, side]
             together = 2 * weight * (1 - weight) * successive[before, side] if weight else 0
@@ -57,8 +69,12 @@ class DrivenByEnds(NamedTuple):
         states = np.insert(states, 0, np.diag(self.model.P0), axis=0)
         return on_all_nodes(self.problem, states, ends), ends
 
-    def _around(self, side: int) -> tuple[Array, tuple[Array, Array], float]:
-        """The times that lie between two inputs, those inputs, and the weight of the later one."""
+    def _interpolation(self, side: int) -> tuple[Array, tuple[Array, Array], float]:
+        """Say how an end's values at the times 0..K follow from its inputs.
+
+        Returns the times that lie between two inputs, the steps of the earlier and of the later
+        input, and the weight of the later one.
+        """
         shift, weight = divmod(-float(self.times[side]), 1)
         times = np.arange(self.problem.steps + 1)
         before = times + int(shift)
@@ -68,18 +84,21 @@ class DrivenByEnds(NamedTuple):
 
 
 def driven_by_ends(problem: Problem, model: StateSpace | None = None) -> DrivenByEnds:
-    """`model` is that of the problem's scheme, if it is to have other covariances."""
+    """Give a problem's model one input for each end.
+
+    `model` takes the place of the scheme's own model, to give it other covariances.
+    """
     problem.require_unknown_side()
     model = model or scheme_model(problem)(problem.equation.theta)
     return DrivenByEnds(problem, *with_one_input_per_end(problem, model))
 
 
 def filter_boundaries(driven: DrivenByEnds, z: ArrayLike, method: str = "sqrt") -> Histories:
-    """The boundaries marked `known: false` and the field, from z (K, m) or (replicates, K, m).
+    """Estimate the unknown ends and the field from readings z (K, m) or (replicates, K, m).
 
-    Time 0 holds the prior. A boundary has no estimate at a time that no step's input reaches: in
-    the explicit scheme that is time K for the first kind, and time 0 for the others. The variances
-    do not depend on the data, so they have no axis of replicates.
+    Time 0 holds the prior. An end has no estimate at a time that no step's input reaches: in the
+    explicit scheme that is time K for the first kind of end, and time 0 for the others. The
+    variances do not depend on the data, so they have no axis of replicates.
     """
     (problem, model, times), unknown = driven, driven.problem.unknown_sides
     if states := missing_sensors(model.H, model.B[:, unknown]):

@@ -1,6 +1,7 @@
-"""The kinds of experiment. Each module holds the settings and stages of one, as its class Spec.
+"""The kinds of experiment. Each module holds the settings and the stages of one, as its `Spec`.
 
-A kind that can work on a user's `model` in place of a problem also has a class OwnModelSpec.
+A module's name is the `kind` in the config. A kind that can work on a user's `model` in place of a
+problem also has a class `OwnModelSpec`.
 """
 
 from collections.abc import Mapping
@@ -16,6 +17,7 @@ KINDS = {module.name.replace("_", "-"): module.name for module in iter_modules(_
 
 
 def spec_class(settings: Mapping[str, Any], source: Path | str) -> type[Experiment]:
+    """Return the class for the `kind` that an experiment's settings name."""
     if not isinstance(kind := settings.get("kind"), str) or kind not in KINDS:
         fault = f"{kind!r} is no kind of experiment; use {', '.join(KINDS)}"
         raise InputError(f"{source}: kind: {fault}")

@@ -1,17 +1,16 @@
-"""The printed algorithms on a model general enough to tell right from wrong."""
+"""Testing the printed algorithms on a model that is general enough to tell right from wrong."""
 
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from cdident.filters.reference.plain import plain_filter, plain_likelihood
 from cdident.filters.unknown_input.estimate import estimate_inputs
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 from cdident.statespace.simulate import simulate
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import STATED, Sensing
-from cdident.studies.streams import seed_sequence
+from cdident.studies.experiment import seed_sequence
+from cdident.studies.simulation import SCHEME_KEYS, ProblemExperiment
 from cdident.transport.explicit import explicit_model
 from cdident.transport.grid import boundary_inputs
 
@@ -28,14 +27,16 @@ LONG_NAMES = {
 }
 
 
-class Spec(Sensing):
+class Spec(ProblemExperiment):
     """The problem is run as it is, and again with every state measured, a full R and Q > 0.
 
-    Neighbouring sensors then have this `correlation`, and Q is `process_variance` times I.
+    Attributes:
+        correlation: The correlation of neighbouring sensors' errors in that general model.
+        process_variance: The variance of each state's process noise in it.
     """
 
     needs_explicit = True
-    used_keys = STATED
+    used_keys = SCHEME_KEYS
     unused = ("cases", "stream", "measurements")
 
     correlation: float = Field(gt=-1, lt=1)
@@ -58,7 +59,9 @@ class Spec(Sensing):
             "example_wrong_noise": _effect_of_wrong_noise(example, z_example),
             "general_wrong_noise": _effect_of_wrong_noise(general, z),
             "general_disagreement": max(
-                _gap(estimate_inputs(general, z, method).mean, estimate_inputs(general, z).mean)
+                _relative_error(
+                    estimate_inputs(general, z, method).mean, estimate_inputs(general, z).mean
+                )
                 for method in ("unbiased", "mvu")
             ),
         }
@@ -66,7 +69,13 @@ class Spec(Sensing):
 
 
 def _misprints(model: StateSpace, z: Array, u: Array) -> dict[str, float]:
-    """Relative errors at the first step, against the conventional forms of the same quantities."""
+    """Return the relative errors of the printed and the corrected lines.
+
+    Each is held against the conventional form of the same quantity. The gain and the covariance of
+    the inputs are those of the first step.
+    """
+    from cdident.filters.reference.plain import plain_filter, plain_likelihood
+
     H, HB = model.H, model.H @ model.B
     P = model.F @ model.P0 @ model.F.T + model.Q
     S = H @ P @ H.T + model.R
@@ -77,21 +86,23 @@ def _misprints(model: StateSpace, z: Array, u: Array) -> dict[str, float]:
     conventional = np.array(plain_likelihood(model, z, u, "conventional"))
     means = [plain_filter(model, z, u, method).mean for method in ("svd", "conventional")]
     return {
-        "line_8_printed": _gap(np.linalg.inv(whitened.T @ whitened), D),
-        "line_8_corrected": _gap(estimate_inputs(model, z, "sqrt").input_cov[0], D),
-        "line_7_printed": _gap(gain, P @ H.T @ np.linalg.inv(S)),
-        "without_process_noise": _gap(
+        "line_8_printed": _relative_error(np.linalg.inv(whitened.T @ whitened), D),
+        "line_8_corrected": _relative_error(estimate_inputs(model, z, "sqrt").input_cov[0], D),
+        "line_7_printed": _relative_error(gain, P @ H.T @ np.linalg.inv(S)),
+        "without_process_noise": _relative_error(
             np.array(plain_likelihood(model.replace(Q=None), z, u, "svd")), conventional
         ),
-        "svd_corrected": _gap(*means),
+        "svd_corrected": _relative_error(*means),
     }
 
 
 def _effect_of_wrong_noise(model: StateSpace, z: Array) -> float:
-    """With no sensor to spare, the estimates do not depend on the covariances at all."""
+    """Return the relative change of the states under a wrong R, which is 0 with no spare sensor."""
     misled = model.replace(R=np.diag(100.0 ** np.arange(model.m)))
-    return _gap(estimate_inputs(misled, z, "mvu").mean, estimate_inputs(model, z, "mvu").mean)
+    return _relative_error(
+        estimate_inputs(misled, z, "mvu").mean, estimate_inputs(model, z, "mvu").mean
+    )
 
 
-def _gap(value: Array, reference: Array) -> float:
+def _relative_error(value: Array, reference: Array) -> float:
     return float(np.linalg.norm(value - reference) / np.linalg.norm(reference))

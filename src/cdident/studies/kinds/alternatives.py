@@ -1,28 +1,27 @@
 """A plain fit against richer ones, on records with layers or with a flow that changes."""
 
 from collections.abc import Collection
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
 from cdident.errors import NumericalError
-from cdident.field.fit.fit import fit_record
-from cdident.field.fit.result import TransportFit
-from cdident.field.result import coefficient_units, time_units
-from cdident.field.synthetic import simulate_record
 from cdident.problem.coefficients import DIMENSIONS
 from cdident.problem.measuring import Fitting
 from cdident.problem.problem import Problem
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, with_units
-from cdident.studies.experiment import Experiment
-from cdident.studies.streams import generator
+from cdident.studies.experiment import Experiment, generator
+
+if TYPE_CHECKING:
+    from cdident.field.fit.result import TransportFit
+
 
 # The keys and the sections of a problem that its simulation acts on.
-SIMULATED = (
+SIMULATION_KEYS = (
     *(f"equation.{name}" for name in (*DIMENSIONS, "ambient", "layers", "formulas")),
     *(f"sensors.{name}" for name in ("nodes", "positions", "every", "reads")),
     *("sensors.variance", "sensors.correlation", "sensors.offsets", "data.origin"),
@@ -33,15 +32,23 @@ SIMULATED = (
 
 
 class Spec(Experiment):
-    """One record is simulated from `problem`. Each of the `methods` holds settings of `fit`.
+    """One record is simulated, and then fitted with several settings of `cdident fit`.
 
-    A fit is told nothing else of the problem: its ends are the outermost sensors.
+    Attributes:
+        problem: The problem to simulate. A fit is told nothing of it but its units, and takes the
+            outermost sensors for the ends.
+        methods: The settings of each fit, as in the section `fit` of a problem file.
     """
 
     problem: Problem
     methods: dict[str, Fitting] = Field(min_length=1)
 
     def analyse(self) -> xr.Dataset:
+        """Return each fit's v through time, its errors, and the flags that its warnings name."""
+        from cdident.field.fit.fit import fit_record
+        from cdident.field.result import coefficient_units, time_units
+        from cdident.field.synthetic import simulate_record
+
         problem, equation = self.problem, self.problem.equation
         record = simulate_record(problem, generator(self, "run", 0))
         formula = equation.formulas.get("v") or str(equation.v)
@@ -71,23 +78,25 @@ class Spec(Experiment):
         units = dict.fromkeys(velocities, coefficient_units(problem, "v"))
         return with_units(compared, units | {"t": time_units(problem)})
 
-    def idle_keys(self, changed: Collection[str]) -> dict[str, str]:
+    def ineffective_keys(self, changed: Collection[str]) -> dict[str, str]:
         problem = self.problem
-        idle = {f"parameters.{x}": "no formula uses it" for x in problem.unused_parameters}
+        ineffective = {f"parameters.{x}": "no formula uses it" for x in problem.unused_parameters}
         if not problem.sensors.nodes:
-            idle["scheme.intervals"] = "no sensor is on a node"
-        return idle | dict.fromkeys(("left.known", "right.known"), "the sensors give the ends")
+            ineffective["scheme.intervals"] = "no sensor is on a node"
+        return ineffective | dict.fromkeys(
+            ("left.known", "right.known"), "the sensors give the ends"
+        )
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
         if "v" not in {*self.problem.equation.given, *self.problem.equation.formulas}:
             raise SettingError("problem.equation.v", "is missing; give a number or a formula in t")
-        self.refuse_unused(self.problem, SIMULATED)
+        self.refuse_unused(self.problem, SIMULATION_KEYS)
         return self
 
 
-def _history(fit: TransportFit) -> Array:
-    """v with its band, (3, K). A window's values hold throughout it."""
+def _history(fit: "TransportFit") -> Array:
+    """Return v and the two edges of its band, (3, K). A window's values hold throughout it."""
     if fit.varying:
         return np.array([fit.varying[name] for name in ("v", "v_low", "v_high")])
     parts = [(one.start, one.parameters["v"]) for one in fit.windows if one.trusted]

@@ -1,20 +1,112 @@
-"""Monte Carlo errors of the unknown-input filters, node by node."""
+"""Monte Carlo errors of the methods that recover unknown ends, node by node, as in chapter 3."""
 
-from typing import Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
+from cdident.filters.unknown_input.recursion import METHODS
+from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described
-from cdident.studies.recovering import BoundaryMethod
-from cdident.studies.sensing import Filtering
+from cdident.studies.experiment import generator
+from cdident.studies.models import Covariances, readings_of
+from cdident.studies.own_code import (
+    Options,
+    OwnCodeError,
+    OwnFunction,
+    naming_replicate,
+    or_own_function,
+)
+from cdident.studies.simulation import SchemeExperiment
 from cdident.studies.statistics import count_failed, root_mean_of, summary
-from cdident.studies.subject import measurements
+
+if TYPE_CHECKING:
+    from cdident.field.boundary.filtered import DrivenByEnds
+    from cdident.field.model.model import Histories
 
 
-class Spec(Filtering):
+class BoundaryMethod(Covariances):
+    """A method that recovers the unknown ends. In YAML, the `estimator` alone will do.
+
+    Attributes:
+        estimator: The name of a Gillijns-De Moor filter, or a user's function. That is called as
+            estimator(model, z, known), with the arguments of `estimate_inputs`, and returns the
+            inputs (K, 2) and the states (K, n).
+        options: Keywords for the user's function.
+    """
+
+    optional = ("options",)
+
+    estimator: Annotated[str, or_own_function(*METHODS)]
+    options: Options = Field(default_factory=dict)
+
+    @property
+    def is_own(self) -> bool:
+        return isinstance(self.estimator, OwnFunction)
+
+    def recover(
+        self, spec: SchemeExperiment, z: Array, replicates: Iterable[int], case: str, label: str
+    ) -> "Histories":
+        """Estimate the field and the ends from readings z (replicates, K, m).
+
+        A replicate that has no finite answer is NaN throughout. A user's method gives no variances.
+        """
+        from cdident.field.boundary.filtered import driven_by_ends, filter_boundaries
+        from cdident.field.model.model import Histories
+
+        true = spec.true_model(case)
+        driven = driven_by_ends(spec.problem, self.with_covariances(lambda _: true)(np.empty(0)))
+        if not self.is_own:
+            return filter_boundaries(driven, z, self.estimator)
+        answers = []
+        for replicate, series in zip(replicates, z, strict=True):
+            with naming_replicate(replicate, case=case, method=label):
+                rng = generator(spec, f"{case}/{label}", replicate)
+                answers.append(self._own_answer(driven, series, rng))
+        field, ends = (np.array(part) for part in zip(*answers, strict=True))
+        return Histories(field, field[0] * np.nan, ends, ends[0] * np.nan)
+
+    def _own_answer(
+        self, driven: "DrivenByEnds", z: Array, rng: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """Call the user's estimator on one replicate, and return its field and its ends."""
+        own, K, n = OwnFunction(self.estimator), len(z), driven.model.n
+        answer = own.bound(self.options, rng=rng)(driven.model.replace(), z.copy(), driven.known)
+        if hasattr(answer, "inputs") and hasattr(answer, "mean"):
+            answer = answer.inputs, answer.mean
+        if not (isinstance(answer, tuple | list) and len(answer) == 2):
+            raise OwnCodeError(f"{own}: must return the inputs ({K}, 2) and the states ({K}, {n})")
+        inputs = own.numbers(answer[0], f"first the inputs ({K}, 2)", (K, 2))
+        states = own.numbers(answer[1], f"second the states ({K}, {n})", (K, n))
+        if np.isfinite(inputs[:, driven.problem.unknown_sides]).all() and np.isfinite(states).all():
+            return driven.field_and_ends(states, inputs)
+        return np.full((K + 1, len(driven.problem.x)), np.nan), np.full((K + 1, 2), np.nan)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _estimator_alone(cls, given: Any) -> Any:
+        return {"estimator": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _uses_its_keys(self) -> Self:
+        if self.options and not self.is_own:
+            raise SettingError("options", "are for a function of your own; remove them")
+        return self
+
+    def _as_written(self, dumped: dict[str, Any]) -> Any:
+        return dumped["estimator"] if len(dumped) == 1 else dumped
+
+
+class Spec(SchemeExperiment):
+    """Several methods recover the ends from the same replicates.
+
+    Attributes:
+        methods: The methods, by their labels in the tables.
+    """
+
     reports_errors = True
 
     methods: dict[str, BoundaryMethod] = Field(min_length=1)
@@ -28,7 +120,7 @@ class Spec(Filtering):
         return list(self.methods)
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
-        """Each replicate's estimated boundaries and mean square errors."""
+        """Return each replicate's estimated ends, and its mean square errors over time."""
         problem, replicates = self.problem, simulated["replicate"].values
         # Under a condition of the first kind, f or g is the value at a node.
         ends = {x: i for i, x in enumerate("fg") if list(problem.ends.values())[i].kind != "first"}
@@ -36,7 +128,7 @@ class Spec(Filtering):
         estimates, squares = list[Array](), list[Array]()
         for case in self.cases:
             for label, method in self.methods.items():
-                found = method.recover(self, measurements(simulated, case), replicates, case, label)
+                found = method.recover(self, readings_of(simulated, case), replicates, case, label)
                 errors = found.field - simulated["solution"].values
                 errors[:, 0, problem.state_nodes] = np.nan  # The prior is not an estimate.
                 nodes = _mean_square(errors)
@@ -54,7 +146,7 @@ class Spec(Filtering):
         return identified.assign_coords(method=list(self.methods), quantity=quantities)
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        """Only a user's method can fail."""
+        """Return the RMSE at each node, and the count of failures if a method is a user's."""
         squares = identified["mean_square"]
         result = summary({"rmse": root_mean_of(squares)}).assign(mean_square=squares)
         if any(method.is_own for method in self.methods.values()):
@@ -74,6 +166,6 @@ class Spec(Filtering):
 
 
 def _mean_square(errors: Array) -> Array:
-    """Over the times at which there is an estimate, and NaN if there is none."""
+    """Average squared errors over the times that have an estimate. With none, the mean is NaN."""
     count = (~np.isnan(errors)).sum(axis=1)
     return np.asarray(np.nansum(errors**2, axis=1) / np.where(count, count, np.nan))

@@ -7,41 +7,44 @@ from pydantic import Field, ValidationError, model_validator
 
 from cdident.schema import SettingError
 from cdident.studies.datasets import dataset
-from cdident.studies.fitting import Fitting
-from cdident.studies.methods import Method
-from cdident.studies.own_model import OwnModel
-from cdident.studies.sensing import Filtering
-from cdident.studies.subject import labels_of_fits
+from cdident.studies.fitting import FitExperiment
+from cdident.studies.methods import FitMethod
+from cdident.studies.models import OwnModelExperiment, fit_coordinates
+from cdident.studies.simulation import SchemeExperiment
 
 
-class Budgets(Fitting):
-    """Every method fits the same data with each of the `budgets` as its `evaluations`."""
+class Budgets(FitExperiment):
+    """Each method fits the same data again and again, with more evaluations each time.
+
+    Attributes:
+        budgets: The numbers of evaluations that its optimiser is allowed, the smallest first.
+    """
 
     budgets: tuple[int, ...] = Field(min_length=1, max_length=100)
 
-    def method_within(self, label: str, budget: int) -> Method:
+    def method_within(self, label: str, budget: int) -> FitMethod:
+        """Return one of the methods with a budget as its optimiser's `evaluations`."""
         settings = self.methods[label].model_dump()
         settings["optimiser"]["evaluations"] = budget
-        return Method.model_validate(settings)
+        return FitMethod.model_validate(settings)
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
-        def fits(case: str, label: str) -> list[xr.Dataset]:
-            methods = (self.method_within(label, budget) for budget in self.budgets)
-            return [self.fit(simulated, case, label, method) for method in methods]
-
-        nested = [[fits(case, label) for label in self.methods] for case in self.case_labels]
-        joined = xr.combine_nested(
-            nested, ["case", "method", "budget"], data_vars="all", combine_attrs="override"
-        )
+        methods = []
+        for label, method in self.methods.items():
+            # The budgets share their tasks, and so the cache of the criterion's values.
+            tasks = self.tasks(simulated, label, method)
+            fits = [self.fit(tasks, self.method_within(label, budget)) for budget in self.budgets]
+            methods.append(xr.concat(fits, "budget"))
+        joined = xr.concat(methods, "method").transpose("budget", ...)
         axis = dataset(
             budget=("budget", list(self.budgets), "evaluations of the criterion allowed")
         )
         return joined.merge(axis).assign_coords(
-            method=list(self.methods), **labels_of_fits(simulated, self.estimated)
+            method=list(self.methods), **fit_coordinates(simulated, self.estimated)
         )
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        return self.errors_of_fits(identified)
+        return self.with_error_statistics(identified)
 
     @model_validator(mode="after")
     def _affordable(self) -> Self:
@@ -62,9 +65,9 @@ class Budgets(Fitting):
         return self
 
 
-class Spec(Budgets, Filtering):
-    """On a transport problem."""
+class Spec(Budgets, SchemeExperiment):
+    """The experiment on a transport problem."""
 
 
-class OwnModelSpec(Budgets, OwnModel):
-    """On a user's model."""
+class OwnModelSpec(Budgets, OwnModelExperiment):
+    """The experiment on a user's model."""

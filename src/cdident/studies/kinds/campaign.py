@@ -7,12 +7,15 @@ from typing import Any
 import xarray as xr
 
 from cdident.errors import InputError
-from cdident.field.fit.campaign import Campaign, ProbeFit
 from cdident.studies.experiment import Experiment
 
 
 class Spec(Experiment):
-    """`data` are the experiments of the single probes, and `probes` their names in the table."""
+    """The loader adds this experiment to join the fits of a table of probes, which are its `data`.
+
+    Attributes:
+        probes: The name in the table of each of those probes.
+    """
 
     takes_data = True
     unused = ("seed",)
@@ -23,7 +26,12 @@ class Spec(Experiment):
         return {}
 
     def analyse(self, *fits: xr.Dataset) -> xr.Dataset:
-        """A probe that failed has NaN, and its reason is in the log and the attribute `summary`."""
+        """Return a row of estimates for each probe.
+
+        A probe that failed has NaN. Its reason is in the log, and in the attribute `summary`.
+        """
+        from cdident.field.fit.campaign import Campaign, ProbeFit
+
         if len(fits) != len(self.probes):
             raise InputError(f"{self.name}: probes: give a name for each experiment under `data`")
         campaign = Campaign(

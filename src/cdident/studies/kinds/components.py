@@ -10,13 +10,16 @@ from cdident.studies.datasets import dataset
 from cdident.studies.experiment import Experiment
 
 
-class Component(NamedTuple):
+class Package(NamedTuple):
+    """One package of cdident: its modules, its lines of Python and the packages it imports."""
+
     modules: list[str]
     lines: int
     imports: list[str]
 
 
-def inventory() -> dict[str, Component]:
+def inventory() -> dict[str, Package]:
+    """Read the packages of the installed cdident from their source."""
     packages = sorted(marker.parent for marker in PACKAGE.glob("*/__init__.py"))
     components = {}
     for package in packages:
@@ -24,7 +27,7 @@ def inventory() -> dict[str, Component]:
         imported = {file for source in sources for file in imported_files(source)}
         used = {file.relative_to(PACKAGE).parts[0] for file in imported} - {package.name}
         modules = {source.relative_to(package).parts[0].removesuffix(".py") for source in sources}
-        components[package.name] = Component(
+        components[package.name] = Package(
             modules=sorted(modules - {"__init__"}),
             lines=sum(source.read_bytes().count(b"\n") for source in sources),
             imports=[other.name for other in packages if other.name in used],
@@ -33,11 +36,16 @@ def inventory() -> dict[str, Component]:
 
 
 class Spec(Experiment):
-    """The inventory is a setting, so that the result is remade exactly when it changes."""
+    """The structure of cdident itself, for a figure.
+
+    Attributes:
+        components: The packages. They are a setting, so that the result is made again exactly when
+            they change.
+    """
 
     unused = ("seed",)
 
-    components: dict[str, Component] = Field(default_factory=inventory)
+    components: dict[str, Package] = Field(default_factory=inventory)
 
     def analyse(self) -> xr.Dataset:
         names, components = list(self.components), self.components.values()

@@ -14,35 +14,50 @@ from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 from cdident.studies.datasets import dataset, described
-from cdident.studies.experiment import Experiment
-from cdident.studies.streams import normals
+from cdident.studies.experiment import Experiment, normals
 
 Pair = tuple[float, float]
-READINGS = {"amplitude": 1.0, "power": 0.5}
+# The noise is the signal over this power of the ratio, for each way of reading that ratio.
+RATIO_EXPONENTS = {"amplitude": 1.0, "power": 0.5}
 PARAMETERS = ["a", "b"]
 MAX_ITERATIONS = 30
 # The study prints three decimals of values near 22.
 TOLERANCE = 2e-5
-# The study's one figure for accuracy is "about 5%", and its count of iterations is 8.
-CLOSE = 0.05
-SAME = 0.01
-ITERATIONS = 10
+# Estimates are close within this share of the truth. The study's only such figure is "about 5%".
+CLOSE_SHARE = 0.05
+# They are the same within this share.
+SAME_SHARE = 0.01
+# The study's own count of iterations is 8.
+FEW_ITERATIONS = 10
 # A claim holds if it is true of this share of the draws.
-MOST = 0.9
+LEAST_SHARE_OF_DRAWS = 0.9
 SHOWN_ITERATIONS = 10
 
 
-class Prior(Section):
+class StartingPrior(Section):
+    """The first estimate of (a, b), and the variance that invariant imbedding gives it."""
+
     start: Pair
     variance: Positive
 
 
 class Spec(Experiment):
-    """One pulse of unit height over the first `pulse` samples, in a record used `passes` times.
+    """Both methods estimate a and b from the plant's response to one pulse of unit height.
 
-    `ratios` are those of signal to noise, the stronger noise first. The signal is the root mean
-    square of the clean output. Whether the ratio is of amplitudes or of powers is not known, so
-    both readings are run; the tables and figures show the first replicate, read as amplitudes.
+    The study does not say whether its ratios of signal to noise are of amplitudes or of powers, so
+    both readings are run. The tables and figures show the first replicate, read as amplitudes.
+
+    Attributes:
+        truth: The true a and b.
+        dt: The time between samples.
+        samples: The number of samples in a record.
+        pulse: The number of samples that the pulse lasts.
+        passes: How many times invariant imbedding goes through the record.
+        ratios: Two ratios of signal to noise, the lower first. The signal is the root mean square
+            of the clean output.
+        near: A start near the truth.
+        far: A start far from it.
+        vague: A large variance, with which both starts are run again.
     """
 
     truth: tuple[Positive, Positive]
@@ -51,26 +66,34 @@ class Spec(Experiment):
     pulse: int = Field(ge=1)
     passes: int = Field(ge=4, le=1000)
     ratios: tuple[Positive, Positive]
-    near: Prior
-    far: Prior
+    near: StartingPrior
+    far: StartingPrior
     vague: Positive
 
-    def priors(self) -> dict[str, Prior]:
-        """The two starts with their own variances, and then with the vague one."""
+    def priors(self) -> dict[str, StartingPrior]:
+        """Return the two starts with their own variances, and then with the vague one."""
         own = {"near": self.near, "far": self.far}
-        vague = {f"{k}-vague": Prior(start=p.start, variance=self.vague) for k, p in own.items()}
+        vague = {
+            f"{k}-vague": StartingPrior(start=p.start, variance=self.vague) for k, p in own.items()
+        }
         return own | vague
 
     def simulate(self, replicates: range) -> xr.Dataset:
-        """All noise levels scale the same draws, so that they can be compared draw by draw."""
+        """Draw the records. All levels of noise scale the same draws, so that they form pairs."""
         (a, b), y = self.truth, [0.0]
         for u in pulse(self):
             y.append(y[-1] + self.dt * (b * u - a * y[-1]))
         clean = np.array(y[1:])
         signal = np.sqrt(np.mean(clean**2))
-        deviation = np.array([signal / np.power(self.ratios, power) for power in READINGS.values()])
+        deviation = np.array(
+            [signal / np.power(self.ratios, power) for power in RATIO_EXPONENTS.values()]
+        )
         z = clean + np.multiply.outer(deviation, normals(self, "run", replicates, self.samples))
-        labels = {"reading": list(READINGS), "snr": list(self.ratios), "replicate": replicates}
+        labels = {
+            "reading": list(RATIO_EXPONENTS),
+            "snr": list(self.ratios),
+            "replicate": replicates,
+        }
         return dataset(
             labels | {"sample": np.arange(1, self.samples + 1)},
             clean=("sample", clean, "output without noise"),
@@ -79,8 +102,9 @@ class Spec(Experiment):
         )
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
+        """Run both methods on each record, from each start."""
         fits = []
-        for reading, snr in product(READINGS, self.ratios):
+        for reading, snr in product(RATIO_EXPONENTS, self.ratios):
             records = simulated.sel(reading=reading, snr=snr)
             model = plant(self, float(records["deviation"]) ** 2)
             z = records["measurement"].values[..., None]
@@ -93,8 +117,9 @@ class Spec(Experiment):
         return simulated.merge(joined)
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
+        """Test the study's claims on every replicate, and keep the first one's paths to draw."""
         truth = xr.DataArray(list(self.truth), {"parameter": identified["parameter"]})
-        tests = _tests(self, identified, truth)
+        tests = _test_claims(self, identified, truth)
         passed = xr.concat([test.reset_coords(drop=True) for test in tests.values()], "claim")
         passed = passed.assign_coords(claim=list(tests))
         share = passed.mean("replicate")
@@ -106,7 +131,7 @@ class Spec(Experiment):
             truth=described(truth, "true value"),
             passed=described(passed, "the claim is true of this draw"),
             share=described(share, "share of the draws of which the claim is true"),
-            holds=described(share >= MOST, "the claim is true of most draws"),
+            holds=described(share >= LEAST_SHARE_OF_DRAWS, "the claim is true of most draws"),
         )
 
     @model_validator(mode="after")
@@ -119,17 +144,19 @@ class Spec(Experiment):
 
 
 def plant(spec: Spec, variance: float) -> AffineModel:
-    """y_k = (1 - a dt) y_{k-1} + b dt u_{k-1}, from rest, with unit prior variance."""
+    """Return the model y_k = (1 - a dt) y_{k-1} + b dt u_{k-1}, which starts from rest."""
     base = StateSpace(F=1.0, B=0.0, H=1.0, R=variance, x0=0.0, P0=1.0)
     slopes = spec.dt * np.eye(2).reshape(2, 2, 1, 1)
     return AffineModel(base, {"F": -slopes[0], "B": slopes[1]})
 
 
 def pulse(spec: Spec) -> Array:
+    """Return the input (samples,)."""
     return (np.arange(spec.samples) < spec.pulse).astype(float)
 
 
 def _imbedding(spec: Spec, model: AffineModel, z: Array) -> xr.Dataset:
+    """Run invariant imbedding on the records z from each prior, and keep its estimates."""
     priors = spec.priors()
     found = [
         invariant_imbedding(
@@ -149,6 +176,7 @@ def _imbedding(spec: Spec, model: AffineModel, z: Array) -> xr.Dataset:
 
 
 def _quasilinearization(spec: Spec, model: AffineModel, z: Array) -> xr.Dataset:
+    """Run quasilinearization on the records z from both starts, and keep its iterations."""
     found = [
         quasilinearization(
             model, z, pulse(spec), start=start, tolerance=TOLERANCE, max_iterations=MAX_ITERATIONS
@@ -157,7 +185,7 @@ def _quasilinearization(spec: Spec, model: AffineModel, z: Array) -> xr.Dataset:
     ]
 
     def padded(name: str) -> list[Array]:
-        """A finished fit keeps its last values."""
+        """Extend a history to the most iterations. A finished fit keeps its last values."""
         logs = [getattr(one, name) for one in found]
         return [log.take(range(MAX_ITERATIONS + 1), axis=1, mode="clip") for log in logs]
 
@@ -173,7 +201,8 @@ def _quasilinearization(spec: Spec, model: AffineModel, z: Array) -> xr.Dataset:
     )
 
 
-def _tests(spec: Spec, found: xr.Dataset, truth: xr.DataArray) -> dict[str, xr.DataArray]:
+def _test_claims(spec: Spec, found: xr.Dataset, truth: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Say for each claim of the study whether it is true of each replicate."""
     noisy, quiet = found.isel(snr=0), found.isel(snr=1)
 
     def imbedded(level: xr.Dataset, prior: str, passes: int = spec.passes) -> xr.DataArray:
@@ -182,35 +211,36 @@ def _tests(spec: Spec, found: xr.Dataset, truth: xr.DataArray) -> dict[str, xr.D
     def iterated(level: xr.Dataset, start: str = "near") -> xr.DataArray:
         return level["iterated"].sel(start=start, drop=True).isel(iteration=-1, drop=True)
 
-    def gap(one: xr.DataArray, other: xr.DataArray) -> xr.DataArray:
+    def distance(one: xr.DataArray, other: xr.DataArray) -> xr.DataArray:
         return (abs(one - other) / truth).max("parameter", skipna=False)
 
     def still_to_go(level: xr.Dataset, prior: str) -> xr.DataArray:
-        """After four passes, the study's first row, to the record's least-squares point."""
-        return gap(imbedded(level, prior, passes=4), iterated(level))
+        """Measure from the study's first row, after four passes, to the least-squares point."""
+        return distance(imbedded(level, prior, passes=4), iterated(level))
 
     def still_moving(prior: str) -> xr.DataArray:
-        """The same, to its own last estimate, which leaves out the bias of linearising."""
-        return gap(imbedded(quiet, prior, passes=4), imbedded(quiet, prior))
+        """Measure from that row to the last estimate, which leaves out the bias of linearising."""
+        return distance(imbedded(quiet, prior, passes=4), imbedded(quiet, prior))
 
     converged = (quiet["status"] == "converged").all("start")
     vague = imbedded(quiet, "near-vague")
     return {
-        "imbedding-accurate": gap(vague, truth) <= CLOSE,
-        "quasilinearization-accurate": gap(iterated(quiet), truth) <= CLOSE,
-        "methods-agree": gap(vague, iterated(quiet)) <= CLOSE,
+        "imbedding-accurate": distance(vague, truth) <= CLOSE_SHARE,
+        "quasilinearization-accurate": distance(iterated(quiet), truth) <= CLOSE_SHARE,
+        "methods-agree": distance(vague, iterated(quiet)) <= CLOSE_SHARE,
         "variance-settles": still_moving("near-vague") < still_moving("near"),
         "variance-speeds": still_to_go(quiet, "near-vague") < still_to_go(quiet, "near"),
         "noise-slows": still_to_go(noisy, "near") > still_to_go(quiet, "near"),
-        "forgets-start": gap(vague, imbedded(quiet, "far-vague")) <= SAME,
-        "same-point": converged & (gap(iterated(quiet), iterated(quiet, "far")) <= SAME),
-        "few-iterations": converged & (quiet["iterations"].max("start") <= ITERATIONS),
-        "better-in-noise": gap(imbedded(noisy, "near"), truth) < gap(iterated(noisy), truth),
+        "forgets-start": distance(vague, imbedded(quiet, "far-vague")) <= SAME_SHARE,
+        "same-point": converged & (distance(iterated(quiet), iterated(quiet, "far")) <= SAME_SHARE),
+        "few-iterations": converged & (quiet["iterations"].max("start") <= FEW_ITERATIONS),
+        "better-in-noise": distance(imbedded(noisy, "near"), truth)
+        < distance(iterated(noisy), truth),
     }
 
 
 def _errors_by_pass(spec: Spec, shown: xr.Dataset, truth: xr.DataArray) -> dict[str, xr.DataArray]:
-    """The squared error over that of the start. One iteration costs about one pass."""
+    """Return each method's squared error over that of its start. An iteration counts as a pass."""
     passes = np.minimum(shown["iteration"], spec.passes) * spec.samples
     paths = {
         "imbedding_error": shown["imbedded"].sel(prior="near", step=passes),

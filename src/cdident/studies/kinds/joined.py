@@ -23,10 +23,12 @@ _ABSENT = {"b": False, "U": "", "O": ""}
 
 
 class Spec(Experiment):
-    """`data` are the points, with the last of the `axes` running fastest.
+    """The loader adds this experiment to join the points of a sweep, which are its `data`.
 
-    `baseline` gives labels on some dimensions. Every result is then set against the one that has
-    those labels, and is otherwise the same, replicate by replicate.
+    Attributes:
+        axes: The labels along each dimension of the sweep. The last runs fastest through `data`.
+        baseline: Labels on some of the dimensions. Every result is then compared, replicate by
+            replicate, with the one that has those labels and is otherwise the same.
     """
 
     takes_data = True
@@ -39,13 +41,14 @@ class Spec(Experiment):
         return {}
 
     def point_at(self, labels: dict[str, float | str]) -> str:
-        """The name of the experiment that has these labels on the axes."""
+        """Return the name of the experiment that has these labels on the axes."""
         places = dict(zip(product(*self.axes.values()), self.data, strict=True))
         if missing := [dimension for dimension in self.axes if dimension not in labels]:
             raise InputError(f"the cell does not vary along {missing[0]}; name one that does")
         return places[tuple(labels[dimension] for dimension in self.axes)]
 
     def analyse(self, *points: xr.Dataset) -> xr.Dataset:
+        """Stack the points along the axes, and add their biases and their paired differences."""
         for name in self.axes.keys() & {name for one in points for name in one.variables}:
             raise InputError(f"sweep: the result has a '{name}' of its own; use another name")
         on_one_grid = _share_their_nodes(points)
@@ -69,6 +72,7 @@ class Spec(Experiment):
         return joined.merge(self._differences(xr.Dataset(samples))) if self.baseline else joined
 
     def _differences(self, samples: xr.Dataset) -> xr.Dataset:
+        """Return each statistic less that of the baseline, from the `samples` that it averages."""
         if not samples:
             raise InputError("baseline: these results hold no errors to compare; remove it")
         with naming("baseline"):
@@ -104,7 +108,7 @@ def _biases(answers: xr.DataArray, truth: xr.DataArray) -> xr.Dataset:
 
 
 def _share_their_nodes(points: Sequence[xr.Dataset]) -> bool:
-    """Whether a label such as node1 means the same place at every point, if any has such labels."""
+    """Say whether labels such as node1, if there are any, mean the same place at every point."""
     if "quantity" not in points[0].indexes or "position" not in points[0]:
         return True
     grids = {tuple(_rounded(one["position"].dropna("quantity").values)) for one in points}
@@ -112,7 +116,7 @@ def _share_their_nodes(points: Sequence[xr.Dataset]) -> bool:
 
 
 def _by_position(point: xr.Dataset) -> xr.Dataset:
-    """With labels such as x=0.2 in place of those of the nodes."""
+    """Relabel a point's nodes by their positions, as in x=0.2."""
     quantity = point["quantity"]
     labels = [
         label if math.isnan(x) else f"x={x:.{DIGITS}g}"
@@ -122,7 +126,7 @@ def _by_position(point: xr.Dataset) -> xr.Dataset:
 
 
 def _on_common_axes(points: Sequence[xr.Dataset]) -> list[xr.Dataset]:
-    """Where the points differ in their grids or labels, each is padded to have all of them."""
+    """Pad points that differ in their grids or labels, so that each has those of all."""
     parts = list(points)
     for dimension in dict.fromkeys(str(name) for one in points for name in one.indexes):
         axes = [one[dimension].values for one in points if dimension in one.indexes]
@@ -146,6 +150,7 @@ def _rounded(axis: np.ndarray[Any, Any]) -> list[Any]:
 
 
 def _stacked(parts: list[xr.Dataset], dimension: str, labels: tuple[Any, ...]) -> xr.Dataset:
+    """Stack datasets along a new dimension, and keep the attributes that they all share."""
     # The numbers of a problem that has units carry a remark in their place.
     remarks = [{"comment": x.comment} for x in parts[0].values() if "comment" in x.attrs]
     axis = described(xr.DataArray(list(labels), dims=dimension), "value in the sweep")

@@ -1,4 +1,4 @@
-"""v and alpha estimated together with the unknown boundaries."""
+"""Monte Carlo errors of v and alpha when they are estimated together with the unknown ends."""
 
 from contextlib import suppress
 from typing import Self
@@ -8,17 +8,15 @@ import xarray as xr
 from pydantic import model_validator
 
 from cdident.errors import NumericalError
-from cdident.field.boundary.smoothed import estimate_parameters
-from cdident.field.design.layout import given_layout
-from cdident.field.setup import planned_setup
 from cdident.problem.coefficients import PRINCIPAL
 from cdident.schema import Positive, Section, SettingError
 from cdident.studies.datasets import dataset
-from cdident.studies.search import COEFFICIENTS, by_quantity
-from cdident.studies.sensing import Sensing
+from cdident.studies.fitting import COEFFICIENTS, by_quantity
+from cdident.studies.models import fit_coordinates
+from cdident.studies.simulation import ProblemExperiment
 from cdident.studies.statistics import count_failed, mean_of, root_mean_of
-from cdident.studies.subject import labels_of_fits
 
+# The long names of the four numbers of an estimate, in the order of its `numbers`.
 _PARTS = {
     "estimate": "estimate",
     "reported_stderr": "standard error that the fit reports",
@@ -32,8 +30,12 @@ class Start(Section):
     alpha: Positive
 
 
-class Spec(Sensing):
-    """The estimator is told `start` in place of the problem's true coefficients."""
+class Spec(ProblemExperiment):
+    """The smoother's marginal likelihood estimates v and alpha from each replicate.
+
+    Attributes:
+        start: The coefficients that the estimator is given in place of the true ones.
+    """
 
     reports_errors = True
 
@@ -48,31 +50,36 @@ class Spec(Sensing):
         return True
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
-        """A fit that is refused or does not converge is NaN."""
+        """Estimate v and alpha with their intervals. A fit that is refused or unfinished is NaN."""
+        from cdident.field.boundary.smoothed import estimate_parameters
+        from cdident.field.setup import planned_setup
+
         z, guessed = simulated["measurement"].values, self.start.model_dump()
         found = np.full((len(_PARTS), *z.shape[:2], len(COEFFICIENTS)), np.nan)
         for i, case in enumerate(self.cases):
-            told = self.as_told(case).with_coefficients(guessed)
-            equation = told.equation.model_copy(update={"unknown": PRINCIPAL})
-            told = told.model_copy(update={"equation": equation})
+            assumed = self.assumed_problem(case).with_coefficients(guessed)
+            equation = assumed.equation.model_copy(update={"unknown": PRINCIPAL})
+            assumed = assumed.model_copy(update={"equation": equation})
             for j, series in enumerate(z[i]):
                 with suppress(NumericalError):
-                    fit, _ = estimate_parameters(planned_setup(told, series))
+                    fit, _ = estimate_parameters(planned_setup(assumed, series))
                     if fit.optimum.converged:
                         rows = [fit.estimates[name].numbers for name in COEFFICIENTS]
                         found[:, i, j] = np.transpose(rows)
         dims = ("case", "replicate", "quantity")
         parts = zip(_PARTS.items(), found, strict=True)
         variables = {name: (dims, part, words) for (name, words), part in parts}
-        return dataset(labels_of_fits(simulated), **variables)
+        return dataset(fit_coordinates(simulated), **variables)
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        """A failed fit counts as an interval that misses."""
+        """Compare the errors with the predicted ones. A failed fit is an interval that misses."""
+        from cdident.field.design.layout import given_layout
+
         estimate = identified["estimate"]
         truth = by_quantity(self.true_values(COEFFICIENTS))
         covered = (identified["low"] <= truth) & (truth <= identified["high"])
         predicted = xr.DataArray(
-            [list(given_layout(self.as_told(case)).stderr.values()) for case in self.cases],
+            [list(given_layout(self.assumed_problem(case)).stderr.values()) for case in self.cases],
             dims=("case", "quantity"),
         )
         statistics = dataset(

@@ -1,15 +1,12 @@
 """Repeated maximum likelihood fits of a small linear model, as in the ML study."""
 
-from typing import Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
 from cdident.errors import InputError, NumericalError
-from cdident.estimation.fit_result import FitResult
-from cdident.estimation.likelihood import fit
-from cdident.filters.kalman import kalman_filter, neg_log_likelihood
 from cdident.problem.formula import Formula
 from cdident.schema import Section, SettingError
 from cdident.statespace.affine import AffineModel
@@ -20,28 +17,43 @@ from cdident.statespace.model import StateSpace
 from cdident.studies.datasets import dataset
 from cdident.studies.experiment import Experiment
 
-Name = Literal["F", "B", "G", "H", "Q", "R", "x0", "P0"]
+if TYPE_CHECKING:
+    from cdident.estimation.fit_result import FitResult
+
+
+MatrixName = Literal["F", "B", "G", "H", "Q", "R", "x0", "P0"]
 Matrix = tuple[tuple[str, ...], ...]
 
 
-class Parameter(Section):
+class ModelParameter(Section):
+    """A parameter's true value, and the start and the bounds of its search."""
+
     truth: float
     start: float
     bounds: tuple[float, float]
 
 
 class Spec(Experiment):
-    """The entries of the matrices are formulas, linear in the parameters.
+    """A model that the config gives as matrices is simulated and fitted several times.
 
-    Each experiment starts from x0 exactly, under a constant `input`. It takes its process noise
-    and then its sensor noise from MATLAB's stream, beginning at one of the `offsets`.
-    With `points`, the criterion of the last experiment is tabulated over the bounds.
+    Each run starts from x0 exactly. It takes its process noise and then its sensor noise from
+    MATLAB's stream.
+
+    Attributes:
+        parameters: The parameters to estimate, by name.
+        matrices: The model's matrices, whose entries are formulas that are linear in the
+            parameters.
+        input: The input (r,), which is the same at every step.
+        steps: The number of steps in a run.
+        offsets: For each run, the place in MATLAB's stream at which its draws begin.
+        gradient: Whether the fits use the gradient.
+        points: If given, the last run's criterion is tabulated at so many values of each parameter.
     """
 
     unused = ("seed",)
 
-    parameters: dict[str, Parameter] = Field(min_length=1, max_length=20)
-    matrices: dict[Name, Matrix]
+    parameters: dict[str, ModelParameter] = Field(min_length=1, max_length=20)
+    matrices: dict[MatrixName, Matrix]
     input: tuple[float, ...]
     steps: int = Field(ge=1, le=100_000)
     offsets: tuple[int, ...] = Field(min_length=1, max_length=1000)
@@ -56,6 +68,7 @@ class Spec(Experiment):
         return np.array([parameter.truth for parameter in self.parameters.values()])
 
     def model(self) -> AffineModel:
+        """Return the model as a function of the parameters."""
         zero = self._matrices(np.zeros(len(self.parameters)))
         units = [self._matrices(unit) for unit in np.eye(len(self.parameters))]
         base = StateSpace(**zero)
@@ -67,6 +80,7 @@ class Spec(Experiment):
         return AffineModel(base, slopes)
 
     def _matrices(self, theta: Array) -> dict[str, Any]:
+        """Evaluate the formulas of the matrices at theta."""
         values = dict(zip(self.parameters, theta, strict=True))
         return {
             name: np.array([[Formula(entry, values)(**values) for entry in row] for row in rows])
@@ -74,6 +88,9 @@ class Spec(Experiment):
         }
 
     def analyse(self) -> xr.Dataset:
+        from cdident.estimation.likelihood import fit
+        from cdident.filters.kalman import kalman_filter
+
         model, u = self.model(), np.tile(self.input, (self.steps, 1))
         true = model(self.truth)
         stream = matlab_normals(max(self.offsets) + self.steps * (true.q + true.m))
@@ -99,7 +116,7 @@ class Spec(Experiment):
 
     @model_validator(mode="after")
     def _is_a_model(self) -> Self:
-        if missing := [name for name in get_args(Name) if name not in self.matrices]:
+        if missing := [name for name in get_args(MatrixName) if name not in self.matrices]:
             raise SettingError("matrices", f"lacks {', '.join(missing)}; give all eight")
         for name, rows in self.matrices.items():
             if len(set(map(len, rows))) != 1:
@@ -121,6 +138,7 @@ class Spec(Experiment):
 
 
 def _simulate(model: StateSpace, u: Array, normals: Array) -> Array:
+    """Return the readings (K, m) of one run, which takes its noise from `normals` in order."""
     K, q, m = len(u), model.q, model.m
     w = normals[: K * q].reshape(K, q) @ factor(model.Q)
     z: Array = normals[K * q : K * (q + m)].reshape(K, m) @ factor(model.R)
@@ -132,7 +150,10 @@ def _simulate(model: StateSpace, u: Array, normals: Array) -> Array:
 
 
 def _summary(spec: Spec, estimates: Array, z: Array, filtered: Array) -> xr.Dataset:
-    """The response error `y` is the last experiment's; `y_averaged` follows the text's formula."""
+    """Lay out the estimates and their errors as the study prints them.
+
+    The response error `y` is that of the last run. `y_averaged` follows the study's formula.
+    """
     names, mean = list(spec.parameters), estimates.mean(axis=0)
     cases = [f"experiment={i + 1}" for i in range(len(z))]
     errors = {
@@ -157,7 +178,10 @@ def _relative_error(estimate: Array, truth: Array) -> float:
     return float(np.linalg.norm(estimate - truth) / np.linalg.norm(truth))
 
 
-def _surface(spec: Spec, z: Array, u: Array, best: FitResult) -> xr.Dataset:
+def _surface(spec: Spec, z: Array, u: Array, best: "FitResult") -> xr.Dataset:
+    """Tabulate one run's criterion over the bounds, and mark the truth and the `best` fit."""
+    from cdident.filters.kalman import neg_log_likelihood
+
     model, count = spec.model(), spec.points or 0
     axes = {name: np.linspace(*p.bounds, count) for name, p in spec.parameters.items()}
     first, second = axes.values()

@@ -6,19 +6,23 @@ import numpy as np
 import xarray as xr
 
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import STATED, Sensing
-from cdident.transport.differences import scheme_model
+from cdident.studies.simulation import SCHEME_KEYS, ProblemExperiment
 
 MATRICES = ("F", "B", "H", "R")
 
 
-class Spec(Sensing):
-    """`value` has a matrix for each `method`, with its rows along `statistic`."""
+class Spec(ProblemExperiment):
+    """The result's `value` has a matrix for each `method`, with its rows along `statistic`.
 
-    used_keys = STATED
+    Those are the dimensions in which the comparison looks up a printed cell.
+    """
+
+    used_keys = SCHEME_KEYS
     unused = ("seed", "cases", "stream", "measurements")
 
     def analyse(self) -> xr.Dataset:
+        from cdident.transport.differences import scheme_model
+
         model = scheme_model(self.problem)(self.problem.equation.theta)
         size = max(model.n, model.m, model.r)
         values = np.full((1, len(MATRICES), size, size), np.nan)
@@ -33,6 +37,8 @@ class Spec(Sensing):
         }
         return dataset(coords, value=(list(coords), values, "entry of the matrix"))
 
-    def idle_keys(self, changed: Collection[str]) -> dict[str, str]:
+    def ineffective_keys(self, changed: Collection[str]) -> dict[str, str]:
         histories = ("initial", "left.value", "right.value")
-        return super().idle_keys(changed) | dict.fromkeys(histories, "no matrix depends on it")
+        return super().ineffective_keys(changed) | dict.fromkeys(
+            histories, "no matrix depends on it"
+        )

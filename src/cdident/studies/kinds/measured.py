@@ -10,23 +10,26 @@ import xarray as xr
 from pydantic import model_validator
 
 from cdident.errors import CdidentError, NumericalError
-from cdident.field.fit.fit import fit_record
-from cdident.loading.record import load_record
 from cdident.problem.problem import Problem
 from cdident.schema import SettingError, keys_in_use
 from cdident.studies.experiment import Experiment
 
 # The keys of a problem that only a simulation or a design reads.
-SIMULATED = (
+SIMULATION_KEYS = (
     *("exact", "scheme.steps", "sensors.variance", "sensors.correlation", "sensors.offsets"),
     *("sensors.every", "troubles"),
 )
 
 
 class Spec(Experiment):
-    """The problem's `data.file` and any `more_files` are paths from the folder of problem files.
+    """A fit to the file of measurements that a problem names in `data.file`.
 
-    With a table of `probes`, the loader makes an experiment of each row.
+    Paths are from the folder of problem files. With a table of `probes`, the loader makes an
+    experiment of each row.
+
+    Attributes:
+        problem: The problem, as `cdident fit --problem` takes it.
+        more_files: Further files of the same record.
     """
 
     optional = ("more_files",)
@@ -41,19 +44,24 @@ class Spec(Experiment):
     def seeds(self) -> dict[str, Any]:
         return {}
 
-    def idle_keys(self, changed: Collection[str]) -> dict[str, str]:
-        idle = {f"parameters.{x}": "no formula uses it" for x in self.problem.unused_parameters}
-        return idle | dict.fromkeys(SIMULATED, "it describes a simulation")
+    def ineffective_keys(self, changed: Collection[str]) -> dict[str, str]:
+        ineffective = {
+            f"parameters.{x}": "no formula uses it" for x in self.problem.unused_parameters
+        }
+        return ineffective | dict.fromkeys(SIMULATION_KEYS, "it describes a simulation")
 
-    def doubts(self) -> Iterator[str]:
-        if idle := [key for key in keys_in_use(self.problem) if key in SIMULATED]:
-            yield f"problem: a fit to measurements makes no use of {', '.join(idle)}"
+    def setting_warnings(self) -> Iterator[str]:
+        if ineffective := [key for key in keys_in_use(self.problem) if key in SIMULATION_KEYS]:
+            yield f"problem: a fit to measurements makes no use of {', '.join(ineffective)}"
 
     def analyse(self, file: Path, *more_files: Path) -> xr.Dataset:
-        """The fit's warnings go to the job's log, and stay in the attribute `summary`.
+        """Fit the record. Any warnings go to the job's log, and stay in the attribute `summary`.
 
         One probe of several stores its failure as its result, so that the others are still joined.
         """
+        from cdident.field.fit.fit import fit_record
+        from cdident.loading.record import load_record
+
         try:
             fit = fit_record(*load_record(file, self.problem, more_files=more_files))
         except CdidentError as error:

@@ -8,21 +8,23 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from cdident.field.design.layout import given_layout
-from cdident.field.grid import with_nodes
 from cdident.schema import SettingError
 from cdident.studies.datasets import dataset
-from cdident.studies.fitting import estimates_of
-from cdident.studies.search import COEFFICIENTS, PrincipalBounds, by_quantity
-from cdident.studies.sensing import Sensing
+from cdident.studies.fitting import COEFFICIENTS, PrincipalBounds, by_quantity, estimate_v_and_alpha
+from cdident.studies.models import readings_of
+from cdident.studies.simulation import ProblemExperiment
 from cdident.studies.statistics import count_failed, root_mean_of
-from cdident.studies.subject import measurements
 
 MAX_LAYOUTS = 100
 
 
-class Spec(Sensing):
-    """The problem's sensors are the candidates. Each layout has as many as the `published` one."""
+class Spec(ProblemExperiment):
+    """Every choice among the problem's sensors is fitted to the same replicates.
+
+    Attributes:
+        published: The nodes of the layout to compare with. Every layout has as many sensors.
+        bounds: The ranges of v and alpha.
+    """
 
     reports_errors = True
 
@@ -35,22 +37,28 @@ class Spec(Sensing):
 
     @property
     def layouts(self) -> list[tuple[int, ...]]:
+        """The nodes of each layout."""
         return list(combinations(sorted(set(self.problem.sensors.nodes)), len(self.published)))
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
-        """A failed fit is NaN."""
-        problem, z, estimates = self.problem, measurements(simulated, "run"), []
+        """Estimate v and alpha from each layout's readings. A failed fit is NaN."""
+        from cdident.field.grid import with_nodes
+
+        problem, z, estimates = self.problem, readings_of(simulated, "run"), []
         for nodes in self.layouts:
             columns = [problem.sensors.nodes.index(node) for node in nodes]
             estimates.append(
-                estimates_of(with_nodes(problem, list(nodes)), z[..., columns], self.bounds)
+                estimate_v_and_alpha(with_nodes(problem, list(nodes)), z[..., columns], self.bounds)
             )
         names = [", ".join(map(str, nodes)) for nodes in self.layouts]
         coords = {"layout": names, "replicate": simulated["replicate"], "quantity": COEFFICIENTS}
         return dataset(coords, estimate=(list(coords), estimates, "estimate"))
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        """The layouts come best first."""
+        """Set the predicted errors beside the Monte Carlo ones, with the best layout first."""
+        from cdident.field.design.layout import given_layout
+        from cdident.field.grid import with_nodes
+
         problem, estimate = self.problem, identified["estimate"]
         layouts = [given_layout(with_nodes(problem, list(nodes))) for nodes in self.layouts]
         joint = np.array([layout.joint_error for layout in layouts])
@@ -67,7 +75,7 @@ class Spec(Sensing):
             joint_error=("layout", joint / joint[published], relative),
             failed=(count_failed(estimate), "failed fits"),
         )
-        found = identified.assign({**statistics, **self.for_joining(truth)})
+        found = identified.assign({**statistics, **self.truth_for_sweep(truth)})
         starred = np.char.add(found["layout"].values.astype(str), np.where(published, "*", ""))
         return found.assign_coords(layout=starred).isel(layout=np.argsort(joint, kind="stable"))
 

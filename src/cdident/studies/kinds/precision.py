@@ -8,39 +8,44 @@ import xarray as xr
 from pydantic import Field
 
 from cdident.errors import NumericalError
-from cdident.filters.batch.likelihood import neg_log_likelihoods
-from cdident.filters.batch.singly import single_likelihood
-from cdident.filters.reference.precise import precise_neg_log_likelihood
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 from cdident.studies.datasets import dataset
-from cdident.studies.methods import in_precision
-from cdident.studies.search import COEFFICIENTS, FilterName
-from cdident.studies.sensing import Filtering
-from cdident.studies.subject import measurements
+from cdident.studies.fitting import COEFFICIENTS
+from cdident.studies.methods import FilterName, in_precision
+from cdident.studies.models import readings_of
+from cdident.studies.simulation import SchemeExperiment
 
 PRECISIONS = ("float64", "float32")
 
 
-class Spec(Filtering):
-    """The criteria are evaluated at the true (v, alpha) and at `start`, on one replicate."""
+class Spec(SchemeExperiment):
+    """Each form of the criterion is evaluated at two points, on one replicate of each case.
+
+    Attributes:
+        start: The (v, alpha) of the second point. The first is the truth.
+        criteria: The names of the filters.
+    """
 
     replicates: Literal[1] = 1
     start: tuple[float, float]
     criteria: tuple[FilterName, ...] = Field(min_length=1)
 
     def quick(self, replicates: int) -> Self:
+        """Return the experiment with its first and its last case alone."""
         cases = list(self.cases.items())
         return self.model_copy(update={"cases": dict([cases[0], cases[-1]])})
 
     def analyse(self) -> xr.Dataset:
-        """`criterion` is NaN where a filter broke down, and for "printed" in float32."""
+        """Return the errors, with NaN where a filter broke down and for "printed" in float32."""
+        from cdident.filters.reference.precise import precise_neg_log_likelihood
+
         problem, simulated = self.problem, self.simulate(range(1))
         points = {"truth": problem.equation.theta, "start": self.start}
         u, references, values = self.input_sequence(), [], []
         for case, theta in product(self.cases, points.values()):
-            model = self.assumed(self.stated_model(case, COEFFICIENTS))(np.array(theta))
-            z = measurements(simulated, case)[0]
+            model = self.with_covariances(self.stated_model(case, COEFFICIENTS))(np.array(theta))
+            z = readings_of(simulated, case)[0]
             references.append(float(precise_neg_log_likelihood(model, z, u)))
             values += [_criterion(model, z, u, *how) for how in product(PRECISIONS, self.criteria)]
         coords: dict[str, list[str]] = {
@@ -62,6 +67,9 @@ class Spec(Filtering):
 
 
 def _criterion(model: StateSpace, z: Array, u: Array, precision: str, method: str) -> float:
+    from cdident.filters.batch.likelihood import neg_log_likelihoods
+    from cdident.filters.batch.singly import single_likelihood
+
     if method == "printed":
         if precision != "float64":
             return np.nan

@@ -1,4 +1,4 @@
-"""One simulation, to be drawn: the solution, its measurements and, with a method, their inverse."""
+"""One simulation to be drawn: the solution, its readings, and what a method recovers from them."""
 
 from typing import Literal, Self
 
@@ -9,21 +9,28 @@ from pydantic import Field, model_validator
 from cdident.errors import NumericalError
 from cdident.schema import SettingError
 from cdident.studies.datasets import dataset
-from cdident.studies.recovering import BoundaryMethod
-from cdident.studies.sensing import Case, Filtering
-from cdident.studies.subject import measurements
+from cdident.studies.kinds.boundaries import BoundaryMethod
+from cdident.studies.models import readings_of
+from cdident.studies.simulation import Case, SchemeExperiment
 
 
-class Spec(Filtering):
+class Spec(SchemeExperiment):
+    """One replicate of one case.
+
+    Attributes:
+        method: A method that recovers the unknown ends and the field, if any is wanted.
+    """
+
     replicates: Literal[1] = 1
     cases: dict[str, Case] = Field({"run": Case()}, min_length=1, max_length=1)
     method: BoundaryMethod | None = None
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
+        """Add the method's estimates and their variances to the simulation."""
         if self.method is None:
             return simulated
         problem, (case,) = self.problem, self.cases
-        found = self.method.recover(self, measurements(simulated, case), [0], case, "method")
+        found = self.method.recover(self, readings_of(simulated, case), [0], case, "method")
         if np.isnan(found.field).all():
             raise NumericalError(f"{self.method.estimator}: gave no finite answer")
         unknown = np.where([problem.left.known, problem.right.known], np.nan, 1.0)
@@ -41,7 +48,7 @@ class Spec(Filtering):
         return simulated.merge(inverse)
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        """The one replicate of the one case."""
+        """Drop the dimensions `case` and `replicate`, which have one entry each."""
         return identified.isel(case=0, replicate=0, drop=True)
 
     @property

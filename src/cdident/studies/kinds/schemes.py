@@ -8,35 +8,29 @@ import numpy as np
 import xarray as xr
 from pydantic import model_validator
 
-from cdident.estimation.scoring import Effort
-from cdident.field.assembly import stated_model
-from cdident.field.model.component import Guess
-from cdident.field.record import make_record
-from cdident.field.search.settle import MISFIT_SHARE
-from cdident.field.search.solution import optimise
-from cdident.field.setup import arrange
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described
-from cdident.studies.fitting import estimates_of
-from cdident.studies.search import (
+from cdident.studies.fitting import (
     COEFFICIENTS,
     PrincipalBounds,
     by_quantity,
     centre,
-    truths_outside,
+    estimate_v_and_alpha,
+    unreachable_truths,
 )
-from cdident.studies.sensing import Sensing
+from cdident.studies.models import fit_coordinates, readings_of
+from cdident.studies.simulation import ProblemExperiment
 from cdident.studies.statistics import count_failed, error_statistics
-from cdident.studies.subject import labels_of_fits, measurements
 from cdident.transport.refinement import sufficient_degree
 
-# Far enough that the search adds nothing to the error of the scheme.
-TO_THE_END = Effort(tolerance=1e-5, iterations=80)
 
+class Spec(ProblemExperiment):
+    """Both schemes fit the same data.
 
-class Spec(Sensing):
-    """Both schemes fit the same data, from the centre of `bounds`."""
+    Attributes:
+        bounds: The ranges of v and alpha. The searches start at their centre.
+    """
 
     reports_errors = True
 
@@ -50,19 +44,22 @@ class Spec(Sensing):
     def method_labels(self) -> list[str]:
         return [self.problem.scheme.kind, "spectral"]
 
-    def doubts(self) -> Iterator[str]:
-        yield from super().doubts()
-        yield from truths_outside(self.bounds, self.true_values(COEFFICIENTS))
+    def setting_warnings(self) -> Iterator[str]:
+        yield from super().setting_warnings()
+        yield from unreachable_truths(self.bounds, self.true_values(COEFFICIENTS))
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
-        """A fit that does not converge is NaN."""
+        """Estimate v and alpha on both schemes. A fit that does not converge is NaN."""
         found = []
         for case in self.cases:
-            z = measurements(simulated, case)
+            z = readings_of(simulated, case)
             found.append(
-                [estimates_of(self.as_told(case), z, self.bounds), _spectral(self, case, z)]
+                [
+                    estimate_v_and_alpha(self.assumed_problem(case), z, self.bounds),
+                    _spectral_estimates(self, case, z),
+                ]
             )
-        coords = labels_of_fits(simulated) | {"method": self.method_labels}
+        coords = fit_coordinates(simulated) | {"method": self.method_labels}
         dims = ("case", "method", "replicate", "quantity")
         return dataset(coords, estimate=(dims, found, "estimate"))
 
@@ -70,7 +67,7 @@ class Spec(Sensing):
         truth, estimates = by_quantity(self.true_values(COEFFICIENTS)), identified["estimate"]
         failed = described(count_failed(estimates), "number of fits that did not converge")
         result = identified.merge(error_statistics(estimates, truth))
-        return result.assign({"failed": failed, **self.for_joining(truth)})
+        return result.assign({"failed": failed, **self.truth_for_sweep(truth)})
 
     @model_validator(mode="after")
     def _has_a_truth(self) -> Self:
@@ -79,8 +76,19 @@ class Spec(Sensing):
         return self
 
 
-def _spectral(spec: Spec, case: str, z: Array) -> Array:
-    """Least squares, which is maximum likelihood here: the noise is white and all else known."""
+def _spectral_estimates(spec: Spec, case: str, z: Array) -> Array:
+    """Fit v and alpha to each series of z on the spectral scheme, and return them (S, 2).
+
+    Least squares is maximum likelihood here, since the noise is white and all else is known.
+    """
+    from cdident.estimation.scoring import Effort
+    from cdident.field.assembly import stated_model
+    from cdident.field.model.component import Guess
+    from cdident.field.record import make_record
+    from cdident.field.search.settle import MISFIT_SHARE
+    from cdident.field.search.solution import optimise
+    from cdident.field.setup import arrange
+
     problem, equation = spec.problem, spec.problem.equation
     record = make_record(problem.t[1:], problem.positions, z[0])
     setup = arrange(problem.with_settings("scheme", kind="spectral"), record)
@@ -90,9 +98,11 @@ def _spectral(spec: Spec, case: str, z: Array) -> Array:
         MISFIT_SHARE * np.sqrt(min(spec.variance(case))),
     )
     start = equation.given | dict(zip(COEFFICIENTS, centre(spec.bounds).tolist(), strict=True))
+    # The search goes on until it adds nothing to the error of the scheme.
+    effort = Effort(tolerance=1e-5, iterations=80)
     order, found = np.argsort(problem.positions, kind="stable"), []
     for readings in z:
         own = replace(model, setup=replace(setup, values=readings[:, order]), degree=degree)
-        optimum = optimise(own, Guess(start), TO_THE_END).optimum
+        optimum = optimise(own, Guess(start), effort).optimum
         found.append([optimum.values[x] if optimum.converged else np.nan for x in COEFFICIENTS])
     return np.array(found)

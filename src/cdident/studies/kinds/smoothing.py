@@ -4,18 +4,17 @@ import numpy as np
 import xarray as xr
 
 from cdident.estimation.intervals import Z95
-from cdident.field.boundary.filtered import driven_by_ends, filter_boundaries
-from cdident.field.boundary.smoothed import smooth
-from cdident.field.setup import planned_setup
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import Sensing
+from cdident.studies.simulation import ProblemExperiment
 from cdident.studies.statistics import mean_of, root_mean_of
 
 METHODS = ["GDM", "smoother"]
 
 
-class Spec(Sensing):
+class Spec(ProblemExperiment):
+    """Both methods recover the unknown ends from the same replicates."""
+
     reports_errors = True
 
     @property
@@ -27,6 +26,7 @@ class Spec(Sensing):
         return METHODS
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
+        """Return each method's estimates of the unknown ends, with their variances."""
         cases = [
             _recover(self, simulated["measurement"].sel(case=case).values, case)
             for case in self.cases
@@ -37,7 +37,7 @@ class Spec(Sensing):
         return found.assign(boundary=found["boundary"].expand_dims(replicate=found["replicate"]))
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
-        """Both methods are judged at the times at which the filter gives an estimate."""
+        """Compare the errors and the bands, at the times at which both methods give an estimate."""
         errors = identified["boundary_estimate"] - identified["boundary"]
         errors = errors.where(errors.notnull().all("method"))
         inside = abs(errors) <= Z95 * identified["boundary_variance"] ** 0.5
@@ -60,9 +60,15 @@ class Spec(Sensing):
 
 
 def _recover(spec: Spec, z: Array, case: str) -> xr.Dataset:
-    """z is (replicates, K + 1, m)."""
-    filtered = filter_boundaries(driven_by_ends(spec.as_told(case)), z[:, 1:])
-    smoothed = [smooth(planned_setup(spec.as_told(case), series), np.empty(0)) for series in z]
+    """Run both methods on the readings z (replicates, K + 1, m) of one case."""
+    from cdident.field.boundary.filtered import driven_by_ends, filter_boundaries
+    from cdident.field.boundary.smoothed import smooth
+    from cdident.field.setup import planned_setup
+
+    filtered = filter_boundaries(driven_by_ends(spec.assumed_problem(case)), z[:, 1:])
+    smoothed = [
+        smooth(planned_setup(spec.assumed_problem(case), series), np.empty(0)) for series in z
+    ]
     estimates = [filtered.boundaries, [one.histories.boundaries for one in smoothed]]
     variances = [
         [filtered.boundary_variance] * len(z),

@@ -11,18 +11,21 @@ from pydantic import Field
 from cdident.problem.problem import Problem
 from cdident.render.language.numbers import symbolic as typeset
 from cdident.schema import keys_in_use
-from cdident.statespace.structure import is_observable
 from cdident.studies.datasets import dataset
-from cdident.studies.sensing import STATED, Sensing
+from cdident.studies.simulation import SCHEME_KEYS, ProblemExperiment
 from cdident.transport.explicit import explicit_model
 
 
-class Spec(Sensing):
-    """The statements are checked on the problem's grid, the rank on all up to `max_intervals`."""
+class Spec(ProblemExperiment):
+    """The statements are proved on the problem's grid, and observability is tested on others.
+
+    Attributes:
+        max_intervals: The finest grid on which the rank is computed.
+    """
 
     needs_explicit = True
     # The statements cover a third-kind end on the right, whatever the problem has.
-    used_keys = tuple(key for key in STATED if not key.endswith((".kind", ".lambda")))
+    used_keys = tuple(key for key in SCHEME_KEYS if not key.endswith((".kind", ".lambda")))
     unused = ("seed", "cases", "stream", "measurements")
 
     max_intervals: int = Field(ge=3, le=40)
@@ -30,16 +33,16 @@ class Spec(Sensing):
     def analyse(self) -> xr.Dataset:
         return xr.merge([_statements(self.problem.scheme.intervals), _gcd_rule(self)])
 
-    def idle_keys(self, changed: Collection[str]) -> dict[str, str]:
-        """Other sensors or steps may be needed to make a valid problem on another grid."""
+    def ineffective_keys(self, changed: Collection[str]) -> dict[str, str]:
+        """Return all keys but `scheme.intervals`, and those that another grid needs to be valid."""
         needed = {"sensors.nodes", "scheme.steps"} if "scheme.intervals" in changed else set()
-        idle = {*keys_in_use(self.problem), *changed} - {"scheme.intervals", *needed}
-        return dict.fromkeys(idle, "the structure follows from scheme.intervals alone")
+        ineffective = {*keys_in_use(self.problem), *changed} - {"scheme.intervals", *needed}
+        return dict.fromkeys(ineffective, "the structure follows from scheme.intervals alone")
 
 
 def _statements(intervals: int) -> xr.Dataset:
-    """A statement holds if some minor is a product of only the coefficients it assumes non-zero."""
-    from cdident.transport import symbolic  # An audit reads this file without SymPy installed.
+    """Prove each statement by a minor that is a product of coefficients assumed to be non-zero."""
+    from cdident.transport import symbolic  # An audit imports this module without SymPy.
 
     a1, a3, a5 = symbolic.a1, symbolic.a3, symbolic.a5
     first = symbolic.symbolic_scheme(intervals, mixed=False)
@@ -65,7 +68,9 @@ def _statements(intervals: int) -> xr.Dataset:
 
 
 def _gcd_rule(spec: Spec) -> xr.Dataset:
-    """Every placing of one to three sensors, against gcd(N, j1, ..., jm) = 1."""
+    """Test that one to three sensors observe a grid just if gcd(N, j1, ..., jm) = 1."""
+    from cdident.statespace.structure import is_observable
+
     grids, counts = range(3, spec.max_intervals + 1), []
     theta = spec.problem.equation.theta
     for N in grids:

@@ -7,23 +7,28 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from cdident.estimation.optimisers.settings import Local
-from cdident.estimation.optimisers.solve import solve
-from cdident.estimation.own_criterion import objective_of
 from cdident.estimation.status import Status
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset
-from cdident.studies.own_code import in_replicate
-from cdident.studies.own_model import OwnModel
-from cdident.studies.search import CriterionName, Searching, criterion_of
-from cdident.studies.sensing import Case, Filtering
-from cdident.studies.subject import measurements
+from cdident.studies.fitting import SearchExperiment
+from cdident.studies.methods import CriterionName, criterion_of
+from cdident.studies.models import OwnModelExperiment, readings_of
+from cdident.studies.own_code import naming_replicate
+from cdident.studies.simulation import Case, SchemeExperiment
 
 _LONG_NAMES = {"v": "velocity", "alpha": "diffusivity", "k": "rate of decay"}
 _POINTS = {"true": "true", "minimum": "at the minimum, the"}
 
 
-class Surface(Searching):
+class Surface(SearchExperiment):
+    """The criterion is evaluated all over the box of two parameters, for each replicate.
+
+    Attributes:
+        criterion: The name of a filter, or a user's function.
+        points: The number of points along each side of the box.
+    """
+
     criterion: CriterionName
     points: int = Field(ge=2, le=500)
 
@@ -38,6 +43,7 @@ class Surface(Searching):
         )
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
+        """Average the criterion over the replicates, and mark the truth and the minimum."""
         result = identified.mean("replicate", skipna=False, keep_attrs=True)
         minimum, least = self._minimum(result["criterion"])
         points = {"true": self.true_values(self.estimated), "minimum": minimum}
@@ -49,7 +55,12 @@ class Surface(Searching):
         return result.assign(dataset(**marks, least_criterion=((), least, "its least value")))
 
     def _minimum(self, grid: xr.DataArray) -> tuple[list[float], float]:
-        """Sought from the least point of the grid, which may be far off in a narrow valley."""
+        """Return the point at which the averaged criterion is least, and its value there.
+
+        The least point of the grid may be far off in a narrow valley, so a search goes on from it.
+        """
+        from cdident.estimation.optimisers.solve import solve
+
         simulated, nowhere = self.simulate(range(self.replicates)), ([np.nan] * 2, np.nan)
         if grid.isnull().all():
             return nowhere
@@ -67,12 +78,17 @@ class Surface(Searching):
         return search.theta(search.x)[0].tolist(), float(search.value[0])
 
     def _values(self, simulated: xr.Dataset, theta: Array) -> Array:
-        """The criterion (replicates, N) at the points theta (N, 2)."""
+        """Return the criterion (replicates, N) at the points theta (N, 2)."""
+        from cdident.estimation.own_criterion import objective_of
+
         (case,), criterion = self.case_labels, criterion_of(self.criterion, {})
-        build, u = self.assumed(self.stated_model(case, self.estimated)), self.input_sequence()
+        build, u = (
+            self.with_covariances(self.stated_model(case, self.estimated)),
+            self.input_sequence(),
+        )
         values, rows = [], np.zeros(len(theta), int)
-        for i, z in zip(simulated["replicate"].values, measurements(simulated, case), strict=True):
-            with in_replicate(i):
+        for i, z in zip(simulated["replicate"].values, readings_of(simulated, case), strict=True):
+            with naming_replicate(i):
                 values.append(objective_of(build, theta, z, u, criterion)(theta, rows)[:, 0])
         return np.array(values)
 
@@ -83,11 +99,11 @@ class Surface(Searching):
         return self
 
 
-class Spec(Surface, Filtering):
-    """On a transport problem."""
+class Spec(Surface, SchemeExperiment):
+    """The experiment on a transport problem."""
 
     cases: dict[str, Case] = Field({"run": Case()}, min_length=1, max_length=1)
 
 
-class OwnModelSpec(Surface, OwnModel):
-    """On a user's model."""
+class OwnModelSpec(Surface, OwnModelExperiment):
+    """The experiment on a user's model."""

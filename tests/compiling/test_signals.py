@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 import cdident as cd
+from cdident.compiling.signals import interrupted
 from cdident.filters.batch.parts import in_parts, stop_if_abandoned
 from cdident.filters.compiled.run import Position, run_filter, trace_for
+from cdident.transport.kernels.march import march, march_by_digits
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 
@@ -59,6 +61,26 @@ def test_a_pass_stops_early_with_the_handlers_exception_and_frees_its_arrays():
         assert tracemalloc.get_traced_memory()[0] < 8 * K * n / 10
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("kernel", [march, march_by_digits])
+def test_a_march_of_the_transport_scheme_stops_early(kernel):
+    """Its whole pass would call the handler only once, at the end."""
+    n, K, calls = 400, 50_000, []
+    F, steps, u, x0 = np.zeros((1, n, n)), np.zeros(K, int), np.empty((K, 0)), np.ones(n)
+
+    def run(count):
+        if kernel is march:
+            return march(F, np.empty((1, n, 0)), steps[:count], u[:count], x0)
+        return march_by_digits(F, steps[:count] + 1, u[:count], x0)
+
+    run(1)
+    interrupt(lambda: run(K), once=lambda: calls.append(None) or len(calls) == 3)
+
+
+def test_a_part_of_a_kernel_refuses_a_call_from_python():
+    with pytest.raises(TypeError, match="part of a kernel"):
+        interrupted(0, 1)
 
 
 def test_the_other_threads_of_a_batch_stop_when_their_caller_is_interrupted():

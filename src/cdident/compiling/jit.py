@@ -1,30 +1,36 @@
-"""The decorators that compile kernels and their parts, and cache them safely."""
+"""The decorators that compile kernels and their parts, and the cache that keeps their code.
 
+A *kernel* is a compiled function that Python calls. A *part* is one that only kernels and other
+parts call.
+"""
+
+import gc
 import hashlib
 import inspect
 import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.core import event
-from numba.core.caching import NullCache
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_dir
 
-from cdident.compiling.linking import PartCompiler
+from cdident.compiling.pipeline import KernelCompiler, PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-# Only kernels call the parts, so they need no wrappers, and compile faster.
-_PART = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": PartCompiler}
+# With NumPy's error model, a division by zero gives infinity or NaN and raises nothing.
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # The command line shows these. They are logged as debugging, so that a program stays silent.
 _log = logging.getLogger(__name__)
@@ -33,53 +39,92 @@ _EVERY_TIME = (
     "Compiling the filters, which takes some seconds. To do that only the first time, "
     "set CDIDENT_CACHE to a folder that can be written."
 )
-_is_kept: dict[object, bool] = {}
 
 
 def kernel(function: Function) -> Function:
-    """Compile with IEEE arithmetic, without the GIL, and keep the machine code on disk.
+    """Compile a function with IEEE arithmetic, without the GIL, and keep its code on disk.
 
     numba misses a change to a callee in another file, so the cache is keyed on the source of
     the kernel's whole folder and of this one. A kernel may call only what those two hold.
     """
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    with _numba_enabled(CACHE_DIR=str(folder)):
-        compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
-    _is_kept[compiled] = folder is not None
-    compiled.compile = partial(_load_or_compile, compiled, compiled.compile)
-    return cast(Function, compiled)
+    return cast(Function, _Kernel(function))
 
 
 def part(function: Function) -> Function:
-    """A part of a kernel, which its callers call."""
-    return cast(Function, register_jitable(**_PART, _nrt=True, forceinline=False)(function))
-
-
-def shared(function: Function) -> Function:
-    """A part that is compiled once, where `part` would be for each literal integer argument."""
-    options = {"no_cpython_wrapper": True, "_nrt": True, "forceinline": False}
-    with _numba_enabled():
-        return cast(Function, numba.njit(**_PART, **options)(function))
+    """Mark a function as a part, which the compiler may call or inline as it sees fit."""
+    return cast(Function, _Part(function, inline=False, allocates=True))
 
 
 def inlined(function: Function) -> Function:
-    """A part that is compiled into its callers."""
-    return cast(Function, register_jitable(**_PART, _nrt=True, forceinline=True)(function))
+    """Mark a function as a part that is always compiled into its callers."""
+    return cast(Function, _Part(function, inline=True, allocates=True))
 
 
 def hot(function: Function) -> Function:
-    """An inlined part that allocates nothing. Reference counts would outweigh its sums."""
-    return cast(Function, register_jitable(**_PART, _nrt=False, forceinline=True)(function))
+    """Mark a function as an inlined part that makes no arrays, and so counts no references.
+
+    In an inner loop, counting the references to its arguments would take longer than its sums.
+    """
+    return cast(Function, _Part(function, inline=True, allocates=False))
+
+
+class _Part(CPUDispatcher):  # type: ignore[misc]
+    """A function that is compiled once for each set of argument types, for kernels to link."""
+
+    def __init__(self, function: Callable[..., object], inline: bool, allocates: bool) -> None:
+        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": inline, "_nrt": allocates}
+        super().__init__(function, targetoptions=options, pipeline_class=PartCompiler)
+
+    def __call__(self, *_: object) -> NoReturn:
+        raise TypeError(f"{self.py_func.__name__} is part of a kernel, and Python cannot call it")
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Treat a constant as any other integer. numba would compile again for each value."""
+        return super().get_call_template([numba.types.unliteral(kind) for kind in args], kws)
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """A function whose machine code is loaded from the cache, or else compiled and put there."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        options = _OPTIONS | {"nogil": True}
+        super().__init__(function, targetoptions=options, pipeline_class=KernelCompiler)
+        source = Path(inspect.getfile(function))
+        self._file_prefix = f"{source.stem}.{function.__name__}"
+        if (folder := _cache_folder(source.parent)) is not None:
+            with _numba_settings(CACHE_DIR=str(folder)):
+                self._cache = _KernelCache(function)
+
+    @property
+    def is_cached(self) -> bool:
+        return isinstance(self._cache, _KernelCache)
+
+    def compile(self, sig: object) -> object:
+        """Get the code for some argument types. A faulty cache costs time, and nothing else."""
+        # People set NUMBA_DISABLE_JIT to debug their own functions. Our kernels cannot obey it,
+        # since their vector instructions have no meaning in Python.
+        with _numba_settings(DISABLE_JIT=0, LOOP_VECTORIZE=0), _without_garbage_collection():
+            if self.is_cached:
+                try:
+                    with _sound_files(Path(self._cache.cache_path), self._file_prefix):
+                        return super().compile(sig)
+                except OSError:  # The disk is full, or the files belong to someone else.
+                    self._cache = NullCache()
+            return super().compile(sig)
+
+
+class _KernelCache(FunctionCache):  # type: ignore[misc]
+    """numba's cache, which here loads machine code without first preparing the compiler."""
+
+    def load_overload(self, sig: object, target_context: Any) -> object:
+        # numba would import its versions of all NumPy's functions here, which only compiling needs.
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
 
 @contextmanager
-def _numba_enabled(**settings: object) -> Iterator[None]:
-    """Make numba compile our code, with these settings, and leave it as it was for other code.
-
-    People set NUMBA_DISABLE_JIT to debug their own functions. Our kernels cannot obey it, since
-    their vector instructions have no meaning in Python.
-    """
-    settings["DISABLE_JIT"] = 0
+def _numba_settings(**settings: object) -> Iterator[None]:
+    """Change numba's settings for our own code, and put them back for any other."""
     with global_compiler_lock:
         previous = {name: getattr(numba.config, name) for name in settings}
         vars(numba.config).update(settings)
@@ -89,18 +134,16 @@ def _numba_enabled(**settings: object) -> Iterator[None]:
             vars(numba.config).update(previous)
 
 
-def _load_or_compile(compiled: Any, by_numba: Callable[[object], object], types: object) -> object:
-    """Get a kernel's code for some argument types. A faulty cache costs time, and nothing else."""
-    with _numba_enabled():
-        if _is_kept[compiled]:
-            source = Path(inspect.getfile(compiled.py_func))
-            name = f"{source.stem}.{compiled.py_func.__name__}"
-            try:
-                with _sound_files(Path(compiled.stats.cache_path), name):
-                    return by_numba(types)
-            except OSError:  # The disk is full, or the files belong to someone else.
-                compiled._cache, _is_kept[compiled] = NullCache(), False
-        return by_numba(types)
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause the collector, which would scan the compiler's many objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager
@@ -162,14 +205,14 @@ def _target() -> str:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """numba sends its event only when the cache has missed."""
+    """Logs that a kernel is being compiled. numba sends its event only if the cache has missed."""
 
     def on_start(self, started: event.Event) -> None:
-        if (kept := _is_kept.get(started.data["dispatcher"])) is not None:
-            _log.debug(_FIRST_TIME if kept else _EVERY_TIME)
+        if isinstance(compiled := started.data["dispatcher"], _Kernel):
+            _log.debug(_FIRST_TIME if compiled.is_cached else _EVERY_TIME)
 
     def on_end(self, ended: event.Event) -> None:
-        """Only the wait needs explaining."""
+        """Log nothing, since only the wait needs explaining."""
 
 
 event.register("numba:compile", _Announcer())

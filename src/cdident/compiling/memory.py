@@ -1,5 +1,6 @@
 """Arrays of lanes, and the ways between lanes and NumPy's arrays. No bounds are checked."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -19,21 +20,25 @@ from cdident.compiling.lanes import (
     repeated,
     unpack,
 )
+from cdident.statespace.arrays import Array
 
 _INDEX, _MATRIX = types.int64, types.float64[:, ::1]
 
 
 def _zeros(_typing: Any, shape: Any, like: Any) -> Any:
-    """A new array of the given shape, for numbers of the same kind as `like`."""
+    """Make an array of zeros for numbers of the same type as `like`, which may be a float."""
     kind = types.Array(like, len(shape), "C")
+    is_float = isinstance(like, types.Float)
+    floats = 1 if is_float else like.width * (1 + like.derivatives)
+    alignment = 8 * (ROW_WIDTH if is_float else like.width)
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         sizes = cgutils.unpack_tuple(builder, values[0])
-        itemsize = context.get_constant(types.intp, 8 * like.width * (1 + like.derivatives))
+        itemsize = context.get_constant(types.intp, 8 * floats)
         strides = [itemsize]
         for size in reversed(sizes):
             strides.insert(0, builder.mul(strides[0], size))
-        meminfo = context.nrt.meminfo_alloc_aligned(builder, strides[0], 8 * like.width)
+        meminfo = context.nrt.meminfo_alloc_aligned(builder, strides[0], alignment)
         data = context.nrt.meminfo_data(builder, meminfo)
         cgutils.memset(builder, data, strides[0], 0)
         array = context.make_array(kind)(context, builder)
@@ -127,5 +132,6 @@ def _address(context: Any, builder: Any, array: Any, row: Any, column: Any) -> A
     return builder.bitcast(builder.gep(array.data, [offset]), ROW.vector.as_pointer())
 
 
-zeros, gather, load, store = map(intrinsic, (_zeros, _gather, _load, _store))
+zeros: Callable[[tuple[int, ...], Any], Array] = intrinsic(_zeros)
+gather, load, store = map(intrinsic, (_gather, _load, _store))
 load_at, store_at, with_lane = map(intrinsic, (_load_at, _store_at, _with_lane))

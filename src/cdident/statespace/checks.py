@@ -10,6 +10,8 @@ from cdident.errors import InputError
 from cdident.statespace.arrays import Array
 
 _SCALARS, _SEQUENCES = (float, complex), (list, tuple)
+# Arrays with so few entries in all are joined for a check, since the calls outlast the work.
+LARGEST_JOINED = 10_000
 
 
 def numbers(name: str, value: ArrayLike) -> Array:
@@ -36,7 +38,9 @@ def numbers(name: str, value: ArrayLike) -> Array:
 
 
 def all_finite(arrays: Collection[Array]) -> bool:
-    """At once, since for small arrays the calls take longer than the work."""
+    """Return whether every entry of the arrays is finite."""
+    if sum(array.size for array in arrays) > LARGEST_JOINED:
+        return all(np.isfinite(array).all() for array in arrays)
     entries = np.concatenate([*arrays, ()], axis=None)
     return bool(np.count_nonzero(np.isfinite(entries)) == len(entries))
 

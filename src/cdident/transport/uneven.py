@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cdident.compiling.lanes import padded_width
 from cdident.errors import NumericalError
 from cdident.statespace.arrays import Array
 from cdident.transport.kernels.march import march_by_digits
@@ -31,9 +32,9 @@ def uneven_states(A: Array, B: Array, lengths: Array, polynomials: Array, x0: Ar
     change = first = system.T / 2.0**doublings
     for order in range(SERIES, 1, -1):
         change = first + first @ change / order
-    changes = np.empty((DIGITS + 1, *system.shape))
+    changes = np.zeros((DIGITS + 1, len(system), padded_width(len(system))))
     for level in range(doublings + 1):
-        changes[max(level + DIGITS - doublings, 0)] = change
+        changes[max(level + DIGITS - doublings, 0), :, : len(system)] = change
         change = 2 * change + change @ change
     ticks = np.rint(lengths / longest * 2.0**DIGITS).astype(np.int64)
     stretch = (2.0**DIGITS / ticks.clip(1))[:, None] ** np.arange(terms)

@@ -3,10 +3,10 @@
 Indices that are sums are made unsigned, or numba would test each for being negative.
 """
 
-import numpy as np
 from numpy import uint64
 
-from cdident.compiling.jit import part, shared
+from cdident.compiling.jit import part
+from cdident.compiling.memory import zeros
 from cdident.filters.compiled.rows import padded, product
 from cdident.statespace.arrays import Array
 
@@ -14,9 +14,9 @@ PAD_FROM = 500  # multiplications; with fewer, padding costs more than it saves
 UNDERFLOW = 1e-150  # the square of anything less is subnormal, and very slow
 
 
-@shared
+@part
 def times(a: Array, b: Array) -> Array:
-    out = np.empty((len(a), b.shape[1]))
+    out = zeros((len(a), b.shape[1]), 0.0)
     if len(a) * b.size >= PAD_FROM:
         wide, result = padded(len(b), b.shape[1]), padded(len(a), b.shape[1])
         put(wide, 0, 0, b)
@@ -32,26 +32,26 @@ def times(a: Array, b: Array) -> Array:
     return out
 
 
-@shared
+@part
 def transposed(a: Array) -> Array:
-    out = np.empty((a.shape[1], a.shape[0]))
+    out = zeros((a.shape[1], a.shape[0]), 0.0)
     for i in range(a.shape[0]):
         for j in range(a.shape[1]):
             out[j, i] = a[i, j]
     return out
 
 
-@shared
+@part
 def gram(a: Array) -> Array:
     return times(transposed(a), a)
 
 
-@shared
+@part
 def sandwich(A: Array, C: Array) -> Array:
     return times(transposed(A), times(C, A))
 
 
-@shared
+@part
 def add(out: Array, weight: float, a: Array) -> None:
     """out += weight a."""
     for i in range(a.shape[0]):
@@ -78,12 +78,12 @@ def get(array: Array, row: int, column: int, block: Array) -> None:
 
 @part
 def block(array: Array, row: int, column: int, height: int, width: int) -> Array:
-    out = np.empty((height, width))
+    out = zeros((height, width), 0.0)
     get(array, row, column, out)
     return out
 
 
-@shared
+@part
 def whiten(rows: Array, root: Array) -> None:
     """rows = rows root^-1, for an upper-triangular root."""
     for i in range(rows.shape[0]):

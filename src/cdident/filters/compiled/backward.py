@@ -6,9 +6,8 @@ standardised innovation e_k and a c_k that no measurement depends on. So the mea
 root W of its covariance pass backwards through `links`, whatever is singular.
 """
 
-import numpy as np
-
 from cdident.compiling.jit import kernel
+from cdident.compiling.memory import zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import get, put
 from cdident.filters.compiled.forward import TEST_EVERY, Trace
@@ -35,8 +34,8 @@ def sweep_back(
     mean, _, standardised, slots, _, _, factors, all_links = trace
     (n, c), m = outputs.shape, standardised.shape[1]
     height = all_links.shape[1] - m
-    array, v, root = padded(height, n), np.empty(height), padded(n, n)
-    known, row, columns, seen = np.empty((1, m + n)), padded(1, n), padded(n, c), padded(n, c)
+    array, v, root = padded(height, n), zeros((height,), 0.0), padded(n, n)
+    known, row, columns, seen = zeros((1, m + n), 0.0), padded(1, n), padded(n, c), padded(n, c)
     put(columns, 0, 0, outputs)
     steady, stretch_start, next_test = False, stop, stop
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.compiling.jit import kernel, part, shared
+from cdident.compiling.jit import kernel, part
 from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.memory import zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import add, put, sandwich, times
 from cdident.filters.compiled.forward import FINE, OVERFLOW, SINGULAR, least_deviations
@@ -48,8 +49,8 @@ def sweep_diffuse(
     d, mean, width = height - n - 1, n + m, -(-(n + m) // ROW_WIDTH) * ROW_WIDTH
     belief, work = padded(height, count * width), padded(height + q + m, count * width)
     add_stack(belief, 0, 0, rows)
-    gain, v, least = padded(1, count * width), np.empty(len(work)), np.zeros(m)
-    joint, k = np.zeros((len(system.with_remainder), n + m, n + m)), 0
+    gain, v, least = padded(1, count * width), zeros((len(work),), 0.0), zeros((m,), 0.0)
+    joint, k = zeros((len(system.with_remainder), n + m, n + m), 0.0), 0
     step, regime, sensing = StepStacks(work, work, work, work), system.regime, system.sensing
     while d and k < K:
         if interrupted(k, count * (n + m) ** 3):
@@ -125,9 +126,9 @@ def sweep_diffuse(
     return FINE, k, d
 
 
-@shared
+@part
 def _sizes(stack: Array, height: int, length: int) -> Array:
-    sizes = np.empty((height, length))
+    sizes = zeros((height, length), 0.0)
     for i in range(height):
         for j in range(length):
             sizes[i, j] = abs(stack[i, j])
@@ -218,7 +219,7 @@ def _eliminate(work: Array, joint: Array, j: int, gain: Array, width: int) -> No
             add_row(work, i, first, -work[i, first + j], gain, 0, 0, width)
         add_row(work, i, 0, -work[i, j], gain, 0, 0, gain.shape[1])
     for at in range(len(joint)):
-        closed = np.zeros(joint.shape[1:])
+        closed = zeros(joint.shape[1:], 0.0)
         for c in range(len(closed)):
             closed[c, c] = 1.0
             closed[j, c] -= gain[0, c]
@@ -232,7 +233,7 @@ def _predict_remainder(E: Array, system: SystemDerivatives, k: int, joint: Array
     for at, i in enumerate(system.with_remainder):
         ahead = sandwich(system.Ft[a % len(system.Ft), 0], E[i])
         add(ahead, 1.0, system.E_Q[a % len(system.E_Q), i])
-        n, seen = len(ahead), np.zeros((len(ahead), joint.shape[1]))
+        n, seen = len(ahead), zeros((len(ahead), joint.shape[1]), 0.0)
         put(seen, 0, n, system.Ht[b % len(system.Ht), 0])
         for c in range(n):
             seen[c, c] = 1.0

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.compiling.jit import kernel, part, shared
+from cdident.compiling.jit import kernel, part
+from cdident.compiling.memory import zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import add, block, gram, put, sandwich, times, transposed
 from cdident.filters.compiled.forward import FINE, OVERFLOW, SINGULAR, next_scale
@@ -42,7 +43,7 @@ def sweep_form(
     """From x (1, n). Returns a status, the row reached, and the sum of ln det S + nu' S^-1 nu."""
     regime, Ft, Bt, root_Q, sensing, Ht, root_R = system
     (K, m), n, total = z.shape, len(spread), 0.0
-    share, least, margins = 4 * (n + m) * EPS, np.zeros(m), np.empty(m)
+    share, least, margins = 4 * (n + m) * EPS, zeros((m,), 0.0), zeros((m,), 0.0)
     for k in range(K):
         if interrupted(k, 10 * (n + m) ** 3):
             reraise()
@@ -104,7 +105,7 @@ def _correct_conventional(
 def _inverted(S: Array) -> tuple[Array, float, float]:
     """By Gauss and Jordan, with the sign and the logarithm of the determinant."""
     m, sign, log_det = len(S), 1.0, 0.0
-    both = np.zeros((m, 2 * m))
+    both = zeros((m, 2 * m), 0.0)
     put(both, 0, 0, S)
     for j in range(m):
         both[j, m + j] = 1.0
@@ -130,7 +131,7 @@ def _correct_svd(
 ) -> tuple[Array, Array, float]:
     """The same, with the sensors first put in like units, which is exact in powers of 2."""
     seen, root_R, nu, cost = times(spread, Ht), root_R.copy(), nu.copy(), 0.0
-    units = np.empty(len(margins))
+    units = zeros((len(margins),), 0.0)
     for j in range(len(units)):
         largest = 0.0
         for array in (seen, root_R):
@@ -157,14 +158,14 @@ def _correct_svd(
     return _decomposed(spread, times(root_R, Kt)), S, cost + _inner(standardised, 0, 0)
 
 
-@shared
+@part
 def _decomposed(upper: Array, lower: Array) -> Array:
     """D^(1/2) Theta' of the stacked blocks: a triangle, whose rows rotations make orthogonal."""
     n, height = len(upper), len(upper) + len(lower)
     A = padded(height, n)
     put(A, 0, 0, upper)
     put(A, n, 0, lower)
-    reflect(A, 0, n, height, np.empty(height))
+    reflect(A, 0, n, height, zeros((height,), 0.0))
     rows = block(A, 0, 0, n, n)
     for _ in range(MOST_SWEEPS):
         rotations = 0

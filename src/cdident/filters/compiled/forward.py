@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from cdident.compiling.arithmetic import plus
 from cdident.compiling.jit import hot, kernel, part
-from cdident.compiling.lanes import ROW_WIDTH
-from cdident.compiling.memory import load_at, store_at
+from cdident.compiling.lanes import ROW_WIDTH, plus
+from cdident.compiling.memory import load_at, store_at, zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled.algebra import UNDERFLOW, get, put, times
 from cdident.filters.compiled.rows import copy_rows, padded, product, triangularise
@@ -57,9 +56,14 @@ def sweep(
     linked, recorded = n if len(links) else 0, len(mean) > 0
     width = n + m + linked
     F, noise, sensor_noise = padded(n, width), padded(q, width), padded(m, width)
-    A, U, v = padded(n + max(q, m), width), padded(n, n), np.empty(n + q + m)
+    A, U, v = padded(n + max(q, m), width), padded(n, n), zeros((n + q + m,), 0.0)
     FB, x, y = padded(n + u.shape[1], n + m), padded(1, n + u.shape[1]), padded(1, n + m)
-    e, pivots, reciprocals, least = np.empty(m), np.zeros(m), np.empty(m), np.zeros(m)
+    e, pivots, reciprocals, least = (
+        zeros((m,), 0.0),
+        zeros((m,), 0.0),
+        zeros((m,), 0.0),
+        zeros((m,), 0.0),
+    )
     put(U, 0, 0, U0)
     put(x, 0, 0, x0)
     total, determinant, slot, k = 0.0, 1.0, -1, start
@@ -77,8 +81,9 @@ def sweep(
             H = Ht[b % len(Ht)]
             _with_readings(F, 0, Ft[a % len(Ft)], H)
             _with_readings(FB, n, Bt[a % len(Bt)], H)
-            _with_readings(noise, 0, root_Q[a % len(root_Q)], H)
             copy_rows(F, 0, n, FB, 0)
+            if k == start or len(root_Q) > 1 or len(Ht) > 1:
+                _with_readings(noise, 0, root_Q[a % len(root_Q)], H)
             put(sensor_noise, 0, n, root_R[b % len(root_R)])
 
         if not steady:
@@ -215,8 +220,10 @@ def next_scale(scales: Array, Ft: Array, i: int, deviation: float, share: float)
 @part
 def least_deviations(A: Array, F: Array, Ht: Array, scales: Array, least: Array) -> None:
     """`next_scales` and `least_deviations` of filters/noiseless.py, in place."""
-    (n, m), before = Ht.shape, scales.copy()
-    share = 4 * (n + m) * EPS
+    n, m = Ht.shape
+    share, before = 4 * (n + m) * EPS, zeros((n,), 0.0)
+    for i in range(n):
+        before[i] = scales[i]
     for i in range(n):
         squares = 0.0
         for row in range(n):

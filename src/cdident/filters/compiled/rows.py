@@ -3,10 +3,9 @@
 import numpy as np
 from numpy import uint64
 
-from cdident.compiling.arithmetic import plus
 from cdident.compiling.jit import hot, part
-from cdident.compiling.lanes import ROW_WIDTH
-from cdident.compiling.memory import load_at, store_at, with_lane
+from cdident.compiling.lanes import ROW_WIDTH, plus
+from cdident.compiling.memory import load_at, store_at, with_lane, zeros
 from cdident.statespace.arrays import Array
 
 SMALLEST_SQUARE = 1e-300
@@ -15,10 +14,7 @@ SMALLEST_SQUARE = 1e-300
 @part
 def padded(height: int, width: int) -> Array:
     """Zeros, at least so wide, with every row on a cache line."""
-    width = -(-width // ROW_WIDTH) * ROW_WIDTH
-    memory = np.zeros(height * width + ROW_WIDTH)
-    skip = -(int(memory.ctypes.data) // 8) % ROW_WIDTH
-    return memory[skip : skip + height * width].reshape(height, width)
+    return zeros((height, -(-width // ROW_WIDTH) * ROW_WIDTH), 0.0)
 
 
 @hot

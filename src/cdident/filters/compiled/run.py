@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.lanes import padded_width
 from cdident.filters.compiled.backward import sweep_back
 from cdident.filters.compiled.forward import FINE, SINGULAR, Trace, sweep
 from cdident.filters.compiled.system import System, system_of
@@ -69,7 +69,7 @@ class _ForwardPass:
     def __init__(self, model: StateSpace, z: Array, u: Array, start: Position) -> None:
         (K, m), n, system = z.shape, model.n, system_of(model, np.isnan(z))
         height = m + n + system.root_Q.shape[1]
-        width = -(-n // ROW_WIDTH) * ROW_WIDTH
+        width = padded_width(n)
         slots = min(K, max(SMOOTHER_BYTES // (8 * width * (height + n)), int(np.sqrt(K))))
         self.trace = trace_for(K, n, m)._replace(
             U=np.zeros((slots, n, width)), links=np.zeros((slots, height, width))

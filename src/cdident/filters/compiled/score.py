@@ -5,6 +5,7 @@ from numpy import uint64
 
 from cdident.compiling.jit import hot, kernel, part
 from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.memory import zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.compiled import tangent
 from cdident.filters.compiled.algebra import UNDERFLOW, get
@@ -51,10 +52,10 @@ def sweep_derivatives(
     U, A = padded(n, whole), padded(n + q + m, whole)
     add_stack(x, 0, 0, x0)
     add_stack(U, 0, 0, U0)
-    S, e, v = np.zeros((count, m, m)), np.zeros(m), np.empty(n + q + m + rows)
+    S, e, v = zeros((count, m, m), 0.0), zeros((m,), 0.0), zeros((n + q + m + rows,), 0.0)
     # Each parameter has a column in these. The sums are laid out as the totals are.
     sums, from_S, J, dS = padded(count, p), padded(count, p), padded(m, p), padded(m * m, p)
-    step, filled, pivots, settled = StepStacks(x, x, x, x), rows, np.zeros(m), False
+    step, filled, pivots, settled = StepStacks(x, x, x, x), rows, zeros((m,), 0.0), False
 
     for k in range(K):
         if interrupted(k, whole * (n + m) * (rows if steady else rows + n + m)):

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from numpy import uint64
 
-from cdident.compiling.arithmetic import plus
-from cdident.compiling.jit import hot, shared
-from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.jit import hot, part
+from cdident.compiling.lanes import ROW_WIDTH, plus
 from cdident.compiling.memory import load_at, store_at
 from cdident.filters.compiled.rows import copy_rows, padded
 from cdident.statespace.arrays import Array
@@ -43,7 +42,7 @@ class StepStacks(NamedTuple):
     noise: Array  # N(0, I), for Q and then for R
 
 
-@shared
+@part
 def step_stacks(system: SystemDerivatives, k: int, width: int) -> StepStacks:
     _, Ft, Bt, root_Q, _, _, Ht, Dt, root_R, _, _, _ = system
     a, b, (_, count, n, m) = system.regime[k], system.sensing[k], Ht.shape
@@ -64,7 +63,7 @@ def step_stacks(system: SystemDerivatives, k: int, width: int) -> StepStacks:
     return StepStacks(state, H, both[n : n + r], both[n + r :])
 
 
-@shared
+@part
 def add_stack(stack: Array, row: int, column: int, matrices: Array) -> None:
     """Add matrices (1 + p, ...) whose corner goes to (row, column)."""
     count, height, length = matrices.shape
@@ -75,7 +74,7 @@ def add_stack(stack: Array, row: int, column: int, matrices: Array) -> None:
                 stack[uint64(row + j), first + uint64(c)] += matrices[i, j, c]
 
 
-@shared
+@part
 def product_rule(a: Array, b: Array, out: Array, width: int) -> None:
     """out[:len(a)] = a b, of the first len(b) columns of a. A constant b may be its value alone."""
     last, first = len(a) - 1, 0

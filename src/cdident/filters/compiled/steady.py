@@ -8,7 +8,8 @@ runs to the end of the record, not of the stretch: a mode that is held still wou
 
 import numpy as np
 
-from cdident.compiling.jit import part, shared
+from cdident.compiling.jit import part
+from cdident.compiling.memory import zeros
 from cdident.filters.compiled.algebra import add, block, gram, put, sandwich, times, whiten
 from cdident.statespace.arrays import Array
 
@@ -17,7 +18,7 @@ EPS = float(np.finfo(float).eps)
 SHORTEST_STRETCH = 16  # steps; fewer do not repay the test
 
 
-@shared
+@part
 def drift_is_negligible(change: Array, A: Array, view: Array, steps: int) -> bool:
     """Whether view' (change + A' change A + ...) view stays negligible for so many steps."""
     total, covered = change, 1
@@ -43,7 +44,7 @@ def filter_is_steady(
     The smoother needs U itself to repeat too.
     """
     n = len(U0)
-    change, view = gram(block(A, m, 0, n, n)), np.zeros((n, n + m))
+    change, view = gram(block(A, m, 0, n, n)), zeros((n, n + m), 0.0)
     add(change, -1.0, gram(block(before, 0, 0, n, n)))
     for j in range(n):
         # A variance that dies away is finished once it is round-off beside the prior's.
@@ -71,7 +72,7 @@ def filter_is_steady(
 def smoother_is_steady(before: Array, W: Array, links: Array, steps: int) -> bool:
     """Whether W'W stays put, relative to its diagonal. W and `links` are the corners of these."""
     n = len(before)
-    change, view = gram(block(W, 0, 0, n, n)), np.zeros((n, n))
+    change, view = gram(block(W, 0, 0, n, n)), zeros((n, n), 0.0)
     for i in range(n):
         view[i, i] = 1 / np.sqrt(change[i, i]) if change[i, i] > 0 else 0.0
     add(change, -1.0, gram(before))

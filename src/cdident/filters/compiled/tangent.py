@@ -8,10 +8,10 @@ The work array A is that of forward.py, as a stack. A step leaves T K' and T dK'
 rows, and U below them. S (1 + p, m, m) gets the root T of S, and then T^-T dS T^-1.
 """
 
-import numpy as np
 from numpy import uint64
 
-from cdident.compiling.jit import hot, part, shared
+from cdident.compiling.jit import hot, part
+from cdident.compiling.memory import zeros
 from cdident.filters.compiled.algebra import add, block, put, sandwich, times, transposed, whiten
 from cdident.filters.compiled.rows import copy_rows, triangularise
 from cdident.filters.compiled.stacks import StepStacks, SystemDerivatives, add_row, product_rule
@@ -52,7 +52,7 @@ def advance(U: Array, step: StepStacks, A: Array, S: Array, v: Array, width: int
                 S[i, row, j] = S[i, j, row] = S[i, row, j] + S[i, j, row]
 
 
-@shared
+@part
 def reflect(A: Array, column: int, count: int, height: int, v: Array) -> None:
     triangularise(A, column, count, height, height, v)
 
@@ -64,7 +64,7 @@ def carry_remainder(E: Array, system: SystemDerivatives, k: int, A: Array, S: Ar
     Ft, E_Q = system.Ft[a % len(system.Ft), 0], system.E_Q[a % len(system.E_Q)]
     Ht, E_R = system.Ht[b % len(system.Ht), 0], system.E_R[b % len(system.E_R)]
     n, m = Ht.shape
-    gain, inverse, closed = block(A, 0, 0, m, n), np.zeros((m, m)), np.zeros((n, n))
+    gain, inverse, closed = block(A, 0, 0, m, n), zeros((m, m), 0.0), zeros((n, n), 0.0)
     for j in range(m):
         inverse[j, j] = 1.0
     for j in range(n):

@@ -10,12 +10,27 @@ from cdident.statespace.model import Step
 # With more states, the products of n x n matrices take nearly all the time, so needless ones are
 # left out. Smaller models keep the printed order of the operations, whose round-off is under study.
 MANY_STATES = 64
+# A symmetric product is taken in so many blocks of rows. More would be too thin for BLAS.
+BLOCKS = 3
 
 
 def predict(P: Array, step: Step) -> Array:
     F, G, Q = step.F, step.G, step.Q
-    skip_G = len(P) > MANY_STATES and np.array_equal(G, np.eye(len(P)))
-    return np.asarray(F @ P @ F.T + (Q if skip_G else G @ Q @ G.T))
+    if len(P) <= MANY_STATES:
+        return np.asarray(F @ P @ F.T + G @ Q @ G.T)
+    P = _symmetric_product(F @ P, F)
+    P += Q if np.array_equal(G, np.eye(len(P), dtype=bool)) else G @ Q @ G.T
+    return P
+
+
+def _symmetric_product(A: Array, B: Array) -> Array:
+    """Compute A B', which is known to be symmetric, from the blocks on and above its diagonal."""
+    product, rows = np.empty_like(A), -(-len(A) // BLOCKS)
+    for first in range(0, len(A), rows):
+        last = first + rows
+        np.matmul(A[first:last], B[first:].T, out=product[first:last, first:])
+        product[last:, first:last] = product[first:last, last:].T
+    return product
 
 
 def correct(P: Array, H: Array, R: Array, nu: Array) -> Correction:

@@ -1,8 +1,9 @@
 """Stepping a linear system through time."""
 
-import numpy as np
-
-from cdident.compiling.jit import kernel
+from cdident.compiling.jit import hot, kernel
+from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.memory import load_at, store_at, zeros
+from cdident.compiling.signals import interrupted, reraise
 from cdident.statespace.arrays import Array
 
 # A decaying state would end in subnormal numbers, which are very slow.
@@ -13,8 +14,11 @@ TINY = 1e-150
 def march(F: Array, G: Array, regime: Array, u: Array, x0: Array) -> Array:
     """The states (K, n) of x_k = F[r] x_{k-1} + G[r] u[k], where r = regime[k]."""
     n, x = len(x0), x0
-    states = np.empty((len(regime), n))
+    states = zeros((len(regime), n), 0.0)
     for k in range(len(regime)):
+        if interrupted(k, n * (n + u.shape[1])):
+            reraise()
+            return zeros((0, n), 0.0)
         r = regime[k]
         # Four sums at once, since each addition has to wait for the one before.
         for a in range(0, n, 4):
@@ -34,23 +38,36 @@ def march(F: Array, G: Array, regime: Array, u: Array, x0: Array) -> Array:
 
 @kernel
 def march_by_digits(changes: Array, ticks: Array, u: Array, x0: Array) -> Array:
-    """The states (K, n) after steps of `ticks` (K,), each taken as its binary digits.
+    """Compute the states (K, n) after steps of `ticks` (K,), each taken as its binary digits.
 
-    A step of 2^d ticks adds x `changes[d]` to the row x, which is the state and then u[k].
+    A step of 2^d ticks adds x `changes[d]` to the row x, which is the state and then u[k]. The rows
+    of `changes` must be padded with zeros to a multiple of ROW_WIDTH.
     """
-    n, size = len(x0), changes.shape[1]
-    states, x, change = np.empty((len(ticks), n)), np.empty(size), np.empty(size)
-    x[:n] = x0
+    n, (digits, size, width) = len(x0), changes.shape
+    states, x, change = zeros((len(ticks), n), 0.0), zeros((1, width), 0.0), zeros((1, width), 0.0)
+    for i in range(n):
+        x[0, i] = x0[i]
     for k in range(len(ticks)):
-        x[n:] = u[k]
-        for digit in range(len(changes)):
+        if interrupted(k, changes.size):
+            reraise()
+            return zeros((0, n), 0.0)
+        for i in range(n, size):
+            x[0, i] = u[k, i - n]
+        for digit in range(digits):
             if (ticks[k] >> digit) & 1:
-                change[:] = 0.0
-                for j in range(size):
-                    row, weight = changes[digit, j], x[j]
-                    for i in range(size):
-                        change[i] += weight * row[i]
-                x += change
+                _add_product(x, changes[digit], change)
         for i in range(n):
-            x[i] = states[k, i] = 0.0 if abs(x[i]) < TINY else x[i]
+            x[0, i] = states[k, i] = 0.0 if abs(x[0, i]) < TINY else x[0, i]
     return states
+
+
+@hot
+def _add_product(x: Array, matrix: Array, scratch: Array) -> None:
+    """Replace the row x by x + x matrix."""
+    for c in range(0, x.shape[1], ROW_WIDTH):
+        total = x[0, 0] * load_at(matrix, 0, c)
+        for j in range(1, len(matrix)):
+            total += x[0, j] * load_at(matrix, j, c)
+        store_at(scratch, 0, c, total)
+    for c in range(0, x.shape[1], ROW_WIDTH):
+        store_at(x, 0, c, load_at(x, 0, c) + load_at(scratch, 0, c))

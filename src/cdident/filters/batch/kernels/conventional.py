@@ -1,7 +1,7 @@
 """The conventional filter at its fastest: one triangle of P, one sensor at a time."""
 
-from cdident.compiling.arithmetic import present, where
 from cdident.compiling.jit import inlined, kernel
+from cdident.compiling.lanes import present, where
 from cdident.compiling.memory import gather, load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from cdident.compiling.arithmetic import sqrt
 from cdident.compiling.jit import part
-from cdident.compiling.lanes import Lanes
+from cdident.compiling.lanes import Lanes, sqrt
 from cdident.compiling.memory import load, zeros
 from cdident.filters.batch.kernels.sparse import Sparse
 from cdident.statespace.arrays import Array
@@ -37,7 +36,7 @@ def evaluate(terms: Array, theta: Array) -> Array:
         values[e] = terms[e, 0]
         for i in range(terms.shape[1] - 1):
             values[e] += load(theta[i]) * terms[e, 1 + i]
-    return values  # type: ignore[no-any-return]
+    return values
 
 
 @part
@@ -66,7 +65,7 @@ def covariance(C: Array, variances: Array, like: Lanes) -> Array:
             if C[i, e] != 0:
                 for j in range(len(C)):
                     P[i, j] += variances[e] * (C[i, e] * C[j, e])
-    return P  # type: ignore[no-any-return]
+    return P
 
 
 @part
@@ -76,4 +75,4 @@ def root(C: Array, variances: Array, rows: int, like: Lanes) -> Array:
     for e in range(len(variances)):
         for i in range(len(C)):
             A[e, i] = sqrt(variances[e]) * C[i, e]
-    return A  # type: ignore[no-any-return]
+    return A

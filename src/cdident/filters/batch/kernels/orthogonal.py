@@ -1,8 +1,7 @@
 """Orthogonal transformations from the left. They change a pre-array A but not A'A."""
 
-from cdident.compiling.arithmetic import anywhere, sqrt, where
 from cdident.compiling.jit import inlined, part
-from cdident.compiling.lanes import Lanes
+from cdident.compiling.lanes import Lanes, anywhere, sqrt, where
 from cdident.statespace.arrays import Array
 
 MAX_SWEEPS = 40

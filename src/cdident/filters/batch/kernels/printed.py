@@ -1,8 +1,7 @@
 """Algorithm 2.2 line by line. Its round-off is under study, so nothing here guards against it."""
 
-from cdident.compiling.arithmetic import where
 from cdident.compiling.jit import kernel, part
-from cdident.compiling.lanes import Lanes
+from cdident.compiling.lanes import Lanes, where
 from cdident.compiling.memory import load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition

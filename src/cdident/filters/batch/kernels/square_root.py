@@ -1,7 +1,7 @@
 """The square-root filter, P = S'S, with one Householder reflection for each sensor."""
 
-from cdident.compiling.arithmetic import present, sqrt, where
 from cdident.compiling.jit import kernel
+from cdident.compiling.lanes import present, sqrt, where
 from cdident.compiling.memory import gather, load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition

@@ -1,8 +1,7 @@
 """The steps that several filters share."""
 
-from cdident.compiling.arithmetic import present, where
 from cdident.compiling.jit import inlined
-from cdident.compiling.lanes import BATCH_WIDTH
+from cdident.compiling.lanes import BATCH_WIDTH, present, where
 from cdident.compiling.memory import gather
 from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row
 from cdident.statespace.arrays import Array

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from cdident.compiling.arithmetic import exponent, log, mantissa, where
 from cdident.compiling.jit import inlined
-from cdident.compiling.lanes import Lanes
+from cdident.compiling.lanes import Lanes, exponent, log, mantissa, where
 from cdident.compiling.memory import zeros
 
 LOG_2 = math.log(2)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cdident.compiling.arithmetic import sqrt, where
 from cdident.compiling.jit import inlined, kernel
+from cdident.compiling.lanes import sqrt, where
 from cdident.compiling.memory import load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition

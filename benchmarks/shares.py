@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 from unittest.mock import patch
 
-from cdident.filters.batch.blocks import KERNELS
+from cdident.filters.batch.layout import KERNELS
 
 REPEATS = 3
 

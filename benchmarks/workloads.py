@@ -11,11 +11,10 @@ from cdident.estimation.optimisers.settings import Local
 from cdident.filters.batch.likelihood import neg_log_likelihoods
 from cdident.io.problem import load_problem
 from cdident.problem.problem import Problem
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
+from cdident.statespace.parametric import AffineModel
 from cdident.statespace.simulate import simulate
-from cdident.transport.explicit import explicit_model
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs, explicit_model
 
 PROBLEMS = Path(__file__).parent.parent / "config" / "problems"
 BATCH = 200

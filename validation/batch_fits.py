@@ -20,8 +20,7 @@ from cdident.estimation.many import fit_many
 from cdident.filters.score import score
 from cdident.io.problem import load_problem
 from cdident.statespace.derivatives import linearise
-from cdident.transport.explicit import explicit_model, solve_explicit
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs, explicit_model, solve_explicit
 
 PROBLEMS = Path(__file__).parent.parent / "config" / "problems"
 REPLICATES, BOX, TRUTH = 200, [(0, 5), (0, 5)], np.array([2.0, 1.0])

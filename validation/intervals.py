@@ -14,8 +14,7 @@ from cdident.estimation.intervals import standard_errors
 from cdident.estimation.likelihood import fit
 from cdident.io.problem import load_problem
 from cdident.statespace.simulate import simulate
-from cdident.transport.explicit import explicit_model
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs, explicit_model
 
 PROBLEMS = Path(__file__).parents[1] / "config" / "problems"
 REPLICATES = 500

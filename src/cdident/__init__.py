@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cdident.estimation.forecast import forecast as forecast
     from cdident.estimation.imbedding import invariant_imbedding as invariant_imbedding
     from cdident.estimation.information import fisher_information as fisher_information
+    from cdident.estimation.likelihood import Trial as Trial
     from cdident.estimation.likelihood import fit as fit
     from cdident.estimation.many import fit_many as fit_many
     from cdident.estimation.optimisers.settings import Annealing as Annealing
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from cdident.estimation.optimisers.settings import Genetic as Genetic
     from cdident.estimation.optimisers.settings import Local as Local
     from cdident.estimation.quasilinearization import quasilinearization as quasilinearization
-    from cdident.estimation.trials import Trial as Trial
     from cdident.field.boundary.recover import recover_boundaries as recover_boundaries
     from cdident.field.design.design import design_experiment as design_experiment
     from cdident.field.fit.fit import fit_transport as fit_transport
@@ -32,11 +32,11 @@ if TYPE_CHECKING:
     from cdident.field.model.component import Parameter as Parameter
     from cdident.field.synthetic import simulate_record as simulate_record
     from cdident.filters.batch.likelihood import neg_log_likelihoods as neg_log_likelihoods
-    from cdident.filters.disturbances import smooth_disturbances as smooth_disturbances
     from cdident.filters.kalman import kalman_filter as kalman_filter
     from cdident.filters.kalman import neg_log_likelihood as neg_log_likelihood
     from cdident.filters.online import OnlineFilter as OnlineFilter
     from cdident.filters.smoother import smooth as smooth
+    from cdident.filters.smoother import smooth_disturbances as smooth_disturbances
     from cdident.filters.smoother import smooth_outputs as smooth_outputs
     from cdident.filters.unknown_input.estimate import estimate_inputs as estimate_inputs
     from cdident.filters.unknown_input.online import OnlineInputFilter as OnlineInputFilter
@@ -49,19 +49,19 @@ if TYPE_CHECKING:
     from cdident.problem.reading import ReadOptions as ReadOptions
     from cdident.provenance.recording import recorded as recorded
     from cdident.render.pages.results import write_results as write_results
-    from cdident.statespace.affine import AffineModel as AffineModel
-    from cdident.statespace.discretise import discretise as discretise
+    from cdident.statespace.continuous import discretise as discretise
     from cdident.statespace.matlab import matlab_normals as matlab_normals
     from cdident.statespace.model import StateSpace as StateSpace
+    from cdident.statespace.parametric import AffineModel as AffineModel
     from cdident.statespace.simulate import simulate as simulate
     from cdident.statespace.structure import is_controllable as is_controllable
     from cdident.statespace.structure import is_observable as is_observable
     from cdident.studies.campaign import fit_probes as fit_probes
+    from cdident.transport.differences import boundary_inputs as boundary_inputs
+    from cdident.transport.differences import explicit_model as explicit_model
     from cdident.transport.differences import scheme_model as scheme_model
+    from cdident.transport.differences import solve_explicit as solve_explicit
     from cdident.transport.differences import solve_scheme as solve_scheme
-    from cdident.transport.explicit import explicit_model as explicit_model
-    from cdident.transport.explicit import solve_explicit as solve_explicit
-    from cdident.transport.grid import boundary_inputs as boundary_inputs
 
 # The imports above are the one list of the public names, for type checkers and at run time.
 __all__ = sorted(_lazy.public_names(_Path(__file__)))

@@ -11,9 +11,9 @@ import pytest
 
 import cdident as cd
 from cdident.compiling.signals import interrupted
-from cdident.filters.batch.parts import in_parts, stop_if_abandoned
-from cdident.filters.compiled.run import Position, run_filter, trace_for
-from cdident.transport.kernels.march import march, march_by_digits
+from cdident.filters.batch.threads import in_parts, stop_if_abandoned
+from cdident.filters.compiled.run import FilterState, run_filter, trace_for
+from cdident.transport.march import march, march_by_digits
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 
@@ -50,7 +50,7 @@ def test_a_pass_stops_early_with_the_handlers_exception_and_frees_its_arrays():
     def filter_in_part():
         trace = trace_for(K, n, 1)
         trace.slot[:] = -1
-        start = Position.at_prior(model)
+        start = FilterState.at_prior(model)
         interrupt(lambda: run_filter(model, z, u, start, trace), once=lambda: trace.slot[0] == 0)
         return np.count_nonzero(trace.slot >= 0)
 

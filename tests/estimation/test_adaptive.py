@@ -1,18 +1,18 @@
 import numpy as np
 
-from cdident.estimation.adaptive import Kicks, adapted
+from cdident.estimation.adaptive import ProcessNoise, adapted
 
 K = 300
 
 
-def weights_for(kicks, noise=0.3):
+def weights_for(increments, noise=0.3):
     """Each kick is read directly, so its smoother is a closed form."""
-    z = kicks + noise * np.random.default_rng(1).standard_normal(K)
+    z = increments + noise * np.random.default_rng(1).standard_normal(K)
 
     def smooth(weights):
         total = weights + noise**2
         cost = np.sum(z**2 / total + np.log(total)) / 2
-        return Kicks(np.sqrt(weights) * z / total, noise**2 / total, cost)
+        return ProcessNoise(np.sqrt(weights) * z / total, noise**2 / total, cost)
 
     return adapted(smooth, K, width=1).weights
 

@@ -10,8 +10,7 @@ from support.example_2_2 import INPUTS, TRUTH, example, measurements
 
 from cdident.errors import InputError, NumericalError
 from cdident.estimation.diagnostics import innovation_tests
-from cdident.estimation.likelihood import fit
-from cdident.estimation.trials import Trial
+from cdident.estimation.likelihood import Trial, fit
 from cdident.filters.kalman import neg_log_likelihood
 from cdident.statespace.model import StateSpace
 from cdident.statespace.simulate import simulate

@@ -7,8 +7,8 @@ from cdident.errors import InputError
 from cdident.estimation.many import fit_many
 from cdident.estimation.optimisers.settings import Annealing, Genetic, Local
 from cdident.filters.kalman import neg_log_likelihood
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.model import StateSpace
+from cdident.statespace.parametric import AffineModel
 
 BOX = [(0, 5), (0, 5)]
 WHITE = StateSpace(F=0, H=0, R=0, x0=0, P0=0)

@@ -3,8 +3,7 @@ import pytest
 
 from cdident.estimation.intervals import Z95, Estimate
 from cdident.estimation.profile import profiled
-from cdident.estimation.terms import Terms
-from cdident.estimation.unknowns import Unknown, maximise_likelihood
+from cdident.estimation.unknowns import Terms, Unknown, maximise_likelihood
 
 
 def interval(errors):

@@ -5,9 +5,7 @@ from support.waves import PAIRS_OF_ENDS, SCHEMES, exact, wave
 
 from cdident.errors import InputError
 from cdident.field.boundary.filtered import driven_by_ends, filter_boundaries
-from cdident.transport.differences import solve_scheme
-from cdident.transport.explicit import solve_explicit
-from cdident.transport.grid import boundary_values
+from cdident.transport.differences import boundary_values, solve_explicit, solve_scheme
 
 
 @pytest.mark.parametrize("method", ["sqrt", "unbiased", "mvu"])

@@ -14,9 +14,12 @@ from cdident.field.boundary.recover import recover_boundaries
 from cdident.field.boundary.smoothed import smooth
 from cdident.field.setup import planned_setup
 from cdident.problem.problem import Problem
-from cdident.transport.differences import scheme_model
-from cdident.transport.explicit import solve_explicit
-from cdident.transport.grid import boundary_values, input_weights
+from cdident.transport.differences import (
+    boundary_values,
+    input_weights,
+    scheme_model,
+    solve_explicit,
+)
 
 V, ALPHA = 0.3, 0.06
 

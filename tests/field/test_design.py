@@ -11,7 +11,7 @@ from cdident.field.design.design import design_experiment
 from cdident.field.design.layout import given_layout
 from cdident.field.synthetic import true_readings
 from cdident.problem.problem import Problem
-from cdident.transport.explicit import explicit_model
+from cdident.transport.differences import explicit_model
 
 COLUMN = {
     "equation": {"v": 1, "alpha": 0.1},

@@ -6,12 +6,12 @@ from support.joint_gaussian import JointGaussian, random_case
 from support.replicates import replicates
 
 from cdident.errors import InputError
-from cdident.filters.batch import criterion
+from cdident.filters.batch import likelihood
 from cdident.filters.batch.likelihood import neg_log_likelihoods
 from cdident.filters.kalman import neg_log_likelihood
 from cdident.filters.reference.precise import precise_neg_log_likelihood
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.model import StateSpace
+from cdident.statespace.parametric import AffineModel
 
 METHODS = ("sqrt", "svd", "conventional", "printed")
 SEEDED = settings(derandomize=True, deadline=None, max_examples=25)
@@ -42,7 +42,7 @@ def differences(build, theta, z, u, h=1e-5):
 
 @pytest.fixture
 def kernels_only(monkeypatch):
-    monkeypatch.setattr(criterion, "one_by_one", lambda *_: pytest.fail("the kernels were left"))
+    monkeypatch.setattr(likelihood, "one_by_one", lambda *_: pytest.fail("the kernels were left"))
 
 
 @SEEDED

@@ -11,9 +11,9 @@ from cdident.estimation.information import fisher_information
 from cdident.estimation.intervals import standard_errors
 from cdident.filters.reference.precise import precise_criterion
 from cdident.filters.score import score
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.derivatives import linearise
 from cdident.statespace.model import COVARIANCES, MATRICES, StateSpace
+from cdident.statespace.parametric import AffineModel
 from cdident.statespace.simulate import simulate
 
 

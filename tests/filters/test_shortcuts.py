@@ -8,11 +8,12 @@ from numpy.testing import assert_allclose
 from support.joint_gaussian import JointGaussian, random_case
 
 import cdident as cd
-from cdident.filters.compiled import collapse, stretches
-from cdident.filters.compiled.steady import SHORTEST_STRETCH
+from cdident.filters import score as score_module
+from cdident.filters.compiled import system as system_module
+from cdident.filters.compiled.square_root import SHORTEST_STRETCH
 from cdident.filters.kalman import innovations, standardised_innovations
-from cdident.filters.reference.plain import plain_filter
 from cdident.filters.reference.precise import precise_neg_log_likelihood
+from cdident.filters.reference.recursion import plain_filter
 from cdident.filters.score import score
 from cdident.statespace.derivatives import linearise
 
@@ -40,14 +41,14 @@ def known(t):
 
 
 def steady_steps(monkeypatch, call):
-    steps, sweep = [], stretches.sweep_derivatives
+    steps, sweep = [], score_module.derivative_pass
 
     def counted(system, z, u, steady, *rest):
         steps.append(len(z) * steady)
         return sweep(system, z, u, steady, *rest)
 
-    monkeypatch.setattr(stretches, "TEST_COST", 0)
-    monkeypatch.setattr(stretches, "sweep_derivatives", counted)
+    monkeypatch.setattr(score_module, "TEST_COST", 0)
+    monkeypatch.setattr(score_module, "derivative_pass", counted)
     return call(), sum(steps)
 
 
@@ -73,7 +74,7 @@ def test_the_steady_state_moves_the_gradient_by_no_noticeable_share_of_an_error(
     z = cd.simulate(linearised.model, K=K, seed=0).z
     z[3000:3010] = np.nan
     short, steps = steady_steps(monkeypatch, lambda: score(linearised, z))
-    monkeypatch.setattr(stretches, "FIRST_TEST", K)
+    monkeypatch.setattr(score_module, "FIRST_TEST", K)
     full = score(linearised, z)
     assert (steps > K / 2) == settles
     scale = np.sqrt(full.information.diagonal())
@@ -118,7 +119,7 @@ def test_the_compiled_diffuse_steps_are_the_plain_ones(
     n=st.sampled_from([1, 3, 9]),
     missing=st.sampled_from([0, 0.01, 0.5, 0.99]),
     unseen=st.booleans(),
-    entries=st.sampled_from([1, 1000, collapse.ENTRIES]),
+    entries=st.sampled_from([1, 1000, system_module.ENTRIES]),
 )
 def test_many_sensors_collapse_to_the_same_likelihood_in_any_units(
     seed, n, missing, unseen, entries
@@ -128,9 +129,9 @@ def test_many_sensors_collapse_to_the_same_likelihood_in_any_units(
     units, H = 10 ** np.random.default_rng(seed).uniform(-8, 8, 40), model.H.copy()
     H[:, 0] *= not unseen
     model = model.replace(H=H * units[:, None], R=model.R.diagonal() * units**2, D=units)
-    assert collapse.is_collapsible(model)
+    assert system_module.is_collapsible(model)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(collapse, "ENTRIES", entries)
+        patch.setattr(system_module, "ENTRIES", entries)
         found = cd.neg_log_likelihood(model, z * units, u)
     expected = cd.kalman_filter(model, z * units, u).neg_log_likelihood
     assert found == pytest.approx(expected, rel=1e-11)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import block_diag, solve_discrete_are, solve_discrete_lyapunov
 
 import cdident as cd
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 
 
 def with_prior(P0):

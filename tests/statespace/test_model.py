@@ -3,9 +3,9 @@ import pytest
 from support.joint_gaussian import JointGaussian, random_case
 
 from cdident.errors import InputError, NumericalError
-from cdident.statespace.affine import AffineModel
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.parametric import AffineModel
 from cdident.statespace.simulate import simulate
 
 GOOD = {"F": np.eye(2), "H": np.eye(2), "R": np.eye(2), "x0": np.zeros(2), "P0": np.eye(2)}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.model import StateSpace
+from cdident.statespace.parametric import AffineModel
 from cdident.statespace.simulate import simulate
 
 TRUTH, START = np.array([2.0, 1.0]), np.array([2.5, 2.5])

@@ -5,8 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from cdident.io.problem import load_problem
-from cdident.transport.explicit import explicit_model, solve_explicit
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs, explicit_model, solve_explicit
 
 PROBLEMS = Path(__file__).parents[2] / "config" / "problems"
 

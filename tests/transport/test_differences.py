@@ -112,7 +112,7 @@ def batch():
 @pytest.mark.parametrize("method", ["sqrt", "svd", "conventional", "printed"])
 def test_a_batch_has_the_likelihoods_of_the_plain_filter(batch, method, monkeypatch):
     model, theta, z, u = batch
-    monkeypatch.delattr("cdident.filters.batch.criterion.one_by_one")
+    monkeypatch.delattr("cdident.filters.batch.likelihood.one_by_one")
     values = cd.neg_log_likelihoods(model, theta, z, u, method)
     singly = [cd.neg_log_likelihood(model(x), y, u) for x, y in zip(theta, z, strict=True)]
     assert_allclose(values, singly, rtol=1e-10)

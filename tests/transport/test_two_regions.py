@@ -11,7 +11,7 @@ from support.tracers import column
 from cdident.field.assembly import stated_model
 from cdident.field.setup import Setup
 from cdident.statespace.continuous import driven_steps
-from cdident.transport.uneven import uneven_states
+from cdident.transport.histories import uneven_states
 
 COEFFICIENTS = {
     "alpha": st.floats(0.02, 0.3),

@@ -1,7 +1,7 @@
 """A roughness that adapts along a record: high at a step or a storm, and low in the calm between.
 
-The variance of a walk's kicks has a weight at each time. Over a few steps that weight is taken as
-one draw from an inverse gamma law, which makes the kicks like Student's t. It is found by MacKay's
+The variance of a walk's noise has a weight at each time. Over a few steps that weight is taken as
+one draw from an inverse gamma law, which makes the noise like Student's t. It is found by MacKay's
 fixed point for the marginal likelihood, and kept only if the evidence for it is positive.
 """
 
@@ -13,17 +13,17 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from cdident.filters.smoother import smooth_outputs
-from cdident.statespace.arrays import Array
+from cdident.statespace.arrays import Array, zero_padded
 from cdident.statespace.model import StateSpace
 
 # The degrees of freedom of Student's t: so few allow any jump, and still pull a calm stretch in.
-FREEDOM = 2
+DEGREES_OF_FREEDOM = 2
 # Each pass widens the range of the weights. The search ends when one gains less than this.
-PASSES, LEAST_GAIN = 10, 1.0
+PASSES, MIN_LOG_LIKELIHOOD_GAIN = 10, 1.0
 
 
-class Kicks(NamedTuple):
-    """Given all the readings: the mean and the variance (K,) of kicks that were N(0, 1) before."""
+class ProcessNoise(NamedTuple):
+    """Given all the readings: the mean and the variance (K,) of noise that were N(0, 1) before."""
 
     mean: Array
     variance: Array
@@ -31,76 +31,72 @@ class Kicks(NamedTuple):
 
 
 class Adapted(NamedTuple):
-    """The `weights` (K,), and the `price` of their freedom in -ln L."""
+    """The `weights` (K,), and the `penalty` of their freedom in -ln L."""
 
     weights: Array
-    price: float
+    penalty: float
 
 
-def adapted(smooth: Callable[[Array], Kicks], K: int, width: float) -> Adapted:
+def adapted(smooth: Callable[[Array], ProcessNoise], K: int, width: float) -> Adapted:
     """`smooth` takes the weights. They are all 1 if the readings ask for nothing else.
 
-    The kicks that share a weight lie in a Gaussian window whose deviation is `width` steps.
+    The noise that share a weight lie in a Gaussian window whose deviation is `width` steps.
     """
-    kicks = smooth(weights := np.ones(K))
-    best, least, last = Adapted(weights, 0.0), kicks.neg_log_likelihood, math.inf
+    noise = smooth(weights := np.ones(K))
+    best, least, last = Adapted(weights, 0.0), noise.neg_log_likelihood, math.inf
     for done in range(PASSES):
-        weights, price = _reweighted(weights, kicks, width)
-        kicks = smooth(weights)
-        cost = kicks.neg_log_likelihood + price
-        if cost < least - LEAST_GAIN:
-            best, least = Adapted(weights, price), cost
+        weights, penalty = _reweighted(weights, noise, width)
+        noise = smooth(weights)
+        cost = noise.neg_log_likelihood + penalty
+        if cost < least - MIN_LOG_LIKELIHOOD_GAIN:
+            best, least = Adapted(weights, penalty), cost
         # Later passes gain less, so what the rest cannot make up at this rate is out of reach.
-        if (last - cost) * (PASSES - done) < max(cost - least, LEAST_GAIN * (PASSES - done)):
+        if (last - cost) * (PASSES - done) < max(
+            cost - least, MIN_LOG_LIKELIHOOD_GAIN * (PASSES - done)
+        ):
             break
         last = cost
     return best
 
 
-def smoothed_kicks(model: StateSpace, z: Array, u: Array | None, state: int) -> Kicks:
+def smoothed_process_noise(
+    model: StateSpace, z: Array, u: Array | None, state: int
+) -> ProcessNoise:
     """Those that the process noise gives one state. The model has a Q for each of its regimes."""
     G = np.broadcast_to(model.G, (len(model.Q), *model.G.shape[-2:]))
     row = G[:, [state]]
     deviations = np.sqrt(row @ model.Q @ row.mT)
-    # One further state repeats each kick, in units of its deviation.
+    # One further state repeats the noise of each step, in units of its deviation.
     longer = StateSpace(
-        F=_enlarged(model.F, 1, 1),
-        B=_enlarged(model.B, 1, 0),
+        F=zero_padded(model.F, 1, 1),
+        B=zero_padded(model.B, 1, 0),
         G=np.concatenate([G, row / np.where(deviations > 0, deviations, 1)], axis=1),
-        H=_enlarged(model.H, 0, 1),
+        H=zero_padded(model.H, 0, 1),
         x0=np.append(model.x0, 0),
-        P0=_enlarged(model.P0, 1, 1),
+        P0=zero_padded(model.P0, 1, 1),
         Q=model.Q,
         R=model.R,
         regime=model.regime,
     )
     found = smooth_outputs(longer, z, u, np.eye(longer.n)[-1])
-    # A step of no length has no kick, and so resolves none.
+    # A step of no length has no noise, so the readings tell nothing of it.
     variance = np.where(deviations.ravel()[model.regime] > 0, found.variance[:, 0], 1)
-    return Kicks(found.mean[:, 0], variance, found.neg_log_likelihood)
+    return ProcessNoise(found.mean[:, 0], variance, found.neg_log_likelihood)
 
 
-def _enlarged(matrices: Array, rows: int, columns: int) -> Array:
-    """With zeros. `np.pad` is far slower on small matrices."""
-    *stack, height, width = matrices.shape
-    larger = np.zeros((*stack, height + rows, width + columns))
-    larger[..., :height, :width] = matrices
-    return larger
-
-
-def _reweighted(weights: Array, kicks: Kicks, width: float) -> tuple[Array, float]:
-    """The next weights, and their price: that of the prior, and Laplace's for their precision."""
+def _reweighted(weights: Array, noise: ProcessNoise, width: float) -> tuple[Array, float]:
+    """The next weights, and their penalty: that of the prior, and Laplace's for their precision."""
     window = math.sqrt(2 * math.pi) * width
     squares, resolved = (
         window * gaussian_filter1d(x, width, mode="constant")
-        for x in (weights * kicks.mean**2, np.clip(1 - kicks.variance, 0, 1))
+        for x in (weights * noise.mean**2, np.clip(1 - noise.variance, 0, 1))
     )
     usual = _harmonic_mean(weights)
     for _ in range(PASSES):  # The prior's scale is estimated too.
-        weights = (squares + FREEDOM * usual) / (resolved + FREEDOM)
+        weights = (squares + DEGREES_OF_FREEDOM * usual) / (resolved + DEGREES_OF_FREEDOM)
         usual = _harmonic_mean(weights)
-    price = FREEDOM * np.log(weights / usual) + np.log1p(resolved / FREEDOM)
-    return weights, float(price.sum() / (2 * window))
+    penalty = DEGREES_OF_FREEDOM * np.log(weights / usual) + np.log1p(resolved / DEGREES_OF_FREEDOM)
+    return weights, float(penalty.sum() / (2 * window))
 
 
 def _harmonic_mean(weights: Array) -> float:

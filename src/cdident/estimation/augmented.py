@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.statespace.affine import AffineModel
-from cdident.statespace.arrays import Array, times
-from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.arrays import Array, check_finite, numbers, times
 from cdident.statespace.derivatives import Build, built, linearise
 from cdident.statespace.model import MATRICES, StateSpace
+from cdident.statespace.parametric import AffineModel
 from cdident.statespace.series import checked_inputs, checked_replicates, require_basic
 
 

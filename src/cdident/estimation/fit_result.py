@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cdident.estimation.delta_method import derived_estimate
 from cdident.estimation.diagnostics import InnovationTests
 from cdident.estimation.intervals import Estimate, wald_interval
-from cdident.estimation.result import Contents, Result, aligned, variable
-from cdident.estimation.status import Status
-from cdident.estimation.uncertainty import Uncertainty
+from cdident.estimation.result import Contents, Result, Status, aligned, variable
+from cdident.estimation.uncertainty import Uncertainty, derived_estimate
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 

@@ -8,12 +8,24 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.estimation.intervals import normal_quantile
-from cdident.filters.ahead import predictions
+from cdident.filters.compiled.run import run_filter
+from cdident.filters.diffuse import (
+    DiffuseBelief,
+    diffuse_prior,
+    diffuse_steps,
+    take_step,
+    transition,
+)
+from cdident.filters.kalman import state_after
 from cdident.statespace.arrays import Array
 from cdident.statespace.labels import Axes, Labelled, labelled, labels_ahead, labels_of
 from cdident.statespace.model import StateSpace
-from cdident.statespace.noise_states import with_independent_noises
-from cdident.statespace.series import checked_inputs, checked_measurements, in_float64
+from cdident.statespace.series import (
+    checked_inputs,
+    checked_measurements,
+    in_float64,
+    with_independent_noises,
+)
 
 MAX_STEPS = 1_000_000
 
@@ -82,3 +94,27 @@ def forecast(
     u = u[: K + steps if steps else None]
     labels = labels_ahead(of_z, of_u, range(K, len(u)), index)
     return labelled(Forecast(*predictions(model, z, u), level), labels)
+
+
+def predictions(model: StateSpace, z: Array, u: Array) -> tuple[Array, Array]:
+    """The mean and the covariance of z at each step for which u has a row and z has none.
+
+    The diffuse filter takes these steps, since the readings may have left a state unknown.
+    """
+    K, Du, nothing = len(z), model.feedthrough(u), np.full(model.m, np.nan)
+    belief = _last_belief(model, z - Du[:K], u[:K]) if K else diffuse_prior(model)
+    mean, cov = Du[K:], np.empty((len(u) - K, model.m, model.m))
+    for k in range(K, len(u)):
+        belief, prediction, cov[k - K], *_ = take_step(
+            belief, transition(model.at(k), u[k]), nothing, k
+        )
+        mean[k - K] += prediction
+    return mean, cov
+
+
+def _last_belief(model: StateSpace, z: Array, u: Array) -> DiffuseBelief:
+    first = list(diffuse_steps(model, z, u))
+    if len(first) == len(z):
+        return first[-1].belief
+    end = run_filter(model, z, u, state_after(model, first))
+    return DiffuseBelief(np.vstack([end.x, end.U]), end.scales)

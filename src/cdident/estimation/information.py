@@ -5,12 +5,11 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.estimation.intervals import pseudo_inverse
-from cdident.filters.diffuse.belief import is_known
+from cdident.filters.diffuse import is_known
 from cdident.filters.score import expected_information
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.arrays import Array, check_finite, numbers
+from cdident.statespace.covariances import factor
 from cdident.statespace.derivatives import Build, Linearised, linearise
-from cdident.statespace.factors import factor
 from cdident.statespace.series import checked_inputs
 
 

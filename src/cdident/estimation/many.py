@@ -1,24 +1,27 @@
 """Maximum likelihood for many series at once."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.errors import InputError
+from cdident.errors import InputError, NumericalError
 from cdident.estimation.optimisers.settings import Local, Optimiser
 from cdident.estimation.optimisers.solve import Seed, solve
-from cdident.estimation.own_criterion import Criterion, objective_of
-from cdident.estimation.result import Contents, Result, variable
-from cdident.estimation.status import Status
-from cdident.filters.batch.parts import in_parts
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import check_finite, numbers
+from cdident.estimation.result import Contents, Result, Status, variable
+from cdident.filters.batch.likelihood import BatchLikelihood, checked_batch, checked_model
+from cdident.filters.batch.threads import in_parts, stop_if_abandoned
+from cdident.statespace.arrays import Array, check_finite, numbers
 from cdident.statespace.derivatives import Build
+from cdident.statespace.model import StateSpace
+from cdident.statespace.series import checked_inputs
 
 _LOCAL = Local()
+
+Criterion = Callable[[StateSpace, Array, Array], float]
 
 
 @dataclass(frozen=True)
@@ -159,3 +162,44 @@ def _checked_seeds(seeds: Sequence[Seed], count: int) -> list[Seed]:
     ):
         raise InputError(f"seeds must be {count} natural numbers or SeedSequences, one a series")
     return listed
+
+
+class OwnCriterion:
+    """As `BatchLikelihood`. It is NaN where theta gives no model, or where a filter breaks down."""
+
+    def __init__(
+        self, build: Build, thetas: Array, z: ArrayLike, u: ArrayLike | None, criterion: Criterion
+    ) -> None:
+        model = checked_model(build, thetas)
+        self.build, self.criterion = build, criterion
+        self.z = checked_batch(model, z)
+        self.u = checked_inputs(model, u, self.z.shape[1])
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def __call__(self, theta: Array, rows: Array, gradient: bool = False) -> Array:
+        if gradient:
+            raise InputError("a criterion of your own has no gradient; use Local() without one")
+        values = np.array([self._value(*one) for one in zip(theta, rows, strict=True)], float)
+        return np.where(np.isfinite(values), values, np.nan).reshape(-1, 1)
+
+    def _value(self, theta: Array, row: int) -> float:
+        stop_if_abandoned()
+        try:
+            model = self.build(theta.copy())
+        except (InputError, NumericalError):
+            return np.nan
+        # A search tries wild values, at which overflow is to be expected.
+        with suppress(NumericalError), np.errstate(all="ignore"):
+            return self.criterion(model, self.z[row].copy(), self.u.copy())
+        return np.nan
+
+
+def objective_of(
+    build: Build, thetas: Array, z: ArrayLike, u: ArrayLike | None, method: str | Criterion
+) -> BatchLikelihood | OwnCriterion:
+    """For the name of a filter, or for a user's function. `thetas` serve to find the sizes."""
+    if callable(method):
+        return OwnCriterion(build, thetas, z, u, method)
+    return BatchLikelihood(build, thetas, z, u, method)

@@ -1,6 +1,8 @@
 """Intervals from the profile of the likelihood, for where its curvature at the top misleads."""
 
 import math
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from cdident.errors import NumericalError
 from cdident.estimation.intervals import Z95, Estimate
 from cdident.estimation.scoring import Effort
-from cdident.estimation.unknowns import Criterion, Optimum, Values, maximise_likelihood
+from cdident.estimation.unknowns import Optimum, TermsFunction, Values, maximise_likelihood
 from cdident.statespace.arrays import Array
 
 # An end is near enough where the profile's root is within this factor of its goal.
@@ -16,9 +18,14 @@ NEAR_ENOUGH = 1.1
 # The search for an end takes at most so many fits, and each goes at most so many times as far.
 TRIALS, GREATEST_RATIO = 8, 3
 # In natural scales or in the logarithm: the first trial at most, and the end of an open interval.
-FIRST, OPEN = 0.7, math.log(1000)
+LONGEST_FIRST_TRIAL, OPEN_END = 0.7, math.log(1000)
 # Each fit need only come within this share of the goal.
 SLACK = 0.04
+
+SURFACE_POINTS = 11
+SURFACE_REACH = 1.6  # Half-widths of the 95% interval.
+# In natural scales: enough to keep the points apart, and all that could be of interest.
+SURFACE_REACH_LIMITS = (1e-9, 5)
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class Profiled:
     points: list[Values]
 
 
-def profiled(criterion: Criterion, optimum: Optimum, name: str, wald: Estimate) -> Profiled:
+def profiled(criterion: TermsFunction, optimum: Optimum, name: str, wald: Estimate) -> Profiled:
     """The interval `wald`, with each end moved to where the profile has risen as it should have.
 
     A robust interval is wider than the curvature alone would make it, and the rise grows with it.
@@ -41,11 +48,11 @@ def profiled(criterion: Criterion, optimum: Optimum, name: str, wald: Estimate) 
         if unknown.scale
         else math.log(wald.ci95[1] / wald.estimate)
     )
-    if deviation > OPEN**2:  # No rise at all: some other unknown makes up for this one exactly.
+    if deviation > OPEN_END**2:  # No rise at all: some other unknown makes up for this one exactly.
         return Profiled(wald, [])
     ends, points = [], []
     for bound in (unknown.lower, unknown.upper):
-        room = float(np.clip(unknown.encode(bound) - centre, -OPEN, OPEN))
+        room = float(np.clip(unknown.encode(bound) - centre, -OPEN_END, OPEN_END))
         move, point = _end(criterion, optimum, i, room, half, max(half / deviation, Z95))
         ends.append(unknown.decode(centre + move))
         points += [point] if point else []
@@ -53,7 +60,7 @@ def profiled(criterion: Criterion, optimum: Optimum, name: str, wald: Estimate) 
 
 
 def _end(
-    criterion: Criterion, optimum: Optimum, i: int, room: float, half: float, goal: float
+    criterion: TermsFunction, optimum: Optimum, i: int, room: float, half: float, goal: float
 ) -> tuple[float, Values | None]:
     """The move, within `room`, at which the root of twice the profile's rise reaches the `goal`."""
     names, unknowns = list(optimum.unknowns), list(optimum.unknowns.values())
@@ -68,10 +75,12 @@ def _end(
 
     last = top = codes(optimum.values)
     slope, inside, outside = optimum.covariance[i] / optimum.covariance[i, i], (0.0, 0.0), None
-    distance, way = min(half, FIRST, abs(room)), math.copysign(1, room)
+    distance, way = min(half, LONGEST_FIRST_TRIAL, abs(room)), math.copysign(1, room)
     for trial in range(TRIALS if room else 0):
         step = top[i] + way * distance - last[i]
-        guess = last + np.clip(slope * step, -abs(step) - FIRST, abs(step) + FIRST)
+        guess = last + np.clip(
+            slope * step, -abs(step) - LONGEST_FIRST_TRIAL, abs(step) + LONGEST_FIRST_TRIAL
+        )
         moved = (
             min(max(one.decode(x), one.lower), one.upper)
             for one, x in zip(unknowns, guess, strict=True)
@@ -104,3 +113,48 @@ def _end(
 
 def _is_near(risen: float, goal: float) -> bool:
     return goal / NEAR_ENOUGH < risen < goal * NEAR_ENOUGH
+
+
+def axis_around(optimum: Optimum, name: str, found: Estimate | None) -> Array:
+    """Values that reach beyond the interval that was `found`. Without one, the value alone."""
+    if found is None:
+        return np.array([optimum.values[name]])
+    unknown = optimum.unknowns[name]
+    centre = unknown.encode(optimum.values[name])
+    half = max(abs(unknown.encode(end) - centre) for end in found.ci95)
+    reach = float(np.clip(SURFACE_REACH * half, *SURFACE_REACH_LIMITS))
+    return np.array(
+        [unknown.decode(x) for x in centre + np.linspace(-reach, reach, SURFACE_POINTS)]
+    )
+
+
+def surface(
+    criterion: TermsFunction,
+    optimum: Optimum,
+    axes: Mapping[str, Array],
+    following: Collection[str],
+    progress: Callable[[str], None],
+) -> Array:
+    """The excess of the criterion over its minimum. Its columns are the first of the two `axes`.
+
+    The unknowns in `following` take their best values, to first order. The others stay.
+    """
+    names, unknowns, spread = list(optimum.unknowns), optimum.unknowns, optimum.covariance
+    (columns, rows), varied = axes.values(), [names.index(name) for name in axes if name in names]
+    centre = np.array([one.encode(optimum.values[name]) for name, one in unknowns.items()])
+    follow = spread[:, varied] @ np.linalg.pinv(spread[np.ix_(varied, varied)])
+    excess = np.full((len(rows), len(columns)), np.nan)
+    for i, j in np.ndindex(*excess.shape):
+        progress(f"likelihood contour, row {i + 1} of {len(excess)}")
+        point = dict(zip(axes, (float(columns[j]), float(rows[i])), strict=True))
+        codes = [unknowns[names[k]].encode(point[names[k]]) for k in varied]
+        moved = centre + follow @ (codes - centre[varied])
+        others = {
+            name: min(max(one.decode(code), one.lower), one.upper)
+            for (name, one), code in zip(unknowns.items(), moved, strict=True)
+            if name in following
+        }
+        with suppress(NumericalError):
+            terms = criterion({**optimum.values, **others, **point})
+            excess[i, j] = terms.total - optimum.terms.total
+    return excess

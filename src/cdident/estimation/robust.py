@@ -8,11 +8,10 @@ from scipy.special import stdtrit
 
 from cdident.estimation.diagnostics import lag_one
 from cdident.estimation.intervals import Estimate
-from cdident.estimation.terms import DIFFERENCE
-from cdident.estimation.unknowns import Optimum, Unknown, Values
+from cdident.estimation.unknowns import DIFFERENCE, Optimum, Unknown, Values
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
-from cdident.transport.kernels.march import march
+from cdident.transport.march import march
 
 # With fewer cosines Student's quantile explodes. With more, they are no longer all slow ones.
 FEWEST_COSINES, MOST_COSINES = 4, 24

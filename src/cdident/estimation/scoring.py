@@ -1,20 +1,19 @@
-"""The optimiser of every single fit: Fisher scoring, damped and kept within bounds.
-
-Progress is measured by the gain in log-likelihood that a further step promises. A gain of g is a
-step of sqrt(2 g) standard errors, whether the criterion is 1 or 1e16.
-"""
+"""What the optimiser of single fits asks of a criterion."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from cdident.estimation.curvature import look_around
 from cdident.estimation.intervals import pseudo_inverse
-from cdident.estimation.objective import Objective, Point, held, point_at, value_at
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
+from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
+
+T = TypeVar("T")
 
 LINE_SEARCH_TRIALS = 12
 # A trial is at most this many times longer than the last, and at least this share of it.
@@ -28,6 +27,76 @@ POLISHING = 5e-5
 # Over a fall of less than this the curvature hardly changes, so such a step can correct it.
 LOCAL_FALL = 1.0
 SECANTS = 10
+
+# A gain of this much is a Newton step of 0.001 standard errors.
+NEGLIGIBLE_GAIN = 5e-7
+# A change of the criterion that round-off cannot make: this much, and this share of its size.
+NOTICEABLE, ROUND_OFF = 1e-4, 1e-12
+# The first probe, and the step of the Hessian's differences, in standard errors.
+PROBE, HESSIAN_STEP = 0.1, 1e-4
+# The criterion is as predicted if its rise is within this factor of that.
+PREDICTION_FACTOR = 3
+# A probe over a plateau grows by this factor, so many times. Then the plateau's edge is bisected.
+GROWTH, GROWTHS, BISECTIONS = 8, 20, 24
+# With each parameter in its own standard errors, a smaller curvature may be the differences' error.
+WEAK = 1e-2
+# Newton's method needs a few steps back to the floor of a valley, if it gets there at all.
+CORRECTIONS = 5
+
+
+class Objective(Protocol):
+    """A negative log-likelihood of p parameters within `bounds` (p, 2).
+
+    `least_damping` is added to the information's diagonal, and `evaluations` counts the calls.
+    """
+
+    bounds: Array
+    evaluations: int
+
+    @property
+    def least_damping(self) -> Array | float: ...
+
+    def value(self, x: Array) -> float: ...
+
+    def score(self, x: Array) -> Score: ...
+
+    def reach(self, x: Array) -> Array:
+        """The longest step of each parameter."""
+
+
+class Point(NamedTuple):
+    x: Array
+    value: float
+    gradient: Array
+    information: Array
+
+
+def held(objective: Objective, point: Point) -> Array:
+    """Which parameters the gradient presses against their bound."""
+    lower, upper = objective.bounds.T
+    x, gradient = point.x, point.gradient
+    return np.asarray(((x <= lower) & (gradient > 0)) | ((x >= upper) & (gradient < 0)))
+
+
+def value_at(objective: Objective, x: Array) -> float:
+    """Infinite where there is no model, or no likelihood."""
+    value = _attempt(objective.value, x)
+    return np.inf if value is None else value
+
+
+def point_at(objective: Objective, x: Array | None) -> Point | None:
+    if x is None or (score := _attempt(objective.score, x)) is None:
+        return None
+    return Point(x, *score)
+
+
+def _attempt(function: Callable[[Array], T], x: Array) -> T | None:
+    """These two kinds take in our own errors, NumPy's, and those of the module `math`."""
+    try:
+        with np.errstate(all="ignore"):
+            return function(x)
+    except (ValueError, ArithmeticError):
+        return None
 
 
 @dataclass(frozen=True)
@@ -108,9 +177,11 @@ def _step(objective: Objective, point: Point, secants: list[tuple[Array, Array]]
     gradient, reach = point.gradient, objective.reach(point.x)
     curvature = point.information + np.diag(objective.least_damping + abs(gradient) / reach)
     for s, y in secants:
-        foreseen = curvature @ s
-        if foreseen @ s > 0:
-            curvature += np.outer(y, y / (y @ s)) - np.outer(foreseen, foreseen / (foreseen @ s))
+        predicted_change = curvature @ s
+        if predicted_change @ s > 0:
+            curvature += np.outer(y, y / (y @ s)) - np.outer(
+                predicted_change, predicted_change / (predicted_change @ s)
+            )
     free, step = ~held(objective, point), np.zeros(len(gradient))
     step[free] = -pseudo_inverse(curvature[np.ix_(free, free)])[0] @ gradient[free]
     return step / float(abs(step / reach).max(initial=1.0))
@@ -122,3 +193,113 @@ def _polish(objective: Objective, point: Point, step: Array, gains: list[float])
         return None
     x = np.clip(point.x + step, *objective.bounds.T)
     return x if value_at(objective, x) < point.value + POLISHING / 10 else None
+
+
+class _Probe(NamedTuple):
+    """A lower point, or else the length over which the criterion would rise by a half."""
+
+    lower: Array | None
+    unit: float = np.inf
+
+
+def look_around(objective: Objective, point: Point) -> tuple[Array | None, Array | None]:
+    """A lower point if the probes find one, else the Newton step if it gains. None at a minimum."""
+    reach, curvatures = objective.reach(point.x), point.information.diagonal()
+    units = np.minimum(np.where(curvatures > 0, curvatures, np.nan) ** -0.5, reach)
+    units = np.where(np.isnan(units), reach, units)
+    for i, axis in enumerate(np.diag(units)):
+        found = _both_ways(objective, point, axis, curvatures[i] * units[i] ** 2)
+        if found.lower is not None:
+            return found.lower, None
+        units[i] *= found.unit if found.unit < np.inf else 1
+
+    pressing = held(objective, point) & (abs(point.gradient) * units * PROBE > NOTICEABLE)
+    axes = np.diag(units)[~pressing]
+    eigenvalues, vectors = np.linalg.eigh(_hessian(objective, point, axes))
+    directions, weak = vectors.T @ axes, eigenvalues < WEAK
+    for direction, curvature in zip(directions[weak], eigenvalues[weak], strict=True):
+        if (lower := _both_ways(objective, point, direction, curvature).lower) is not None:
+            return lower, None
+    inverse = directions[~weak].T / eigenvalues[~weak] @ directions[~weak]
+    for direction in directions[weak]:
+        if (lower := _along_valley(objective, point, direction, inverse)) is not None:
+            return lower, None
+    step = -inverse @ point.gradient
+    taken = np.clip(point.x + step, *objective.bounds.T) - point.x
+    return None, step if abs(point.gradient @ taken) / 2 > NEGLIGIBLE_GAIN else None
+
+
+def _along_valley(
+    objective: Objective, point: Point, direction: Array, inverse: Array
+) -> Array | None:
+    """A ray leaves a curved valley, so Newton steps by `inverse` go back across to its floor."""
+    noticeable, slope = _noticeable(point), point.gradient @ direction
+    if not (abs(noticeable * direction) < abs(slope) * objective.reach(point.x)).all():
+        return None
+    x = point.x - 2 * noticeable / slope * direction
+    for _ in range(CORRECTIONS):
+        if (moved := point_at(objective, np.clip(x, *objective.bounds.T))) is None:
+            break
+        if moved.value < point.value - noticeable:
+            return moved.x
+        x = moved.x - inverse @ moved.gradient
+    return None
+
+
+def _furthest_fall(objective: Objective, point: Point, x: Array, value: float) -> Array:
+    """Double the move to x while that gains. Scoring makes none along a direction it finds flat."""
+    reach = objective.reach(point.x)
+    while (2 * abs(x - point.x) <= reach).all():
+        further = np.clip(2 * x - point.x, *objective.bounds.T)
+        if not (lower := value_at(objective, further)) < value:
+            break
+        x, value = further, lower
+    return x
+
+
+def _noticeable(point: Point) -> float:
+    return NOTICEABLE + ROUND_OFF * abs(point.value)
+
+
+def _hessian(objective: Objective, point: Point, axes: Array) -> Array:
+    """Along `axes`, by differences of the gradient. Zero where neither side has a gradient."""
+    rows = np.zeros((len(axes), len(axes)))
+    for row, axis in zip(rows, axes, strict=True):
+        for sign in (1, -1):
+            x = np.clip(point.x + sign * HESSIAN_STEP * axis, *objective.bounds.T)
+            length = (x - point.x).sum() / axis.sum()
+            if abs(length) > HESSIAN_STEP / 2 and (moved := point_at(objective, x)) is not None:
+                row[:] = axes @ (moved.gradient - point.gradient) / length
+                break
+    return (rows + rows.T) / 2
+
+
+def _both_ways(objective: Objective, point: Point, direction: Array, curvature: float) -> _Probe:
+    forth = _probe(objective, point, direction, curvature)
+    if forth.lower is not None:
+        return forth
+    back = _probe(objective, point, -direction, curvature)
+    return _Probe(back.lower, min(forth.unit, back.unit))
+
+
+def _probe(objective: Objective, point: Point, direction: Array, curvature: float) -> _Probe:
+    """Follow a ray to where the criterion first changes noticeably, and see if that is a fall."""
+    noticeable, slope = _noticeable(point), point.gradient @ direction
+    length, level, risen, bisections, last = PROBE, 0.0, np.inf, 0, point.x
+    while length < PROBE * GROWTH**GROWTHS and bisections < BISECTIONS:
+        x = np.clip(point.x + length * direction, *objective.bounds.T)
+        if risen == np.inf and (x == last).all():  # The ray has met the bounds.
+            break
+        rise, last = value_at(objective, x) - point.value, x
+        if rise < -noticeable:
+            return _Probe(_furthest_fall(objective, point, x, point.value + rise))
+        predicted = slope * length + curvature * length**2 / 2
+        if rise > noticeable and rise / PREDICTION_FACTOR < predicted < rise * PREDICTION_FACTOR:
+            return _Probe(None, length / np.sqrt(2 * rise))
+        level, risen = (level, length) if rise > noticeable else (length, risen)
+        bisections += risen < np.inf
+        if risen == np.inf:
+            length *= GROWTH
+        else:
+            length = (level + risen) / 2 if level else risen / GROWTH
+    return _Probe(None, risen / np.sqrt(2 * noticeable) if level else np.inf)

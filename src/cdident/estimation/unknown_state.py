@@ -3,7 +3,7 @@
 import numpy as np
 
 from cdident.statespace.arrays import Array
-from cdident.transport.kernels.march import TINY, march
+from cdident.transport.march import TINY, march
 
 # Beside the shapes' own sum of squares: keeps the normal equations regular.
 LEAST_RIDGE = 1e-10

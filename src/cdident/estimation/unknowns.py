@@ -1,20 +1,84 @@
-"""Maximum likelihood over named unknowns whose natural scales are known, as in a field model."""
+"""Gaussian criteria that are sums over readings, and their derivatives by differences.
 
-from collections.abc import Callable, Iterator, Mapping
+Differences of the filter's output profit from its steady state, as exact derivatives do not.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from cdident.estimation.intervals import Estimate, pseudo_inverse
+from cdident.estimation.result import Status
 from cdident.estimation.scoring import Effort, minimise
-from cdident.estimation.status import Status
-from cdident.estimation.terms import DIFFERENCE, Sensitivities, Terms, differentiate
-from cdident.filters.results import Score
+from cdident.filters.results import Innovations, Score
 from cdident.statespace.arrays import Array
 
+# Of a parameter's natural scale. It is well above the filter's errors of 1e-9.
+DIFFERENCE = 1e-6
+
+
+class Terms(NamedTuple):
+    """The criterion is the sum of errors^2 / 2 + log_deviations. Both are (K, m), 0 if missing."""
+
+    errors: Array
+    log_deviations: Array
+
+    @classmethod
+    def of(cls, found: Innovations) -> Self:
+        missing = np.isnan(found.standardised)
+        return cls(*(np.where(missing, 0.0, x) for x in (found.standardised, found.log_deviations)))
+
+    @property
+    def total(self) -> float:
+        return float(np.vdot(self.errors, self.errors) / 2 + self.log_deviations.sum())
+
+
+class Sensitivities(NamedTuple):
+    """Derivatives by p parameters.
+
+    `jacobian` (p, K, m) is that of the errors at a fixed deviation, and `scores` (p, K) are those
+    of each time's share of the criterion. The information (p, p) has two parts: from the
+    predicted means and from the predicted deviations.
+    """
+
+    jacobian: Array
+    scores: Array
+    from_means: Array
+    from_deviations: Array
+
+    @property
+    def information(self) -> Array:
+        return np.asarray(self.from_means + self.from_deviations)
+
+
+def differentiate(terms: Terms, moved: Iterable[Terms], p: int) -> Sensitivities:
+    """`moved` are the terms with each parameter in turn larger by DIFFERENCE."""
+    jacobian, widenings = (np.empty((p, *terms.errors.shape)) for _ in range(2))
+    scores, surplus, spreading = np.empty(jacobian.shape[:2]), 1 - terms.errors**2, list[int]()
+    for i, (errors, log_deviations) in enumerate(moved):
+        np.subtract(errors, terms.errors, out=jacobian[i])
+        jacobian[i] /= DIFFERENCE
+        scores[i] = 0
+        # Many parameters move the means alone, and then take no room here.
+        if not np.array_equal(log_deviations, terms.log_deviations):
+            widening = widenings[len(spreading)]
+            np.subtract(log_deviations, terms.log_deviations, out=widening)
+            widening /= DIFFERENCE
+            jacobian[i] += terms.errors * widening
+            scores[i] = np.einsum("km,km->k", widening, surplus)
+            spreading.append(i)
+        scores[i] += np.einsum("km,km->k", jacobian[i], terms.errors)
+    J, W = (x.reshape(len(x), surplus.size) for x in (jacobian, widenings[: len(spreading)]))
+    from_deviations = np.zeros((p, p))
+    from_deviations[np.ix_(spreading, spreading)] = 2 * (W @ W.T)
+    return Sensitivities(jacobian, scores, J @ J.T, from_deviations)
+
+
 Values = Mapping[str, float]
-Criterion = Callable[[Values], Terms]
+TermsFunction = Callable[[Values], Terms]
 
 # A gain of 0.005 in log-likelihood is a step of 0.1 standard errors.
 USUAL_EFFORT = Effort(tolerance=5e-3, iterations=80)
@@ -72,7 +136,7 @@ class Optimum:
         information = self.sensitivities.information
         return pseudo_inverse(information + LEAST_INFORMATION * np.eye(len(information)), True)[0]
 
-    def step_for(self, other: Criterion) -> dict[str, float]:
+    def step_for(self, other: TermsFunction) -> dict[str, float]:
         """How far each encoded unknown would move under a criterion that differs a little."""
         terms = other(self.values)
         errors = terms.errors * np.exp(terms.log_deviations - self.terms.log_deviations)
@@ -83,7 +147,7 @@ class Optimum:
 
 
 def maximise_likelihood(
-    criterion: Criterion,
+    criterion: TermsFunction,
     unknowns: Mapping[str, Unknown],
     values: Values,
     effort: Effort = USUAL_EFFORT,
@@ -121,7 +185,7 @@ class _Encoded:
 
     least_damping = LEAST_DAMPING
 
-    def __init__(self, criterion: Criterion, unknowns: Mapping[str, Unknown], values: Values):
+    def __init__(self, criterion: TermsFunction, unknowns: Mapping[str, Unknown], values: Values):
         self._criterion, self._unknowns, self._values = criterion, unknowns, values
         bounds = [(one.encode(one.lower), one.encode(one.upper)) for one in unknowns.values()]
         self.bounds = np.reshape(bounds, (-1, 2))

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError, listed, naming
 from cdident.problem.exclusion import Moment, parse_exclusion
 from cdident.problem.units import SECONDS, TimeUnit
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import numbers
+from cdident.statespace.arrays import Array, numbers
 
 MAX_MAGNITUDE = 1e30
 MAX_SENSORS = 64

@@ -22,10 +22,10 @@ from cdident.problem.measuring import Fitting
 from cdident.problem.problem import MAX_GRID_POINTS, Problem
 from cdident.problem.units import SECONDS
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
-from cdident.transport.kernels.march import march
+from cdident.statespace.covariances import factor
 from cdident.transport.layering import Layering, smooth_layering
-from cdident.transport.refinement import DEGREES, sufficient_degree
+from cdident.transport.march import march
+from cdident.transport.spectral import DEGREES, sufficient_degree
 
 # The error that a grid aims for, and that which will do: the largest of these shares of the
 # solution's spread, of the noise, and of 1, which is for a solution that is constant.

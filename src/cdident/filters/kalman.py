@@ -11,27 +11,40 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.filters.compiled.collapse import collapsed, is_collapsible
+from cdident.filters.compiled.forms import FilterOutput, form_pass
 from cdident.filters.compiled.run import (
-    Position,
+    FilterState,
+    advance_filter,
+    check_rows,
+    constant_of,
     is_compiled,
     run_filter,
     squared,
-    swept,
     trace_for,
 )
-from cdident.filters.compiled.system import System, system_of
-from cdident.filters.diffuse.belief import covariance
-from cdident.filters.diffuse.start import diffuse_steps
-from cdident.filters.diffuse.step import Outcome
-from cdident.filters.diffuse.sweep import UNRECORDED, diffuse_position
-from cdident.filters.other_forms import form_filter, form_likelihood, has_kernel
-from cdident.filters.reference.plain import plain_filter, plain_likelihood
-from cdident.filters.results import FilterResult, Innovations
+from cdident.filters.compiled.square_root import SINGULAR, SUCCESS
+from cdident.filters.compiled.system import System, collapsed, is_collapsible, system_of
+from cdident.filters.diffuse import (
+    UNRECORDED,
+    DiffuseStep,
+    diffuse_covariance,
+    diffuse_steps,
+    state_after_diffuse_pass,
+)
+from cdident.filters.noiseless import first_scales
+from cdident.filters.reference.recursion import plain_filter, plain_likelihood
+from cdident.filters.results import FilterResult, Innovations, overflow, singular
 from cdident.statespace.arrays import Array
+from cdident.statespace.covariances import factor
 from cdident.statespace.labels import labelled, labels_of
 from cdident.statespace.model import StateSpace
 from cdident.statespace.series import ready_to_filter
+
+# Beyond so many states or sensors, NumPy's overhead is slight and LAPACK's SVD is the faster.
+LARGEST_COMPILED_FORM = 32
+NO_OUTPUT = FilterOutput(
+    np.empty((0, 0)), np.empty((0, 0, 0)), np.empty((0, 0)), np.empty((0, 0, 0))
+)
 
 
 def neg_log_likelihood(
@@ -39,16 +52,16 @@ def neg_log_likelihood(
 ) -> float:
     """-ln p(z), constants included. Raises NumericalError rather than return NaN or infinity."""
     model, z, u = ready_to_filter(model, z, u)
-    if has_kernel(model, method):
+    if has_form_kernel(model, method):
         return form_likelihood(model, z, u, method)
     if not is_compiled(model, method):
         return plain_likelihood(model, z, u, method)
     if is_collapsible(model):
         system, few, rest = collapsed(model, z)
         if np.isfinite(rest):  # Else the full filter names the step that overflows.
-            return swept(system, few, u, Position.at_prior(model)).value + rest
+            return advance_filter(system, few, u, FilterState.at_prior(model)).value + rest
     system = system_of(model, np.isnan(z))
-    return swept(system, z, u, _start(model, system, z, u)).value
+    return advance_filter(system, z, u, _start(model, system, z, u)).value
 
 
 def kalman_filter(
@@ -66,17 +79,21 @@ def kalman_filter(
 
 
 def _filtered(model: StateSpace, z: Array, u: Array, method: str) -> FilterResult:
-    if has_kernel(model, method):
+    if has_form_kernel(model, method):
         return form_filter(model, z, u, method)
     if not is_compiled(model, method):
         return plain_filter(model, z, u, method)
     (K, m), n, first = z.shape, model.n, list(diffuse_steps(model, z, u))
     trace = trace_for(K, n, m, root_S=True)._replace(root_P=np.zeros((K, n, n)))
-    value = run_filter(model, z, u, position_after(model, first), trace).value
+    value = run_filter(model, z, u, state_after(model, first), trace).value
     missing, cov, S = np.isnan(z), squared(trace.root_P), squared(trace.root_S)
     for k, outcome in enumerate(first):
         trace.mean[k], A, U = outcome.belief.parts
-        cov[k], S[k], trace.innovations[k] = covariance(A, U), outcome.S, z[k] - outcome.prediction
+        cov[k], S[k], trace.innovations[k] = (
+            diffuse_covariance(A, U),
+            outcome.S,
+            z[k] - outcome.prediction,
+        )
     S[missing] = S.mT[missing] = trace.innovations[missing] = np.nan
     return FilterResult(trace.mean, cov, trace.innovations, S, value)
 
@@ -88,7 +105,7 @@ def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> 
     (K, m), first = z.shape, list(diffuse_steps(model, z, u))
     trace = trace_for(K, model.n, m, root_S=True)
     trace.root_S[: len(first)] = 1
-    value = run_filter(model, z, u, position_after(model, first), trace).value
+    value = run_filter(model, z, u, state_after(model, first), trace).value
     variances = np.einsum("kij,kij->kj", trace.root_S, trace.root_S)
     log_deviations = np.log(trace.root_S.diagonal(0, 1, 2))
     for k, outcome in enumerate(first):
@@ -110,27 +127,54 @@ def standardised_innovations(model: StateSpace, z: Array, u: Array) -> Array:
     (K, m), missing = z.shape, np.isnan(z)
     system, found = system_of(model, missing), np.empty((2, K, m))
     start, trace = _start(model, system, z, u, found), trace_for(K, model.n, m, root_S=True)
-    swept(system, z, u, start, trace)
+    advance_filter(system, z, u, start, trace)
     rest = slice(start.row, K)
     found[:, rest] = trace.standardised[rest], np.log(trace.root_S[rest].diagonal(0, 1, 2))
     found[:, missing] = np.nan
     return found
 
 
-def position_after(model: StateSpace, diffuse: Iterable[Outcome]) -> Position:
+def state_after(model: StateSpace, diffuse: Iterable[DiffuseStep]) -> FilterState:
     """Where the compiled filter takes over from the diffuse steps, if there are any."""
     if not model.diffuse:
-        return Position.at_prior(model)
+        return FilterState.at_prior(model)
     value = 0.0
     for row, outcome in enumerate(diffuse, start=1):
         (x, _, U), value = outcome.belief.parts, value + outcome.cost
-        position = Position(row, x[None], U, outcome.belief.scales, value)
+        position = FilterState(row, x[None], U, outcome.belief.scales, value)
     return position
 
 
 def _start(
     model: StateSpace, system: System, z: Array, u: Array, readings: Array = UNRECORDED
-) -> Position:
+) -> FilterState:
     if model.diffuse:
-        return diffuse_position(model, system, z, u, readings)[0]
-    return Position.at_prior(model)
+        return state_after_diffuse_pass(model, system, z, u, readings)[0]
+    return FilterState.at_prior(model)
+
+
+def has_form_kernel(model: StateSpace, method: str) -> bool:
+    plain = (
+        model.dtype != np.float64 or model.diffuse or max(model.n, model.m) > LARGEST_COMPILED_FORM
+    )
+    return method in ("svd", "conventional") and not plain
+
+
+def form_likelihood(
+    model: StateSpace, z: Array, u: Array, method: str, record: FilterOutput = NO_OUTPUT
+) -> float:
+    system, is_svd = system_of(model, np.isnan(z)), method == "svd"
+    prior = model.x0[None].copy(), factor(model.P0) if is_svd else model.P0.copy()
+    status, row, total = form_pass(system, z, u, is_svd, *prior, first_scales(model), record)
+    if status != SUCCESS:
+        raise singular(row, method) if status == SINGULAR else overflow(row)
+    return (total + constant_of(z)) / 2
+
+
+def form_filter(model: StateSpace, z: Array, u: Array, method: str) -> FilterResult:
+    (K, m), n, missing = z.shape, model.n, np.isnan(z)
+    record = FilterOutput(*(np.empty((K, *shape)) for shape in ((n,), (n, n), (m,), (m, m))))
+    value = form_likelihood(model, z, u, method, record)
+    check_rows(record.cov.diagonal(0, 1, 2))
+    record.S[missing] = record.S.mT[missing] = record.innovations[missing] = np.nan
+    return FilterResult(*record, value)

@@ -7,7 +7,7 @@ largest deviation that each state has had, which a filter therefore remembers as
 import numpy as np
 
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import StateSpace
 
 

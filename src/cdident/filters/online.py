@@ -8,17 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.filters.compiled.forward import sweep
 from cdident.filters.compiled.run import check_status, is_compiled, trace_for
+from cdident.filters.compiled.square_root import filter_pass
 from cdident.filters.compiled.system import System, system_of_step
 from cdident.filters.reference.recursion import Belief, advance, covariance_of, prior
 from cdident.filters.results import LOG_2PI
-from cdident.filters.stepping import Stepping
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import numbers
+from cdident.filters.stepping import Stepping, entry, stored_array
+from cdident.statespace.arrays import Array, numbers
 from cdident.statespace.model import StateSpace
-from cdident.statespace.noise_states import with_independent_noises
-from cdident.statespace.stored import entry, stored_array
+from cdident.statespace.series import with_independent_noises
 
 
 @dataclass(frozen=True)
@@ -81,7 +79,7 @@ class OnlineFilter(Stepping):
             self._system = key, system_of_step(self._filtered.in_regime(regime), missing)
         trace = trace_for(1, len(mean), m, root_S=True)
         x, U, scales = mean[None].copy(), U.copy(), scales.copy()
-        status, _, total = sweep(self._system[1], z[None], u[None], 0, x, U, scales, trace)
+        status, _, total = filter_pass(self._system[1], z[None], u[None], 0, x, U, scales, trace)
         check_status(status, steps)
         nu, T, gaps = trace.innovations[0], trace.root_S[0], int(np.count_nonzero(missing))
         S, value = T.T.dot(T), value + (total + (m - gaps) * LOG_2PI) / 2

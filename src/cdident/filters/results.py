@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from cdident.errors import NumericalError
 from cdident.statespace.arrays import Array
 from cdident.statespace.labels import Axes, Labelled
 
@@ -89,3 +90,20 @@ class Score(NamedTuple):
     value: float
     gradient: Array
     information: Array
+
+
+def singular(row: int, method: str = "sqrt") -> NumericalError:
+    advice = "give every sensor some noise in R, or drop the sensor that the others determine"
+    if method == "conventional":
+        advice = f'try method="sqrt", which resists round-off; else {advice}'
+    return NumericalError(
+        f"the innovation covariance S = H P H' + R is singular or indefinite at step {row + 1}; "
+        + advice
+    )
+
+
+def overflow(row: int) -> NumericalError:
+    return NumericalError(
+        f"the state or its covariance P overflows at step {row + 1}; "
+        "F is unstable where no sensor sees it, or the data need other units"
+    )

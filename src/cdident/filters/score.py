@@ -1,19 +1,27 @@
 """The derivatives of the likelihood with respect to a model's parameters."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import NumericalError
-from cdident.filters.compiled.derivatives import system_derivatives
-from cdident.filters.compiled.stretches import run_derivatives
-from cdident.filters.diffuse.sweep import diffuse_start
+from cdident.filters.compiled.sensitivity import SystemDerivatives, derivative_pass
+from cdident.filters.compiled.square_root import EPS, TOLERANCE
+from cdident.filters.compiled.system import regimes, sensing_of, stack
+from cdident.filters.diffuse import diffuse_start
 from cdident.filters.kalman import neg_log_likelihood
 from cdident.filters.reference.sensitivity import conventional_score
 from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
+from cdident.statespace.covariances import factor_derivatives
 from cdident.statespace.derivatives import Linearised
-from cdident.statespace.noise_states import linearised_with_independent_noises
-from cdident.statespace.series import checked_series
+from cdident.statespace.series import checked_series, linearised_with_independent_noises
+
+# Steps of a stretch before its first test.
+FIRST_TEST = 32
+# A test takes about as long as steps whose arrays have so many entries in all.
+TEST_COST = 100_000
 
 
 def score(
@@ -66,3 +74,131 @@ def _factored(linearised: Linearised, z: Array, u: Array) -> tuple[Array, Array]
 def _check_finite(*arrays: Array) -> None:
     if not all(np.isfinite(array).all() for array in arrays):
         raise NumericalError("the derivatives of the likelihood overflow; F may be unstable")
+
+
+def system_derivatives(
+    linearised: Linearised, missing: Array
+) -> tuple[SystemDerivatives, Array, Array, Array]:
+    """The arguments of `sweep_derivatives`: the system, and x, U and E at the prior."""
+    model, derivatives = linearised.model, linearised.derivatives
+    p = len(derivatives["F"])
+
+    def joined(name: str) -> Array:
+        """(1 + p, regimes or 1, ...)"""
+        value = stack(getattr(model, name))
+        return np.concatenate([value[None], derivatives[name].reshape(p, *value.shape)])
+
+    G, H, D, R, P0 = map(joined, ("G", "H", "D", "R", "P0"))
+    sensing, D = regimes(model, len(missing)), D if np.count_nonzero(D) else D[..., :0]
+    if np.count_nonzero(missing):
+        pairs = sensing_of(model, missing)
+        sensing, H, D = pairs.of_step, pairs.H(H), pairs.H(D)
+        R = np.concatenate([pairs.R(R[:1], missing=1), pairs.R(R[1:], missing=0)])
+    if model.diffuse:
+        P0[..., model.diffuse, :] = P0[..., model.diffuse] = 0
+    (root_R, E_R), (root_Q, E_Q), (U, E) = _roots(R), _roots(joined("Q")), _roots(P0)
+    root_Q = root_Q[:, :, root_Q[0].any(axis=(0, 2))]
+    loaded = root_Q @ G[0].mT
+    loaded[1:] += root_Q[0] @ G[1:].mT
+    remainders = np.concatenate([each.reshape(p, -1) for each in (E, E_Q, E_R)], axis=1)
+    system = SystemDerivatives(
+        regimes(model, len(missing)),
+        _by_regime(joined("F").mT),
+        _by_regime(joined("B").mT),
+        _by_regime(loaded),
+        _by_regime(G[0] @ E_Q @ G[0].mT),
+        sensing,
+        _by_regime(H.mT),
+        _by_regime(D.mT),
+        _by_regime(root_R),
+        _by_regime(E_R),
+        np.flatnonzero(remainders.any(axis=1)),
+        bool(np.count_nonzero(derivatives["F"]) or np.count_nonzero(derivatives["H"])),
+    )
+    x = np.concatenate([model.x0[None], derivatives["x0"]])[:, None]
+    return system, x, U[:, 0].copy(), E[:, 0].copy()
+
+
+def _roots(joined: Array) -> tuple[Array, Array]:
+    root, derivatives, remainder = factor_derivatives(joined[0], joined[1:])
+    return np.concatenate([root[None], derivatives]), remainder
+
+
+def _by_regime(joined: Array) -> Array:
+    return joined.swapaxes(0, 1).copy()
+
+
+@np.errstate(all="ignore")
+def run_derivatives(
+    system: SystemDerivatives, z: Array, u: Array, x: Array, U: Array, E: Array, row: int = 0
+) -> tuple[Array, Array]:
+    """The gradient and the information from `row` on. x, U and E advance in place."""
+    (K, m), n, p = z.shape, U.shape[-1], len(E)
+    sums, top, prior = np.zeros((1 + p, p)), np.empty((m, n + m)), U[0].copy()
+
+    def advance(stop: int, steady: bool = False) -> bool:
+        nonlocal row
+        rows, row = slice(row, stop), stop
+        part = system._replace(regime=system.regime[rows], sensing=system.sensing[rows])
+        return derivative_pass(part, z[rows], u[rows], steady, x, U, E, top, sums)
+
+    def step_is_steady() -> bool:
+        before = _covariances(U, E)
+        advance(row + 1)
+        change = _covariances(U, E) - before
+        Ft = system.Ft[system.regime[row] % len(system.Ft), 0]
+        Ht = system.Ht[system.sensing[row] % len(system.Ht), 0]
+        # A variance that dies away is finished once it is round-off beside the prior's.
+        variances = (np.vstack([top[:, :n], U[0], EPS * prior]) ** 2).sum(axis=0)
+        weights = np.sqrt(np.append(1, sums.diagonal() / row))
+        return _drift_is_negligible(change, weights, variances, Ft, Ft @ Ht, top, K - row)
+
+    fewest = max(FIRST_TEST, TEST_COST // ((1 + p) * (n + m) ** 2))
+    for first, last in _stretches(system, row, FIRST_TEST + fewest):
+        test = first + FIRST_TEST
+        while last - test >= fewest:
+            if advance(test) and step_is_steady():
+                advance(last, steady=True)
+                break
+            test += test - first
+    advance(K)
+    return sums[p], sums[:p]
+
+
+def _stretches(system: SystemDerivatives, row: int, shortest: int) -> list[tuple[int, int]]:
+    if (K := len(system.regime)) - row < shortest:
+        return []
+    changes = np.diff(system.regime[row:]) | np.diff(system.sensing[row:])
+    ends = [row, *(row + 1 + np.flatnonzero(changes)).tolist(), K]
+    return [(first, last) for first, last in pairwise(ends) if last - first >= shortest]
+
+
+def _covariances(U: Array, E: Array) -> Array:
+    """P and its derivatives."""
+    P = U[0].T @ U
+    P[1:] = P[1:] + P[1:].mT + E
+    return np.asarray(P)
+
+
+def _drift_is_negligible(
+    change: Array, weights: Array, variances: Array, Ft: Array, FHt: Array, top: Array, steps: int
+) -> bool:
+    """Whether a step's `change` of P and its derivatives, and all that follows it, is negligible.
+
+    `top` is [T K', T], and `variances` are those predicted. A derivative is judged in units of
+    its weight, the root of the information that a step has given on its parameter.
+    """
+    n, known = len(Ft), variances == 0
+    # A state of no variance has no scale to judge by, so its part must not change at all.
+    if change[:, known].any():
+        return False
+    seen = np.linalg.solve(top[:, n:].T, FHt.T).T
+    view = np.hstack([np.diag(np.where(known, 0, variances**-0.5)), seen])
+    A, covered = Ft - seen @ top[:, :n], 1
+    # Round-off may hide a mode that is about to grow, so it counts as change.
+    change[0] += np.diag(EPS * variances)
+    while (abs(view.T @ change @ view) <= TOLERANCE * weights[:, None, None]).all():
+        if covered > steps:
+            return True
+        change, A, covered = change + A.T @ change @ A, A @ A, 2 * covered
+    return False

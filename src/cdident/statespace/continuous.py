@@ -1,14 +1,170 @@
-"""Exact time steps of a linear system, by matrix exponentials. No step is too long to be stable."""
+"""A continuous-time model, read at given times."""
+
+from fractions import Fraction
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import expm
 
-from cdident.statespace.arrays import Array
+from cdident.errors import InputError, NumericalError
+from cdident.statespace.arrays import Array, check_finite, numbers, zero_padded
+from cdident.statespace.model import StateSpace
+from cdident.statespace.prior import is_stationary, stationary_covariance
+from cdident.statespace.series import in_float64
+
+# Evenly spaced times that were rounded to floats have steps that differ by up to so many last bits
+# of those times, or by this share of the step if the times were shifted after their rounding.
+TIME_BITS, STEP_ROUND_OFF = 4, 1e-10
+# So many such steps in a row count as equal, which lets the filter reach its steady state.
+SHORTEST_EVEN_RUN = 16
+# Of the matrices for all distinct steps together, which is 800 MB.
+MAX_ENTRIES = 100_000_000
 
 # Steps whose lengths agree to this fraction share one exponential.
 JITTER = 0.04
 # In a step of 1 / (4 |A|), the 15th terms of the series of F and Q are below 1e-16 of the first.
 SHORT_STEPS_PER_RATE, SERIES_TERMS = 4, 15
+
+
+def discretise(
+    t: ArrayLike,
+    *,
+    F: ArrayLike,
+    H: ArrayLike,
+    R: ArrayLike,
+    x0: ArrayLike | None = None,
+    P0: ArrayLike | None = None,
+    B: ArrayLike | None = None,
+    Q: ArrayLike | None = None,
+    G: ArrayLike | None = None,
+    D: ArrayLike | None = None,
+    diffuse: ArrayLike = False,
+    start: float | None = None,
+    inputs: Literal["held", "linear"] = "held",
+) -> StateSpace:
+    """Return the exact model of dx/dt = F x + B u + G w and z = H x + D u + noise at the times t.
+
+    t (K,) may be floats, or integers of up to 64 bits, whose steps are found without rounding. w is
+    white noise of intensity Q, a variance for each unit of time. R is the variance of one reading.
+    The prior holds at the time `start`, by default t[0]. The rest is as in `StateSpace`.
+
+    Row k of u belongs to the step that ends at t[k]. "held" `inputs` keep that value throughout
+    the step. "linear" ones move to it from the row before; the model then has r more states, after
+    its own, which remember that row.
+
+    Raises InputError if the times fall, and NumericalError if the state overflows within a step.
+    """
+    if inputs not in ("held", "linear"):
+        raise InputError(f'inputs must be "held" or "linear", but is {inputs!r}')
+    stationary = is_stationary(P0)
+    if stationary:
+        x0, P0 = 0 if x0 is None else x0, 0
+    rates = StateSpace(F=F, H=H, R=R, x0=x0, P0=P0, B=B, Q=Q, G=G, D=D, diffuse=diffuse)
+    rates = in_float64(rates)
+    if 3 in (rates.F.ndim, rates.B.ndim, rates.G.ndim, rates.Q.ndim):
+        raise InputError("F, B, G and Q must be constant here; only H, D and R may vary in time")
+    linear = inputs == "linear" and rates.r > 0
+    lengths, regime = _steps(t, start, first_apart=linear)
+    if rates.steps not in (None, len(regime)):
+        raise InputError(f"H, D or R vary over {rates.steps} steps, but t has {len(regime)} times")
+    if len(lengths) * (2 * (rates.n + rates.r)) ** 2 > MAX_ENTRIES:
+        raise InputError(
+            f"t has {len(lengths):,} different steps, too many for this model; round it"
+        )
+    parts = _exact_steps(rates, lengths, linear)
+    if rates.steps is not None:
+        parts, regime = {name: part[regime] for name, part in parts.items()}, np.arange(len(regime))
+    P0 = _stationary(rates) if stationary else rates.P0
+    parts |= {"H": rates.H, "x0": rates.x0, "P0": P0}
+    given: dict[str, Any] = _remembering_inputs(parts) if linear else parts
+    return StateSpace(**given, R=rates.R, D=rates.D, regime=regime, diffuse=rates.diffuse)
+
+
+def _steps(t: ArrayLike, start: float | None, first_apart: bool) -> tuple[Array, Array]:
+    """The distinct lengths, and which each step has. The first step's may be entry 0 alone."""
+    if np.asarray(t).dtype.kind in "mM":
+        raise InputError("t must be numbers; divide dates, less the first, by your unit of time")
+    times = numbers("t", t)
+    if times.ndim != 1 or not times.size or times.dtype.kind == "c":
+        raise InputError(f"t must be real of shape (K,), but has shape {times.shape}")
+    check_finite("t", times)
+    for k in np.flatnonzero(times[1:] < times[:-1]) + 1:
+        raise InputError(f"t must not fall, but t[{k}] = {times[k]} does; sort the readings")
+    first = _first_step(times[0, ...], start)
+    if times.dtype.kind == "f":
+        steps = _evened(np.diff(times.astype(np.result_type(times, float))).astype(float), times)
+    else:  # Large integers have no exact floats, and their differences may overflow a signed type.
+        steps = np.diff(times.astype(np.uint64)).astype(float)
+    if first_apart:
+        lengths, regime = np.unique(steps, return_inverse=True)
+        return np.r_[first, lengths], np.r_[0, regime + 1]
+    return np.unique(np.r_[first, steps], return_inverse=True)
+
+
+def _first_step(first: Array, start: float | None) -> float:
+    """Subtract `start` from the first time, exactly, since either may be a large integer."""
+    if start is None:
+        return 0.0
+    origin = numbers("start", start)
+    if not origin.ndim and origin.dtype.kind != "c" and np.isfinite(origin):
+        end, beginning = (Fraction(*x.item().as_integer_ratio()) for x in (first, origin))
+        if beginning <= end:
+            return float(end - beginning)
+    raise InputError(f"start must be a time no later than t[0] = {first}, but is {start}")
+
+
+def _evened(steps: Array, times: Array) -> Array:
+    """Give each long run of steps that differ only by the rounding of their times its mean step."""
+    if len(steps) < SHORTEST_EVEN_RUN or (times == np.round(times)).all():
+        return steps
+    sizes = np.maximum(abs(times[1:]), abs(times[:-1])).astype(float)
+    round_off = np.maximum(TIME_BITS * np.spacing(sizes), STEP_ROUND_OFF * steps)
+    breaks = abs(np.diff(steps)) > np.minimum(round_off[1:], round_off[:-1])
+    run = np.r_[0, breaks.cumsum()]
+    counts = np.bincount(run)
+    means = (np.bincount(run, steps) / counts)[run]
+    even = (counts[run] >= SHORTEST_EVEN_RUN) & (abs(steps - means) <= round_off)
+    return np.where(even, means, steps)
+
+
+def _exact_steps(rates: StateSpace, lengths: Array, linear: bool) -> dict[str, Array]:
+    """Return F, Q and B for each length. For `linear` inputs B has the columns of both ends."""
+    # The input, and the slope of a linear one, are further states that no noise reaches.
+    n, r = rates.n, rates.r
+    added = r * (1 + linear)
+    A, W = (zero_padded(M, added, added) for M in (rates.F, rates.G @ rates.Q @ rates.G.T))
+    A[:n, n : n + r], A[n:, n:] = rates.B, np.eye(added, k=r)
+    with np.errstate(over="ignore", invalid="ignore"):
+        F, Q = noisy_steps(A, W, lengths)
+    for length in lengths[~(np.isfinite(F) & np.isfinite(Q)).all(axis=(1, 2))]:
+        raise NumericalError(f"the state overflows in a step of {length:g}: F is unstable")
+    B = F[:, :n, n : n + r]
+    if linear:
+        of_end = F[:, :n, n + r :] / np.where(lengths > 0, lengths, 1)[:, None, None]
+        of_end[0] = B[0]  # No row comes before the first, which is therefore held.
+        B = np.concatenate([B - of_end, of_end], axis=-1)
+    return {"F": F[:, :n, :n], "Q": Q[:, :n, :n], "B": B}
+
+
+def _stationary(rates: StateSpace) -> Array:
+    """The covariance that a step of any length leaves unchanged, among the states not diffuse."""
+    own = ~np.isin(range(rates.n), rates.diffuse)
+    part = rates.replace(F=rates.F * np.outer(own, own), G=rates.G * own[:, None])
+    speed = abs(np.linalg.eigvals(part.F.real)).max() or 1
+    step = _exact_steps(part, np.array([1 / speed]), linear=False)
+    return stationary_covariance(step["F"][0], step["Q"][0], rates.diffuse)
+
+
+def _remembering_inputs(parts: dict[str, Array]) -> dict[str, Array]:
+    """With the last row of u as further states."""
+    before, now = np.split(parts["B"], 2, axis=-1)
+    n, r = now.shape[-2:]
+    F, B = zero_padded(np.concatenate([parts["F"], before], axis=-1), r, 0), zero_padded(now, r, 0)
+    B[:, n:] = np.eye(r)
+    longer = {name: zero_padded(parts[name], r) for name in ("H", "x0")}
+    larger = {name: zero_padded(parts[name], r, r) for name in ("Q", "P0")}
+    return longer | larger | {"F": F, "B": B}
 
 
 def step_lengths(t: Array, start: float, exact: bool = False) -> tuple[Array, Array]:

@@ -1,15 +1,91 @@
-"""Whether a matrix is a covariance, in any units, up to the round-off of computing it."""
+"""Square roots of covariances that may be singular or badly scaled."""
 
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import check_finite, is_diagonal, place
-from cdident.statespace.factors import factor
+from cdident.statespace.arrays import Array, check_finite, is_diagonal, place
+
+# In eps for each state: how far below zero an eigenvalue of valid correlations may be computed.
+EIGEN_ROUND_OFF = 64
 
 # The round-off that is allowed, as powers of eps. In float64 they are 1e-8 of a correlation, and
 # 2e-12 of the largest variance that an entry was computed with, which covers SciPy's solvers.
 OF_A_CORRELATION, OF_THE_LARGEST = 0.5, 0.75
+
+
+def factor(covariance: Array) -> Array:
+    """A square U with U'U = covariance, also for a stack. A null direction is a zero row."""
+    if is_diagonal(covariance):
+        return np.sqrt(covariance)
+    deviations, roots, axes = _principal_axes(covariance)
+    return np.ascontiguousarray(roots[..., :, None] * axes.mT * deviations[..., None, :])
+
+
+def factor_derivatives(covariance: Array, derivatives: Array) -> tuple[Array, Array, Array]:
+    """U, dU and E with U'U = covariance and dU'U + U'dU + E = derivatives (p, ...).
+
+    E is the part of a derivative that lies in the null space, where no root has a derivative: a
+    variance that starts from zero, for one.
+    """
+    if is_diagonal(covariance):
+        return _diagonal_derivatives(covariance, derivatives)
+    deviations, roots, axes = _principal_axes(covariance)
+    back = axes.mT * deviations[..., None, :]
+    forth = axes.mT / deviations[..., None, :]
+    rotated = forth @ derivatives @ forth.mT
+    sums = roots[..., :, None] ** 2 + roots[..., None, :] ** 2
+    dU = roots[..., None, :] * rotated / np.where(sums > 0, sums, 1)
+    # Row i of dU pairs with row i of U, so entry (i, j) takes the share of root i.
+    return roots[..., :, None] * back, dU.mT @ back, back.mT @ (rotated * (sums == 0)) @ back
+
+
+def _diagonal_derivatives(covariance: Array, derivatives: Array) -> tuple[Array, Array, Array]:
+    """The same, with the correlations' roots all 1 or 0 and their axes those of the states."""
+    U = np.sqrt(np.maximum(covariance, 0))
+    deviations = U.diagonal(0, -2, -1)[..., None]
+    if np.count_nonzero(deviations) == deviations.size:
+        return U, derivatives / (2 * deviations), np.zeros(derivatives.shape)
+    null = deviations == 0
+    weights = np.where(null.mT, 1, 0.5) / np.where(null, np.inf, deviations)
+    return U, weights * derivatives, (null & null.mT) * derivatives
+
+
+def _principal_axes(covariance: Array) -> tuple[Array, Array, Array]:
+    """Those of the correlations, so that a tiny variance beside a large one keeps its digits."""
+    size, eps = covariance.shape[-1], np.finfo(covariance.dtype).eps
+    deviations, values, axes = _eigen(covariance)
+    # Where a variance is mere round-off, its correlations can be anything.
+    faulty = values.min(-1, initial=0) < -EIGEN_ROUND_OFF * size * eps
+    if np.count_nonzero(null := covariance.diagonal(0, -2, -1) <= 0):
+        faulty |= ((covariance != 0) & null[..., None]).any((-2, -1))
+    if np.count_nonzero(faulty):
+        covariance = covariance.copy()
+        covariance[faulty] = [_semi_definite(one) for one in covariance[faulty]]
+        deviations, values, axes = _eigen(covariance)
+    resolved = values > 2 * eps * values.max(-1, keepdims=True, initial=0)
+    return deviations, np.sqrt(values * resolved), axes
+
+
+def _eigen(covariance: Array) -> tuple[Array, Array, Array]:
+    variances = covariance.diagonal(0, -2, -1)
+    deviations = np.sqrt(np.where(variances > 0, variances, 1))
+    scaled = covariance / deviations[..., :, None] / deviations[..., None, :]
+    values, axes = np.linalg.eigh((scaled + scaled.mT) / 2)
+    return deviations, values, axes
+
+
+def _semi_definite(covariance: Array) -> Array:
+    """By Cholesky's elimination, the largest variance first, so that the small give way."""
+    left, mended = (covariance + covariance.T) / 2, np.zeros_like(covariance)
+    round_off = len(left) * np.finfo(left.dtype).eps * abs(left.diagonal())
+    while (usable := left.diagonal() > round_off).any():
+        i = np.argmax(left.diagonal() * usable)
+        # What is left of a covariance cannot exceed what is left of the two variances.
+        limit = np.sqrt(left[i, i]) * np.sqrt(np.maximum(left[i, i], round_off))
+        row = np.clip(left[i], -limit, limit) / np.sqrt(left[i, i])
+        mended, left = mended + np.outer(row, row), left - np.outer(row, row)
+        left[i] = left[:, i] = 0
+    return mended
 
 
 def check_covariance(name: str, matrix: Array, axis: str | None = None) -> None:

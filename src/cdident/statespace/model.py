@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, naming
-from cdident.statespace.arrays import Array, times
-from cdident.statespace.checks import all_finite, check_finite, numbers
+from cdident.statespace.arrays import Array, all_finite, check_finite, numbers, times
 from cdident.statespace.covariances import check_covariance, in_double_precision
 from cdident.statespace.prior import (
     SLOW_DECAY,
@@ -270,3 +269,15 @@ def _require(arrays: dict[str, Array], *names: str) -> None:
         if name not in arrays:
             other = ', or use diffuse=True or P0="stationary"' if name in ("x0", "P0") else ""
             raise InputError(f"{name} is missing; give it{other}")
+
+
+def state_sizes(model: StateSpace) -> Array:
+    """The deviation from the prior and a step's noise. A state with none counts as the largest."""
+    first = model.at(0)
+    sizes = np.sqrt(abs(model.P0 + first.G @ first.Q @ first.G.T).diagonal().astype(float))
+    return np.where(sizes > 0, sizes, sizes.max() or 1)
+
+
+def reading_sizes(model: StateSpace) -> Array:
+    first = model.at(0)
+    return np.asarray(abs(first.H) @ state_sizes(model) + np.sqrt(abs(first.R.diagonal())))

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import numbers
+from cdident.statespace.arrays import Array, numbers
 
 STATIONARY = "stationary"
 # So many doublings sum more steps than any mode that float64 can tell from a unit root lasts.

@@ -1,14 +1,25 @@
 """Checking measurements and inputs against a model."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.arrays import Array, check_finite, numbers, zero_padded
 from cdident.statespace.covariances import in_double_precision
-from cdident.statespace.model import COVARIANCES, StateSpace
-from cdident.statespace.noise_states import with_independent_noises
+from cdident.statespace.derivatives import Linearised
+from cdident.statespace.model import (
+    COVARIANCES,
+    CROSS_COV,
+    StateSpace,
+    joint_covariance,
+    matrix_names,
+)
+
+# Independent series, each as a checked pair (z, u).
+Series = Sequence[tuple[Array, Array]]
 
 
 def checked_series(model: StateSpace, z: ArrayLike, u: ArrayLike | None) -> tuple[Array, Array]:
@@ -104,3 +115,46 @@ def _columns(name: str, value: ArrayLike, model: StateSpace, width: int, column:
         )
     # Always a fresh array: a read-only one would have the kernels compiled a second time.
     return array.astype(model.dtype, order="C")
+
+
+def with_independent_noises(model: StateSpace) -> StateSpace:
+    """Return an equivalent model without `cross_cov`, whose first states are the model's own."""
+    return model if model.cross_cov is None else with_noise_states(model, model.m)
+
+
+def linearised_with_independent_noises(linearised: Linearised) -> Linearised:
+    """Do the same for a model and its derivatives."""
+    model, derivatives = linearised.model, linearised.derivatives
+    if model.cross_cov is None:
+        return linearised
+    each = [
+        _rewritten({name: stack[i] for name, stack in derivatives.items()}, model.m, one=0)
+        for i in range(len(derivatives["F"]))
+    ]
+    stacks = {name: np.array([matrices[name] for matrices in each]) for name in each[0]}
+    return Linearised(with_independent_noises(model), stacks, linearised.exact)
+
+
+def with_noise_states(model: StateSpace, count: int) -> StateSpace:
+    """Append the last `count` entries of (w, v) to the state: m for v alone, or q + m for both."""
+    matrices = {name: getattr(model, name) for name in matrix_names(model)}
+    rewritten: dict[str, Any] = _rewritten(matrices, count, one=1)
+    return StateSpace(**rewritten, regime=model.regime, diffuse=model.diffuse or False)
+
+
+def _rewritten(matrices: Mapping[str, Array], count: int, one: int) -> dict[str, Array]:
+    """Form the new matrices. `one` fills the identity blocks, and is 0 for a derivative."""
+    m = matrices["R"].shape[-1]
+    G, H = zero_padded(matrices["G"], count, m), zero_padded(matrices["H"], count)
+    G[..., -count:, -count:], H[..., -m:] = one * np.eye(count), one * np.eye(m)
+    return {
+        "F": zero_padded(matrices["F"], count, count),
+        "B": zero_padded(matrices["B"], count, 0),
+        "G": G,
+        "H": H,
+        "D": matrices["D"],
+        "Q": joint_covariance(matrices["Q"], matrices["R"], matrices.get(CROSS_COV)),
+        "R": np.zeros((m, m), H.dtype),
+        "x0": zero_padded(matrices["x0"], count),
+        "P0": zero_padded(matrices["P0"], count, count),
+    }

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import numbers
+from cdident.statespace.arrays import Array, numbers
 
 
 def typed_arrays(given: Mapping[str, ArrayLike | None]) -> tuple[dict[str, Array], type[Any]]:

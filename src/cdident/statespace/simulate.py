@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import NumericalError
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import StateSpace
-from cdident.statespace.noise_states import with_independent_noises
-from cdident.statespace.series import checked_inputs
+from cdident.statespace.series import checked_inputs, with_independent_noises
 
 # So many entries of each matrix, summed over the steps, are held at one time.
 ENTRIES = 2**18

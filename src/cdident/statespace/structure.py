@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import matrix_balance
 
 from cdident.errors import InputError
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import check_finite, numbers
+from cdident.statespace.arrays import Array, check_finite, numbers
 from cdident.statespace.shapes import as_matrix
 
 

@@ -8,11 +8,10 @@ from pydantic import Field, PlainValidator, TypeAdapter
 
 from cdident.errors import InputError
 from cdident.schema import Extended, SettingError, Variances, as_list
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.covariances import check_covariance
 from cdident.statespace.derivatives import Build
-from cdident.statespace.stacked import StackedModel
+from cdident.statespace.parametric import AffineModel, StackedModel
 
 _Number = Annotated[float, Field(allow_inf_nan=False)]
 _MATRIX = TypeAdapter(tuple[tuple[_Number, ...], ...])

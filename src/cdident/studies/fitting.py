@@ -17,8 +17,7 @@ from cdident.studies.search import Searching, centre, truths_outside
 from cdident.studies.statistics import error_statistics
 from cdident.studies.streams import seed_sequence
 from cdident.studies.subject import measurements
-from cdident.transport.differences import scheme_model
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs, scheme_model
 
 
 class Fitting(Searching, FitSettings):

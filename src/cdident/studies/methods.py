@@ -10,13 +10,12 @@ from pydantic import Field, field_validator, model_validator
 from cdident.errors import listed
 from cdident.estimation.many import Fits, fit_many
 from cdident.estimation.optimisers.settings import Annealing, Genetic, Local, Optimiser
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.schema import SettingError
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import StateSpace, given_matrices
-from cdident.statespace.stacked import StackedModel
+from cdident.statespace.parametric import AffineModel, StackedModel
 from cdident.studies.covariances import Assumptions
 from cdident.studies.own_code import Function, Options, OwnCodeError, OwnFunction, in_replicate
 from cdident.studies.search import CriterionName, criterion_of

@@ -10,10 +10,10 @@ from pydantic import Field, model_validator
 
 from cdident.problem.sections import MAX_STEPS
 from cdident.schema import SettingError
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import StateSpace
+from cdident.statespace.parametric import AffineModel
 from cdident.statespace.simulate import simulate
 from cdident.studies.covariances import Assumptions
 from cdident.studies.datasets import dataset

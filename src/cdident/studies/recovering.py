@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from cdident.field.boundary.filtered import DrivenByEnds, driven_by_ends, filter_boundaries
 from cdident.field.model.model import Histories
-from cdident.filters.unknown_input.recursion import METHODS
+from cdident.filters.unknown_input.estimate import METHODS
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.covariances import Assumptions

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field, model_validator
 
-from cdident.estimation.own_criterion import Criterion
+from cdident.estimation.many import Criterion
 from cdident.problem.coefficients import PRINCIPAL
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array

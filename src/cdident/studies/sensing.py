@@ -13,8 +13,8 @@ from cdident.problem.coefficients import ON_GRID, PRINCIPAL
 from cdident.problem.problem import Problem
 from cdident.schema import Section, SettingError
 from cdident.statespace.arrays import Array, times
+from cdident.statespace.covariances import factor
 from cdident.statespace.derivatives import Build
-from cdident.statespace.factors import factor
 from cdident.statespace.matlab import matlab_normals
 from cdident.statespace.model import StateSpace
 from cdident.studies.covariances import Covariance, DefiniteCovariance, as_matrix, check_size
@@ -25,8 +25,12 @@ from cdident.studies.own_code import Function, OwnFunction, in_replicate
 from cdident.studies.own_model import own_readings
 from cdident.studies.streams import generator, normals
 from cdident.studies.subject import Subject
-from cdident.transport.differences import scheme_model, solve_scheme
-from cdident.transport.grid import boundary_inputs, boundary_values
+from cdident.transport.differences import (
+    boundary_inputs,
+    boundary_values,
+    scheme_model,
+    solve_scheme,
+)
 
 # The keys and the sections of a problem that state it on a finite-difference scheme.
 STATED = (

@@ -1,6 +1,7 @@
 """The one way to the finite-difference scheme that a problem names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,15 +9,15 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.problem.coefficients import ON_GRID, PRINCIPAL, Coefficients, value_of
 from cdident.problem.problem import Problem
-from cdident.statespace.affine import AffineModel
+from cdident.problem.sections import Boundary
 from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import noisy_steps
 from cdident.statespace.model import StateSpace
-from cdident.statespace.stacked import StackedModel
-from cdident.transport.explicit import explicit_model, solve_explicit
-from cdident.transport.grid import boundary_inputs, boundary_values, input_weights, on_all_nodes
-from cdident.transport.implicit import implicit_model
+from cdident.statespace.parametric import AffineModel, StackedModel
 from cdident.transport.scheme import Surroundings
+
+# The weight of the new time in the terms without a derivative in time.
+IMPLICITNESS = {"implicit": 1.0, "crank-nicolson": 0.5, "compact": 0.5}
 
 
 def scheme_model(
@@ -85,3 +86,230 @@ class FiniteDifferences:
         F[:, :n, n:] = old + new @ F[:, n:, n:]
         G[:, :n], G[:, n:] = new, np.eye(len(A) - n)
         return {"F": F, "B": B, "G": G, "Q": Q}
+
+
+class _ComputedEnd(NamedTuple):
+    """c[node] = a4 c[neighbour] + a5 b, by a one-sided difference of the end's condition."""
+
+    side: int
+    node: int
+    neighbour: int
+    a4: float
+    a5: float
+
+
+def explicit_model(
+    problem: Problem, variance: ArrayLike | None = None, *, unknown: Sequence[str] = PRINCIPAL
+) -> AffineModel:
+    """The model as a function of theta = (v, alpha), with the inputs (f, g).
+
+    The prior is the initial condition with unit covariance, and there is no process noise.
+    `variance` replaces that of the problem's sensors. `unknown` names other entries of theta, among
+    v, alpha and k.
+    """
+    _require_explicit(problem, "scheme_model")
+    r1, r2 = problem.dt / (2 * problem.dx), problem.dt / problem.dx**2
+    # What a unit of each coefficient adds to the stencil (a1, a2, a3).
+    stencils = {"v": (r1, 0.0, -r1), "alpha": (r2, -2 * r2, r2), "k": (0.0, -problem.dt, 0.0)}
+    held = held_coefficients(problem, unknown).items()
+    stencil = np.array([0.0, 1.0, 0.0]) + sum(np.multiply(x, stencils[name]) for name, x in held)
+    F, B = _explicit_matrices(problem, stencil)
+    for end in _computed_ends(problem):
+        B[end.node, end.side] = end.a5
+    dF, dB = zip(*(_explicit_matrices(problem, stencils[name]) for name in unknown), strict=True)
+    slopes = {"F": np.stack(dF), "B": np.stack(dB)}
+    return AffineModel(model_on_nodes(problem, F, B, variance), slopes)
+
+
+def solve_explicit(problem: Problem) -> Array:
+    """The finite-difference solution c (K + 1, N + 1), marched node by node as in (1.9)."""
+    _require_explicit(problem, "solve_scheme")
+    r1 = problem.equation.v * problem.dt / (2 * problem.dx)
+    r2 = problem.equation.alpha * problem.dt / problem.dx**2
+    a1, a2, a3 = r1 + r2, 1 - 2 * r2 - problem.equation.k * problem.dt, r2 - r1
+    b, computed = boundary_values(problem), list(_computed_ends(problem))
+    c = np.empty((len(b), len(problem.x)))
+    c[:, [0, -1]] = b
+    c[0, problem.state_nodes] = problem.evaluate(problem.initial, x=problem.x)[problem.state_nodes]
+    for k in range(1, len(c)):
+        old = c[k - 1]
+        c[k, 1:-1] = a1 * old[:-2] + a2 * old[1:-1] + a3 * old[2:]
+        for end in computed:
+            c[k, end.node] = end.a4 * c[k, end.neighbour] + end.a5 * b[k, end.side]
+    return c
+
+
+def _require_explicit(problem: Problem, other: str) -> None:
+    if problem.scheme.is_on_grid and not problem.scheme.is_explicit:
+        raise InputError(f"the problem has the {problem.scheme.kind} scheme; call {other} instead")
+
+
+def _computed_ends(problem: Problem) -> Iterator[_ComputedEnd]:
+    """Those of the second and the third kind, whose nodes are in the state."""
+    places = (0, 0, 1), (1, -1, -2)
+    for place, outward, end in zip(places, (-1, 1), problem.ends.values(), strict=True):
+        if end.kind == "second":
+            yield _ComputedEnd(*place, 1.0, outward * problem.dx)
+        elif end.kind == "third":
+            a4 = 1 / (1 + end.exchange * problem.dx)
+            yield _ComputedEnd(*place, a4, 1 - a4)
+
+
+def _explicit_matrices(problem: Problem, stencil: Sequence[float]) -> tuple[Array, Array]:
+    """The parts of F and B that are linear in the stencil (a1, a2, a3)."""
+    nodes, states = len(problem.x), problem.state_nodes
+    rows = np.sum([a * np.eye(nodes, k=k) for k, a in enumerate(stencil, -1)], axis=0)
+    B = rows[:, [0, -1]]
+    for end in _computed_ends(problem):
+        rows[end.node] = end.a4 * rows[end.neighbour]
+        B[end.node] = end.a4 * B[end.neighbour]
+    B[:, [end.side for end in _computed_ends(problem)]] = 0
+    return rows[np.ix_(states, states)], B[states]
+
+
+def implicit_model(
+    problem: Problem, variance: ArrayLike | None = None, *, unknown: Sequence[str] = PRINCIPAL
+) -> StackedModel:
+    """As `explicit_model`, with the inputs (f, g) at the old time and then at the new one."""
+    held = held_coefficients(problem, unknown)
+
+    def transitions(theta: Array) -> tuple[Array, Array]:
+        if theta.shape[-1:] != (len(unknown),):
+            raise InputError(f"theta must have shape ({len(unknown)},), but has {theta.shape}")
+        coefficients = held | {name: theta[..., i] for i, name in enumerate(unknown)}
+        return _implicit_step(
+            problem, *np.broadcast_arrays(*(coefficients[name] for name in ON_GRID))
+        )
+
+    F, B = transitions(np.array([problem.equation.given[name] for name in unknown]))
+    return StackedModel(model_on_nodes(problem, F, B, variance), transitions)
+
+
+@np.errstate(all="ignore")
+def _implicit_step(problem: Problem, v: Array, alpha: Array, k: Array) -> tuple[Array, Array]:
+    """F and B, from new @ (c, f, g) at time k = old @ (c, f, g) at time k - 1."""
+    M, K = _operators(problem, v, alpha)
+    change = problem.dt * (K - k[..., None, None] * M)
+    weight, rows = IMPLICITNESS[problem.scheme.kind], list(problem.state_nodes)
+    new, old = (M - weight * change)[..., rows, :], (M + (1 - weight) * change)[..., rows, :]
+    states = [node + 1 for node in rows]
+    # The history of an end of the first kind is the value at its node.
+    ends = [int(problem.left.kind == "first"), -1 - (problem.right.kind == "first")]
+    system = new[..., states]
+    # One singular system would stop the solver for the whole batch.
+    system[np.linalg.slogdet(system).sign == 0] = np.nan
+    sides = np.concatenate([old[..., states], old[..., ends], -new[..., ends]], axis=-1)
+    solved = np.linalg.solve(system, sides)
+    return solved[..., : len(rows)], solved[..., len(rows) :]
+
+
+def _operators(problem: Problem, v: Array, alpha: Array) -> tuple[Array, Array]:
+    """M and K (..., N + 1, N + 3)."""
+    N, h, compact = problem.scheme.intervals, problem.dx, problem.scheme.kind == "compact"
+    M, K = np.zeros((2, *v.shape, N + 1, N + 3), np.result_type(v, alpha, float))
+    mass: tuple[Any, ...] = (0, 1, 0)
+    diffusion, convection = alpha / h**2, v / (2 * h)
+    if compact:
+        peclet = v * h / alpha
+        mass = (1 / 12 + peclet / 24, 10 / 12, 1 / 12 - peclet / 24)
+        diffusion = diffusion * (1 + peclet**2 / 12)
+    inner = np.arange(1, N)
+    stiffness = (diffusion + convection, -2 * diffusion, diffusion - convection)
+    for matrix, stencil in ((M, mass), (K, stiffness)):
+        for offset, weight in enumerate(stencil):
+            matrix[..., inner, inner + offset] = np.asarray(weight)[..., None]
+    # The right end is the left one in a mirror.
+    for inward, end in zip((1, -1), problem.ends.values(), strict=True):
+        if end.kind != "first":
+            rows = _end_rows(end, inward, h, v, alpha, compact)
+            for matrix, stencil in zip((M, K), rows, strict=True):
+                for column, weight in enumerate(stencil):
+                    matrix[..., ::inward, ::inward][..., 0, column] = weight
+    return M, K
+
+
+def _end_rows(
+    end: Boundary, inward: int, h: float, v: Array, alpha: Array, compact: bool
+) -> list[tuple[Any, ...]]:
+    """The weights in M and in K of the end's history, of its node and of the next one."""
+    inflow, diffusion = inward * v * h, 2 * alpha / h**2
+    # Each row is first written on h times the inward derivative, on the node and on the next one.
+    rows: tuple[Any, ...] = (0, 1, 0), (-diffusion - inflow / h**2, -diffusion, diffusion)
+    if compact:
+        peclet = inflow / alpha
+        mass = (1 / 6 + peclet / 12, 5 / 6 + peclet / 3 + peclet**2 / 12, 1 / 6)
+        of_slope = -diffusion * (1 + peclet / 2 + peclet**2 / 6 + peclet**3 / 24)
+        rows = mass, (of_slope, -diffusion, diffusion)
+    # The condition gives that derivative from the history and the end's node.
+    of_history, of_node = (inward, 0.0) if end.kind == "second" else (-end.exchange, end.exchange)
+    return [
+        (slope * h * of_history, node + slope * h * of_node, beside) for slope, node, beside in rows
+    ]
+
+
+def model_on_nodes(problem: Problem, F: Array, B: Array, variance: ArrayLike | None) -> StateSpace:
+    """The prior is the initial condition with unit covariance, and there is no process noise."""
+    return StateSpace(
+        F=F,
+        B=B,
+        H=np.eye(len(problem.x))[np.ix_(problem.sensors.nodes, problem.state_nodes)],
+        R=np.squeeze(problem.sensors.variance if variance is None else variance),
+        x0=problem.evaluate(problem.initial, x=problem.x)[problem.state_nodes],
+        P0=np.eye(len(F)),
+    )
+
+
+def held_coefficients(problem: Problem, unknown: Sequence[str]) -> dict[str, float]:
+    """The problem's values of those that are not in theta."""
+    if not unknown or len({*unknown} & {*ON_GRID}) < len(unknown):
+        raise InputError(
+            f"unknown: list some of {', '.join(ON_GRID)}, each once, not {unknown!r:.60}"
+        )
+    return {name: problem.equation.given[name] for name in ON_GRID if name not in unknown}
+
+
+def input_weights(problem: Problem) -> tuple[Array, Array]:
+    """The input of step k is old @ (f, g) at time k - 1, plus new @ (f, g) at time k.
+
+    In the explicit scheme an end of the first kind acts with its old value and any other with its
+    new one: (2.6) and (2.7). The other schemes take all four values.
+    """
+    if not problem.scheme.is_explicit:
+        return np.eye(4, 2), np.eye(4, 2, -2)
+    new = np.diag([float(end.kind != "first") for end in problem.ends.values()])
+    return np.eye(2) - new, new
+
+
+def boundary_values(problem: Problem) -> Array:
+    """f and g at the times 0..K, as columns."""
+    ends = (problem.left, problem.right)
+    return np.column_stack([problem.evaluate(end.value, t=problem.t) for end in ends])
+
+
+def boundary_inputs(problem: Problem) -> Array:
+    """The input sequence u: (K, 2) for the explicit scheme, and (K, 4) for the others."""
+    return _as_inputs(problem, boundary_values(problem))
+
+
+def known_boundaries(problem: Problem) -> Array:
+    """As `boundary_values`, with zeros for an unknown end."""
+    formulas = (end.value if end.known else "0" for end in problem.ends.values())
+    return np.column_stack([problem.evaluate(formula, t=problem.t) for formula in formulas])
+
+
+def known_inputs(problem: Problem) -> Array:
+    return _as_inputs(problem, known_boundaries(problem))
+
+
+def on_all_nodes(problem: Problem, states: Array, ends: Array) -> Array:
+    """The field (..., N + 1): the states, and the value (..., 2) of each end of the first kind."""
+    left, right = (
+        ends[..., side : side + (end.kind == "first")]
+        for side, end in enumerate(problem.ends.values())
+    )
+    return np.concatenate([left, states, right], axis=-1)
+
+
+def _as_inputs(problem: Problem, values: Array) -> Array:
+    old, new = input_weights(problem)
+    return np.asarray(values[:-1] @ old.T + values[1:] @ new.T)

@@ -1,18 +1,19 @@
 """Boundary histories as piecewise cubics, on steps halved wherever a cubic does not follow them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 from numpy.polynomial.polynomial import polyvander
 
-from cdident.errors import InputError
+from cdident.compiling.lanes import padded_width
+from cdident.errors import InputError, NumericalError
 from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import driven_steps, step_lengths
-from cdident.transport.blending import blended
-from cdident.transport.kernels.march import march
-from cdident.transport.uneven import uneven_states
+from cdident.transport.march import march, march_by_digits
 
 TERMS = 4
 TOLERANCE = 1e-6
@@ -24,6 +25,16 @@ PIECES_AT_ONCE = 1024
 FEW_LENGTHS, SHARED_BY = 4, 40
 
 History = Callable[[Array], Array]
+
+# A length is rounded to so many binary digits of the longest.
+DIGITS = 32
+# The doubling starts from a step that is 2^this times shorter than the fastest change. So many
+# terms of the exponential's series are then exact.
+EXTRA_DOUBLINGS, SERIES_TERMS = 9, 5
+
+# A step's matrices are entire in v, so a few nodes give about six digits, and more are needed only
+# as the range of v moves a profile by more in a step.
+FEWEST_NODES, MOST_NODES = 4, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,3 +117,53 @@ def cubic_pieces(
     lengths, regime = step_lengths(t, start, exact)
     lengths, regime = np.unique((lengths[regime[step]] / 2.0**levels)[order], return_inverse=True)
     return Pieces(lengths, regime, cubics[order], np.cumsum(np.bincount(step)) - 1)
+
+
+def uneven_states(A: Array, B: Array, lengths: Array, polynomials: Array, x0: Array) -> Array:
+    """The solution (K, n) of x' = A x + B b after steps of these `lengths` (K,).
+
+    Over each step, b has the `polynomials` (K, terms, r) in a variable that runs from 0 to 1.
+    """
+    (K, terms, r), n, longest = polynomials.shape, len(A), lengths.max()
+    system = np.zeros((n + terms * r,) * 2)
+    system[:n, : n + r] = longest * np.hstack([A, B])
+    system[n:, n:] = np.kron(np.diag(np.arange(1.0, terms), 1), np.eye(r))
+    if not np.isfinite(system).all():
+        raise NumericalError("the coefficients overflow; check their size")
+    doublings = max(DIGITS, math.ceil(math.log2(np.linalg.norm(system, 1))) + EXTRA_DOUBLINGS)
+    # What a step adds is kept apart from the identity, beside which it would lose its digits.
+    change = first = system.T / 2.0**doublings
+    for order in range(SERIES_TERMS, 1, -1):
+        change = first + first @ change / order
+    changes = np.zeros((DIGITS + 1, len(system), padded_width(len(system))))
+    for level in range(doublings + 1):
+        changes[max(level + DIGITS - doublings, 0), :, : len(system)] = change
+        change = 2 * change + change @ change
+    ticks = np.rint(lengths / longest * 2.0**DIGITS).astype(np.int64)
+    stretch = (2.0**DIGITS / ticks.clip(1))[:, None] ** np.arange(terms)
+    u = (polynomials * stretch[..., None]).reshape(K, -1)
+    return np.asarray(march_by_digits(changes, ticks, u, x0.copy()))
+
+
+def blend(v: Array, dA: Array, length: float) -> tuple[Array, Array]:
+    """Velocities (j,), and the weights (K, j) that interpolate between them to each of v (K,).
+
+    `dA` is the derivative of the dynamics by v, and `length` that of a usual step.
+    """
+    middle, half = (v.max() + v.min()) / 2, np.ptp(v) / 2
+    if not half:
+        return v[:1], np.ones((len(v), 1))
+    reach = half * length * np.linalg.norm(dA, 2)
+    nodes = chebpts1(min(FEWEST_NODES + math.ceil(3 * math.sqrt(reach)), MOST_NODES))
+    at_v, at_nodes = (chebvander(x, len(nodes) - 1) for x in ((v - middle) / half, nodes))
+    return middle + half * nodes, at_v @ np.linalg.inv(at_nodes)
+
+
+def blended(weights: Array, regime: Array, matrices: Array) -> Array:
+    """The matrix of each step, from `matrices` (j, regimes, ...) at the nodes."""
+    flat = matrices.reshape(*matrices.shape[:2], -1)
+    commonest = np.bincount(regime).argmax()
+    found = weights @ flat[:, commonest]
+    for other in np.unique(regime[regime != commonest]):
+        found[regime == other] = weights[regime == other] @ flat[:, other]
+    return np.asarray(found.reshape(len(regime), *matrices.shape[2:]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from cdident.estimation.optimisers.search import Search, reflect
 from cdident.estimation.optimisers.settings import Annealing
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.statespace.arrays import Array
 
 

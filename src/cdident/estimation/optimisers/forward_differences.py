@@ -10,7 +10,7 @@ import numpy as np
 
 from cdident.estimation.optimisers.search import Search
 from cdident.estimation.optimisers.settings import ForwardDifferences
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.statespace.arrays import Array, times
 
 # Balances truncation against the round-off of a criterion that is accurate to its last bit.

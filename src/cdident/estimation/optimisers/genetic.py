@@ -6,7 +6,7 @@ import numpy as np
 
 from cdident.estimation.optimisers.search import Search, reflect
 from cdident.estimation.optimisers.settings import Genetic
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.statespace.arrays import Array
 
 # A child lies on the line through its parents, up to this share of their distance beyond either.

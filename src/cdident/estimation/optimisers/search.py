@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.statespace.arrays import Array
 
 # (theta (N, p), series (N,), gradient) -> J (N, 1), or J and its gradient (N, 1 + p).
-Objective = Callable[[Array, Array, bool], Array]
+BatchObjective = Callable[[Array, Array, bool], Array]
 _RUNNING = ""
 
 
@@ -22,7 +22,7 @@ class Search:
 
     def __init__(
         self,
-        objective: Objective,
+        objective: BatchObjective,
         series: Array,
         bounds: Array,
         start: Array,

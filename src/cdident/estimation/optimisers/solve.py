@@ -7,14 +7,13 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.estimation.optimisers import (
-    derivative_free,
     forward_differences,
     genetic,
-    quasi_newton,
     toolbox_genetic,
 )
 from cdident.estimation.optimisers.annealing import anneal
-from cdident.estimation.optimisers.search import Objective, Search
+from cdident.estimation.optimisers.local import minimise_by_values, minimise_with_gradient
+from cdident.estimation.optimisers.search import BatchObjective, Search
 from cdident.estimation.optimisers.settings import (
     Annealing,
     ForwardDifferences,
@@ -28,7 +27,7 @@ Seed = int | np.random.SeedSequence
 
 
 def solve(
-    objective: Objective,
+    objective: BatchObjective,
     series: Array,
     bounds: Array,
     start: Array,
@@ -46,7 +45,8 @@ def solve(
     streams = map(np.random.default_rng, seeds)
     match optimiser:
         case Local():
-            (quasi_newton if optimiser.gradient else derivative_free).minimise(search)
+            minimise = minimise_with_gradient if optimiser.gradient else minimise_by_values
+            minimise(search)
         case ForwardDifferences():
             forward_differences.minimise(search, optimiser)
         case Annealing():

@@ -7,7 +7,7 @@ import numpy as np
 
 from cdident.estimation.optimisers.search import Search
 from cdident.estimation.optimisers.settings import Genetic
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.statespace.arrays import Array
 
 # The toolbox's defaults: the share that survives as it is, and the share of crossover in the rest.

@@ -8,13 +8,16 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.field.model.model import Histories
 from cdident.filters.unknown_input.conditions import missing_sensors
-from cdident.filters.unknown_input.estimate import estimate_inputs
-from cdident.filters.unknown_input.successive import successive_covariances
+from cdident.filters.unknown_input.estimate import estimate_inputs, successive_covariances
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
-from cdident.transport.differences import scheme_model, with_one_input_per_end
-from cdident.transport.grid import known_boundaries, on_all_nodes
+from cdident.transport.differences import (
+    known_boundaries,
+    on_all_nodes,
+    scheme_model,
+    with_one_input_per_end,
+)
 
 
 class DrivenByEnds(NamedTuple):

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.estimation.terms import Terms
-from cdident.estimation.unknowns import one_error_away
+from cdident.estimation.unknowns import Terms, one_error_away
 from cdident.field.assembly import estimated_noise, stated_model
 from cdident.field.boundary.misfit import misfit_variance
 from cdident.field.boundary.support import (
@@ -26,7 +25,7 @@ from cdident.field.search.solution import Solution, guess_from, optimise
 from cdident.field.setup import SIDES, Progress, Setup, silent
 from cdident.problem.sections import Boundary
 from cdident.statespace.arrays import Array
-from cdident.transport.refinement import sufficient_degree
+from cdident.transport.spectral import sufficient_degree
 
 FIRST_DEGREE = 9
 # What a finer grid may change in the boundaries, in their standard deviations.

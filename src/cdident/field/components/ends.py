@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.estimation.adaptive import Kicks, adapted, smoothed_kicks
+from cdident.estimation.adaptive import ProcessNoise, adapted, smoothed_process_noise
 from cdident.estimation.cycles import regress
 from cdident.estimation.unknowns import Values
 from cdident.field.components.noise import LOUDEST, Noise
@@ -107,9 +107,11 @@ class RandomEnd(Noise, Adaptive):
         system = model.system(calm := {**values, self._name: 0.0})
         steps, noise = model.steps(system, calm), self._noise(system, values)
 
-        def kicks(weights: Array) -> Kicks:
+        def kicks(weights: Array) -> ProcessNoise:
             weighted = steps | _with_weighted_noise(steps, system, noise, weights)
-            return smoothed_kicks(*model.discretised(system, weighted), system[self._rate].start)
+            return smoothed_process_noise(
+                *model.discretised(system, weighted), system[self._rate].start
+            )
 
         weights, price = adapted(kicks, K, width=1)
         if not np.ptp(weights):

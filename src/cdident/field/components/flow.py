@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.estimation.adaptive import Kicks, adapted
+from cdident.estimation.adaptive import ProcessNoise, adapted
 from cdident.estimation.unknowns import Values
 from cdident.field.components.ends import VAGUE
 from cdident.field.components.noise import Noise
@@ -17,8 +17,8 @@ from cdident.field.setup import SIDES, Setup
 from cdident.problem.coefficients import typical_speed
 from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import driven_steps
-from cdident.statespace.factors import factor
-from cdident.transport.blending import blended
+from cdident.statespace.covariances import factor
+from cdident.transport.histories import blended
 
 ROUGHNESS = "roughness_v"
 # Each step has its own matrices. This many entries take about 2 GB, with their copies.
@@ -159,9 +159,9 @@ class FlowWalk(Noise, Iterated, Adaptive):
         return min(trials, key=lambda one: one.model(one.values).total)
 
     def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
-        def kicks(weights: Array) -> Kicks:
+        def kicks(weights: Array) -> ProcessNoise:
             found = model.swapped(self, replace(self, weights=weights)).smoothed(values, "kick")
-            return Kicks(found.mean[:, 0], found.variance[:, 0], found.neg_log_likelihood)
+            return ProcessNoise(found.mean[:, 0], found.variance[:, 0], found.neg_log_likelihood)
 
         weights, price = adapted(kicks, len(model.setup.t), WIDTH)
         return model.swapped(self, replace(self, weights=weights)), price

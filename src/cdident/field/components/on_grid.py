@@ -14,8 +14,12 @@ from cdident.field.model.system import Known, System
 from cdident.field.setup import Setup
 from cdident.problem.coefficients import ON_GRID, typical_speed, unit_of
 from cdident.statespace.arrays import Array
-from cdident.transport.differences import FiniteDifferences, solve_scheme
-from cdident.transport.grid import known_boundaries, known_inputs
+from cdident.transport.differences import (
+    FiniteDifferences,
+    known_boundaries,
+    known_inputs,
+    solve_scheme,
+)
 
 # Alpha may fall to this share of its start.
 LEAST_SHARE = 1e-4

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cdident.estimation.terms import DIFFERENCE, differentiate
+from cdident.estimation.unknowns import DIFFERENCE, differentiate
 from cdident.field.assembly import random_ends, stated_model
 from cdident.field.components.noise import StatedNoise
 from cdident.field.components.on_grid import NodeError
@@ -17,7 +17,7 @@ from cdident.field.setup import Setup, planned_setup
 from cdident.field.synthetic import sensor_noise, true_readings
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
-from cdident.transport.refinement import DEGREES, sufficient_degree
+from cdident.transport.spectral import DEGREES, sufficient_degree
 
 # A grid will do if its error is below this share of the noise.
 GRID_SHARE = 0.03

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from cdident.estimation.profile import axis_around, surface
 from cdident.estimation.robust import estimates
-from cdident.estimation.surface import axis_around, surface
 from cdident.estimation.unknowns import Values
 from cdident.field.search.layers import layering_of
 from cdident.field.search.solution import Solution

@@ -10,9 +10,8 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from cdident.errors import InputError
-from cdident.estimation.terms import Terms
 from cdident.estimation.unknown_state import UnknownState
-from cdident.estimation.unknowns import Values
+from cdident.estimation.unknowns import Terms, Values
 from cdident.field.model.component import (
     Component,
     Geometry,

@@ -12,7 +12,7 @@ from cdident.field.model.known_ends import known_pieces, stretches
 from cdident.field.model.system import Known, System
 from cdident.problem.coefficients import Coefficients, crossing_time
 from cdident.statespace.arrays import Array
-from cdident.transport.blending import blend
+from cdident.transport.histories import blend
 from cdident.transport.layering import FLOODED
 from cdident.transport.spectral import Galerkin
 

@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from cdident.errors import NumericalError
-from cdident.estimation.terms import Terms
+from cdident.estimation.unknowns import Terms
 from cdident.field.assembly import estimated_noise
 from cdident.field.components.flow import (
     ROUGHNESS,

@@ -9,7 +9,7 @@ from cdident.estimation.unknowns import USUAL_EFFORT
 from cdident.field.model.model import Iterated, Renewal
 from cdident.field.search.solution import Only, Solution
 from cdident.field.setup import Progress
-from cdident.transport.refinement import DEGREES, finer, sufficient_degree
+from cdident.transport.spectral import DEGREES, finer, sufficient_degree
 
 ROUNDS = 12
 # A grid is first chosen by what refining changes at the sensors, as a share of the misfit. It is

@@ -21,7 +21,7 @@ from cdident.field.search.misfit import Misfit, misfit_of
 from cdident.field.setup import Setup
 from cdident.filters.results import LOG_2PI
 from cdident.statespace.arrays import Array
-from cdident.transport.refinement import finer
+from cdident.transport.spectral import finer
 
 # Enough to compare models, or to start a closer search: to about a standard error.
 ROUGHLY = Effort(tolerance=0.5, iterations=10)

@@ -12,8 +12,7 @@ import numpy as np
 
 from cdident.estimation.robust import variance_of_sums
 from cdident.estimation.scoring import Effort
-from cdident.estimation.terms import Terms
-from cdident.estimation.unknowns import Values
+from cdident.estimation.unknowns import Terms, Values
 from cdident.field.components.noise import Drift, ProportionalNoise, WhiteNoise
 from cdident.field.model.component import Component, Guess, Medium, Parameter
 from cdident.field.model.model import Model

@@ -1,16 +1,33 @@
 """The likelihoods of many replicates, each with its own parameters."""
 
+from functools import partial
 from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdident.errors import InputError
-from cdident.filters.batch.criterion import BatchLikelihood
-from cdident.filters.batch.parts import in_parts
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import check_finite, numbers
-from cdident.statespace.derivatives import Build
+from cdident.errors import InputError, NumericalError
+from cdident.filters.batch.layout import (
+    KERNELS,
+    kernel_model,
+    run_affine,
+    run_kernel,
+    run_stacked,
+    tabulated_kernel_model,
+    unmixed,
+)
+from cdident.filters.batch.threads import in_parts, stop_if_abandoned
+from cdident.filters.kalman import neg_log_likelihood
+from cdident.filters.reference.recursion import plain_likelihood
+from cdident.filters.score import score
+from cdident.statespace.arrays import Array, check_finite, numbers
+from cdident.statespace.derivatives import Build, linearise
+from cdident.statespace.model import COVARIANCES, StateSpace, matrix_names, reading_sizes
+from cdident.statespace.parametric import AffineModel, StackedModel
+from cdident.statespace.series import checked_inputs, ready_to_filter
+
+# The SVD kernel takes the sensors in their own units, and loses digits from a ratio of 1e10 on.
+UNLIKE_READINGS = 1e7
 
 
 @overload
@@ -75,3 +92,175 @@ def neg_log_likelihoods(
 
     results = np.concatenate(in_parts(evaluate, count, threads))
     return (results[:, 0], results[:, 1:]) if gradient else results[:, 0]
+
+
+class BatchLikelihood:
+    """-ln p(z[row] | theta) for series z (S, K, m) that share their inputs u (K, r).
+
+    The kernels take what they can, and the single-series filter the rest. Which of them gets a
+    replicate depends on that replicate alone. `thetas` (N, p) serve to find the sizes.
+    """
+
+    def __init__(
+        self, build: Build, thetas: Array, z: ArrayLike, u: ArrayLike | None, method: str
+    ) -> None:
+        if method not in KERNELS:
+            raise InputError(f"method must be one of {', '.join(KERNELS)}, but is {method!r}")
+        model = checked_model(build, thetas)
+        self.build, self.method = build, method
+        self.z = checked_batch(model, z)
+        self.u = checked_inputs(model, u, self.z.shape[1])
+        readings = count_readings(self.z)
+        self._constant = 0.5 * np.log(2 * np.pi) * readings
+        self._compiled, self._varying = None, set()
+        if isinstance(build, AffineModel):
+            self._compiled = kernel_model(build, thetas.shape[1])
+            self._varying = set(build.slopes).intersection(COVARIANCES)
+        elif isinstance(build, StackedModel):
+            self._compiled = tabulated_kernel_model(build)
+        self._run = partial(run_stacked, build) if isinstance(build, StackedModel) else run_affine
+        if method == "svd":
+            sizes = reading_sizes(model)
+            if (sizes[sizes > 0] < sizes.max() / UNLIKE_READINGS).any():
+                self._compiled = None
+        self._z, self._covered = self.z, np.ones(len(self.z), bool)
+        if self._compiled and self._compiled.mixing is not None:
+            self._z = unmixed(self.z, self._compiled.mixing)
+            self._covered = readings == self.z[0].size
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def __call__(self, theta: Array, rows: Array, gradient: bool = False) -> Array:
+        """For theta (N, p) and rows (N,): J (N, 1), or J and its gradient (N, 1 + p).
+
+        A failed evaluation is a row of NaN.
+        """
+        stop_if_abandoned()
+        results = np.zeros((len(theta), 1 + gradient * theta.shape[1]))
+        fast = self._for_kernels(theta, rows, gradient)
+        if self._compiled and fast.any():
+            # Singular vectors have no derivative where two singular values meet.
+            method = "sqrt" if gradient and self.method == "svd" else self.method
+            chosen = self._compiled.terms, theta[fast], self._z, rows[fast], self.u
+            results[fast] = self._run(method, *chosen, gradient)
+            results[fast, 0] += self._constant[rows[fast]]
+            if method == "svd":
+                # Its kernel covers a narrower range of variances than floats do.
+                fast &= ~np.isnan(results[:, 0])
+        for i in np.flatnonzero(~fast):
+            stop_if_abandoned()
+            series = self.z[rows[i]], self.u
+            results[i] = one_by_one(self.build, theta[i], *series, self.method, gradient)
+        if not np.isfinite(results).all():
+            results[~np.isfinite(results).all(axis=1)] = np.nan
+        return results
+
+    def _for_kernels(self, theta: Array, rows: Array, gradient: bool) -> Array:
+        if self._compiled is None:
+            return np.zeros(len(theta), bool)
+        terms, varying = self._compiled.terms, self._varying
+        # The factor of a singular covariance has no derivative.
+        if gradient and self.method in ("sqrt", "svd") and (len(terms.q) or "P0" in varying):
+            return np.zeros(len(theta), bool)
+        if not varying:
+            return self._covered[rows] & (terms.r[:, 0] > 0).all()
+        r, p0, q = (_variances(each, theta) for each in (terms.r, terms.p0, terms.q))
+        valid = (r > 0).all(axis=1) & (p0 >= 0).all(axis=1) & (q >= 0).all(axis=1)
+        return self._covered[rows] & valid
+
+
+def _variances(terms: Array, theta: Array) -> Array:
+    values = terms[:, 0]
+    for i in range(theta.shape[1]):
+        values = values + theta[:, i, None] * terms[:, 1 + i]
+    return values
+
+
+def one_by_one(
+    build: Build, theta: Array, z: Array, u: Array, method: str, gradient: bool
+) -> Array | float:
+    """J, or J and its gradient; NaN if theta gives no valid model or the filter breaks down."""
+    try:
+        model = build(theta.copy())
+    except (InputError, NumericalError):
+        return np.nan
+    try:
+        if gradient:
+            form = "conventional" if method == "printed" else method
+            result = score(linearise(build, theta), z, u, form)
+            return np.append(result.value, result.gradient)
+        return (
+            _printed(model, z, u) if method == "printed" else single_likelihood(model, z, u, method)
+        )
+    except NumericalError:
+        return np.nan
+
+
+def single_likelihood(model: StateSpace, z: Array, u: Array, method: str) -> float:
+    """The forms other than "sqrt" run in NumPy, as they are printed, and compile no kernel."""
+    if method == "sqrt":
+        return neg_log_likelihood(model, z, u)
+    return plain_likelihood(*ready_to_filter(model, z, u), method)
+
+
+def _printed(model: StateSpace, z: Array, u: Array) -> float:
+    """Algorithm 2.2 where the model is of its kind, and otherwise the conventional filter."""
+    form = kernel_model(AffineModel(model, {}), 1)
+    if form is None or form.mixing is not None or not model.R.diagonal().all():
+        return single_likelihood(model, z, u, "conventional")
+    J = run_kernel("printed", form.terms, np.zeros((1, 1)), z[None], np.zeros(1, int), u, None)
+    return float(J[0, 0] + 0.5 * np.log(2 * np.pi) * np.isfinite(z).sum())
+
+
+def checked_model(build: Build, thetas: Array) -> StateSpace:
+    """A model that shows the sizes. It is enough that one of the thetas (N, p) gives one."""
+    if isinstance(build, StackedModel):
+        return build.base
+    if not isinstance(build, AffineModel):
+        return _first_model(build, thetas)
+    p, names = thetas.shape[1], matrix_names(build.base)
+    for name, slopes in build.slopes.items():
+        if name not in names:
+            raise InputError(f"slopes must be for {', '.join(names)}, but one is for {name!r}")
+        given, shape = numbers(f"{name}'s slopes", slopes), getattr(build.base, name).shape
+        if given.shape[1:] != shape:
+            expected = (p, *shape)
+            raise InputError(f"{name}'s slopes must have shape {expected}, but have {given.shape}")
+        check_finite(f"{name}'s slopes", given)
+        if len(slopes) != p:
+            raise InputError(f"{name} has {len(slopes)} slopes, but theta has {p} entries")
+    return build.base
+
+
+def _first_model(build: Build, thetas: Array) -> StateSpace:
+    for theta in thetas:
+        try:
+            model = build(theta.copy())
+        except (InputError, NumericalError) as error:
+            fault = error
+            continue
+        if not isinstance(model, StateSpace):
+            raise InputError(f"build must return a StateSpace, not {type(model).__name__}")
+        return model
+    raise fault
+
+
+def checked_batch(model: StateSpace, z: ArrayLike) -> Array:
+    z = numbers("z", z)
+    if z.ndim not in (2, 3) or z.shape[-1] != model.m or not z.size or z.dtype.kind == "c":
+        raise InputError(
+            f"z must be real, of shape (S, K, {model.m}) or (K, {model.m}) and not empty, "
+            f"but is {z.dtype} {z.shape}"
+        )
+    return np.require(z.reshape(-1, *z.shape[-2:]), float, ["C", "W", "A"])
+
+
+def count_readings(z: Array) -> Array:
+    """How many values of each series are not missing."""
+    if np.isfinite(z).all():
+        return np.full(len(z), z[0].size)
+    if np.isinf(z).any():
+        series, row, sensor = np.argwhere(np.isinf(z))[0]
+        raise InputError(f"z[{series}, {row}, {sensor}] is infinite; mark a missing value with NaN")
+    return np.isfinite(z).sum(axis=(1, 2))  # type: ignore[no-any-return]

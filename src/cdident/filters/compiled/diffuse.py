@@ -1,4 +1,4 @@
-"""The diffuse start, filters/diffuse/step.py, compiled for the likelihood and its derivatives.
+"""The diffuse start, filters/diffuse.py, compiled for the likelihood and its derivatives.
 
 The work array is a stack. Its rows are U, the sensors' noise, the mean and then the d rows of A.
 `terms` (d, n + m) are the sizes of what was summed into each entry of A.
@@ -12,10 +12,8 @@ from cdident.compiling.jit import kernel, part
 from cdident.compiling.lanes import ROW_WIDTH
 from cdident.compiling.memory import zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.compiled.algebra import add, put, sandwich, times
-from cdident.filters.compiled.forward import FINE, OVERFLOW, SINGULAR, least_deviations
-from cdident.filters.compiled.rows import copy_rows, padded
-from cdident.filters.compiled.stacks import (
+from cdident.filters.compiled.algebra import add, copy_rows, matmul, padded, put, reflect, sandwich
+from cdident.filters.compiled.sensitivity import (
     StepStacks,
     SystemDerivatives,
     add_row,
@@ -23,7 +21,7 @@ from cdident.filters.compiled.stacks import (
     product_rule,
     step_stacks,
 )
-from cdident.filters.compiled.tangent import reflect
+from cdident.filters.compiled.square_root import OVERFLOW, SINGULAR, SUCCESS, least_deviations
 from cdident.statespace.arrays import Array
 
 # An entry of A that has cancelled to this share of its terms is zero. The round-off of a few
@@ -38,7 +36,7 @@ class Sums(NamedTuple):
 
 
 @kernel
-def sweep_diffuse(
+def diffuse_pass(
     system: SystemDerivatives, z: Array, u: Array, rows: Array, E: Array, scales: Array, sums: Sums
 ) -> tuple[int, int, int]:
     """Advance `rows` (1 + p, n + 1 + d, n), E and `scales` in place until every state is fixed.
@@ -55,7 +53,7 @@ def sweep_diffuse(
     while d and k < K:
         if interrupted(k, count * (n + m) ** 3):
             reraise()
-            return FINE, k, d
+            return SUCCESS, k, d
         if k == 0 or regime[k] != regime[k - 1] or sensing[k] != sensing[k - 1]:
             step = step_stacks(system, k, width)
         product_rule(belief[:n], step.state, work, width)
@@ -68,8 +66,8 @@ def sweep_diffuse(
         A, terms = work[mean + 1 :], _sizes(belief[n + 1 :], d, n)
         product_rule(belief[n + 1 :][:d], step.state if k else step.prediction, A, width)
         if k:
-            terms = times(terms, _sizes(step.state, n, n))
-        terms = times(terms, _sizes(step.prediction, n, n + m))
+            terms = matmul(terms, _sizes(step.state, n, n))
+        terms = matmul(terms, _sizes(step.prediction, n, n + m))
         if not _is_finite(work[: mean + 1 + d], n + m):
             return OVERFLOW, k, d
         if len(scales):
@@ -83,7 +81,7 @@ def sweep_diffuse(
                 continue
             j = n + sensor
             work[mean, j] -= z[k, sensor]
-            is_diffuse = _rows_felt(A, terms, d, j) > 0
+            is_diffuse = _count_nonzero_rows(A, terms, d, j) > 0
             if is_diffuse:
                 for i in range(d):
                     A[i, j] = _uncancelled(A, terms, i, j)
@@ -113,7 +111,7 @@ def sweep_diffuse(
 
         if d == unknowns:
             _separate(A, terms, d, n, v)
-        d = _keep_felt(A, terms, d, n)
+        d = _drop_zero_rows(A, terms, d, n)
         reflect(work, 0, n, n + m, v)
         copy_rows(work, 0, n, belief, 0)
         copy_rows(work, mean, 1 + d, belief, n)
@@ -123,7 +121,7 @@ def sweep_diffuse(
 
     for i in range(count):
         put(rows[i], 0, 0, belief[:, i * width : i * width + n])
-    return FINE, k, d
+    return SUCCESS, k, d
 
 
 @part
@@ -150,7 +148,7 @@ def _uncancelled(A: Array, terms: Array, i: int, j: int) -> float:
 
 
 @part
-def _rows_felt(A: Array, terms: Array, d: int, j: int) -> int:
+def _count_nonzero_rows(A: Array, terms: Array, d: int, j: int) -> int:
     """How many rows of A have a part in column j."""
     felt = 0
     for i in range(d):
@@ -261,7 +259,7 @@ def _swap(A: Array, terms: Array, i: int, other: int) -> None:
 
 
 @part
-def _keep_felt(A: Array, terms: Array, d: int, n: int) -> int:
+def _drop_zero_rows(A: Array, terms: Array, d: int, n: int) -> int:
     """Drop the rows of A that the state has lost, and return how many are left."""
     kept = 0
     for i in range(d):
@@ -284,7 +282,7 @@ def _separate(A: Array, terms: Array, d: int, n: int, mirror: Array) -> None:
             for c in range(n):
                 if abs(_uncancelled(A, terms, i, c)) > largest:
                     pivot, j, largest = i, c, abs(A[i, c])
-        if _rows_felt(A[top:], terms[top:], d - top, j) > 1:
+        if _count_nonzero_rows(A[top:], terms[top:], d - top, j) > 1:
             pivot = top + _gather(A[top:d], j, mirror)[0]
             _mix(terms[top:d], mirror)
         _swap(A, terms, top, pivot)

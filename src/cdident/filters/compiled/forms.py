@@ -8,19 +8,26 @@ import numpy as np
 from cdident.compiling.jit import kernel, part
 from cdident.compiling.memory import zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.compiled.algebra import add, block, gram, put, sandwich, times, transposed
-from cdident.filters.compiled.forward import FINE, OVERFLOW, SINGULAR, next_scale
-from cdident.filters.compiled.rows import padded
-from cdident.filters.compiled.steady import EPS
+from cdident.filters.compiled.algebra import (
+    add,
+    block,
+    gram,
+    matmul,
+    padded,
+    put,
+    reflect,
+    sandwich,
+    transposed,
+)
+from cdident.filters.compiled.square_root import EPS, OVERFLOW, SINGULAR, SUCCESS, next_scale
 from cdident.filters.compiled.system import System
-from cdident.filters.compiled.tangent import reflect
 from cdident.statespace.arrays import Array
 
 # Jacobi's rotations converge quadratically, and need about five sweeps.
 MOST_SWEEPS = 40
 
 
-class Record(NamedTuple):
+class FilterOutput(NamedTuple):
     """Those of a `FilterResult`, or all of length 0."""
 
     mean: Array
@@ -30,7 +37,7 @@ class Record(NamedTuple):
 
 
 @kernel
-def sweep_form(
+def form_pass(
     system: System,
     z: Array,
     u: Array,
@@ -38,7 +45,7 @@ def sweep_form(
     x: Array,
     spread: Array,
     scales: Array,
-    out: Record,
+    out: FilterOutput,
 ) -> tuple[int, int, float]:
     """From x (1, n). Returns a status, the row reached, and the sum of ln det S + nu' S^-1 nu."""
     regime, Ft, Bt, root_Q, sensing, Ht, root_R = system
@@ -47,19 +54,19 @@ def sweep_form(
     for k in range(K):
         if interrupted(k, 10 * (n + m) ** 3):
             reraise()
-            return FINE, k, total
+            return SUCCESS, k, total
         a, b = regime[k], sensing[k]
         F, H = Ft[a % len(Ft)], Ht[b % len(Ht)]
         noise, sensor_noise = root_Q[a % len(root_Q)], root_R[b % len(root_R)]
-        x = times(x, F)
-        add(x, 1.0, times(u[k : k + 1], Bt[a % len(Bt)]))
-        nu = times(x, H)
+        x = matmul(x, F)
+        add(x, 1.0, matmul(u[k : k + 1], Bt[a % len(Bt)]))
+        nu = matmul(x, H)
         for j in range(m):
             nu[0, j] = 0.0 if np.isnan(z[k, j]) else z[k, j] - nu[0, j]
         if is_svd:
-            spread = _decomposed(times(spread, F), noise)
+            spread = _decomposed(matmul(spread, F), noise)
         else:
-            spread = times(times(transposed(F), spread), F)
+            spread = matmul(matmul(transposed(F), spread), F)
             add(spread, 1.0, gram(noise))
         if not np.isfinite(spread.sum()):
             return OVERFLOW, k, total
@@ -81,7 +88,7 @@ def sweep_form(
             put(out.innovations, k, 0, nu)
             put(out.cov[k], 0, 0, gram(spread) if is_svd else spread)
             put(out.S[k], 0, 0, S)
-    return FINE, K, total
+    return SUCCESS, K, total
 
 
 @part
@@ -90,15 +97,15 @@ def _correct_conventional(
 ) -> tuple[Array, Array, float]:
     """Moves x and fills the margins. Returns P, S and the cost."""
     H, closed = transposed(Ht), np.eye(len(P))
-    S = times(times(H, P), Ht)
+    S = matmul(matmul(H, P), Ht)
     add(S, 1.0, R)
     inverse, sign, log_det = _inverted(S)
-    K = times(times(P, Ht), inverse)
-    add(x, 1.0, times(nu, transposed(K)))
-    add(closed, -1.0, times(K, H))
+    K = matmul(matmul(P, Ht), inverse)
+    add(x, 1.0, matmul(nu, transposed(K)))
+    add(closed, -1.0, matmul(K, H))
     for j in range(len(S)):
         margins[j] = np.sqrt(1 / inverse[j, j]) if sign > 0 else 0.0
-    return times(closed, P), S, log_det + sandwich(transposed(nu), inverse)[0, 0]
+    return matmul(closed, P), S, log_det + sandwich(transposed(nu), inverse)[0, 0]
 
 
 @part
@@ -130,7 +137,7 @@ def _correct_svd(
     x: Array, spread: Array, Ht: Array, root_R: Array, nu: Array, margins: Array
 ) -> tuple[Array, Array, float]:
     """The same, with the sensors first put in like units, which is exact in powers of 2."""
-    seen, root_R, nu, cost = times(spread, Ht), root_R.copy(), nu.copy(), 0.0
+    seen, root_R, nu, cost = matmul(spread, Ht), root_R.copy(), nu.copy(), 0.0
     units = zeros((len(margins),), 0.0)
     for j in range(len(units)):
         largest = 0.0
@@ -151,11 +158,11 @@ def _correct_svd(
             S[j, e] *= units[j] * units[e]
     for j in range(len(S)):
         margins[j] = units[j] / np.sqrt(_inner(whitening, j, j))
-    standardised, gain = times(nu, whitening), times(transposed(times(seen, whitening)), spread)
-    add(x, 1.0, times(standardised, gain))
-    Kt = times(whitening, gain)
-    add(spread, -1.0, times(seen, Kt))
-    return _decomposed(spread, times(root_R, Kt)), S, cost + _inner(standardised, 0, 0)
+    standardised, gain = matmul(nu, whitening), matmul(transposed(matmul(seen, whitening)), spread)
+    add(x, 1.0, matmul(standardised, gain))
+    Kt = matmul(whitening, gain)
+    add(spread, -1.0, matmul(seen, Kt))
+    return _decomposed(spread, matmul(root_R, Kt)), S, cost + _inner(standardised, 0, 0)
 
 
 @part

@@ -8,17 +8,21 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cdident.compiling.lanes import padded_width
-from cdident.filters.compiled.backward import sweep_back
-from cdident.filters.compiled.forward import FINE, SINGULAR, Trace, sweep
+from cdident.filters.compiled.square_root import (
+    SINGULAR,
+    SUCCESS,
+    Trace,
+    filter_pass,
+    smoother_pass,
+)
 from cdident.filters.compiled.system import System, system_of
-from cdident.filters.failures import overflow, singular
 from cdident.filters.noiseless import first_scales
-from cdident.filters.results import LOG_2PI
+from cdident.filters.results import LOG_2PI, overflow, singular
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import StateSpace
 
-NOTHING = Trace._make([*np.empty((3, 0, 0)), np.empty(0, np.int64), *np.empty((4, 0, 0, 0))])
+EMPTY_TRACE = Trace._make([*np.empty((3, 0, 0)), np.empty(0, np.int64), *np.empty((4, 0, 0, 0))])
 SMOOTHER_BYTES = 2**26  # for the factors; a longer record is filtered again, piece by piece
 
 
@@ -28,10 +32,10 @@ def is_compiled(model: StateSpace, method: str) -> bool:
 
 def trace_for(K: int, n: int, m: int, root_S: bool = False) -> Trace:
     kept = np.empty((K, n)), np.empty((K, m)), np.empty((K, m)), np.empty(K, np.int64)
-    return Trace(*kept, np.zeros((K, m, m)) if root_S else NOTHING.root_S, *NOTHING[5:])
+    return Trace(*kept, np.zeros((K, m, m)) if root_S else EMPTY_TRACE.root_S, *EMPTY_TRACE[5:])
 
 
-class Position(NamedTuple):
+class FilterState(NamedTuple):
     """Where a filter stands: before `row`, with x (1, n), U, `scales` and -ln L so far."""
 
     row: int
@@ -57,16 +61,16 @@ class Smoothed(NamedTuple):
 
 
 def run_filter(
-    model: StateSpace, z: Array, u: Array, start: Position, trace: Trace = NOTHING
-) -> Position:
+    model: StateSpace, z: Array, u: Array, start: FilterState, trace: Trace = EMPTY_TRACE
+) -> FilterState:
     """Fill the trace from the start's row to the end."""
-    return swept(system_of(model, np.isnan(z)), z, u, start, trace)
+    return advance_filter(system_of(model, np.isnan(z)), z, u, start, trace)
 
 
 class _ForwardPass:
     """A filter's pass that keeps what a backward pass needs, for some of the rows at a time."""
 
-    def __init__(self, model: StateSpace, z: Array, u: Array, start: Position) -> None:
+    def __init__(self, model: StateSpace, z: Array, u: Array, start: FilterState) -> None:
         (K, m), n, system = z.shape, model.n, system_of(model, np.isnan(z))
         height = m + n + system.root_Q.shape[1]
         width = padded_width(n)
@@ -74,7 +78,7 @@ class _ForwardPass:
         self.trace = trace_for(K, n, m)._replace(
             U=np.zeros((slots, n, width)), links=np.zeros((slots, height, width))
         )
-        self._sweep_from = partial(swept, system, z, u, trace=self.trace)
+        self._sweep_from = partial(advance_filter, system, z, u, trace=self.trace)
         self.checkpoints = [start]
         while self.checkpoints[-1].row < K:
             self.checkpoints.append(self._sweep_from(self.checkpoints[-1]))
@@ -88,14 +92,14 @@ class _ForwardPass:
 
 
 def run_smoother(
-    model: StateSpace, z: Array, u: Array, start: Position, outputs: Array, with_cov: bool
+    model: StateSpace, z: Array, u: Array, start: FilterState, outputs: Array, with_cov: bool
 ) -> Smoothed:
     """The state's mean, the outputs' variances and, if asked, the state's covariance."""
     K, n, forward = len(z), model.n, _ForwardPass(model, z, u, start)
     variance, roots = np.zeros((K, len(outputs))), np.zeros((K * with_cov, n, n))
     a, W, columns = np.zeros((1, n)), np.eye(n), outputs.T.copy()
     for rows in forward.pieces_backwards():
-        sweep_back(forward.trace, rows.start, rows.stop, a, W, columns, variance, roots)
+        smoother_pass(forward.trace, rows.start, rows.stop, a, W, columns, variance, roots)
     check_rows(variance)
     value = forward.checkpoints[-1].value
     return Smoothed(forward.trace.mean, variance, squared(roots), value, a[0], W)
@@ -105,7 +109,7 @@ def draw_errors(
     model: StateSpace, z: Array, u: Array, output: Array, count: int, rng: np.random.Generator
 ) -> Array:
     """Run the backward pass of backward.py with `count` random draws in place of the root W."""
-    (K, m), n, forward = z.shape, model.n, _ForwardPass(model, z, u, Position.at_prior(model))
+    (K, m), n, forward = z.shape, model.n, _ForwardPass(model, z, u, FilterState.at_prior(model))
     trace, errors, a = forward.trace, np.empty((K, count)), rng.standard_normal((count, n))
     for rows in forward.pieces_backwards():
         for k in reversed(rows):
@@ -115,15 +119,19 @@ def draw_errors(
     return errors.T
 
 
-def swept(system: System, z: Array, u: Array, start: Position, trace: Trace = NOTHING) -> Position:
+def advance_filter(
+    system: System, z: Array, u: Array, start: FilterState, trace: Trace = EMPTY_TRACE
+) -> FilterState:
     x, U, scales = start.x.copy(), start.U.copy(), start.scales.copy()
-    status, row, total = sweep(system, z, u, start.row, x, U, scales, trace)
+    status, row, total = filter_pass(system, z, u, start.row, x, U, scales, trace)
     check_status(status, row)
-    return Position(row, x, U, scales, start.value + (total + constant_of(z[start.row : row])) / 2)
+    return FilterState(
+        row, x, U, scales, start.value + (total + constant_of(z[start.row : row])) / 2
+    )
 
 
 def check_status(status: int, row: int) -> None:
-    if status != FINE:
+    if status != SUCCESS:
         raise singular(row) if status == SINGULAR else overflow(row)
 
 

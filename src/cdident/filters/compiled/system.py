@@ -8,10 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import is_diagonal
-from cdident.statespace.factors import factor
+from cdident.filters.results import LOG_2PI
+from cdident.statespace.arrays import Array, is_diagonal
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import StateSpace, Step
+
+# With fewer sensors than this, or than so many for each state, the joint update is as fast.
+FEWEST_SENSORS, SENSORS_PER_STATE = 32, 2
+# Entries of Q that are held at one time.
+ENTRIES = 2**21
 
 
 class System(NamedTuple):
@@ -110,3 +115,53 @@ def _triangular(roots: Array) -> Array:
         roots = np.take_along_axis(roots, order[..., None], axis=1)
         roots = np.asarray(np.linalg.qr(roots, mode="r"))
     return np.ascontiguousarray(roots)
+
+
+class Collapsed(NamedTuple):
+    """-ln L is that of this system and z (K, n), plus `rest`."""
+
+    system: System
+    z: Array
+    rest: float
+
+
+def is_collapsible(model: StateSpace) -> bool:
+    """Round-off in T could pass for a reading of a diffuse state."""
+    if model.m < max(FEWEST_SENSORS, SENSORS_PER_STATE * model.n) or model.diffuse:
+        return False
+    constant = model.H.ndim == model.R.ndim == 2
+    return (
+        constant
+        and np.count_nonzero(model.R) == np.count_nonzero(model.R.diagonal() > 0) == model.m
+    )
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def collapsed(model: StateSpace, z: Array) -> Collapsed:
+    """z is less D u."""
+    (K, m), n, deviations = z.shape, model.n, np.sqrt(model.R.diagonal())
+    H = model.H / deviations[:, None]
+    # The sharpest sensors go first, so that the others keep their digits.
+    sizes = abs(H).max(axis=0)
+    order = np.argsort(-abs(H / np.where(sizes > 0, sizes, 1)).max(axis=1), kind="stable")
+    H, deviations, z = H[order], deviations[order], z[:, order]
+    seen = ~np.isnan(z)
+    z, changes = np.where(seen, z / deviations, 0), np.ones(K, bool)
+    changes[1:] = (seen[1:] != seen[:-1]).any(axis=1)
+    sensing = changes.cumsum() - 1
+    Ht, along, squares = np.empty((sensing[-1] + 1, n, n)), np.empty((K, n)), 0.0
+    patterns = seen[changes]
+    for first in range(0, K, length := max(1, ENTRIES // (m * n))):
+        rows = slice(first, first + length)
+        used = slice(sensing[rows][0], sensing[rows][-1] + 1)
+        Q, T = np.linalg.qr(H * patterns[used, :, None])
+        Q = Q if len(Q) == 1 else Q[sensing[rows] - used.start]
+        Ht[used], along[rows] = T.mT, (z[rows, None] @ Q)[:, 0]
+        squares += ((z[rows] - (Q @ along[rows, :, None])[..., 0]) ** 2).sum()
+    readings = seen.sum(axis=0)
+    rest = readings @ np.log(deviations) + (squares + (readings.sum() - K * n) * LOG_2PI) / 2
+    return Collapsed(
+        System(regimes(model, K), *transitions_of(model), sensing, Ht, np.eye(n)[None]),
+        along,
+        float(rest),
+    )

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.filters.failures import singular
+from cdident.filters.results import singular
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import MATRICES, StateSpace
-from cdident.statespace.noise_states import with_independent_noises
-from cdident.statespace.series import checked_series
+from cdident.statespace.series import checked_series, with_independent_noises
 
 
 def precise_neg_log_likelihood(

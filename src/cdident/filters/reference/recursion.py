@@ -5,16 +5,19 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cdident.errors import InputError
-from cdident.filters.diffuse.belief import Diffuse, covariance, diffuse_prior
-from cdident.filters.diffuse.start import transition
-from cdident.filters.diffuse.step import take_step
-from cdident.filters.failures import overflow, singular
+from cdident.filters.diffuse import (
+    DiffuseBelief,
+    diffuse_covariance,
+    diffuse_prior,
+    take_step,
+    transition,
+)
 from cdident.filters.noiseless import first_scales, least_deviations, next_scales, round_off
 from cdident.filters.reference.conventional import CONVENTIONAL
 from cdident.filters.reference.form import Form
 from cdident.filters.reference.sqrt import SQRT
 from cdident.filters.reference.svd import SVD
-from cdident.filters.results import LOG_2PI
+from cdident.filters.results import LOG_2PI, FilterResult, overflow, singular
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace, Step
 
@@ -30,7 +33,7 @@ class Belief(NamedTuple):
     spread: Array
     neg_log_likelihood: float
     scales: Array  # see filters/noiseless.py
-    # A of filters/diffuse/belief.py. While it has rows, the spread is that file's U in every form.
+    # A of filters/diffuse.py. While it has rows, the spread is that file's U in every form.
     diffuse: Array
 
 
@@ -54,7 +57,7 @@ def prior(model: StateSpace, method: str) -> Belief:
 @np.errstate(all="ignore")
 def covariance_of(belief: Belief, method: str) -> Array:
     if len(belief.diffuse):
-        return covariance(belief.diffuse, belief.spread)
+        return diffuse_covariance(belief.diffuse, belief.spread)
     cov = form_of(method).covariance(belief.spread)
     if np.count_nonzero(np.isfinite(cov)) < cov.size:
         raise overflow(belief.steps - 1)
@@ -105,7 +108,7 @@ def _advance_diffuse(
     belief: Belief, step: Step, z: Array, u: Array, form: Form
 ) -> tuple[Belief, Array, Array]:
     """In float64 and square-root form, until the last unknown is fixed and `form` takes over."""
-    before = Diffuse(np.vstack([belief.mean, belief.diffuse, belief.spread]), belief.scales)
+    before = DiffuseBelief(np.vstack([belief.mean, belief.diffuse, belief.spread]), belief.scales)
     outcome = take_step(before, transition(step, u), z, belief.steps)
     (x, A, U), S, missing = outcome.belief.parts, outcome.S.astype(z.dtype), np.isnan(z)
     if not len(A):
@@ -114,3 +117,20 @@ def _advance_diffuse(
     value = belief.neg_log_likelihood + outcome.cost
     after = Belief(belief.steps + 1, x, U, value, outcome.belief.scales, A)
     return after, (z - outcome.prediction).astype(z.dtype), S
+
+
+def plain_likelihood(model: StateSpace, z: Array, u: Array, method: str) -> float:
+    belief = prior(model, method)
+    for k in range(len(z)):
+        belief, _, _ = advance(belief, model.at(k), z[k], u[k], method)
+    return belief.neg_log_likelihood
+
+
+def plain_filter(model: StateSpace, z: Array, u: Array, method: str) -> FilterResult:
+    K, n, m = len(z), model.n, model.m
+    mean, cov, nu, S = (np.empty((K, *shape), z.dtype) for shape in ((n,), (n, n), (m,), (m, m)))
+    belief = prior(model, method)
+    for k in range(K):
+        belief, nu[k], S[k] = advance(belief, model.at(k), z[k], u[k], method)
+        mean[k], cov[k] = belief.mean, covariance_of(belief, method)
+    return FilterResult(mean, cov, nu, S, belief.neg_log_likelihood)

@@ -7,8 +7,7 @@ from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Linearised
 from cdident.statespace.model import Step
-from cdident.statespace.noise_states import linearised_with_independent_noises
-from cdident.statespace.series import less_feedthrough
+from cdident.statespace.series import less_feedthrough, linearised_with_independent_noises
 
 
 @np.errstate(all="ignore")

@@ -4,7 +4,7 @@ import numpy as np
 
 from cdident.filters.reference.form import Correction, Form
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import Step
 
 

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.filters.stepping import Stepping
-from cdident.filters.unknown_input.recursion import Recursion
+from cdident.filters.stepping import Stepping, entry, stored_array
+from cdident.filters.unknown_input.estimate import Recursion
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
-from cdident.statespace.stored import entry, stored_array
 
 
 @dataclass(frozen=True)

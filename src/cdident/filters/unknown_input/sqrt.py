@@ -9,7 +9,7 @@ import numpy as np
 
 from cdident.filters.unknown_input.gains import Gains
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import Step
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from cdident.filters.reference.plain import plain_filter, plain_likelihood
+from cdident.filters.reference.recursion import plain_filter, plain_likelihood
 from cdident.filters.unknown_input.estimate import estimate_inputs
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
@@ -12,8 +12,7 @@ from cdident.statespace.simulate import simulate
 from cdident.studies.datasets import dataset
 from cdident.studies.sensing import STATED, Sensing
 from cdident.studies.streams import seed_sequence
-from cdident.transport.explicit import explicit_model
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs, explicit_model
 
 LONG_NAMES = {
     "line_8_printed": "relative error of the inputs' covariance by line 8 as printed",

@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 from cdident.estimation.imbedding import invariant_imbedding
 from cdident.estimation.quasilinearization import quasilinearization
 from cdident.schema import Positive, Section, SettingError
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
+from cdident.statespace.parametric import AffineModel
 from cdident.studies.datasets import dataset, described
 from cdident.studies.experiment import Experiment
 from cdident.studies.streams import normals

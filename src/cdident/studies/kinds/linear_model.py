@@ -12,11 +12,11 @@ from cdident.estimation.likelihood import fit
 from cdident.filters.kalman import kalman_filter, neg_log_likelihood
 from cdident.problem.formula import Formula
 from cdident.schema import Section, SettingError
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.matlab import matlab_normals
 from cdident.statespace.model import StateSpace
+from cdident.statespace.parametric import AffineModel
 from cdident.studies.datasets import dataset
 from cdident.studies.experiment import Experiment
 

@@ -8,8 +8,7 @@ import xarray as xr
 from pydantic import Field
 
 from cdident.errors import NumericalError
-from cdident.filters.batch.likelihood import neg_log_likelihoods
-from cdident.filters.batch.singly import single_likelihood
+from cdident.filters.batch.likelihood import neg_log_likelihoods, single_likelihood
 from cdident.filters.reference.precise import precise_neg_log_likelihood
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace

@@ -29,7 +29,7 @@ from cdident.studies.search import (
 from cdident.studies.sensing import Sensing
 from cdident.studies.statistics import count_failed, error_statistics
 from cdident.studies.subject import labels_of_fits, measurements
-from cdident.transport.refinement import sufficient_degree
+from cdident.transport.spectral import sufficient_degree
 
 # Far enough that the search adds nothing to the error of the scheme.
 TO_THE_END = Effort(tolerance=1e-5, iterations=80)

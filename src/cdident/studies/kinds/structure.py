@@ -14,7 +14,7 @@ from cdident.schema import keys_in_use
 from cdident.statespace.structure import is_observable
 from cdident.studies.datasets import dataset
 from cdident.studies.sensing import STATED, Sensing
-from cdident.transport.explicit import explicit_model
+from cdident.transport.differences import explicit_model
 
 
 class Spec(Sensing):

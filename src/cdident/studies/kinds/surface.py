@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
+from cdident.estimation.many import objective_of
 from cdident.estimation.optimisers.settings import Local
 from cdident.estimation.optimisers.solve import solve
-from cdident.estimation.own_criterion import objective_of
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset

@@ -4,15 +4,31 @@ from cdident.compiling.jit import inlined, kernel
 from cdident.compiling.lanes import present, where
 from cdident.compiling.memory import gather, load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition
-from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row, dot_symmetric
-from cdident.filters.batch.kernels.steps import predict_mean, step_operations
-from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
+from cdident.filters.batch.kernels.model import (
+    AffineTerms,
+    Sparse,
+    covariance,
+    dot,
+    dot_row,
+    dot_symmetric,
+    evaluate,
+    matrix,
+    transition,
+)
+from cdident.filters.batch.kernels.steps import (
+    criterion,
+    empty_sums,
+    predict_mean,
+    scaled_product,
+    step_operations,
+)
 from cdident.statespace.arrays import Array
 
 
 @kernel
-def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+def conventional(
+    model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array
+) -> None:
     """J[block] for the parameters theta[block] and the series z[rows[block]]."""
     n, m = len(model.x0), len(model.r)
     like = load(theta[0, 0])
@@ -47,7 +63,7 @@ def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J:
                     x[i] += gain * innovation
                     for j in range(i + 1):
                         P[i, j] -= gain * Ph[j]
-                determinant = times(determinant, variance)
+                determinant = scaled_product(determinant, variance)
                 squares += innovation * innovation * weight
         store(J[block], criterion(determinant, squares))
 

@@ -1,15 +1,64 @@
-"""An affine model, and its matrices for the parameters theta of one block."""
+"""Sparse matrices, and their products with arrays of lanes."""
 
 from typing import NamedTuple
 
-from cdident.compiling.jit import part
+import numpy as np
+
+from cdident.compiling.jit import inlined, part
 from cdident.compiling.lanes import Lanes, sqrt
 from cdident.compiling.memory import load, zeros
-from cdident.filters.batch.kernels.sparse import Sparse
 from cdident.statespace.arrays import Array
 
+NEXT = np.uint64(1)
 
-class Terms(NamedTuple):
+
+class Sparse(NamedTuple):
+    """Row i holds entries start[i] to start[i + 1] - 1, at least one, in order of their columns.
+
+    The hot loops run while an entry `continues` its row. Given a count instead, the compiler
+    unrolls them eightfold, which for rows of one to three entries costs more than the work.
+    """
+
+    start: Array
+    continues: Array
+    column: Array
+    value: Array
+
+
+@inlined
+def dot(A: Sparse, i: int, x: Array) -> Lanes:
+    """(A x)[i]."""
+    e = np.uint64(A.start[i])
+    total = A.value[e] * x[A.column[e]]
+    while A.continues[e]:
+        e += NEXT
+        total += A.value[e] * x[A.column[e]]
+    return total
+
+
+@inlined
+def dot_row(A: Sparse, i: int, X: Array, j: int) -> Lanes:
+    """(A X')[i, j]."""
+    e = np.uint64(A.start[i])
+    total = A.value[e] * X[j, A.column[e]]
+    while A.continues[e]:
+        e += NEXT
+        total += A.value[e] * X[j, A.column[e]]
+    return total
+
+
+@inlined
+def dot_symmetric(A: Sparse, i: int, P: Array, j: int) -> Lanes:
+    """(A P)[i, j], for a symmetric P of which the lower triangle is kept."""
+    e, k = np.uint64(A.start[i]), np.uint32(j)
+    total = A.value[e] * P[max(A.column[e], k), min(A.column[e], k)]
+    while A.continues[e]:
+        e += NEXT
+        total += A.value[e] * P[max(A.column[e], k), min(A.column[e], k)]
+    return total
+
+
+class AffineTerms(NamedTuple):
     """An affine model: each value is a row (base, slope for theta_1, ..., slope for theta_p).
 
     R = diag(r), P0 = C0 diag(p0) C0' and G Q G' = C diag(q) C'. C and C0 are constant.
@@ -45,7 +94,7 @@ def matrix(terms: Sparse, theta: Array) -> Sparse:
 
 
 @part
-def transition(model: Terms, theta: Array) -> tuple[Sparse, Sparse]:
+def transition(model: AffineTerms, theta: Array) -> tuple[Sparse, Sparse]:
     """F and B."""
     F, B = matrix(model.F, theta), matrix(model.B, theta)
     if model.tabulated:

@@ -4,15 +4,29 @@ from cdident.compiling.jit import kernel, part
 from cdident.compiling.lanes import Lanes, where
 from cdident.compiling.memory import load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition
-from cdident.filters.batch.kernels.sparse import Sparse, dot_row
-from cdident.filters.batch.kernels.steps import complement, innovate, predict_mean, step_operations
-from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
+from cdident.filters.batch.kernels.model import (
+    AffineTerms,
+    Sparse,
+    covariance,
+    dot_row,
+    evaluate,
+    matrix,
+    transition,
+)
+from cdident.filters.batch.kernels.steps import (
+    complement,
+    criterion,
+    empty_sums,
+    innovate,
+    predict_mean,
+    scaled_product,
+    step_operations,
+)
 from cdident.statespace.arrays import Array
 
 
 @kernel
-def printed(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+def printed(model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
     """J[block] for the parameters theta[block] and the series z[rows[block]]."""
     n, m = len(model.x0), len(model.r)
     like = load(theta[0, 0])
@@ -91,7 +105,7 @@ def _invert(A: Array, inverse: Array, product: tuple[Lanes, Lanes]) -> tuple[Lan
     for e in range(m):
         pivot = A[e, e]
         sign = where(pivot > 0.0, sign, -sign)
-        product = times(product, where(pivot > 0.0, pivot, -pivot))
+        product = scaled_product(product, where(pivot > 0.0, pivot, -pivot))
         for j in range(m):
             A[e, j], inverse[e, j] = A[e, j] / pivot, inverse[e, j] / pivot
         for i in range(m):
@@ -100,4 +114,4 @@ def _invert(A: Array, inverse: Array, product: tuple[Lanes, Lanes]) -> tuple[Lan
                 for j in range(m):
                     A[i, j] -= factor * A[e, j]
                     inverse[i, j] -= factor * inverse[e, j]
-    return times(product, sign)
+    return scaled_product(product, sign)

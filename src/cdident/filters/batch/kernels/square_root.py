@@ -4,16 +4,31 @@ from cdident.compiling.jit import kernel
 from cdident.compiling.lanes import present, sqrt, where
 from cdident.compiling.memory import gather, load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition
-from cdident.filters.batch.kernels.orthogonal import triangularise
-from cdident.filters.batch.kernels.sparse import dot, dot_row
-from cdident.filters.batch.kernels.steps import predict_mean, predict_root, step_operations
-from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
+from cdident.filters.batch.kernels.model import (
+    AffineTerms,
+    dot,
+    dot_row,
+    evaluate,
+    matrix,
+    root,
+    transition,
+)
+from cdident.filters.batch.kernels.steps import (
+    criterion,
+    empty_sums,
+    predict_mean,
+    predict_root,
+    scaled_product,
+    step_operations,
+    triangularise,
+)
 from cdident.statespace.arrays import Array
 
 
 @kernel
-def square_root(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+def square_root(
+    model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array
+) -> None:
     """J[block] for the parameters theta[block] and the series z[rows[block]]."""
     n, m, q = len(model.x0), len(model.r), len(model.q)
     like = load(theta[0, 0])
@@ -56,6 +71,6 @@ def square_root(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: 
                     along = Ph * weight
                     for i in range(n):
                         S[i, j] -= along * Sh[i]
-                determinant = times(determinant, variance)
+                determinant = scaled_product(determinant, variance)
                 squares += innovation * pull
         store(J[block], criterion(determinant, squares))

@@ -1,10 +1,32 @@
 """The steps that several filters share."""
 
-from cdident.compiling.jit import inlined
-from cdident.compiling.lanes import BATCH_WIDTH, present, where
-from cdident.compiling.memory import gather
-from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row
+import math
+
+import numpy as np
+
+from cdident.compiling.jit import inlined, part
+from cdident.compiling.lanes import (
+    BATCH_WIDTH,
+    Lanes,
+    anywhere,
+    exponent,
+    log,
+    mantissa,
+    present,
+    sqrt,
+    where,
+)
+from cdident.compiling.memory import gather, zeros
+from cdident.filters.batch.kernels.model import Sparse, dot, dot_row
 from cdident.statespace.arrays import Array
+
+LOG_2 = math.log(2)
+
+MAX_SWEEPS = 40
+# Rows count as orthogonal when the square of their cosine is below this.
+ORTHOGONAL = 1e-30
+# Squares of smaller numbers underflow.
+NEGLIGIBLE = 1e-300
 
 
 @inlined
@@ -63,3 +85,99 @@ def complement(gain: Array, H: Sparse, A: Array) -> None:
         for sensor in range(gain.shape[1]):
             for e in range(H.start[sensor], H.start[sensor + 1]):
                 A[i, H.column[e]] -= gain[i, sensor] * H.value[e]
+
+
+@inlined
+def empty_sums(like: Lanes) -> tuple[tuple[Lanes, Lanes], Lanes]:
+    """The determinant and the sum of squares before the first step."""
+    zero = zeros((1,), like)[0]
+    return (zero + 1.0, exponent(zero + 1.0)), zero
+
+
+@inlined
+def scaled_product(product: tuple[Lanes, Lanes], factor: Lanes) -> tuple[Lanes, Lanes]:
+    """Multiply a product kept as (mantissa, exponent), so that one logarithm serves all steps.
+
+    A factor that has no logarithm makes it NaN for good.
+    """
+    value = product[0] * where(factor > 0.0, factor, np.nan)
+    return mantissa(value), product[1] + exponent(value)
+
+
+@inlined
+def criterion(determinant: tuple[Lanes, Lanes], squares: Lanes) -> Lanes:
+    """The negative log-likelihood without its constant."""
+    return 0.5 * (log(determinant[0]) + LOG_2 * determinant[1] + squares)
+
+
+@part
+def triangularise(A: Array, rows: int) -> None:
+    """Householder reflections leave the first `rows` rows of A upper triangular."""
+    for j in range(min(A.shape[1], rows - 1)):
+        head, squares = A[j, j], 0.0
+        for i in range(j, rows):
+            squares += A[i, j] * A[i, j]
+        norm = where(head > 0.0, sqrt(squares), -sqrt(squares))
+        A[j, j] = head + norm
+        weight = where(squares > NEGLIGIBLE, 1.0 / (norm * A[j, j]), 0.0)
+        for column in range(j + 1, A.shape[1]):
+            along = 0.0
+            for i in range(j, rows):
+                along += A[i, j] * A[i, column]
+            along *= weight
+            for i in range(j, rows):
+                A[i, column] -= along * A[i, j]
+        A[j, j] = -norm
+        for i in range(j + 1, rows):
+            A[i, j] = 0.0
+
+
+@part
+def diagonalise(A: Array, rows: int, D: Array) -> None:
+    """The SVD W [D^1/2; 0] Theta' of A's first `rows` rows; its top becomes D^1/2 Theta'.
+
+    Jacobi rotations make the rows orthogonal. A lane that is done waits for the others under
+    rotations that are exactly the identity.
+    """
+    n = A.shape[1]
+    triangularise(A, rows)
+    for i in range(n):
+        D[i] = _product(A, i, i)
+    for _ in range(MAX_SWEEPS):
+        rotated = False
+        for gap in range(1, n):
+            for i in range(n - gap):
+                rotated |= _rotate(A, i, i + gap, D)
+        if not rotated:
+            break
+
+
+@inlined
+def _rotate(A: Array, i: int, j: int, D: Array) -> bool:
+    """Make rows i and j orthogonal, and keep their squared lengths in D."""
+    cross = _product(A, i, j)
+    needed = cross * cross > ORTHOGONAL * D[i] * D[j] + NEGLIGIBLE
+    if not anywhere(needed):
+        return False
+    half_gap = 0.5 * (D[i] - D[j])
+    radius = sqrt(half_gap * half_gap + cross * cross)
+    adjacent = half_gap + where(half_gap > 0.0, radius, -radius)
+    scale = 1.0 / sqrt(adjacent * adjacent + cross * cross)
+    cosine, sine = where(needed, adjacent * scale, 1.0), where(needed, cross * scale, 0.0)
+    first, second = 0.0, 0.0
+    for column in range(A.shape[1]):
+        a = cosine * A[i, column] + sine * A[j, column]
+        b = cosine * A[j, column] - sine * A[i, column]
+        A[i, column], A[j, column] = a, b
+        first += a * a
+        second += b * b
+    D[i], D[j] = first, second
+    return True
+
+
+@inlined
+def _product(A: Array, i: int, j: int) -> Lanes:
+    total = 0.0
+    for column in range(A.shape[1]):
+        total += A[i, column] * A[j, column]
+    return total

@@ -6,17 +6,25 @@ from cdident.compiling.jit import inlined, kernel
 from cdident.compiling.lanes import sqrt, where
 from cdident.compiling.memory import load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition
-from cdident.filters.batch.kernels.orthogonal import diagonalise
-from cdident.filters.batch.kernels.sparse import dot_row
+from cdident.filters.batch.kernels.model import (
+    AffineTerms,
+    dot_row,
+    evaluate,
+    matrix,
+    root,
+    transition,
+)
 from cdident.filters.batch.kernels.steps import (
     complement,
+    criterion,
+    diagonalise,
+    empty_sums,
     innovate,
     predict_mean,
     predict_root,
+    scaled_product,
     step_operations,
 )
-from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 
 # The rotations square the innovation's variances, so they fail outside this range.
@@ -24,7 +32,7 @@ SMALLEST, LARGEST = 1e-135, 1e135
 
 
 @kernel
-def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+def svd(model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
     """J[block] for the parameters theta[block] and the series z[rows[block]]."""
     n, m, q = len(model.x0), len(model.r), len(model.q)
     like = load(theta[0, 0])
@@ -77,7 +85,7 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
                     x[i] += column * rotated
                     for j in range(m):
                         gain[i, j] += column * Sigma[e, j]
-                determinant = times(determinant, variance)
+                determinant = scaled_product(determinant, variance)
                 squares += rotated * rotated * weight
 
             # Line 8.

@@ -6,23 +6,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdident.filters.batch.kernels.model import Terms
-from cdident.filters.batch.kernels.sparse import Sparse
-from cdident.statespace.affine import AffineModel
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import is_diagonal
-from cdident.statespace.factors import factor
+from cdident.compiling.lanes import BATCH_WIDTH, DERIVATIVES
+from cdident.filters.batch.kernels.conventional import conventional
+from cdident.filters.batch.kernels.model import AffineTerms, Sparse
+from cdident.filters.batch.kernels.printed import printed
+from cdident.filters.batch.kernels.square_root import square_root
+from cdident.filters.batch.kernels.svd import svd
+from cdident.statespace.arrays import Array, is_diagonal
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import COVARIANCES, MATRICES
-from cdident.statespace.stacked import StackedModel
+from cdident.statespace.parametric import AffineModel, StackedModel
 
 # Beyond this, a block of covariances takes too much memory.
 LARGEST_SIZE = 256
 
+KERNELS = {"sqrt": square_root, "svd": svd, "conventional": conventional, "printed": printed}
+# So many entries of F are worked out at a time, which keeps them in the processor's cache.
+TABULATED_AT_ONCE = 2**15
+# An imaginary step this small gives a derivative to its last digit.
+COMPLEX_STEP = 1e-40
 
-class Compiled(NamedTuple):
+
+class KernelModel(NamedTuple):
     """`mixing` is the L of a full R = L diag(r) L'. The terms then describe L^-1 z."""
 
-    terms: Terms
+    terms: AffineTerms
     mixing: Array | None
 
 
@@ -35,7 +43,7 @@ class _Request:
     content: tuple[object, ...]
 
 
-def compiled(model: AffineModel, p: int) -> Compiled | None:
+def kernel_model(model: AffineModel, p: int) -> KernelModel | None:
     """None for what the kernels do not cover.
 
     That is: a very large model, single precision, variation in time, D, `cross_cov`, a diffuse or
@@ -52,20 +60,20 @@ def compiled(model: AffineModel, p: int) -> Compiled | None:
     arrays = [getattr(model.base, name) for name in MATRICES]
     arrays += [np.asarray(slopes, float) for slopes in model.slopes.values()]
     content = (*model.slopes, *((array.shape, array.tobytes()) for array in arrays))
-    return _compiled(_Request(model, p, content))
+    return _laid_out(_Request(model, p, content))
 
 
-def tabulated(model: StackedModel) -> Compiled | None:
+def tabulated_kernel_model(model: StackedModel) -> KernelModel | None:
     """With a place for every entry of F and B, which the kernels are given in place of theta."""
     base = model.base
     full = base.replace(F=np.ones_like(base.F), B=np.ones_like(base.B))
-    form = compiled(AffineModel(full, {}), 0)
+    form = kernel_model(AffineModel(full, {}), 0)
     return form and form._replace(terms=form.terms._replace(tabulated=True))
 
 
 # On a small model this takes as long as fifty likelihoods.
 @lru_cache(maxsize=4)
-def _compiled(request: _Request) -> Compiled | None:
+def _laid_out(request: _Request) -> KernelModel | None:
     model, p = request.model, request.p
     stacks = {name: _stack(model, name, p) for name in MATRICES}
     if any(name in model.slopes and not is_diagonal(stacks[name]) for name in COVARIANCES):
@@ -80,8 +88,8 @@ def _compiled(request: _Request) -> Compiled | None:
         H = unmixed(H.mT, mixing).mT
     (C0, p0), (C, q) = _columns(stacks["P0"]), _columns(stacks["Q"])
     F, B, x0 = _sparse(stacks["F"]), _sparse(stacks["B"]), stacks["x0"].T.copy()
-    terms = Terms(F, B, _sparse(H), r, x0, p0, q, C0, model.base.G @ C, tabulated=False)
-    return Compiled(terms, mixing)
+    terms = AffineTerms(F, B, _sparse(H), r, x0, p0, q, C0, model.base.G @ C, tabulated=False)
+    return KernelModel(terms, mixing)
 
 
 def unmixed(z: Array, mixing: Array) -> Array:
@@ -127,3 +135,75 @@ def _columns(stack: Array) -> tuple[Array, Array]:
         variances[:, 0] = C.any(axis=0)
     used = variances.any(axis=1)
     return C[:, used].copy(), variances[used].copy()
+
+
+def run_kernel(
+    method: str,
+    terms: AffineTerms,
+    theta: Array,
+    z: Array,
+    rows: Array,
+    u: Array,
+    slopes: Array | None,
+) -> Array:
+    """J, without its constant, for each theta (N, p) and series z[rows], as a column.
+
+    `slopes` (N, d, p) are d directions of theta. The derivatives along them are further columns.
+    """
+    count, p = theta.shape
+    # The last block is filled up with copies of the last replicate.
+    lanes = np.minimum(np.arange(-(-count // BATCH_WIDTH) * BATCH_WIDTH), count - 1).reshape(
+        -1, BATCH_WIDTH
+    )
+    values, series, table = theta[lanes].mT.copy(), rows[lanes], z.reshape(len(z), -1)
+    u = u if u.size else np.zeros((len(u), 1))
+    if slopes is None:
+        J = np.empty(lanes.shape)
+        KERNELS[method](terms, values, table, series, u, J)
+        return J.reshape(-1, 1)[:count]
+    directions = slopes.shape[1]
+    results = np.empty((count, 1 + directions + DERIVATIVES))
+    J = np.empty((len(lanes), 1 + DERIVATIVES, BATCH_WIDTH))
+    seeded = np.zeros((len(lanes), p, 1 + DERIVATIVES, BATCH_WIDTH))
+    seeded[:, :, 0] = values
+    for first in range(0, directions, DERIVATIVES):
+        some = slopes[:, first : first + DERIVATIVES][lanes].transpose(0, 3, 2, 1)
+        seeded[:, :, 1 : 1 + some.shape[2]] = some
+        KERNELS[method](terms, seeded, table, series, u, J)
+        columns = [0, *range(1 + first, 1 + first + DERIVATIVES)]
+        results[:, columns] = J.mT.reshape(lanes.size, -1)[:count]
+    return results[:, : 1 + directions]
+
+
+def run_affine(
+    method: str, terms: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, gradient: bool
+) -> Array:
+    """A row (J, dJ/dtheta...) for each theta (N, p) and series z[rows], without J's constant."""
+    count, p = theta.shape
+    slopes = np.broadcast_to(np.eye(p), (count, p, p)) if gradient else None
+    return run_kernel(method, terms, theta, z, rows, u, slopes)
+
+
+def run_stacked(
+    model: StackedModel,
+    method: str,
+    terms: AffineTerms,
+    theta: Array,
+    z: Array,
+    rows: Array,
+    u: Array,
+    gradient: bool,
+) -> Array:
+    """The same for a model whose F and B are tabulated."""
+
+    def entries(points: Array) -> Array:
+        flat = (M.reshape(*points.shape[:-1], -1) for M in model.transitions(points))
+        return np.concatenate(list(flat), axis=-1)
+
+    size = BATCH_WIDTH * max(1, TABULATED_AT_ONCE // (BATCH_WIDTH * model.base.n**2))
+    results, steps = [], COMPLEX_STEP * 1j * np.eye(theta.shape[1])
+    for first in range(0, len(theta), size):
+        points, series = theta[first : first + size], rows[first : first + size]
+        slopes = entries(points[:, None] + steps).imag / COMPLEX_STEP if gradient else None
+        results.append(run_kernel(method, terms, entries(points), z, series, u, slopes))
+    return np.concatenate(results)

@@ -1,6 +1,6 @@
 """Models whose matrices are affine in their parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,3 +52,23 @@ class AffineModel:
             for i, slope in enumerate(slopes):
                 matrices[name] = matrices[name] + np.multiply.outer(theta[..., i], slope)
         return matrices
+
+
+@dataclass(frozen=True)
+class StackedModel:
+    """A function from theta to a `StateSpace` in which only F and B change, in any smooth way.
+
+    `transitions` maps theta (..., p) to F (..., n, n) and B (..., n, r), with NaN where there is no
+    model. It must accept a complex theta, by which it is differentiated.
+    """
+
+    base: StateSpace
+    transitions: Callable[[Array], tuple[Array, Array]]
+
+    def __call__(self, theta: ArrayLike) -> StateSpace:
+        F, B = self.transitions(np.asarray(theta))
+        return self.base.replace(F=F, B=B)
+
+    def matrices(self, theta: ArrayLike) -> dict[str, Array]:
+        """F and B, with the leading axes of theta (..., p)."""
+        return dict(zip("FB", self.transitions(np.asarray(theta)), strict=True))

@@ -16,17 +16,33 @@ from cdident.compiling.jit import hot, kernel, part
 from cdident.compiling.lanes import ROW_WIDTH, plus
 from cdident.compiling.memory import load_at, store_at, zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.compiled.algebra import UNDERFLOW, get, put, times
-from cdident.filters.compiled.rows import copy_rows, padded, product, triangularise
-from cdident.filters.compiled.steady import EPS, SHORTEST_STRETCH, TOLERANCE, filter_is_steady
+from cdident.filters.compiled.algebra import (
+    UNDERFLOW,
+    add,
+    block,
+    copy_rows,
+    get,
+    gram,
+    matmul,
+    padded,
+    product,
+    put,
+    sandwich,
+    triangularise,
+    whiten,
+)
 from cdident.filters.compiled.system import System
 from cdident.statespace.arrays import Array
 
-FINE, SINGULAR, OVERFLOW = range(3)
+SUCCESS, SINGULAR, OVERFLOW = range(3)
 # A product of pivots within this factor of 1 cannot overflow in the next step.
 LARGEST_PRODUCT = 1e100
 # Steps between two tests for the steady state, at least, and between two flushes of tiny numbers.
 TEST_EVERY, FLUSH_EVERY = 8, 16
+
+TOLERANCE = 1e-9
+EPS = float(np.finfo(float).eps)
+SHORTEST_STRETCH = 16  # steps; fewer do not repay the test
 
 
 class Trace(NamedTuple):
@@ -43,7 +59,7 @@ class Trace(NamedTuple):
 
 
 @kernel
-def sweep(
+def filter_pass(
     system: System, z: Array, u: Array, start: int, x0: Array, U0: Array, scales: Array, out: Trace
 ) -> tuple[int, int, float]:
     """Advance x0 (1, n), U0 and `scales` in place from row `start`, while rows and slots last.
@@ -72,7 +88,7 @@ def sweep(
     while k < K:
         if interrupted(k, (n + m) ** 2 * (1 if steady else n + m)):
             reraise()
-            return FINE, k, total
+            return SUCCESS, k, total
         if k == stretch_end:
             steady, stretch_start, next_test = False, k, k + 1
             a, b = regime[k], sensing[k]
@@ -151,7 +167,7 @@ def sweep(
     for value in x0[0]:
         if not np.isfinite(value):
             return OVERFLOW, k - 1, total
-    return FINE, k, total + 2 * np.log(determinant)
+    return SUCCESS, k, total + 2 * np.log(determinant)
 
 
 @hot
@@ -189,7 +205,7 @@ def _correct_mean(x: Array, y: Array, e: Array, A: Array, n: int) -> None:
 @part
 def _with_readings(array: Array, row: int, states: Array, Ht: Array) -> None:
     put(array, row, 0, states)
-    put(array, row, len(Ht), times(states, Ht))
+    put(array, row, len(Ht), matmul(states, Ht))
 
 
 @part
@@ -236,3 +252,127 @@ def least_deviations(A: Array, F: Array, Ht: Array, scales: Array, least: Array)
                 least[j] += share * abs(Ht[i, j]) * scales[i]
         for row in range(m):
             least[j] += share * abs(A[n + row, n + j])
+
+
+@kernel
+def smoother_pass(
+    trace: Trace,
+    start: int,
+    stop: int,
+    a: Array,
+    W: Array,
+    outputs: Array,
+    variance: Array,
+    root_P: Array,
+) -> None:
+    """Smooth trace.mean over rows start..stop-1 in place, and move a (1, n) and W back past them.
+
+    Fills variance (K, c) for the columns of `outputs` (n, c), and root_P (K, n, n) if any.
+    """
+    mean, _, standardised, slots, _, _, factors, all_links = trace
+    (n, c), m = outputs.shape, standardised.shape[1]
+    height = all_links.shape[1] - m
+    array, v, root = padded(height, n), zeros((height,), 0.0), padded(n, n)
+    known, row, columns, seen = zeros((1, m + n), 0.0), padded(1, n), padded(n, c), padded(n, c)
+    put(columns, 0, 0, outputs)
+    steady, stretch_start, next_test = False, stop, stop
+
+    for k in range(stop - 1, start - 1, -1):
+        if interrupted(k, n * (n + m + c) * (1 if steady else n)):
+            reraise()
+            return
+        U, links = factors[slots[k]], all_links[slots[k]]
+        if k < stretch_start:
+            steady, stretch_start, next_test = False, k, k
+            while stretch_start > start and slots[stretch_start - 1] == slots[k]:
+                stretch_start -= 1
+
+        product(a, U, row)
+        for i in range(n):
+            mean[k, i] += row[0, i]
+        put(known, 0, 0, standardised[k : k + 1])
+        put(known, 0, m, a)
+        product(known, links[: m + n], row)
+        get(row, 0, 0, a)
+
+        if steady:
+            put(variance, k, 0, variance[k + 1 : k + 2])
+        else:
+            product(W, U, root)
+            product(root, columns, seen)
+            for i in range(n):
+                for j in range(c):
+                    variance[k, j] += seen[i, j] ** 2
+        if len(root_P):
+            get(root, 0, 0, root_P[k])
+        if steady:
+            continue
+
+        product(W, links[m : m + n], array)
+        copy_rows(links, m + n, height - n, array, n)
+        triangularise(array, 0, n, height, height, v)
+        if k <= next_test and k - stretch_start > SHORTEST_STRETCH:
+            steady = smoother_is_steady(W, array, links[m:], k - stretch_start)
+            next_test = k - TEST_EVERY
+        get(array, 0, 0, W)
+
+
+@part
+def drift_is_negligible(change: Array, A: Array, view: Array, steps: int) -> bool:
+    """Whether view' (change + A' change A + ...) view stays negligible for so many steps."""
+    total, covered = change, 1
+    while True:
+        seen = sandwich(view, total)
+        for i in range(len(seen)):
+            for j in range(i + 1):
+                if not abs(seen[i, j]) <= TOLERANCE:
+                    return False
+        if covered > steps:
+            return True
+        add(total, 1.0, sandwich(A, total))
+        A, covered = matmul(A, A), 2 * covered
+
+
+@part
+def filter_is_steady(
+    before: Array, A: Array, F: Array, U0: Array, m: int, steps: int, same_factor: bool
+) -> bool:
+    """Whether P stays put, relative to the predicted variances, and S does, relative to itself.
+
+    A and F are those of `sweep` after a step, and `before` is the U that the step began with.
+    The smoother needs U itself to repeat too.
+    """
+    n = len(U0)
+    change, view = gram(block(A, m, 0, n, n)), zeros((n, n + m), 0.0)
+    add(change, -1.0, gram(block(before, 0, 0, n, n)))
+    for j in range(n):
+        # A variance that dies away is finished once it is round-off beside the prior's.
+        variance = 0.0
+        for i in range(n):
+            variance += (EPS * U0[i, j]) ** 2
+        for i in range(m + n):
+            variance += A[i, j] ** 2
+        view[j, j] = 1 / np.sqrt(variance) if variance > 0 else 0.0
+        if not abs(change[j, j]) <= TOLERANCE * variance:
+            return False
+        # Round-off may hide a mode that is about to grow, so it counts as change.
+        change[j, j] += EPS * variance
+        for i in range(n):
+            if same_factor and not abs(A[m + i, j] - before[i, j]) * view[j, j] <= TOLERANCE:
+                return False
+    seen, closed_loop = block(F, 0, n, n, m), block(F, 0, 0, n, n)
+    whiten(seen, block(A, 0, n, m, m))
+    put(view, 0, n, seen)
+    add(closed_loop, -1.0, matmul(seen, block(A, 0, 0, m, n)))
+    return drift_is_negligible(change, closed_loop, view, steps)
+
+
+@part
+def smoother_is_steady(before: Array, W: Array, links: Array, steps: int) -> bool:
+    """Whether W'W stays put, relative to its diagonal. W and `links` are the corners of these."""
+    n = len(before)
+    change, view = gram(block(W, 0, 0, n, n)), zeros((n, n), 0.0)
+    for i in range(n):
+        view[i, i] = 1 / np.sqrt(change[i, i]) if change[i, i] > 0 else 0.0
+    add(change, -1.0, gram(before))
+    return drift_is_negligible(change, block(links, 0, 0, n, n), view, steps)

@@ -1,1 +1,0 @@
-"""The exact diffuse start: the first steps, until the readings have fixed every state."""

@@ -179,7 +179,7 @@ def _sound_files(folder: Path, name: str) -> Iterator[None]:
 
 @cache
 def _cache_folder(package: Path) -> Path | None:
-    """Where this version of a package's kernels is kept; None if nothing can be written."""
+    """Make the folder for this version of a package's kernels. None if nothing can be written."""
     sources = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(package.glob("*.py"))]
     key = hashlib.sha256(b"".join(source.read_bytes() for source in sources) + _target().encode())
     try:
@@ -193,7 +193,7 @@ def _cache_folder(package: Path) -> Path | None:
 
 
 def _target() -> str:
-    """The compiler and the processor that it compiles for.
+    """Describe the compiler and the processor that it compiles for.
 
     numba tells processors apart in an index of numbered files. Two nodes that compile at once
     can take the same number, and one then loads the other's code. So each gets its own folder.

@@ -34,7 +34,7 @@ def padded_width(width: int) -> int:
 
 
 class LanesType(types.Type):  # type: ignore[misc]
-    """`width` values, each with some `derivatives`. A float converts to it as a constant."""
+    """The type of `width` values, each with some `derivatives`. A float converts as a constant."""
 
     def __init__(self, width: int, derivatives: int = 0) -> None:
         self.width, self.derivatives = width, derivatives
@@ -51,7 +51,7 @@ class LanesType(types.Type):  # type: ignore[misc]
 
 
 class MaskType(types.Type):  # type: ignore[misc]
-    """The outcome of a comparison for each replicate."""
+    """The type of a comparison's outcome, which is true or false for each replicate."""
 
     def can_convert_from(self, _context: Any, other: Any) -> Any:
         return Conversion.safe if isinstance(other, types.Boolean) else None
@@ -82,11 +82,12 @@ class Number(NamedTuple):
 
 
 def constant(value: float, like: Any) -> Any:
-    """In every lane of a vector of the same type as `like`."""
+    """Make a vector of the same type as `like`, with the value in every lane."""
     return ir.Constant(like.type, [value] * like.type.count)
 
 
 def repeated(builder: Any, scalar: Any, width: int) -> Any:
+    """Emit the instructions that copy a scalar to every lane of a vector."""
     first = builder.insert_element(
         ir.VectorType(scalar.type, width)(None), scalar, ir.IntType(32)(0)
     )
@@ -94,7 +95,7 @@ def repeated(builder: Any, scalar: Any, width: int) -> Any:
 
 
 def unpack(context: Any, builder: Any, kind: Any, value: Any, width: int) -> Any:
-    """The `Number` of a numba value. A scalar goes to every lane; a mask stays as it is."""
+    """Turn a numba value into a `Number`. A scalar goes to every lane, and a mask stays a mask."""
     if isinstance(kind, MaskType):
         return value
     if isinstance(kind, LanesType):
@@ -104,7 +105,7 @@ def unpack(context: Any, builder: Any, kind: Any, value: Any, width: int) -> Any
 
 
 def pack(builder: Any, kind: LanesType, number: Number) -> Any:
-    """The numba value of a `Number`."""
+    """Turn a `Number` into a numba value."""
     packed = ir.Constant(ir.ArrayType(kind.vector, 1 + kind.derivatives), None)
     for i, part in enumerate([number.value, *number.derivatives]):
         packed = builder.insert_value(packed, part, i)
@@ -149,11 +150,13 @@ def operation(*functions: Any, returns: Any = None) -> Callable[[Callable[..., A
 
 
 def _common(kinds: Any) -> LanesType:
+    """Choose the type of a result, which is that of the operand with the most derivatives."""
     lanes = [kind for kind in kinds if isinstance(kind, LanesType)]
     return max(lanes, key=lambda kind: kind.derivatives, default=BATCH)
 
 
 def _widen(context: Any, builder: Any, source: Any, target: LanesType, value: Any) -> Any:
+    """Convert a float, or a number without derivatives, to a wider type."""
     return pack(builder, target, unpack(context, builder, source, value, target.width))
 
 
@@ -189,7 +192,7 @@ def _multiply(b: Any, x: Number, y: Number) -> Number:
 
 @operation()
 def plus(b: Any, total: Number, weight: Number, x: Number) -> Number:
-    """total + weight x, fused where the processor can. For numbers without derivatives."""
+    """Compute total + weight x, fused where the processor can. It carries no derivatives."""
     return Number(_call(b, "fmuladd", weight.value, x.value, total.value), [])
 
 
@@ -207,18 +210,20 @@ def _greater(b: Any, x: Number, y: Number) -> Any:
 
 @operation(returns=MASK)
 def present(b: Any, x: Number) -> Any:
-    """Where x is not NaN."""
+    """Mark the lanes in which x is not NaN."""
     return b.fcmp_ordered("==", x.value, x.value)
 
 
 @operation(returns=types.boolean)
 def anywhere(b: Any, mask: Any) -> Any:
+    """Return whether a mask is true in any lane."""
     flags = ir.IntType(mask.type.count)
     return b.icmp_unsigned("!=", b.bitcast(mask, flags), flags(0))
 
 
 @operation()
 def where(b: Any, mask: Any, x: Number, y: Number) -> Number:
+    """Take x in the lanes where the mask is true, and y in the others."""
     zeros = [constant(0.0, x.value)] * max(len(x.derivatives), len(y.derivatives))
     pairs = zip(x.derivatives or zeros, y.derivatives or zeros, strict=True)
     return Number(b.select(mask, x.value, y.value), [b.select(mask, *pair) for pair in pairs])
@@ -226,7 +231,7 @@ def where(b: Any, mask: Any, x: Number, y: Number) -> Number:
 
 @operation()
 def sqrt(b: Any, x: Number) -> Number:
-    """The root of a constant zero has zero derivatives."""
+    """Take the square root. That of a constant zero has derivatives of zero."""
     root, zero = _call(b, "sqrt", x.value), constant(0.0, x.value)
     derivatives = zip(
         x.derivatives, _scaled(b, x.derivatives, b.fdiv(constant(0.5, root), root)), strict=True
@@ -238,7 +243,7 @@ def sqrt(b: Any, x: Number) -> Number:
 
 @operation()
 def log(b: Any, x: Number) -> Number:
-    """Slow: the C library takes the lanes one by one."""
+    """Take the logarithm, which is slow, since the C library takes the lanes one by one."""
     return Number(
         _call(b, "log", x.value), [b.fdiv(derivative, x.value) for derivative in x.derivatives]
     )
@@ -246,7 +251,7 @@ def log(b: Any, x: Number) -> Number:
 
 @operation(returns=BATCH)
 def exponent(b: Any, x: Number) -> Number:
-    """The e of x = mantissa 2^e, for positive x."""
+    """Find the e of x = mantissa 2^e, for positive x."""
     return Number(
         b.fsub(b.sitofp(_biased_exponent(b, x), x.value.type), constant(_BIAS, x.value)), []
     )
@@ -254,7 +259,7 @@ def exponent(b: Any, x: Number) -> Number:
 
 @operation()
 def mantissa(b: Any, x: Number) -> Any:
-    """x 2^-e without round-off, for positive x below 2^1023."""
+    """Compute x 2^-e without round-off, for positive x below 2^1023."""
     biased = _biased_exponent(b, x)
     power = b.shl(b.sub(constant(2 * _BIAS, biased), biased), constant(_MANTISSA_BITS, biased))
     return _multiply(b, x, Number(b.bitcast(power, x.value.type), []))
@@ -266,6 +271,7 @@ def _biased_exponent(b: Any, x: Number) -> Any:
 
 
 def _call(b: Any, name: str, *vectors: Any) -> Any:
+    """Emit a call of one of LLVM's own functions on vectors."""
     kind = vectors[0].type
     signature = ir.FunctionType(kind, [kind] * len(vectors))
     function = get_or_insert_function(b.module, signature, f"llvm.{name}.v{kind.count}f64")

@@ -1,4 +1,7 @@
-"""Arrays of lanes, and the ways between lanes and NumPy's arrays. No bounds are checked."""
+"""Making arrays in kernels, and moving numbers between lanes and NumPy's arrays.
+
+No bounds are checked. Each function here becomes, without its underscore, one that kernels call.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -51,7 +54,7 @@ def _zeros(_typing: Any, shape: Any, like: Any) -> Any:
 
 
 def _gather(_typing: Any, table: Any, rows: Any, column: Any) -> Any:
-    """table[rows, column], for BATCH_WIDTH rows of a C-ordered table."""
+    """Read table[rows, column] into lanes, for BATCH_WIDTH rows of a C-ordered table."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         source = context.make_array(table)(context, builder, values[0])
@@ -67,7 +70,7 @@ def _gather(_typing: Any, table: Any, rows: Any, column: Any) -> Any:
 
 
 def _load(_typing: Any, source: Any) -> Any:
-    """The number in a C-ordered array: (width,) values, or (1 + DERIVATIVES, width)."""
+    """Read a number from a C-ordered array of (width,) values, or (1 + DERIVATIVES, width)."""
     kind = LanesType(BATCH_WIDTH, 0 if source.ndim == 1 else DERIVATIVES)
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
@@ -79,7 +82,7 @@ def _load(_typing: Any, source: Any) -> Any:
 
 
 def _store(_typing: Any, target: Any, number: Any) -> Any:
-    """The reverse of `load`."""
+    """Write a number to a C-ordered array that is laid out as for `load`."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         value, derivatives = unpack(context, builder, number, values[1], number.width)
@@ -91,13 +94,14 @@ def _store(_typing: Any, target: Any, number: Any) -> Any:
 
 
 def _vectors(context: Any, builder: Any, kind: Any, array: Any, number: LanesType) -> list[Any]:
+    """Find the addresses of a number's value and derivatives in an array."""
     data = context.make_array(kind)(context, builder, array).data
     first = builder.bitcast(data, number.vector.as_pointer())
     return [builder.gep(first, [ir.IntType(32)(i)]) for i in range(1 + number.derivatives)]
 
 
 def _load_at(_typing: Any, array: Any, row: Any, column: Any) -> Any:
-    """ROW_WIDTH entries of a C-ordered matrix, from (row, column) on."""
+    """Read ROW_WIDTH entries of a C-ordered matrix, from (row, column) on."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         vector = builder.load(_address(context, builder, *values), align=8)
@@ -107,6 +111,8 @@ def _load_at(_typing: Any, array: Any, row: Any, column: Any) -> Any:
 
 
 def _store_at(_typing: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
+    """Write ROW_WIDTH entries of a C-ordered matrix, from (row, column) on."""
+
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         vector = builder.extract_value(values[3], 0)
         builder.store(vector, _address(context, builder, *values[:3]), align=8)
@@ -115,7 +121,7 @@ def _store_at(_typing: Any, array: Any, row: Any, column: Any, lanes: Any) -> An
 
 
 def _with_lane(_typing: Any, lanes: Any, lane: Any, value: Any) -> Any:
-    """One lane replaced, or none if `lane` is out of range."""
+    """Replace one lane by a value, or none if `lane` is out of range."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         numbers = ir.VectorType(ir.IntType(64), ROW_WIDTH)(list(range(ROW_WIDTH)))

@@ -1,8 +1,9 @@
-"""A roughness that adapts along a record: high at a step or a storm, and low in the calm between.
+"""Estimating a process noise whose variance changes along a record.
 
-The variance of a walk's noise has a weight at each time. Over a few steps that weight is taken as
-one draw from an inverse gamma law, which makes the noise like Student's t. It is found by MacKay's
-fixed point for the marginal likelihood, and kept only if the evidence for it is positive.
+The variance is high at a step or a storm, and low in the calm between. It has a weight at each
+time. Over a few steps that weight is taken as one draw from an inverse gamma law, which makes the
+noise like Student's t. The weights are found by MacKay's fixed point for the marginal likelihood,
+and kept only if the evidence for them is positive.
 """
 
 import math
@@ -23,7 +24,7 @@ PASSES, MIN_LOG_LIKELIHOOD_GAIN = 10, 1.0
 
 
 class ProcessNoise(NamedTuple):
-    """Given all the readings: the mean and the variance (K,) of noise that were N(0, 1) before."""
+    """The mean and the variance (K,), given all the readings, of a noise whose prior is N(0, 1)."""
 
     mean: Array
     variance: Array
@@ -31,16 +32,17 @@ class ProcessNoise(NamedTuple):
 
 
 class Adapted(NamedTuple):
-    """The `weights` (K,), and the `penalty` of their freedom in -ln L."""
+    """The `weights` (K,) of the variance, and the `penalty` that their freedom adds to -ln L."""
 
     weights: Array
     penalty: float
 
 
 def adapted(smooth: Callable[[Array], ProcessNoise], K: int, width: float) -> Adapted:
-    """`smooth` takes the weights. They are all 1 if the readings ask for nothing else.
+    """Estimate the K weights of a noise's variance. They stay 1 unless the readings ask for more.
 
-    The noise that share a weight lie in a Gaussian window whose deviation is `width` steps.
+    `smooth` runs the smoother with given weights. The steps that share a weight lie in a Gaussian
+    window whose standard deviation is `width` steps.
     """
     noise = smooth(weights := np.ones(K))
     best, least, last = Adapted(weights, 0.0), noise.neg_log_likelihood, math.inf
@@ -62,7 +64,10 @@ def adapted(smooth: Callable[[Array], ProcessNoise], K: int, width: float) -> Ad
 def smoothed_process_noise(
     model: StateSpace, z: Array, u: Array | None, state: int
 ) -> ProcessNoise:
-    """Those that the process noise gives one state. The model has a Q for each of its regimes."""
+    """Smooth the process noise that drives one state, in units of its standard deviation.
+
+    The model must have a Q for each of its regimes.
+    """
     G = np.broadcast_to(model.G, (len(model.Q), *model.G.shape[-2:]))
     row = G[:, [state]]
     deviations = np.sqrt(row @ model.Q @ row.mT)
@@ -85,7 +90,7 @@ def smoothed_process_noise(
 
 
 def _reweighted(weights: Array, noise: ProcessNoise, width: float) -> tuple[Array, float]:
-    """The next weights, and their penalty: that of the prior, and Laplace's for their precision."""
+    """Compute the next weights and their penalty, from their prior and Laplace's approximation."""
     window = math.sqrt(2 * math.pi) * width
     squares, resolved = (
         window * gaussian_filter1d(x, width, mode="constant")

@@ -21,19 +21,20 @@ class Tangent:
     derivatives: dict[str, Array]
 
     def advance(self, x: Array, u: Array) -> Array:
-        """F x + B u, for x (S, n)."""
+        """Compute F x + B u, for x (S, n)."""
         return times(self.matrices["F"], x) + times(self.matrices["B"], u)
 
     def advance_derivatives(self, x: Array, u: Array) -> Array:
-        """The derivative of that with respect to theta, (S, n, p)."""
+        """Differentiate F x + B u with respect to theta, giving (S, n, p)."""
         return (times(self.derivatives["F"], x[:, None]) + times(self.derivatives["B"], u)).mT
 
     def output_derivatives(self, x: Array) -> Array:
-        """The derivative of H x with respect to theta, (S, m, p)."""
+        """Differentiate H x with respect to theta, giving (S, m, p)."""
         return times(self.derivatives["H"], x[:, None]).mT
 
 
 def linearise_each(build: Build, theta: Array) -> Tangent:
+    """Linearise the model at each theta (S, p)."""
     if isinstance(build, AffineModel) and build.is_affine:
         none = {
             name: np.zeros((theta.shape[1], *getattr(build.base, name).shape)) for name in "FBH"
@@ -49,7 +50,7 @@ def linearise_each(build: Build, theta: Array) -> Tangent:
 def checked_records(
     build: Build, z: ArrayLike, u: ArrayLike | None, start: ArrayLike
 ) -> tuple[StateSpace, Array, Array, Array]:
-    """The model at the start, z (S, K, m), u (K, r) and theta (S, p)."""
+    """Check a method's arguments, and return the first model, z (S, K, m), u and theta (S, p)."""
     theta = np.atleast_1d(numbers("start", start)).astype(float)
     check_finite("start", theta, None)
     model = built(build, theta)

@@ -1,4 +1,4 @@
-"""Sharp lines in the spectrum of a series, such as the daily cycle."""
+"""Finding sharp lines in the spectrum of a series, such as the daily cycle."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ PADDING = 8
 
 
 def find_cycles(t: Array, ends: Sequence[Array]) -> list[float]:
-    """The angular frequencies of the most prominent lines in any of the series."""
+    """Find the angular frequencies of the most prominent lines in any of the series."""
     duration = t[-1] - t[0]
     count = int(min(duration / np.median(np.diff(t)), 2 * len(t))) + 1
     grid, found = np.linspace(t[0], t[-1], count), list[float]()
@@ -33,7 +33,7 @@ def find_cycles(t: Array, ends: Sequence[Array]) -> list[float]:
 
 
 def regress(t: Array, series: Array, omegas: Sequence[float]) -> tuple[Array, Array]:
-    """The complex amplitudes c of a trend plus the real parts of c exp(i omega t), and that sum."""
+    """Fit a trend plus the real parts of c exp(i omega t), and return c and the fitted values."""
     waves = np.exp(1j * np.outer(t, omegas))
     X = np.column_stack([waves.real, -waves.imag, np.ones(len(t)), (t - t[0]) / (np.ptp(t) or 1)])
     weights, count = np.linalg.lstsq(X, series)[0], len(omegas)
@@ -41,7 +41,10 @@ def regress(t: Array, series: Array, omegas: Sequence[float]) -> tuple[Array, Ar
 
 
 def _strongest_line(series: Array, taken: list[float]) -> tuple[float, float]:
-    """Its prominence, and its count of periods in the record, away from those already `taken`."""
+    """Find the prominence of the strongest line, and its number of periods in the record.
+
+    Lines near those that are already `taken` are passed over.
+    """
     K = len(series)
     power = np.abs(np.fft.rfft(series * np.hanning(K), PADDING * K)) ** 2 + 1e-300
     periods = np.arange(len(power)) / PADDING * (K - 1) / K

@@ -1,4 +1,8 @@
-"""Tests of the standardised innovations, which a right model leaves white and N(0, 1)."""
+"""Checks of a fitted model: tests of its innovations, and of its prior.
+
+A right model leaves the standardised innovations white and N(0, 1). A prior can mislead in two
+ways: the first readings may serve only to overcome a vague one, and they may refute a narrow one.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -29,9 +33,13 @@ STEPS_PER_STATE, FEWEST_STEPS = 2, 20
 
 @dataclass(frozen=True)
 class InnovationTests:
-    """For each sensor: the mean square, and the p-values of two tests. NaN means not tested.
+    """Tests of each sensor's standardised innovations. NaN means that a sensor was not tested.
 
-    `whiteness` is Ljung and Box's test over `lags` lags, and `normality` is Jarque and Bera's.
+    Attributes:
+        mean_square: The mean square (m,), which is near 1 if the model is right.
+        whiteness: The p-values (m,) of Ljung and Box's test.
+        normality: The p-values (m,) of Jarque and Bera's test.
+        lags: The number of lags in the test of whiteness.
     """
 
     mean_square: Array
@@ -41,7 +49,10 @@ class InnovationTests:
 
 
 def innovation_tests(series: Sequence[Array]) -> InnovationTests:
-    """Pools independent series (K, m). No lag reaches from one into the next, or over a gap."""
+    """Test the pooled innovations of independent series (K, m).
+
+    No lag reaches from one series into the next, or over a gap.
+    """
     lags = int(np.clip(max(map(len, series)) // READINGS_PER_LAG, 1, MOST_LAGS))
     gap = np.full((lags, series[0].shape[1]), np.nan)
     joined = np.vstack([part for each in series for part in (each, gap)])
@@ -50,13 +61,17 @@ def innovation_tests(series: Sequence[Array]) -> InnovationTests:
 
 
 def lag_one(series: Array) -> float:
-    """The correlation of successive values, about zero."""
+    """Compute the correlation of successive values, about a mean of zero."""
     power = float(series @ series)
     return float(series[1:] @ series[:-1]) / power if power > 0 else 0.0
 
 
 def _tests(e: Array, lags: int) -> tuple[float, float, float]:
-    """The libraries' test of Ljung and Box takes no gaps, and scipy.stats is slow to import."""
+    """Compute one sensor's mean square, and its p-values for whiteness and normality.
+
+    The tests are written out, since the libraries' test of Ljung and Box takes no gaps, and
+    scipy.stats is slow to import.
+    """
     seen = ~np.isnan(e)
     N = int(seen.sum())
     if N < FEWEST or np.ptp(e[seen]) == 0:
@@ -75,13 +90,13 @@ def _tests(e: Array, lags: int) -> tuple[float, float, float]:
 
 
 def independent_share(errors: Array, used: Array) -> float:
-    """How many independent errors each of the `used` errors (K, m) is worth, if they are AR(1)."""
+    """Find how many independent errors each of the `used` errors (K, m) is worth, as an AR(1)."""
     rho = lag_one(errors.T[used.T])
     return (1 - rho) / (1 + abs(rho))
 
 
 def testable_innovations(model: StateSpace, z: Array, u: Array) -> Array:
-    """The standardised innovations, with NaN for those that only resolve a vague prior.
+    """Compute the standardised innovations, with NaN for those that only resolve a vague prior.
 
     Such a one is near zero whatever the model. The choice looks at no reading, so it adds no bias.
     """
@@ -94,6 +109,7 @@ def testable_innovations(model: StateSpace, z: Array, u: Array) -> Array:
 
 
 def prior_warnings(model: StateSpace, series: Series) -> Iterator[str]:
+    """Yield a warning for each way in which the prior may distort a fit."""
     if _conflict(model, series) < FALSE_ALARM:
         yield (
             "the first readings lie further from x0 than P0 allows, which distorts the estimates; "
@@ -104,7 +120,7 @@ def prior_warnings(model: StateSpace, series: Series) -> Iterator[str]:
 
 
 def _conflict(model: StateSpace, series: Series) -> float:
-    """The p-value of the fall in the sum of squares when the start is set free.
+    """Compute the p-value of the fall in the sum of squares when the start is set free.
 
     Under a right prior that fall is chi-squared, with a degree for each state that is then fixed.
     """
@@ -123,6 +139,7 @@ def _conflict(model: StateSpace, series: Series) -> float:
 
 
 def _beginning(model: StateSpace, count: int) -> StateSpace:
+    """Cut a model that varies in time to its first `count` steps."""
     if model.steps is None:
         return model
     regime = np.arange(model.steps) if model.regime is None else model.regime
@@ -130,6 +147,7 @@ def _beginning(model: StateSpace, count: int) -> StateSpace:
 
 
 def _diffuse_faults(model: StateSpace, z: Array, u: Array) -> Iterator[str]:
+    """Yield a warning if a diffuse state is never fixed, or changes its size over an early gap."""
     model, z, u = ready_to_filter(model, z, u)
     position, A = state_after_diffuse_pass(model, system_of(model, np.isnan(z)), z, u)
     last = position.row - 1

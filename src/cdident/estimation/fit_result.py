@@ -17,11 +17,24 @@ SUSPICIOUS = 0.01  # the chance of a false alarm from each test, over all sensor
 
 @dataclass(frozen=True, repr=False)
 class FitResult(Result):
-    """Estimates by name, in the order of `start`, and the model that they give.
+    """The estimates of a maximum-likelihood fit, and the model that they give. Print it to read it.
 
-    `information` and `covariance` are over the parameters in `free`. A standard error is 0 for a
-    fixed parameter and infinite for one that is not identifiable. `exact_gradient` is False if
-    differences stood in for any derivative.
+    Attributes:
+        parameters: Each parameter's `estimate`, `stderr` and `ci95`, by name, in the order of
+            `start`. A standard error is 0 for a fixed parameter, and infinite for one that is not
+            identifiable.
+        bounds: Each parameter's lower and upper bound.
+        free: The names of the p parameters that were estimated.
+        information: The information matrix (p, p) of the free parameters.
+        covariance: The covariance (p, p) of their estimates.
+        neg_log_likelihood: -ln L at the estimates.
+        measurements: The number of readings that were not missing.
+        tests: The tests of each sensor's innovations.
+        model: The model at the estimates.
+        status: How the search ended.
+        evaluations: How often the search evaluated the likelihood.
+        exact_gradient: False if differences stood in for any derivative.
+        prior_warnings: The warnings that concern the prior, which `warnings` includes.
     """
 
     parameters: dict[str, Estimate]
@@ -41,27 +54,42 @@ class FitResult(Result):
 
     @property
     def converged(self) -> bool:
+        """Whether the search ended at a point near which none is better."""
         return self.status == Status.CONVERGED
 
     @property
     def theta(self) -> Array:
+        """The values of all the parameters, as the array that `build` takes."""
         return np.array([found.estimate for found in self.parameters.values()])
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion."""
         return 2 * self.neg_log_likelihood + 2 * len(self.free)
 
     @property
     def on_bound(self) -> tuple[str, ...]:
+        """The names of the free parameters whose estimates lie on a bound."""
         estimates = {name: self.parameters[name].estimate for name in self.free}
         return tuple(name for name, value in estimates.items() if value in self.bounds[name])
 
     @property
     def unidentifiable(self) -> tuple[str, ...]:
+        """The names of the free parameters that the data do not determine."""
         return tuple(name for name in self.free if not self.parameters[name].identifiable)
 
     def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Wald intervals at another level than that of `ci95`."""
+        """Compute Wald intervals at any level.
+
+        Args:
+            level: The probability, between 0 and 1, with which each interval holds.
+
+        Returns:
+            Each parameter's interval, by name, cut off at its bounds.
+
+        Raises:
+            InputError: If the level is not between 0 and 1.
+        """
         return {
             name: wald_interval(found.estimate, found.stderr, self.bounds[name], level)
             for name, found in self.parameters.items()
@@ -70,11 +98,17 @@ class FitResult(Result):
     def derived(self, function: Callable[[Array], float]) -> Estimate:
         """Estimate a function of the parameters, with its standard error by the delta method.
 
-        `function` takes theta (p,), as `build` does, and returns one number. The result has
-        `estimate`, `stderr` and `ci95`, in the function's unit. It is `identifiable` if the data
-        determine the function, which they may even if they determine none of its arguments.
-        Raises InputError if the function gives no finite number, and NumericalError if it has no
-        derivative at the estimates.
+        Args:
+            function: Takes theta, as `build` does, and returns one number.
+
+        Returns:
+            Its `estimate`, `stderr` and `ci95`, in the function's unit. It is `identifiable` if the
+            data determine the function, which they may even if they determine none of its
+            arguments.
+
+        Raises:
+            InputError: If the function gives no finite number.
+            NumericalError: If the function has no derivative at the estimates.
         """
         free = [list(self.parameters).index(name) for name in self.free]
         bounds = np.array(list(self.bounds.values()))
@@ -82,6 +116,7 @@ class FitResult(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The reasons to doubt the estimates or their intervals, as sentences."""
         found = (
             [] if self.converged else [f"the search is {self.status}: try bounds or a new start"]
         )
@@ -160,7 +195,7 @@ class FitResult(Result):
 
 
 def _in_full(found: Estimate) -> tuple[str, ...]:
-    """Six digits, or more if the standard error would hide behind them."""
+    """Format an estimate's cells with six digits, or more if its standard error needs them."""
     value, error, digits = found.estimate, found.stderr, 6
     if value and 0 < error < np.inf:
         digits = int(np.clip(np.log10(abs(value) / error) + 4, 6, 15))

@@ -1,4 +1,4 @@
-"""The readings to come, with their intervals."""
+"""Forecasting the readings that follow a series, with their intervals."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -32,9 +32,12 @@ MAX_STEPS = 1_000_000
 
 @dataclass(frozen=True)
 class Forecast(Labelled):
-    """Row h-1 is z at h steps after the last reading: `mean` (steps, m) and `cov` (steps, m, m).
+    """The readings to come. Row h-1 is z at h steps after the last reading.
 
-    Each reading falls between `low` and `high` with the probability `level`, if the model is right.
+    Attributes:
+        mean: The predictions (steps, m).
+        cov: The covariances (steps, m, m) of their errors, the sensors' noise included.
+        level: The probability that a reading falls between `low` and `high`, if the model is right.
     """
 
     mean: Array
@@ -47,14 +50,17 @@ class Forecast(Labelled):
 
     @property
     def stderr(self) -> Array:
+        """The standard deviation (steps, m) of each prediction's error."""
         return np.asarray(np.sqrt(self.cov.diagonal(0, 1, 2)))
 
     @property
     def low(self) -> Array:
+        """The lower end (steps, m) of each interval."""
         return np.asarray(self.mean - normal_quantile(self.level) * self.stderr)
 
     @property
     def high(self) -> Array:
+        """The upper end (steps, m) of each interval."""
         return np.asarray(self.mean + normal_quantile(self.level) * self.stderr)
 
 
@@ -67,14 +73,25 @@ def forecast(
     level: float = 0.95,
     index: ArrayLike | None = None,
 ) -> Forecast:
-    """Predict the next `steps` readings after z (K, m), the sensors' noise included.
+    """Predict the readings that follow a series, the sensors' noise included.
 
-    u, and a model that varies in time, must cover all K + steps steps. Either then makes `steps`
-    needless. The model is taken as known, so the error of fitted parameters is left out.
+    The model is taken as known, so the error of fitted parameters is left out.
 
-    The result has `mean`, `stderr`, and the ends `low` and `high` of intervals at `level`, all
-    (steps, m). Its `index` is the one given here, or else the rest of u's, or else continues that
-    of z if z's is evenly spaced. Raises the errors of `kalman_filter`.
+    Args:
+        model: The model. If it varies in time, it must cover all K + steps steps.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K + steps, r), if the model has any.
+        steps: How far to forecast. By default, to the end of u or of a model that varies in time.
+        level: The probability with which each interval holds.
+        index: The labels (steps,) of the forecast's rows. By default they are the rest of u's
+            index, or else continue that of z if it is evenly spaced.
+
+    Returns:
+        `mean`, `stderr`, and the ends `low` and `high` of the intervals, all (steps, m).
+
+    Raises:
+        InputError: If the arguments do not fit the model, or do not say how far to forecast.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     normal_quantile(level)
     model = in_float64(with_independent_noises(model))
@@ -97,7 +114,7 @@ def forecast(
 
 
 def predictions(model: StateSpace, z: Array, u: Array) -> tuple[Array, Array]:
-    """The mean and the covariance of z at each step for which u has a row and z has none.
+    """Predict the mean and the covariance of z at each step for which u has a row and z has none.
 
     The diffuse filter takes these steps, since the readings may have left a state unknown.
     """
@@ -113,6 +130,7 @@ def predictions(model: StateSpace, z: Array, u: Array) -> tuple[Array, Array]:
 
 
 def _last_belief(model: StateSpace, z: Array, u: Array) -> DiffuseBelief:
+    """Filter a series, and return what is known of the state after its last step."""
     first = list(diffuse_steps(model, z, u))
     if len(first) == len(z):
         return first[-1].belief

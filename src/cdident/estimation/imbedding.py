@@ -17,9 +17,12 @@ from cdident.statespace.derivatives import Build
 
 @dataclass(frozen=True)
 class Imbedding:
-    """`history` (steps + 1, p) begins with the start; `outputs` (steps, m) is H x filtered.
+    """The course of invariant imbedding. With S records, each array has a leading axis S.
 
-    `cov` (p, p) belongs to the last estimate, and counts a reused record as new data.
+    Attributes:
+        history: The parameters (steps + 1, p) at the start and after each step of each pass.
+        outputs: The filtered outputs H x (steps, m).
+        cov: The covariance (p, p) of the last estimate. It counts a reused record as new data.
     """
 
     history: Array
@@ -28,6 +31,7 @@ class Imbedding:
 
     @property
     def estimate(self) -> Array:
+        """The parameters (p,) after the last step."""
         return self.history[..., -1, :]
 
 
@@ -40,10 +44,24 @@ def invariant_imbedding(
     variance: ArrayLike,
     passes: int = 1,
 ) -> Imbedding:
-    """Estimate theta of the model `build(theta)` step by step, from the prior N(start, variance).
+    """Estimate a model's parameters step by step, together with its state.
 
-    z is (K, m), or (S, K, m) for S records, which gives every result a leading axis. Each of
-    the `passes` over the record starts the state from its prior and keeps the parameters.
+    Args:
+        build: A function from the parameters theta (p,) to a `StateSpace`.
+        z: The readings (K, m), or (S, K, m) for S records. NaN is a missing reading.
+        u: The inputs (K, r), if the model has any.
+        start: The mean (p,) of the parameters' normal prior.
+        variance: The variances (p,) of that prior, or one for all.
+        passes: How often to go through the record. Each pass starts the state from its prior, and
+            keeps the parameters.
+
+    Returns:
+        The `estimate` (p,) and its `history`. With S records, every array has a leading axis S.
+
+    Raises:
+        InputError: If an argument is not valid, or the model varies in time or has D, `cross_cov`
+            or diffuse states.
+        NumericalError: If the estimates diverge.
     """
     model, records, u, theta = checked_records(build, z, u, start)
     (S, p), n = theta.shape, model.n

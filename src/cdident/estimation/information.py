@@ -22,15 +22,29 @@ def fisher_information(
     missing: ArrayLike | None = None,
     random_start: bool = True,
 ) -> Array:
-    """The expected information (p, p) in one series. Its inverse is the Cramer-Rao bound.
+    """Compute the information that one series is expected to give on a model's parameters.
 
-    It needs no data: the average is over the prior and both noises. K is needed if neither u
-    nor the model gives it. `missing` (K, m) is True where a reading will be absent.
+    It needs no data, since it is an average over the prior and both noises.
 
-    A random initial state excites the system, and so adds information. If every run in fact
-    starts at x0, and P0 only says how well that is known, pass `random_start=False`. The initial
-    state then counts as n further parameters, at a cost that grows steeply with n. A diffuse
-    state always counts so: it starts at its x0, and the estimator is not told.
+    A random initial state excites the system, and so adds information. If every run in fact starts
+    at x0, and P0 only says how well that is known, pass `random_start=False`. The initial state
+    then counts as n further parameters, at a cost that grows steeply with n. A diffuse state always
+    counts so: it starts at its x0, and the estimator is not told.
+
+    Args:
+        build: A function from the parameters theta (p,) to a `StateSpace`.
+        theta: The parameters (p,) at which to evaluate it.
+        u: The inputs (K, r), if the model has any.
+        K: The number of steps. It is needed if neither u nor the model gives it.
+        missing: A mask (K, m) that is True where a reading will be absent.
+        random_start: Whether the initial state is drawn from the prior.
+
+    Returns:
+        The Fisher information (p, p). Its inverse is the Cramer-Rao bound.
+
+    Raises:
+        InputError: If the arguments do not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     theta = np.atleast_1d(numbers("theta", theta))
     if theta.ndim != 1 or not theta.size or theta.dtype.kind == "c":
@@ -52,7 +66,7 @@ def fisher_information(
 
 
 def _with_initial_state(linearised: Linearised, random_start: bool) -> tuple[Linearised, Array]:
-    """The initial state becomes x0 + a U with further parameters a. Returns a's prior information.
+    """Write the initial state as x0 + a U, and return the model with the prior information on a.
 
     A diffuse state has a row in U and no information. Unless the start is random, the others have
     the rows of a factor of P0, and a ~ N(0, I).

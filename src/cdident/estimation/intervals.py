@@ -1,4 +1,4 @@
-"""From the information of a fit to its standard errors and intervals."""
+"""Estimates with their intervals, and the standard errors that an information matrix gives."""
 
 from dataclasses import dataclass, replace
 from statistics import NormalDist
@@ -18,7 +18,16 @@ INVOLVED = 1e-6
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its standard error and 95% interval. A `fixed` one was given, not estimated."""
+    """A value with its standard error and its 95% interval.
+
+    Attributes:
+        estimate: The value.
+        stderr: Its standard error.
+        ci95: The lower and upper ends of its 95% interval.
+        unit: The unit of these three, if it is known.
+        fixed: Whether the value was given, and not estimated.
+        identifiable: Whether the data determine the value.
+    """
 
     estimate: float
     stderr: float
@@ -29,14 +38,24 @@ class Estimate:
 
     @property
     def half_width(self) -> float:
+        """Half the width of the interval."""
         return (self.ci95[1] - self.ci95[0]) / 2
 
     @property
     def numbers(self) -> tuple[float, ...]:
+        """The value, its standard error and the two ends of its interval."""
         return self.estimate, self.stderr, *self.ci95
 
     def times(self, factor: float, unit: str) -> Self:
-        """The same in another unit. The factor is positive."""
+        """Convert the estimate to another unit.
+
+        Args:
+            factor: The positive number by which to multiply it.
+            unit: The new unit.
+
+        Returns:
+            The converted estimate.
+        """
         low, high = self.ci95
         value, stderr = factor * self.estimate, factor * self.stderr
         return replace(
@@ -45,7 +64,7 @@ class Estimate:
 
 
 def normal_quantile(level: float) -> float:
-    """The half-width, in standard errors, of an interval that holds with this probability."""
+    """Find the half-width, in standard errors, of an interval that holds with this probability."""
     if not (isinstance(level, float | np.floating) and 0 < level < 1):
         raise InputError(f"level must lie between 0 and 1, but is {level}")
     return NormalDist().inv_cdf((1 + float(level)) / 2)
@@ -54,13 +73,13 @@ def normal_quantile(level: float) -> float:
 def wald_interval(
     value: float, stderr: float, bounds: tuple[float, float], level: float = 0.95
 ) -> tuple[float, float]:
-    """Normal about the value, and cut off at the bounds."""
+    """Compute the normal interval about a value, cut off at its bounds."""
     half_width = normal_quantile(level) * stderr
     return max(value - half_width, bounds[0]), min(value + half_width, bounds[1])
 
 
 def pseudo_inverse(information: Array, keep_flat: bool = False) -> tuple[Array, Array]:
-    """The inverse, and which parameters have a part in a flat direction.
+    """Invert an information matrix, and mark the parameters with a part in a flat direction.
 
     Such directions are left out, or with `keep_flat` get the variance that round-off allows.
     """
@@ -74,6 +93,6 @@ def pseudo_inverse(information: Array, keep_flat: bool = False) -> tuple[Array, 
 
 
 def standard_errors(information: Array) -> Array:
-    """Infinite for a parameter that is not identifiable."""
+    """Compute standard errors from the information. An unidentifiable parameter's is infinite."""
     inverse, flat = pseudo_inverse(information)
     return np.where(flat, np.inf, np.sqrt(inverse.diagonal()))

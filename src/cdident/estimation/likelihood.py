@@ -25,7 +25,12 @@ from cdident.statespace.series import checked_series
 
 @dataclass(frozen=True)
 class Trial:
-    """One experiment: z (K, m) or, for repeats under the same input u (K, r), (repeats, K, m)."""
+    """The data of one experiment, for a fit to several that have different inputs.
+
+    Attributes:
+        z: The readings (K, m), or (repeats, K, m) for repeats under the same inputs.
+        u: The inputs (K, r), if the model has any.
+    """
 
     z: ArrayLike
     u: ArrayLike | None = None
@@ -34,7 +39,7 @@ class Trial:
 def series_of(
     model: StateSpace, data: ArrayLike | Trial | Sequence[Trial], u: ArrayLike | None
 ) -> list[tuple[Array, Array]]:
-    """Every independent series, as a checked pair (z, u)."""
+    """List every independent series of a fit's data, as a checked pair (z, u)."""
     listed = list(data) if isinstance(data, list | tuple) else [data]
     trials = [each for each in listed if isinstance(each, Trial)]
     if trials and (u is not None or len(trials) < len(listed)):
@@ -63,15 +68,31 @@ def fit(
     gradient: bool = True,
     max_evaluations: int = 5000,
 ) -> FitResult:
-    """The local maximum of the likelihood of build(theta) that is reached from `start`.
+    """Estimate a model's parameters by maximum likelihood.
 
-    theta is an array of the values named in `start`, in that order. z is one series (K, m),
-    repeats (repeats, K, m) under the same input u (K, r), or a list of `Trial(z, u)`. Each series
-    begins afresh from the prior. `bounds` maps names to (lower, upper), with None for no limit;
-    a variance with no lower bound is given 0.
-    `fixed` lists the names to hold at their start, or maps them to values. With `gradient` the
-    search follows exact derivatives; without, differences of the likelihood. It stops soon after
-    `max_evaluations`. Look at `converged` and `warnings`, or print the result.
+    The search finds the local maximum that is reached from `start`. Each series begins afresh from
+    the prior.
+
+    Args:
+        build: A function from theta to a `StateSpace`. theta is an array (p,) of the values named
+            in `start`, in that order.
+        z: One series (K, m), repeats (repeats, K, m) under the same inputs, or a list of `Trial(z,
+            u)`. NaN is a missing reading.
+        u: The inputs (K, r), if the model has any and z is not a list of trials.
+        start: The name and the first value of each parameter.
+        bounds: (lower, upper) for any of the names, with None for no limit. A variance with no
+            lower bound is given 0.
+        fixed: The names to hold at their start, or a mapping from names to the values to hold.
+        method: The form of the filter: "sqrt" (square-root), "svd" or "conventional".
+        gradient: Whether the search follows exact derivatives, or differences of the likelihood.
+        max_evaluations: The search stops soon after so many evaluations of the likelihood.
+
+    Returns:
+        The estimates with their standard errors. Look at `converged` and `warnings`, or print it.
+
+    Raises:
+        InputError: If an argument is not valid, or the start gives no valid model.
+        NumericalError: If the filter breaks down at the start.
     """
     parameters = parameters_of(start, bounds, fixed)
     if not isinstance(max_evaluations, int) or max_evaluations < 1:

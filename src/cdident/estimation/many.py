@@ -1,4 +1,4 @@
-"""Maximum likelihood for many series at once."""
+"""Fitting many series at once, by maximum likelihood or by a user's own criterion."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -26,12 +26,16 @@ Criterion = Callable[[StateSpace, Array, Array], float]
 
 @dataclass(frozen=True)
 class Fits(Result):
-    """One fit for each of S series.
+    """One fit for each of S series. Print it for a summary.
 
-    `estimate` (S, p) is where each search ended and `neg_log_likelihood` the criterion there;
-    both are NaN where the status is "undefined". `failed_evaluations` counts those of the
-    `evaluations` at which the criterion was NaN. `history` (S, H, p + 1) holds the estimate and
-    then the criterion after each of the H numbers of evaluations that were asked for.
+    Attributes:
+        estimate: Where each search ended (S, p), or NaN if its status is "undefined".
+        neg_log_likelihood: The criterion (S,) at the estimate, or NaN likewise.
+        status: How each search ended (S,), as text.
+        evaluations: How often each search evaluated the criterion (S,).
+        failed_evaluations: At how many of those evaluations the criterion was NaN (S,).
+        history: The estimate and then the criterion (S, H, p + 1), after each of the H numbers of
+            evaluations that were asked for.
     """
 
     estimate: Array
@@ -43,12 +47,12 @@ class Fits(Result):
 
     @property
     def converged(self) -> Array:
-        """Where a local search has shown its estimate to be a minimum, to full precision."""
+        """A mask (S,) of the fits that a local search has shown to be minima, to full precision."""
         return self.status == Status.CONVERGED  # type: ignore[no-any-return]
 
     @property
     def failed(self) -> Array:
-        """Where the estimate is of no use."""
+        """A mask (S,) of the fits whose estimates are of no use."""
         return np.isin(self.status, [Status.UNFINISHED, Status.STALLED, Status.UNDEFINED])
 
     @property
@@ -97,13 +101,30 @@ def fit_many(
     threads: int = 1,
     history: ArrayLike = (),
 ) -> Fits:
-    """Fit the model build(theta) to each series of z (S, K, m), within bounds [(lo, hi), ...].
+    """Fit a model to each of many series, within a box of bounds.
 
-    `start` is (p,) or (S, p), by default the centre of the box, and `method` is as for
-    `neg_log_likelihoods`, or else a function criterion(model, z, u) of one series to minimise. The
-    random optimisers take one of `seeds` for each series; by default all take seed 0. `history`
-    lists numbers of evaluations after which to note each search's answer so far. No fit depends on
-    the other series or on `threads`, even in its last bit.
+    No fit depends on the other series or on `threads`, even in its last bit.
+
+    Args:
+        build: A function from the parameters theta (p,) to a `StateSpace`. An `AffineModel` is many
+            times faster than other functions.
+        z: The readings (S, K, m). NaN is a missing reading.
+        u: The inputs (K, r) that all series share, if the model has any.
+        bounds: A finite pair (lower, upper) for each parameter.
+        start: The first theta (p,), or one for each series (S, p). By default it is the centre of
+            the box.
+        method: A filter, as for `neg_log_likelihoods`, or a function criterion(model, z, u) of one
+            series to minimise.
+        optimiser: `Local()`, `ForwardDifferences()`, `Annealing()` or `Genetic()`.
+        seeds: A seed for each series, for the random optimisers. By default all are 0.
+        threads: The number of threads that share the work.
+        history: The numbers of evaluations after which to note each search's answer so far.
+
+    Returns:
+        The `estimate` (S, p) of each series, and how its search ended.
+
+    Raises:
+        InputError: If an argument is not valid, or the shapes do not fit one another.
     """
     box = _checked_bounds(bounds)
     starts = _checked_starts(box.mean(axis=1) if start is None else start, box)
@@ -165,7 +186,10 @@ def _checked_seeds(seeds: Sequence[Seed], count: int) -> list[Seed]:
 
 
 class OwnCriterion:
-    """As `BatchLikelihood`. It is NaN where theta gives no model, or where a filter breaks down."""
+    """A user's criterion for one series, which the optimisers call as they do a `BatchLikelihood`.
+
+    Its value is NaN where theta gives no model, or where a filter breaks down.
+    """
 
     def __init__(
         self, build: Build, thetas: Array, z: ArrayLike, u: ArrayLike | None, criterion: Criterion
@@ -199,7 +223,10 @@ class OwnCriterion:
 def objective_of(
     build: Build, thetas: Array, z: ArrayLike, u: ArrayLike | None, method: str | Criterion
 ) -> BatchLikelihood | OwnCriterion:
-    """For the name of a filter, or for a user's function. `thetas` serve to find the sizes."""
+    """Prepare the criterion of a batch, from the name of a filter or from a user's function.
+
+    `thetas` (N, p) serve only to find the model's sizes.
+    """
     if callable(method):
         return OwnCriterion(build, thetas, z, u, method)
     return BatchLikelihood(build, thetas, z, u, method)

@@ -1,4 +1,10 @@
-"""Named parameters with their starts and bounds."""
+"""Finding the maximum of a likelihood, also where the data hardly determine some parameters.
+
+`Parameters` holds the starts and bounds, `SeriesObjective` is the likelihood as the optimiser sees
+it, and `find_maximum` runs the searches. One search is enough for most models. Two things mislead
+it, and are met by searching again: several parameters may have nearly the same effect, and one may
+have no effect but round-off.
+"""
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -42,7 +48,7 @@ MOST_STALLS = 3
 
 @dataclass(frozen=True)
 class Parameters:
-    """start (p,) and bounds (p, 2) of all parameters, and the indices of those not fixed."""
+    """The names, `start` (p,) and `bounds` (p, 2) of all parameters, and the free ones' indices."""
 
     names: tuple[str, ...]
     start: Array
@@ -50,6 +56,7 @@ class Parameters:
     free: list[int]
 
     def theta(self, free_values: Array) -> Array:
+        """Complete the values of the free parameters with those of the fixed ones."""
         theta = self.start.copy()
         theta[self.free] = free_values
         return theta
@@ -58,6 +65,7 @@ class Parameters:
 def parameters_of(
     start: Mapping[str, float], bounds: Bounds | None, fixed: Collection[str]
 ) -> Parameters:
+    """Check a user's starts, bounds and fixed names, and gather them."""
     if not isinstance(start, Mapping) or not all(isinstance(name, str) for name in start):
         raise InputError('start must map names to values, as in {"v": 1.0, "alpha": 0.5}')
     bounds = {} if bounds is None else bounds
@@ -99,6 +107,7 @@ def with_natural_bounds(parameters: Parameters, build: Build) -> Parameters:
 
 
 def _row(name: str, value: float, bounds: tuple[float | None, float | None]) -> list[float]:
+    """Check one parameter, and return its start, its lower bound and its upper bound."""
     try:
         lower, upper = bounds
         value = float(value)
@@ -117,7 +126,9 @@ def _row(name: str, value: float, bounds: tuple[float | None, float | None]) -> 
 
 
 class SeriesObjective:
-    """x holds the values of the free parameters, whose natural scales nobody has stated.
+    """The -ln L of several series as a function of x, the values of the free parameters.
+
+    The parameters' natural scales are not known, and are judged from the sizes that they have had.
 
     Given `axes` (p, p) with a unit diagonal, the free parameters are `axes @ x` instead. Then a
     parameter keeps its bounds as bounds on x only if no other axis moves it. Beyond the bounds of
@@ -175,7 +186,11 @@ class SeriesObjective:
         return self._evaluated(x)[1]
 
     def score(self, x: Array) -> Score:
-        """Without `gradient`, differences replace it, and the information only sizes the steps."""
+        """Compute the value, the gradient and the information at x.
+
+        Without `gradient`, the gradient comes from differences, and the information only sizes the
+        steps.
+        """
         self.evaluations += 1
         model, value = self._evaluated(x)
         linearised = self.lineariser(self.theta(x), model)
@@ -192,6 +207,7 @@ class SeriesObjective:
         return REACH * np.where(self._sizes > 0, self._sizes, 1)
 
     def _evaluated(self, x: Array) -> tuple[StateSpace, float]:
+        """Build the model at x and compute its -ln L, unless x is one of the last few points."""
         if (key := x.tobytes()) not in self._recent:
             model = built(self.build, self.theta(x))
             value = sum(neg_log_likelihood(model, z, u, self.method) for z, u in self.series)
@@ -199,6 +215,7 @@ class SeriesObjective:
         return self._recent[key]
 
     def _differences(self, x: Array, value: float, information: Array) -> Array:
+        """Compute the gradient by differences of the likelihood."""
         with np.errstate(divide="ignore"):
             unit = np.minimum(information.diagonal() ** -0.5, self.reach(x) / REACH)
         steps = np.maximum(DIFFERENCE * unit, RELATIVE_DIFFERENCE * abs(x))

@@ -1,4 +1,8 @@
-"""Intervals from the profile of the likelihood, for where its curvature at the top misleads."""
+"""Exploring the likelihood around its maximum.
+
+Its profile gives intervals where the curvature at the maximum misleads, and its surface over two
+parameters gives a contour plot.
+"""
 
 import math
 from collections.abc import Callable, Collection, Mapping
@@ -30,14 +34,14 @@ SURFACE_REACH_LIMITS = (1e-9, 5)
 
 @dataclass(frozen=True)
 class Profiled:
-    """`points` are the best values of all the unknowns at those ends that were moved."""
+    """An estimate with its profile interval, and the best values at the ends that moved."""
 
     estimate: Estimate
     points: list[Values]
 
 
 def profiled(criterion: TermsFunction, optimum: Optimum, name: str, wald: Estimate) -> Profiled:
-    """The interval `wald`, with each end moved to where the profile has risen as it should have.
+    """Move each end of the interval `wald` to where the profile has risen as a parabola would.
 
     A robust interval is wider than the curvature alone would make it, and the rise grows with it.
     """
@@ -62,7 +66,10 @@ def profiled(criterion: TermsFunction, optimum: Optimum, name: str, wald: Estima
 def _end(
     criterion: TermsFunction, optimum: Optimum, i: int, room: float, half: float, goal: float
 ) -> tuple[float, Values | None]:
-    """The move, within `room`, at which the root of twice the profile's rise reaches the `goal`."""
+    """Find the move, within `room`, at which the root of twice the profile's rise reaches `goal`.
+
+    Also returns the best values of all the unknowns there, if they were searched for.
+    """
     names, unknowns = list(optimum.unknowns), list(optimum.unknowns.values())
     others = {name: one for name, one in optimum.unknowns.items() if name != names[i]}
     effort, point = Effort(tolerance=SLACK * goal**2 / 2, iterations=10), None
@@ -116,7 +123,7 @@ def _is_near(risen: float, goal: float) -> bool:
 
 
 def axis_around(optimum: Optimum, name: str, found: Estimate | None) -> Array:
-    """Values that reach beyond the interval that was `found`. Without one, the value alone."""
+    """Choose values that reach beyond the interval that was `found`, or else the one value."""
     if found is None:
         return np.array([optimum.values[name]])
     unknown = optimum.unknowns[name]
@@ -135,7 +142,7 @@ def surface(
     following: Collection[str],
     progress: Callable[[str], None],
 ) -> Array:
-    """The excess of the criterion over its minimum. Its columns are the first of the two `axes`.
+    """Tabulate the excess of the criterion over its minimum, with the first axis as columns.
 
     The unknowns in `following` take their best values, to first order. The others stay.
     """

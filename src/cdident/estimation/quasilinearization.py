@@ -22,10 +22,15 @@ _SINGULAR = 1e-12
 
 @dataclass(frozen=True)
 class Quasilinearization:
-    """Row i of `history` (., p), `outputs` (., K, m) and `misfit` belongs to iteration i.
+    """The course of quasilinearization. With S records, each array has a leading axis S.
 
-    `misfit` is the mean square residual. `status` is "converged", "iteration limit",
-    "no descent" or "not identifiable".
+    Attributes:
+        history: The parameters (iterations + 1, p) at the start and after each iteration.
+        outputs: The model's outputs (iterations + 1, K, m) for those parameters.
+        misfit: The mean square residual (iterations + 1,) of those outputs.
+        x0: The estimate (n,) of the initial state.
+        iterations: The number of iterations that were made.
+        status: "converged", "iteration limit", "no descent" or "not identifiable".
     """
 
     history: Array
@@ -37,10 +42,12 @@ class Quasilinearization:
 
     @property
     def estimate(self) -> Array:
+        """The parameters (p,) after the last iteration."""
         return self.history[..., -1, :]
 
     @property
     def converged(self) -> Array:
+        """Whether the status is "converged"."""
         return np.asarray(self.status == "converged")
 
 
@@ -53,10 +60,24 @@ def quasilinearization(
     tolerance: float = 1e-6,
     max_iterations: int = 50,
 ) -> Quasilinearization:
-    """Estimate theta of the model `build(theta)`, until a step changes it by `tolerance` of itself.
+    """Estimate a model's parameters and initial state by least squares, neglecting process noise.
 
-    z is (K, m), or (S, K, m) for S records, which gives every result a leading axis. Each sensor
-    is weighted by its variance at the start.
+    Each sensor is weighted by the inverse of its variance at the start.
+
+    Args:
+        build: A function from the parameters theta (p,) to a `StateSpace`.
+        z: The readings (K, m), or (S, K, m) for S records. NaN is a missing reading.
+        u: The inputs (K, r), if the model has any.
+        start: The first theta (p,).
+        tolerance: The iterations end once a step changes theta by this share of itself.
+        max_iterations: The most iterations to make.
+
+    Returns:
+        The `estimate` (p,) and its `history`. With S records, every array has a leading axis S.
+
+    Raises:
+        InputError: If an argument is not valid, a sensor has no noise, or the model varies in time
+            or has D, `cross_cov` or diffuse states.
     """
     model, records, u, theta = checked_records(build, z, u, start)
     if not (np.diag(model.R) > 0).all():

@@ -1,4 +1,4 @@
-"""What every result can do: print itself with its warnings, and become a dataset."""
+"""What the results of all fits share: how their search ended, their printing, and their dataset."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -20,12 +20,14 @@ class Contents(NamedTuple):
 def variable(
     dimensions: str | tuple[str, ...], values: Any, long_name: str, **attributes: str | None
 ) -> tuple[Any, ...]:
-    """An entry of `Contents`, without the attributes that are None or empty."""
+    """Make an entry of `Contents`, leaving out the attributes that are None or empty."""
     stated = {key: text for key, text in attributes.items() if text}
     return dimensions, values, {"long_name": long_name, **stated}
 
 
 class Result(ABC):
+    """A result that prints as a summary with its warnings, and converts to a dataset."""
+
     if TYPE_CHECKING:  # A field in some results, and computed in others.
 
         @property
@@ -33,27 +35,36 @@ class Result(ABC):
 
     @abstractmethod
     def paragraphs(self) -> Iterator[str]:
-        """The summary, without the warnings."""
+        """Yield the paragraphs of the summary, without the warnings."""
 
     @abstractmethod
-    def contents(self) -> Contents: ...
+    def contents(self) -> Contents:
+        """Return the variables, coordinates and attributes of the result's dataset."""
 
     def __str__(self) -> str:
         warnings = "\n".join(f"warning: {text}" for text in self.warnings)
         return "\n\n".join(filter(None, [*self.paragraphs(), warnings]))
 
     def to_xarray(self) -> "xr.Dataset":
+        """Convert the result to a dataset.
+
+        Returns:
+            A dataset whose variables have long names and units, ready to be stored as netCDF.
+        """
         import xarray as xr
 
         return xr.Dataset(*self.contents())
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Lay out rows of cells as text in aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 class Status(StrEnum):
+    """How a search ended."""
+
     CONVERGED = "converged"
     # A minimum was located, but the criterion's round-off hides its last digits.
     NOISE_LIMITED = "noise-limited"

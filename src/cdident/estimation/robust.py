@@ -27,7 +27,7 @@ def estimates(
     derived: Derived | None = None,
     variance_of: Callable[[Array], Array] | None = None,
 ) -> dict[str, Estimate]:
-    """Each interval is the widest of three.
+    """Give each unknown the widest of three intervals.
 
     The Fisher information trusts the model. The second takes each sensor's errors as AR(1). The
     sandwich assumes nothing: it measures the slow variation of the scores by their first cosine
@@ -76,6 +76,7 @@ def estimates(
 
 
 def _decoded(unknown: Unknown, value: float, stderr: float, half: float) -> Estimate:
+    """Turn the standard error and half-width of an encoded unknown into an `Estimate`."""
     code = unknown.encode(value)
     if unknown.scale:
         low = max(unknown.decode(code - half), 0.0 if unknown.lower == 0 else -np.inf)
@@ -89,7 +90,7 @@ def _decoded(unknown: Unknown, value: float, stderr: float, half: float) -> Esti
 
 
 def _ar1_variance(weights: Array, rho: float) -> Array:
-    """Of the weighted sums (p,) of a series of variance 1, correlated by `rho` over each step."""
+    """Find the variances (p,) of weighted sums of an AR(1) of variance 1 and correlation `rho`."""
     u, unit = np.ascontiguousarray(weights.T), np.eye(len(weights))[None]
     F, G, regime = rho * unit, unit, np.zeros(len(u), int)
     past = march(F, G, regime, u, np.zeros(len(weights)))
@@ -97,7 +98,7 @@ def _ar1_variance(weights: Array, rho: float) -> Array:
 
 
 def variance_of_sums(model: StateSpace, weights: Array) -> Array:
-    """Of the sums (p,) of the states that the model draws, with `weights` (p, K, n)."""
+    """Find the variances (p,) of sums of a model's random states, with `weights` (p, K, n)."""
     total, later = np.zeros(len(weights)), np.zeros((len(weights), model.n))
     for k in reversed(range(weights.shape[1])):
         step, later = model.at(k), later + weights[:, k]

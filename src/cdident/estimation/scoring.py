@@ -1,4 +1,13 @@
-"""What the optimiser of single fits asks of a criterion."""
+"""The optimiser of every single fit: Fisher scoring, damped and kept within bounds.
+
+Progress is measured by the gain in log-likelihood that a further step promises. A gain of g is a
+step of sqrt(2 g) standard errors, whether the criterion is 1 or 1e16.
+
+A vanishing gradient does not show a minimum. It also vanishes at a saddle, at a standard deviation
+of zero, and on the plateau where a logarithm has run away. So a thorough search ends with
+`look_around`, which probes the criterion itself along each axis, and along every direction in which
+its measured Hessian is not clearly positive.
+"""
 
 import math
 from collections.abc import Callable
@@ -61,10 +70,12 @@ class Objective(Protocol):
     def score(self, x: Array) -> Score: ...
 
     def reach(self, x: Array) -> Array:
-        """The longest step of each parameter."""
+        """Return the longest step that each parameter may take from x."""
 
 
 class Point(NamedTuple):
+    """A point x with the criterion's value, gradient and information there."""
+
     x: Array
     value: float
     gradient: Array
@@ -72,26 +83,27 @@ class Point(NamedTuple):
 
 
 def held(objective: Objective, point: Point) -> Array:
-    """Which parameters the gradient presses against their bound."""
+    """Mark the parameters that the gradient presses against their bound."""
     lower, upper = objective.bounds.T
     x, gradient = point.x, point.gradient
     return np.asarray(((x <= lower) & (gradient > 0)) | ((x >= upper) & (gradient < 0)))
 
 
 def value_at(objective: Objective, x: Array) -> float:
-    """Infinite where there is no model, or no likelihood."""
+    """Evaluate the criterion, which is infinite where there is no model or no likelihood."""
     value = _attempt(objective.value, x)
     return np.inf if value is None else value
 
 
 def point_at(objective: Objective, x: Array | None) -> Point | None:
+    """Evaluate the criterion with its derivatives, or return None where that fails."""
     if x is None or (score := _attempt(objective.score, x)) is None:
         return None
     return Point(x, *score)
 
 
 def _attempt(function: Callable[[Array], T], x: Array) -> T | None:
-    """These two kinds take in our own errors, NumPy's, and those of the module `math`."""
+    """Call a function, or return None if it fails with an error of ours, NumPy's or `math`'s."""
     try:
         with np.errstate(all="ignore"):
             return function(x)
@@ -101,7 +113,7 @@ def _attempt(function: Callable[[Array], T], x: Array) -> T | None:
 
 @dataclass(frozen=True)
 class Effort:
-    """The search ends at a gain below `tolerance`.
+    """How far a search goes. It ends at a gain below `tolerance`, or at either limit.
 
     A `thorough` one corrects the information by the gradients that it has met, as BFGS does, and
     ends only where no nearby point is better.
@@ -114,7 +126,10 @@ class Effort:
 
 
 def minimise(objective: Objective, start: Array, effort: Effort) -> tuple[Point, Status]:
-    """Errors at the start are raised. Later, a point that gives one is stepped back from."""
+    """Minimise the objective from `start`, and return the last point and how the search ended.
+
+    An error at the start is raised. Later, the search steps back from a point that gives one.
+    """
     point = Point(start, *objective.score(start))
     secants, gains = list[tuple[Array, Array]](), list[float]()
     for iteration in count():
@@ -154,7 +169,11 @@ def minimise(objective: Objective, start: Array, effort: Effort) -> tuple[Point,
 
 
 def line_search(objective: Objective, point: Point, step: Array) -> Array | None:
-    """The best point along the step, if one is lower. A wrong model makes scoring miss it."""
+    """Find the best point along a step, or None if none is lower.
+
+    The full step may miss that point, since the information is not the Hessian if the model is
+    wrong.
+    """
     best, lowest, length, gain = None, point.value, 1.0, -point.gradient @ step / 2
     for _ in range(LINE_SEARCH_TRIALS):
         x = np.clip(point.x + length * step, *objective.bounds.T)
@@ -173,7 +192,7 @@ def line_search(objective: Objective, point: Point, step: Array) -> Array | None
 
 
 def _step(objective: Objective, point: Point, secants: list[tuple[Array, Array]]) -> Array:
-    """Damped so that a parameter of which the data say little moves by about its reach."""
+    """Compute the scoring step, damped so that a poorly known parameter moves by its reach."""
     gradient, reach = point.gradient, objective.reach(point.x)
     curvature = point.information + np.diag(objective.least_damping + abs(gradient) / reach)
     for s, y in secants:
@@ -188,7 +207,7 @@ def _step(objective: Objective, point: Point, secants: list[tuple[Array, Array]]
 
 
 def _polish(objective: Objective, point: Point, step: Array, gains: list[float]) -> Array | None:
-    """The whole step, for as long as every two such steps halve the distance."""
+    """Take the whole step near the minimum, for as long as every two steps halve the distance."""
     if len(gains) > 2 and gains[-1] > gains[-3] / 4:
         return None
     x = np.clip(point.x + step, *objective.bounds.T)
@@ -196,14 +215,17 @@ def _polish(objective: Objective, point: Point, step: Array, gains: list[float])
 
 
 class _Probe(NamedTuple):
-    """A lower point, or else the length over which the criterion would rise by a half."""
+    """A probe's finding: a lower point, or the length over which the criterion rises by 1/2."""
 
     lower: Array | None
     unit: float = np.inf
 
 
 def look_around(objective: Objective, point: Point) -> tuple[Array | None, Array | None]:
-    """A lower point if the probes find one, else the Newton step if it gains. None at a minimum."""
+    """Probe around a point, and return a lower point or else a Newton step that gains.
+
+    Both are None if the point is a minimum.
+    """
     reach, curvatures = objective.reach(point.x), point.information.diagonal()
     units = np.minimum(np.where(curvatures > 0, curvatures, np.nan) ** -0.5, reach)
     units = np.where(np.isnan(units), reach, units)
@@ -232,7 +254,10 @@ def look_around(objective: Objective, point: Point) -> tuple[Array | None, Array
 def _along_valley(
     objective: Objective, point: Point, direction: Array, inverse: Array
 ) -> Array | None:
-    """A ray leaves a curved valley, so Newton steps by `inverse` go back across to its floor."""
+    """Look for a lower point along a curved valley.
+
+    A straight move leaves such a valley, so Newton steps by `inverse` lead back to its floor.
+    """
     noticeable, slope = _noticeable(point), point.gradient @ direction
     if not (abs(noticeable * direction) < abs(slope) * objective.reach(point.x)).all():
         return None
@@ -247,7 +272,7 @@ def _along_valley(
 
 
 def _furthest_fall(objective: Objective, point: Point, x: Array, value: float) -> Array:
-    """Double the move to x while that gains. Scoring makes none along a direction it finds flat."""
+    """Double the move to x while that gains, since scoring does not move in a flat direction."""
     reach = objective.reach(point.x)
     while (2 * abs(x - point.x) <= reach).all():
         further = np.clip(2 * x - point.x, *objective.bounds.T)
@@ -258,11 +283,15 @@ def _furthest_fall(objective: Objective, point: Point, x: Array, value: float) -
 
 
 def _noticeable(point: Point) -> float:
+    """Return the least change of the criterion that cannot be round-off."""
     return NOTICEABLE + ROUND_OFF * abs(point.value)
 
 
 def _hessian(objective: Objective, point: Point, axes: Array) -> Array:
-    """Along `axes`, by differences of the gradient. Zero where neither side has a gradient."""
+    """Measure the Hessian along `axes`, by differences of the gradient.
+
+    A row is zero where neither side has a gradient.
+    """
     rows = np.zeros((len(axes), len(axes)))
     for row, axis in zip(rows, axes, strict=True):
         for sign in (1, -1):
@@ -275,6 +304,7 @@ def _hessian(objective: Objective, point: Point, axes: Array) -> Array:
 
 
 def _both_ways(objective: Objective, point: Point, direction: Array, curvature: float) -> _Probe:
+    """Probe along a direction, and against it."""
     forth = _probe(objective, point, direction, curvature)
     if forth.lower is not None:
         return forth

@@ -30,7 +30,7 @@ class SmoothCurve:
 
     @classmethod
     def through(cls, t: Array, series: Array, cut: float = np.inf) -> Self:
-        """NaN is missing. The readings from the time `cut` on are a stretch of their own."""
+        """Fit the curve to a series in which NaN is missing. It starts afresh at the time `cut`."""
         t, series = t[~np.isnan(series)], series[~np.isnan(series)]
         if len(t) < 2:
             return cls((BSpline([0.0, 1.0], [0.0], 0),), 1.0)
@@ -46,11 +46,12 @@ class SmoothCurve:
         return cls(pieces, float(time_scale))
 
     def __call__(self, t: Array, shift: float = 0.0) -> Array:
-        """Its values at t + shift, for rising t. Each time keeps to its own stretch."""
+        """Evaluate the curve at t + shift, for rising t. Each time keeps to its own stretch."""
         parts = zip(self.pieces, self._beyond, self._by_piece(t), strict=True)
         return np.concatenate([self._extended(x, ends, own + shift) for x, ends, own in parts])
 
     def slope(self, t: Array) -> Array:
+        """Evaluate the curve's derivative at rising times t."""
         parts = zip(self.pieces, self._by_piece(t), strict=True)
         return np.concatenate([x(np.clip(own, *x.t[[0, -1]]), 1) for x, own in parts])
 
@@ -58,6 +59,7 @@ class SmoothCurve:
         return np.split(t, np.searchsorted(t, [piece.t[0] for piece in self.pieces[1:]]))
 
     def _extended(self, piece: BSpline, beyond: Array, t: Array) -> Array:
+        """Evaluate one piece, continuing it beyond its ends by the waves `beyond`."""
         inside = np.clip(t, *piece.t[[0, -1]])
         values, outside = piece(inside), np.flatnonzero(inside != t)
         excess = (t - inside)[outside]
@@ -66,7 +68,7 @@ class SmoothCurve:
 
     @cached_property
     def _beyond(self) -> list[Array]:
-        """For both ends of each piece, the wave that goes on as it does. A cubic would run away."""
+        """The waves that continue each piece beyond its two ends, where a cubic would run away."""
 
         def wave(piece: BSpline, end: float, inward: int) -> Array:
             away = inward * np.linspace(0, min(self.time_scale, np.ptp(piece.t)), 10)
@@ -81,6 +83,7 @@ class SmoothCurve:
 
 
 def _spline(t: Array, series: Array, spacing: float, step: float = 1.0) -> BSpline:
+    """Fit a least-squares spline whose knots are `spacing` readings apart."""
     if len(t) == 1:
         return BSpline([t[0], t[0] + step], series, 0)
     degree = min(CUBIC, len(t) - 1)
@@ -92,6 +95,6 @@ def _spline(t: Array, series: Array, spacing: float, step: float = 1.0) -> BSpli
 
 
 def _cross_validation(t: Array, series: Array, spacing: float) -> float:
-    """The generalised criterion of Craven and Wahba (1979)."""
+    """Compute the generalised cross-validation score of Craven and Wahba (1979)."""
     spline = _spline(t, series, spacing)
     return float(np.sum((spline(t) - series) ** 2) / max(len(t) - len(spline.c), 0.5) ** 2)

@@ -1,4 +1,4 @@
-"""Which parameters of a fit the data determine, and how well.
+"""Which parameters of a fit the data determine and how well, and the same for their functions.
 
 The information is a sum of squares, so it holds only half the digits of the effects that it is made
 of. Two parameters whose effects differ by 1e-8, as a constant and a coefficient do on readings far
@@ -108,8 +108,8 @@ def uncertainty_at(
         effects = root / sizes
 
     _, strengths, directions = np.linalg.svd(effects)
-    felt = strengths > negligible
-    errors, flat = directions[felt].T / strengths[felt], directions[~felt].T
+    effective = strengths > negligible
+    errors, flat = directions[effective].T / strengths[effective], directions[~effective].T
     # Round-off gives every parameter some part in a flat direction. That part counts if it would
     # outweigh the parameter's standard error, were the direction's effect only just negligible.
     least = np.minimum(negligible * np.linalg.norm(errors, axis=1), LARGE_PART)
@@ -120,6 +120,7 @@ def uncertainty_at(
 
 
 def _sizes(squares: Array) -> Array:
+    """Take the roots of the information's diagonal, with 1 in place of 0."""
     return np.asarray(np.sqrt(np.where(squares > 0, squares, 1)))
 
 
@@ -129,7 +130,7 @@ def information_in(linearised: Linearised, series: Series) -> Array:
 
 
 def _may_be_round_off(linearised: Linearised, sizes: Array) -> bool:
-    """Whether a parameter's whole effect might be what is left of terms that cancel."""
+    """Return whether a parameter's whole effect might be what is left of terms that cancel."""
     if _inputs_meet_diffuse_states(linearised):
         return True
     # Such an effect is so slight that one standard error would swamp a matrix.
@@ -141,7 +142,7 @@ def _may_be_round_off(linearised: Linearised, sizes: Array) -> bool:
 
 
 def _inputs_meet_diffuse_states(linearised: Linearised) -> bool:
-    """Whether a diffuse state might take up the whole effect of a parameter in B or D."""
+    """Return whether a diffuse state might absorb the whole effect of a parameter in B or D."""
     return bool(linearised.model.diffuse) and any(linearised.derivatives[M].any() for M in "BD")
 
 
@@ -194,6 +195,7 @@ def derived_estimate(
 
 
 def _value(function: Callable[[Array], float], theta: Array) -> float:
+    """Call a user's function, and check that it gives one finite number."""
     value = numbers("the function's value", function(theta.copy()))
     if value.size != 1 or value.dtype.kind == "c" or not np.isfinite(value).all():
         raise InputError(

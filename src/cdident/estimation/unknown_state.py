@@ -1,4 +1,4 @@
-"""A state that least squares does not know, as a sum of shapes that then evolve without noise."""
+"""Estimating an initial state by least squares, as a sum of shapes that evolve without noise."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ LEAST_RIDGE = 1e-10
 
 
 class UnknownState:
-    """Each of s shapes causes the `states` (s, k, n), of which H x is read where it is `used`."""
+    """The least-squares problem for the weights of s shapes.
+
+    Each shape causes the `states` (s, k, n), of which H x is read where `used` (k, m) is true.
+    """
 
     def __init__(self, states: Array, H: Array, used: Array) -> None:
         self._readings, self._used = (states @ H.T).reshape(len(states), -1), used
@@ -18,7 +21,11 @@ class UnknownState:
         self._normal = self._X @ self._X.T
 
     def best_weights(self, misfit: Array, prior_variance: float) -> Array:
-        """Shapes that the sensors hardly see stay small, instead of growing to follow the noise."""
+        """Find the weights (s,) of the shapes that best explain a `misfit` (k, m).
+
+        A ridge keeps small the shapes that the sensors hardly see, which would otherwise follow the
+        noise.
+        """
         X, y = self._X, np.where(self._used, misfit, 0).ravel()
         unit, moments = np.eye(len(X)), X @ y
         ridge = LEAST_RIDGE * np.trace(self._normal) + 1e-300
@@ -27,11 +34,12 @@ class UnknownState:
         return np.linalg.solve(self._normal + ridge * unit, moments)
 
     def readings_of(self, weights: Array) -> Array:
+        """Compute the readings (k, m) that the shapes cause with these weights."""
         return np.asarray(weights @ self._readings).reshape(self._used.shape)
 
 
 def free_responses(F: Array, regime: Array, shapes: Array) -> Array:
-    """The states (s, k + 1, n) from each of the `shapes` (s, n), over k steps of F[regime]."""
+    """Compute the states (s, k + 1, n) from each of the `shapes` (s, n), over steps F[regime]."""
     states = np.empty((len(shapes), len(regime) + 1, shapes.shape[1]))
     states[:, 0] = shapes
     if len(regime) and (regime == regime[0]).all():

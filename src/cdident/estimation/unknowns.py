@@ -1,6 +1,8 @@
-"""Gaussian criteria that are sums over readings, and their derivatives by differences.
+"""Maximum likelihood over named unknowns whose natural scales are known, as in a field model.
 
-Differences of the filter's output profit from its steady state, as exact derivatives do not.
+The criterion is Gaussian, and a sum of `Terms` over the readings. Its derivatives come from
+differences of those terms. Unlike exact derivatives, these need only the model's values, and each
+pass of the filter profits from the steady state.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -21,23 +23,28 @@ DIFFERENCE = 1e-6
 
 
 class Terms(NamedTuple):
-    """The criterion is the sum of errors^2 / 2 + log_deviations. Both are (K, m), 0 if missing."""
+    """The terms of a criterion, which is the sum of errors^2 / 2 + log_deviations.
+
+    Both arrays are (K, m), and 0 for a missing reading.
+    """
 
     errors: Array
     log_deviations: Array
 
     @classmethod
     def of(cls, found: Innovations) -> Self:
+        """Take the terms from a filter's innovations."""
         missing = np.isnan(found.standardised)
         return cls(*(np.where(missing, 0.0, x) for x in (found.standardised, found.log_deviations)))
 
     @property
     def total(self) -> float:
+        """The criterion, which is -ln L without its constant."""
         return float(np.vdot(self.errors, self.errors) / 2 + self.log_deviations.sum())
 
 
 class Sensitivities(NamedTuple):
-    """Derivatives by p parameters.
+    """The derivatives of a criterion's terms by p parameters.
 
     `jacobian` (p, K, m) is that of the errors at a fixed deviation, and `scores` (p, K) are those
     of each time's share of the criterion. The information (p, p) has two parts: from the
@@ -55,7 +62,7 @@ class Sensitivities(NamedTuple):
 
 
 def differentiate(terms: Terms, moved: Iterable[Terms], p: int) -> Sensitivities:
-    """`moved` are the terms with each parameter in turn larger by DIFFERENCE."""
+    """Differentiate the terms, from those `moved` by DIFFERENCE in each parameter in turn."""
     jacobian, widenings = (np.empty((p, *terms.errors.shape)) for _ in range(2))
     scores, surplus, spreading = np.empty(jacobian.shape[:2]), 1 - terms.errors**2, list[int]()
     for i, (errors, log_deviations) in enumerate(moved):
@@ -84,9 +91,10 @@ TermsFunction = Callable[[Values], Terms]
 USUAL_EFFORT = Effort(tolerance=5e-3, iterations=80)
 # In natural scales, or in the logarithm: a factor of 4.5.
 LONGEST_STEP = 1.5
-# As if each unknown were known beforehand to 4.5 natural scales. It stills the idle ones.
+# As if each unknown were known beforehand to 4.5 natural scales.
+# This holds still any that have no effect.
 LEAST_DAMPING = 0.05
-# The same for the covariance, at 1,000 natural scales: what the data leave open gets that error.
+# Added to the information, so that what the data leave open gets an error of 1,000 natural scales.
 LEAST_INFORMATION = 1e-6
 LARGEST_EXPONENT = 700
 # While the errors change by less than this in RMS, so does the filter, and the derivatives by the
@@ -96,7 +104,7 @@ SAME_FILTER = 0.02
 
 @dataclass(frozen=True)
 class Unknown:
-    """A parameter is searched in units of `scale`, or as its logarithm if there is none.
+    """A parameter to estimate. It is searched in units of `scale`, or else as its logarithm.
 
     A `linear` one is a nuisance in which the errors are linear, and the deviations constant.
     """
@@ -108,16 +116,18 @@ class Unknown:
     linear: bool = False
 
     def encode(self, value: float) -> float:
+        """Convert a value, held within the bounds, to the coordinate in which it is searched."""
         value = min(max(value, self.lower), self.upper)
         return value / self.scale if self.scale else float(np.log(value))
 
     def decode(self, code: float) -> float:
+        """Convert a coordinate of the search back to a value."""
         return float(code * self.scale if self.scale else np.exp(min(code, LARGEST_EXPONENT)))
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The sensitivities and the covariance are by the encoded unknowns."""
+    """Where a search has ended. The sensitivities and covariance are by the encoded unknowns."""
 
     values: Values
     unknowns: Mapping[str, Unknown]
@@ -137,7 +147,7 @@ class Optimum:
         return pseudo_inverse(information + LEAST_INFORMATION * np.eye(len(information)), True)[0]
 
     def step_for(self, other: TermsFunction) -> dict[str, float]:
-        """How far each encoded unknown would move under a criterion that differs a little."""
+        """Predict how far each encoded unknown would move under a slightly different criterion."""
         terms = other(self.values)
         errors = terms.errors * np.exp(terms.log_deviations - self.terms.log_deviations)
         step = self.covariance @ np.tensordot(
@@ -152,7 +162,10 @@ def maximise_likelihood(
     values: Values,
     effort: Effort = USUAL_EFFORT,
 ) -> Optimum:
-    """`values` hold all other parameters, and replace the starts of the unknowns among them."""
+    """Minimise a criterion over some unknowns.
+
+    `values` hold all the other parameters. An unknown that is among them starts from that value.
+    """
     objective = _Encoded(criterion, unknowns, values)
     start = np.array([one.encode(values.get(name, one.start)) for name, one in unknowns.items()])
     point, status = minimise(objective, start, effort)
@@ -172,7 +185,7 @@ def maximise_likelihood(
 
 
 def one_error_away(optimum: Optimum, coefficients: Mapping[str, Estimate]) -> Iterator[Values]:
-    """A move along each column of a factor of the coefficients' covariance."""
+    """Yield the values after a move along each column of a factor of the estimates' covariance."""
     own = [list(optimum.unknowns).index(name) for name in coefficients]
     cov, values = optimum.covariance[np.ix_(own, own)], optimum.values
     stderr = np.array([estimate.stderr for estimate in coefficients.values()])
@@ -220,6 +233,7 @@ class _Encoded:
         return self._linearised[key]
 
     def _moved(self, x: Array, terms: Terms) -> Iterator[Terms]:
+        """Yield the terms with each unknown moved in turn, reusing the linear ones' changes."""
         if self._kept and not _are_alike(self._kept_at, terms):
             self._kept.clear()
         if not self._kept:
@@ -238,4 +252,5 @@ class _Encoded:
 
 
 def _are_alike(old: Terms, new: Terms) -> bool:
+    """Return whether two points have so nearly the same errors that their filters are alike."""
     return bool(np.linalg.norm(new.errors - old.errors) < SAME_FILTER * np.linalg.norm(new.errors))

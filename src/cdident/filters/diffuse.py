@@ -1,7 +1,23 @@
-"""What is known of a state that is partly unknown.
+"""The exact diffuse start: the first steps, until the readings have fixed every state.
 
-As a row, x = mean + a A + e U. The d entries of `a` have a flat prior, and e is N(0, I). In the
-terms of Durbin and Koopman, P_inf = A'A and P_* = U'U.
+As a row, the state is x = mean + a A + e U. The d entries of `a` have a flat prior, and e is N(0,
+I). In the terms of Durbin and Koopman, P_inf = A'A and P_* = U'U.
+
+A step works on one array, in square-root form. Its columns are the state, each reading's prediction
+less the reading and, for the smoother, the last step's unknowns (a, e). Its rows are the mean, A, U
+and then the step's noises:
+
+    [ mean F' + u B'   ... H' - z           0 ]
+    [ A F'             ... H'               I ]
+    [ U F'             ... H'               I ]
+    [ root_Q           ... H'               0 ]
+    [ 0                root_R               0 ]
+
+A reading says that its column is zero. A reflection gathers that column into one row, which is then
+solved for and eliminated. It is a row of A if any of them has a part in the reading.
+
+Any filter can go on from where these steps end. Where only the likelihood or its derivatives are
+wanted, `diffuse_start` takes the same steps by the kernel in filters/compiled/diffuse.py.
 """
 
 import math
@@ -26,21 +42,27 @@ UNRECORDED = np.empty((2, 0, 0))
 
 
 class DiffuseBelief(NamedTuple):
-    """`rows` (1 + d + n, n) are the mean, A and U. `scales` are those of noiseless.py."""
+    """What is known of a state that is partly unknown.
+
+    `rows` (1 + d + n, n) are the mean, A and U. `scales` are those of filters/noiseless.py.
+    """
 
     rows: Array
     scales: Array
 
     @property
     def d(self) -> int:
+        """The number of flat unknowns that are left."""
         return int(len(self.rows) - 1 - self.rows.shape[1])
 
     @property
     def parts(self) -> tuple[Array, Array, Array]:
+        """The mean (n,), A (d, n) and U (n, n)."""
         return self.rows[0], self.rows[1 : 1 + self.d], self.rows[1 + self.d :]
 
 
 def diffuse_prior(model: StateSpace) -> DiffuseBelief:
+    """Make the belief before the first step."""
     known, scales = is_known(model), first_scales(model)
     rows = [model.x0[None], np.eye(model.n)[~known], factor(model.P0 * (known & known[:, None]))]
     return DiffuseBelief(
@@ -49,11 +71,12 @@ def diffuse_prior(model: StateSpace) -> DiffuseBelief:
 
 
 def is_known(model: StateSpace) -> Array:
+    """Make a mask (n,) of the states that are not diffuse."""
     return not_among(model.diffuse, model.n)
 
 
 def first_directions(diffuse: Sequence[int], Ft: Array) -> Array:
-    """A at step 1, with the diffuse states themselves as the flat unknowns `a`.
+    """Form A at step 1, with the diffuse states themselves as the flat unknowns `a`.
 
     Were those the states at step 0, the likelihood would gain the factor 1 / det F, and a fit
     would drive an autoregression to zero for its sake. Ft (1 + p, n, n) holds a value and then its
@@ -77,12 +100,12 @@ def first_directions(diffuse: Sequence[int], Ft: Array) -> Array:
 
 
 def uncancelled(A: Array, terms: Array) -> Array:
-    """Zero for what is round-off beside the size of its `terms`."""
+    """Set to zero each entry that is only round-off beside the size of its `terms`."""
     return np.where(abs(A) <= CANCELLED * terms, 0.0, A)
 
 
 def diffuse_covariance(A: Array, U: Array) -> Array:
-    """Infinite wherever the flat unknowns have a part."""
+    """Form the covariance U'U, made infinite wherever the flat unknowns have a part."""
     unbounded = uncancelled(A.T @ A, abs(A.T) @ abs(A))
     return np.where(unbounded != 0, np.copysign(np.inf, unbounded), U.T @ U)
 
@@ -98,7 +121,10 @@ class Transition(NamedTuple):
 
 
 class Links(NamedTuple):
-    """The last step's (a, e) = (1, a, e) `kept` + flat unknowns `lost` + N(0, I) `unseen`."""
+    """How the last step's unknowns follow from this step's, for the smoother.
+
+    The last step's (a, e) = (1, a, e) `kept` + flat unknowns `lost` + N(0, I) `unseen`.
+    """
 
     kept: Array
     lost: Array
@@ -106,7 +132,7 @@ class Links(NamedTuple):
 
 
 class StepArray:
-    """`terms` are the sizes of what was summed into each entry of its A."""
+    """The array of one step. `terms` are the sizes of what was summed into each entry of A."""
 
     def __init__(self, belief: DiffuseBelief, step: Transition, first: bool, link: bool) -> None:
         self.d, A = belief.d, belief.parts[1]
@@ -127,7 +153,10 @@ class StepArray:
         self.terms = np.hstack([terms, terms @ abs(step.Ht), np.eye(self.d, links)])
 
     def condition(self, j: int, least: float) -> tuple[float, float] | None:
-        """The standardised innovation and the log of its deviation; None if that is `least`."""
+        """Take in the reading of column j, and return its standardised value and log deviation.
+
+        The result is None if the deviation is no more than `least`, so that S is singular.
+        """
         A = self.array[1 : 1 + self.d]
         seen = uncancelled(A[:, j], self.terms[:, j])
         if is_diffuse := seen.any():
@@ -147,7 +176,7 @@ class StepArray:
         return standardised, np.log(deviation)
 
     def separate(self, n: int) -> None:
-        """Reflect A to an echelon. Over a gap its rows would else all turn to the slowest mode."""
+        """Reflect A to echelon form. Over a gap its rows would all turn to the slowest mode."""
         for top in range(self.d - 1):
             rest, terms = self.array[1 + top : 1 + self.d], self.terms[top:]
             sizes = abs(uncancelled(rest[:, :n], terms[:, :n]))
@@ -158,14 +187,14 @@ class StepArray:
             rest[[0, pivot]], terms[[0, pivot]] = rest[[pivot, 0]], terms[[pivot, 0]]
 
     def finish(self, n: int, m: int) -> tuple[Array, Links]:
-        """The belief's rows, with n in U and none in A that the state has lost."""
+        """Return the new belief's rows, without those of A that are lost, and the links."""
         array, terms = (
             np.hstack([each[:, :n], each[:, n + m :]]) for each in (self.array, self.terms)
         )
         A, U = uncancelled(array[1 : 1 + self.d], terms), triangular(array[1 + self.d :], n)
-        felt = A[:, :n].any(axis=1)
-        rows = np.concatenate([array[:1], A[felt], U[:n]])
-        return rows[:, :n], Links(rows[:, n:], A[~felt, n:], U[n:, n:])
+        nonzero = A[:, :n].any(axis=1)
+        rows = np.concatenate([array[:1], A[nonzero], U[:n]])
+        return rows[:, :n], Links(rows[:, n:], A[~nonzero, n:], U[n:, n:])
 
 
 def _gather(block: Array, j: int, size: float) -> tuple[int, Array]:
@@ -182,18 +211,23 @@ def _gather(block: Array, j: int, size: float) -> tuple[int, Array]:
 
 
 def _mixed(terms: Array, mirror: Array) -> Array:
-    """The sizes of the terms after a reflection."""
+    """Bound the sizes of the terms after a reflection in `mirror`."""
     return np.asarray(np.maximum(terms, np.outer(abs(mirror), np.sqrt(mirror**2 @ terms**2))))
 
 
 def triangular(U: Array, n: int) -> Array:
-    """The same U'U, with the states in n rows. Large rows go first, to spare the small."""
+    """Reduce U by QR, keeping U'U, so that the n states lie in its first n rows.
+
+    Large rows go first, so that the small ones keep their digits.
+    """
     order = np.argsort(-abs(U[:, :n]).max(axis=1), kind="stable")
     return np.asarray(np.linalg.qr(U[order], mode="r"))
 
 
 class DiffuseStep(NamedTuple):
-    """`prediction` and `S` are of all the sensors, before the step's readings.
+    """The outcome of one diffuse step.
+
+    `prediction` and `S` are those of all the sensors, before the step's readings.
 
     `standardised` and `log_deviations` (m,) are as in `Innovations`. A reading that fixes an
     unknown has no standardised innovation, and its deviation is that for a unit of the unknown.
@@ -217,6 +251,7 @@ class DiffuseStep(NamedTuple):
 def take_step(
     belief: DiffuseBelief, step: Transition, z: Array, row: int, link: bool = False
 ) -> DiffuseStep:
+    """Take one step, a sensor at a time. With `link`, keep what the smoother needs."""
     work, (n, m) = StepArray(belief, step, row == 0, link), step.Ht.shape
     if not np.isfinite(work.array).all():
         raise overflow(row)
@@ -249,7 +284,10 @@ def take_step(
 def diffuse_steps(
     model: StateSpace, z: Array, u: Array, link: bool = False
 ) -> Iterator[DiffuseStep]:
-    """None if the model is not diffuse. z is less D u."""
+    """Yield the steps until every state is fixed, for a z that is less D u.
+
+    A model that is not diffuse has no such steps.
+    """
     if not model.diffuse:
         return
     belief, constant = diffuse_prior(model), None
@@ -264,7 +302,7 @@ def diffuse_steps(
 
 
 def transition(step: Step, u: Array) -> Transition:
-    """Without D."""
+    """Lay out one step's matrices and its input for `take_step`. D is left out."""
     F, B, G, H = (np.asarray(matrix, float) for matrix in step[:4])
     root_Q, root_R = factor(step.Q) @ G.T, factor(step.R).astype(float)
     return Transition(F.T, B @ u, root_Q[root_Q.any(axis=1)], H.T, root_R)
@@ -273,7 +311,7 @@ def transition(step: Step, u: Array) -> Transition:
 def smooth_back(
     outcomes: Sequence[DiffuseStep], e: Array, W: Array
 ) -> Iterator[tuple[int, Array, Array, Array]]:
-    """Each row with the smoothed state's mean, A and U, the last first.
+    """Yield each row with its smoothed mean, A and U, going back through the diffuse steps.
 
     Given all the readings, the last outcome's e has the mean `e` (n,) and the covariance W'W.
     """
@@ -290,11 +328,16 @@ def smooth_back(
 
 
 def uncancelled_product(A: Array, matrix: Array) -> Array:
+    """Multiply A by a matrix, and set to zero the entries that cancel to round-off."""
     return uncancelled(A @ matrix, abs(A) @ abs(matrix))
 
 
 class DiffuseStart(NamedTuple):
-    """After `steps` steps: x, U and E as `run_derivatives` takes them, A, and the sums so far."""
+    """Where the compiled diffuse steps end.
+
+    After `steps` steps, x, U and E are as `run_derivatives` takes them, and `sums` are those so
+    far.
+    """
 
     steps: int
     x: Array
@@ -307,7 +350,9 @@ class DiffuseStart(NamedTuple):
 def state_after_diffuse_pass(
     model: StateSpace, system: System, z: Array, u: Array, readings: Array = UNRECORDED
 ) -> tuple[FilterState, Array]:
-    """Where the filter stands after the diffuse steps, and what is left of A. z is less D u.
+    """Take the diffuse steps by the kernel, and return the filter's state and what is left of A.
+
+    z is less D u. Those steps' part of `readings` is filled in, as described in `Sums`.
 
     It fills those steps' part of `readings`, which is as in `Sums`.
     """
@@ -334,7 +379,10 @@ def diffuse_start(
     scales: Array,
     readings: Array = UNRECORDED,
 ) -> DiffuseStart:
-    """From the prior's x, U and E until the `diffuse` states are fixed. E and `scales` change."""
+    """Run the kernel from the prior's x, U and E until the `diffuse` states are fixed.
+
+    E and `scales` change in place.
+    """
     A, n = first_directions(diffuse, system.Ft[system.regime[0] % len(system.Ft)]), x.shape[-1]
     rows = np.ascontiguousarray(np.concatenate([U, x, A], axis=1))
     sums = Sums(np.zeros(len(x)), np.zeros((len(E),) * 2), readings)

@@ -1,8 +1,8 @@
-"""The Kalman filter and its likelihood.
+"""The Kalman filter and its likelihood, for one series.
 
-In all of these, z is (K, m), with NaN or a mask for a missing value, and u is (K, r). `method`
-is "sqrt" (QR square-root form, compiled), "svd" or "conventional". A float32 model is filtered
-in float32 throughout.
+This module chooses the recursion. A float64 model runs on a kernel of filters/compiled/, unless it
+asks for the SVD or conventional form and is large or diffuse. Any other runs in NumPy, by
+filters/reference/. A float32 model is filtered in float32 throughout.
 """
 
 from collections.abc import Iterable
@@ -50,7 +50,21 @@ NO_OUTPUT = FilterOutput(
 def neg_log_likelihood(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None = None, method: str = "sqrt"
 ) -> float:
-    """-ln p(z), constants included. Raises NumericalError rather than return NaN or infinity."""
+    """Compute the negative log-likelihood of a series under a model.
+
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+        method: The form of the filter: "sqrt" (square-root), "svd" or "conventional".
+
+    Returns:
+        -ln p(z), constants included. It is never NaN or infinite.
+
+    Raises:
+        InputError: If z or u does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
+    """
     model, z, u = ready_to_filter(model, z, u)
     if has_form_kernel(model, method):
         return form_likelihood(model, z, u, method)
@@ -69,16 +83,26 @@ def kalman_filter(
 ) -> FilterResult:
     """Estimate the state at each step from the readings up to that step.
 
-    z (K, m) holds the readings, with NaN for a missing one, and u (K, r) the inputs. `method` is
-    "sqrt", "svd" or "conventional". The result has the state's `mean` (K, n) and `cov` (K, n, n),
-    the innovations, and the index of a pandas or xarray z. Raises InputError for a wrong shape,
-    and NumericalError for a singular innovation covariance or an overflow.
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+        method: The form of the filter: "sqrt" (square-root), "svd" or "conventional".
+
+    Returns:
+        The state's `mean` (K, n) and `cov` (K, n, n), the innovations and the likelihood, with the
+        index of a pandas or xarray z.
+
+    Raises:
+        InputError: If z or u does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     found, n = _filtered(*ready_to_filter(model, z, u), method), model.n
     return labelled(replace(found, mean=found.mean[:, :n], cov=found.cov[:, :n, :n]), labels_of(z))
 
 
 def _filtered(model: StateSpace, z: Array, u: Array, method: str) -> FilterResult:
+    """Filter a checked series by whichever recursion suits the model and the method."""
     if has_form_kernel(model, method):
         return form_filter(model, z, u, method)
     if not is_compiled(model, method):
@@ -99,7 +123,7 @@ def _filtered(model: StateSpace, z: Array, u: Array, method: str) -> FilterResul
 
 
 def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> Innovations:
-    """The square-root filter for long records: it keeps no state covariances. Always float64."""
+    """Run the square-root filter in float64, keeping no state covariances, for long records."""
     n = model.n
     model, z, u = ready_to_filter(model, z, u, float64=True)
     (K, m), first = z.shape, list(diffuse_steps(model, z, u))
@@ -122,7 +146,10 @@ def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> 
 
 
 def standardised_innovations(model: StateSpace, z: Array, u: Array) -> Array:
-    """`standardised` and `log_deviations` (2, K, m) of a checked series, all by the kernels."""
+    """Compute the standardised innovations and the logs of their deviations, as (2, K, m).
+
+    Unlike `innovations`, this takes the diffuse steps too by a kernel.
+    """
     model, z, u = ready_to_filter(model, z, u)
     (K, m), missing = z.shape, np.isnan(z)
     system, found = system_of(model, missing), np.empty((2, K, m))
@@ -135,7 +162,7 @@ def standardised_innovations(model: StateSpace, z: Array, u: Array) -> Array:
 
 
 def state_after(model: StateSpace, diffuse: Iterable[DiffuseStep]) -> FilterState:
-    """Where the compiled filter takes over from the diffuse steps, if there are any."""
+    """Find the state from which the compiled filter takes over after any diffuse steps."""
     if not model.diffuse:
         return FilterState.at_prior(model)
     value = 0.0
@@ -148,12 +175,14 @@ def state_after(model: StateSpace, diffuse: Iterable[DiffuseStep]) -> FilterStat
 def _start(
     model: StateSpace, system: System, z: Array, u: Array, readings: Array = UNRECORDED
 ) -> FilterState:
+    """Take any diffuse steps by their kernel, and return the state from which to go on."""
     if model.diffuse:
         return state_after_diffuse_pass(model, system, z, u, readings)[0]
     return FilterState.at_prior(model)
 
 
 def has_form_kernel(model: StateSpace, method: str) -> bool:
+    """Return whether the kernel of the conventional and SVD forms covers a model and method."""
     plain = (
         model.dtype != np.float64 or model.diffuse or max(model.n, model.m) > LARGEST_COMPILED_FORM
     )
@@ -163,6 +192,7 @@ def has_form_kernel(model: StateSpace, method: str) -> bool:
 def form_likelihood(
     model: StateSpace, z: Array, u: Array, method: str, record: FilterOutput = NO_OUTPUT
 ) -> float:
+    """Compute -ln L by the compiled conventional or SVD form, for a z that is less D u."""
     system, is_svd = system_of(model, np.isnan(z)), method == "svd"
     prior = model.x0[None].copy(), factor(model.P0) if is_svd else model.P0.copy()
     status, row, total = form_pass(system, z, u, is_svd, *prior, first_scales(model), record)
@@ -172,6 +202,7 @@ def form_likelihood(
 
 
 def form_filter(model: StateSpace, z: Array, u: Array, method: str) -> FilterResult:
+    """Filter by the compiled conventional or SVD form, for a z that is less D u."""
     (K, m), n, missing = z.shape, model.n, np.isnan(z)
     record = FilterOutput(*(np.empty((K, *shape)) for shape in ((n,), (n, n), (m,), (m, m))))
     value = form_likelihood(model, z, u, method, record)

@@ -12,7 +12,10 @@ from cdident.statespace.model import StateSpace
 
 
 def first_scales(model: StateSpace) -> Array:
-    """Empty if S cannot be singular, since R or the step's own noise reaches every sensor."""
+    """Return the scales (n,) at the prior, or none if S cannot be singular.
+
+    S cannot be singular if R, or the step's own process noise, reaches every sensor.
+    """
     variances = model.R.diagonal(0, -2, -1)
     if np.count_nonzero(model.R) == np.count_nonzero(variances) == variances.size:
         return np.empty(0)  # The usual case, found more quickly than by a factor.
@@ -33,17 +36,23 @@ def first_scales(model: StateSpace) -> Array:
 
 
 def round_off(n: int, m: int, dtype: np.dtype[np.floating]) -> float:
-    """Of a step of a factored filter, relative to the deviations that enter it."""
+    """Estimate the round-off of a factored filter's step, relative to the deviations in it."""
     return float(4 * (n + m) * np.finfo(dtype).eps)
 
 
 def next_scales(scales: Array, F: Array, deviations: Array, share: float) -> Array:
-    """`deviations` are those predicted. One that is mere round-off keeps its source's scale."""
+    """Update the scales with a step's predicted `deviations`.
+
+    A deviation that is mere round-off takes the scale of the state that it came from.
+    """
     inherited = (abs(F) * scales).max(axis=1)
     is_round_off = (deviations > 0) & (deviations <= share * inherited)
     return np.asarray(np.maximum(scales, np.where(is_round_off, inherited, deviations)))
 
 
 def least_deviations(scales: Array, H: Array, noise: Array, share: float) -> Array:
-    """For each sensor, whose own deviation is `noise`: below this, its innovation's is zero."""
+    """Find for each sensor the deviation below which its innovation's counts as zero.
+
+    `noise` (m,) holds the sensors' own standard deviations.
+    """
     return np.asarray(share * (abs(H) @ scales + noise))

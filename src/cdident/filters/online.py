@@ -21,7 +21,16 @@ from cdident.statespace.series import with_independent_noises
 
 @dataclass(frozen=True)
 class OnlineEstimate:
-    """One row of a `FilterResult`; the likelihood is that of all steps so far."""
+    """The result of one step of an `OnlineFilter`.
+
+    Attributes:
+        step: The number of the step, from 1.
+        mean: The estimate (n,) of the state.
+        cov: The covariance (n, n) of its error.
+        innovations: Each reading less its prediction (m,), or NaN for a missing one.
+        innovation_cov: The innovations' covariance (m, m).
+        neg_log_likelihood: -ln L of all the steps so far.
+    """
 
     step: int
     mean: Array
@@ -32,7 +41,20 @@ class OnlineEstimate:
 
 
 class OnlineFilter(Stepping):
-    """Gives the results of `kalman_filter` step by step, in constant memory."""
+    """A Kalman filter that takes its readings one step at a time, in constant memory.
+
+    Its results are those of `kalman_filter`.
+
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        method: The form of the filter: "sqrt" (square-root), "svd" or "conventional".
+
+    Attributes:
+        steps: The number of steps taken so far.
+
+    Raises:
+        InputError: If the model is complex, or the method is unknown.
+    """
 
     kind = "kalman"
     # The last step's matrices as the kernel takes them, under their regime and gaps.
@@ -49,9 +71,20 @@ class OnlineFilter(Stepping):
     def update(
         self, z: ArrayLike, u: ArrayLike | None = None, *, regime: int | None = None
     ) -> OnlineEstimate:
-        """Take z (m,) and u (r,) of the next step. After an error the filter is as it was.
+        """Take the next step. After an error the filter is as it was.
 
-        `regime` picks the entry of the matrices' leading axis, in place of the model's schedule.
+        Args:
+            z: The step's readings (m,), with NaN for a missing one.
+            u: The step's inputs (r,), if the model has any.
+            regime: The entry of the matrices' leading axis to use, in place of the model's
+                schedule.
+
+        Returns:
+            The estimate after this step.
+
+        Raises:
+            InputError: If z, u or `regime` does not fit the model, or its schedule has ended.
+            NumericalError: If an innovation covariance is singular, or the state overflows.
         """
         z = self._row("z", z, self.model.m, gaps=True).astype(self.model.dtype)
         u = self._row("u", [] if u is None else u, self.model.r).astype(self.model.dtype)
@@ -67,11 +100,15 @@ class OnlineFilter(Stepping):
         return OnlineEstimate(self.steps, belief.mean[:n].copy(), cov[:n, :n], nu, S, value)
 
     def state(self) -> dict[str, Any]:
-        """Everything, the model included, as numbers, text and lists that JSON keeps exactly."""
+        """Return all that is needed to restore the filter, its model included.
+
+        Returns:
+            Numbers, text and lists, which JSON keeps exactly.
+        """
         return self._saved(**self._belief._asdict(), scale=self._belief.scales.max(initial=0))
 
     def _advance_compiled(self, regime: int, z: Array, u: Array) -> tuple[Belief, Array, Array]:
-        """`advance`, by one step of the kernel."""
+        """Take one step by the kernel, and return what `advance` would."""
         steps, mean, U, value, scales, diffuse = self._belief
         missing, (m,) = np.isnan(z), z.shape
         key = 0 if self.model.steps is None else regime, missing.tobytes()
@@ -89,6 +126,17 @@ class OnlineFilter(Stepping):
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
+        """Restore a filter that was saved.
+
+        Args:
+            state: What the method `state` returned, in this release or an earlier one.
+
+        Returns:
+            A filter that goes on as the saved one would have.
+
+        Raises:
+            InputError: If the state is incomplete, or of another kind or a later format.
+        """
         model, method, steps = cls._restored(state)
         restored = cls(model, method)
         restored.steps = steps

@@ -1,4 +1,7 @@
-"""What the filter and the smoother return. Row k-1 of every array belongs to step k."""
+"""What the filters and the smoother return, and the two errors by which they fail.
+
+Row k-1 of every array belongs to step k.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +18,12 @@ LOG_2PI = math.log(2 * math.pi)
 
 @dataclass(frozen=True)
 class States(Labelled):
-    """Estimates of the state at each step: their mean (K, n) and cov (K, n, n)."""
+    """Estimates of the state at each step.
+
+    Attributes:
+        mean: The estimates (K, n).
+        cov: The covariances (K, n, n) of their errors.
+    """
 
     mean: Array
     cov: Array
@@ -31,11 +39,16 @@ class States(Labelled):
 
 @dataclass(frozen=True)
 class FilterResult(States):
-    """The state given z_1..z_k: mean (K, n) and cov (K, n, n).
+    """The state at each step k, given the readings z_1..z_k.
 
-    `innovations` (K, m) are z_k less its prediction, and `innovation_cov` (K, m, m) is their
-    covariance. Both are NaN for a missing sensor. After a diffuse start, the variance of what the
-    readings have not yet fixed is infinite.
+    After a diffuse start, the variance of what the readings have not yet fixed is infinite.
+
+    Attributes:
+        mean: The estimates (K, n).
+        cov: The covariances (K, n, n) of their errors.
+        innovations: Each reading less its prediction (K, m), or NaN for a missing one.
+        innovation_cov: The innovations' covariances (K, m, m), with NaN for a missing reading.
+        neg_log_likelihood: -ln p(z), constants included.
     """
 
     innovations: Array
@@ -68,14 +81,26 @@ class Innovations:
 
 @dataclass(frozen=True)
 class SmootherResult(States):
-    """The state given all of z: mean (K, n) and cov (K, n, n)."""
+    """The state at each step, given all the readings.
+
+    Attributes:
+        mean: The estimates (K, n).
+        cov: The covariances (K, n, n) of their errors.
+        neg_log_likelihood: -ln p(z), constants included.
+    """
 
     neg_log_likelihood: float
 
 
 @dataclass(frozen=True)
 class SmoothedOutputs(Labelled):
-    """Linear outputs of the state given all of z: mean and variance, both (K, outputs)."""
+    """Linear outputs of the state at each step, given all the readings.
+
+    Attributes:
+        mean: The estimates (K, c) of the c outputs.
+        variance: The variances (K, c) of their errors.
+        neg_log_likelihood: -ln p(z), constants included.
+    """
 
     mean: Array
     variance: Array
@@ -93,6 +118,7 @@ class Score(NamedTuple):
 
 
 def singular(row: int, method: str = "sqrt") -> NumericalError:
+    """Make the error for a singular innovation covariance at a row of z."""
     advice = "give every sensor some noise in R, or drop the sensor that the others determine"
     if method == "conventional":
         advice = f'try method="sqrt", which resists round-off; else {advice}'
@@ -103,6 +129,7 @@ def singular(row: int, method: str = "sqrt") -> NumericalError:
 
 
 def overflow(row: int) -> NumericalError:
+    """Make the error for a state or covariance that overflows at a row of z."""
     return NumericalError(
         f"the state or its covariance P overflows at step {row + 1}; "
         "F is unstable where no sensor sees it, or the data need other units"

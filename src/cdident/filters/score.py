@@ -1,4 +1,12 @@
-"""The derivatives of the likelihood with respect to a model's parameters."""
+"""The gradient of the likelihood, and the information, with respect to a model's parameters.
+
+The conventional form has its sensitivity equations in filters/reference/sensitivity.py. The
+factored forms share the kernel in filters/compiled/sensitivity.py, which this module drives.
+
+On a long stretch of equal steps that kernel may stop updating the covariances. The test for that
+steady state is the square-root filter's, applied to P and to each derivative of P. It runs here and
+not in the kernel, which would otherwise take twice as long to compile.
+"""
 
 from itertools import pairwise
 
@@ -27,7 +35,7 @@ TEST_COST = 100_000
 def score(
     linearised: Linearised, z: ArrayLike, u: ArrayLike | None = None, method: str = "sqrt"
 ) -> Score:
-    """The value by `method`, with exact derivatives. The factored forms share theirs."""
+    """Compute -ln L by `method`, with its exact gradient and the information in the data."""
     model = linearised.model
     z, u = checked_series(model, z, u)
     value = neg_log_likelihood(model, z, u, method)
@@ -35,7 +43,7 @@ def score(
 
 
 def derivatives(linearised: Linearised, z: Array, u: Array, method: str) -> tuple[Array, Array]:
-    """The gradient and the information, for a checked series whose likelihood exists."""
+    """Compute the gradient and the information, for a checked series whose likelihood exists."""
     if method == "conventional" and not linearised.model.diffuse:
         _, gradient, information = conventional_score(linearised, z, u)
     else:
@@ -45,7 +53,10 @@ def derivatives(linearised: Linearised, z: Array, u: Array, method: str) -> tupl
 
 
 def expected_information(linearised: Linearised, missing: Array, u: Array) -> Array:
-    """The information averaged over all data that have the gaps `missing` (K, m). Not diffuse."""
+    """Average the information over all data that have the gaps `missing` (K, m).
+
+    The model must have no diffuse states.
+    """
     linearised = linearised_with_independent_noises(linearised)
     model, z = linearised.model, np.where(missing, np.nan, 0.0)
     neg_log_likelihood(model, z, u)  # to name the step at which S is singular, if there is one
@@ -60,7 +71,7 @@ def expected_information(linearised: Linearised, missing: Array, u: Array) -> Ar
 
 
 def _factored(linearised: Linearised, z: Array, u: Array) -> tuple[Array, Array]:
-    """The gradient and the information."""
+    """Compute the gradient and the information by the square-root filter."""
     linearised = linearised_with_independent_noises(linearised)
     model = linearised.model
     system, x, U, E = system_derivatives(linearised, np.isnan(z))
@@ -79,12 +90,12 @@ def _check_finite(*arrays: Array) -> None:
 def system_derivatives(
     linearised: Linearised, missing: Array
 ) -> tuple[SystemDerivatives, Array, Array, Array]:
-    """The arguments of `sweep_derivatives`: the system, and x, U and E at the prior."""
+    """Lay out a model's derivatives for the kernel, and return them with the prior's x, U and E."""
     model, derivatives = linearised.model, linearised.derivatives
     p = len(derivatives["F"])
 
     def joined(name: str) -> Array:
-        """(1 + p, regimes or 1, ...)"""
+        """Stack a matrix on its derivatives, as (1 + p, regimes or 1, ...)."""
         value = stack(getattr(model, name))
         return np.concatenate([value[None], derivatives[name].reshape(p, *value.shape)])
 
@@ -120,11 +131,13 @@ def system_derivatives(
 
 
 def _roots(joined: Array) -> tuple[Array, Array]:
+    """Factor a covariance that is stacked on its derivatives, and return the remainder E too."""
     root, derivatives, remainder = factor_derivatives(joined[0], joined[1:])
     return np.concatenate([root[None], derivatives]), remainder
 
 
 def _by_regime(joined: Array) -> Array:
+    """Put the axis of the regimes before that of the value and its derivatives."""
     return joined.swapaxes(0, 1).copy()
 
 
@@ -132,7 +145,7 @@ def _by_regime(joined: Array) -> Array:
 def run_derivatives(
     system: SystemDerivatives, z: Array, u: Array, x: Array, U: Array, E: Array, row: int = 0
 ) -> tuple[Array, Array]:
-    """The gradient and the information from `row` on. x, U and E advance in place."""
+    """Compute the gradient and the information from `row` on. x, U and E advance in place."""
     (K, m), n, p = z.shape, U.shape[-1], len(E)
     sums, top, prior = np.zeros((1 + p, p)), np.empty((m, n + m)), U[0].copy()
 
@@ -166,6 +179,7 @@ def run_derivatives(
 
 
 def _stretches(system: SystemDerivatives, row: int, shortest: int) -> list[tuple[int, int]]:
+    """List the first and last rows of each run of at least `shortest` equal steps from `row` on."""
     if (K := len(system.regime)) - row < shortest:
         return []
     changes = np.diff(system.regime[row:]) | np.diff(system.sensing[row:])
@@ -174,7 +188,7 @@ def _stretches(system: SystemDerivatives, row: int, shortest: int) -> list[tuple
 
 
 def _covariances(U: Array, E: Array) -> Array:
-    """P and its derivatives."""
+    """Form P and its derivatives from the factors and the remainder."""
     P = U[0].T @ U
     P[1:] = P[1:] + P[1:].mT + E
     return np.asarray(P)
@@ -183,7 +197,7 @@ def _covariances(U: Array, E: Array) -> Array:
 def _drift_is_negligible(
     change: Array, weights: Array, variances: Array, Ft: Array, FHt: Array, top: Array, steps: int
 ) -> bool:
-    """Whether a step's `change` of P and its derivatives, and all that follows it, is negligible.
+    """Return whether a step's `change` of P and its derivatives, and all to come, is negligible.
 
     `top` is [T K', T], and `variances` are those predicted. A derivative is judged in units of
     its weight, the root of the information that a step has given on its parameter.

@@ -1,4 +1,7 @@
-"""The fixed-interval smoother. Its time is linear in K, and Q, P0 and R may all be singular."""
+"""The fixed-interval smoother, for the states, for linear outputs and for the noises.
+
+Its time is linear in K, and Q, P0 and R may all be singular.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -34,8 +37,17 @@ LEAST_EXPLAINED_SHARE = 1e-7
 def smooth(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> SmootherResult:
     """Estimate the state at each step from all the readings.
 
-    The arguments and the errors are those of `kalman_filter`. The result has the state's `mean`
-    (K, n) and `cov` (K, n, n), and the index of a pandas or xarray z.
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+
+    Returns:
+        The state's `mean` (K, n) and `cov` (K, n, n), with the index of a pandas or xarray z.
+
+    Raises:
+        InputError: If z or u does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     mean, _, cov, value, *_ = _smoothed(model, z, u, np.empty((0, model.n)), with_cov=True)
     mean, cov = mean.astype(model.dtype, copy=False), cov.astype(model.dtype, copy=False)
@@ -45,9 +57,22 @@ def smooth(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> Smoot
 def smooth_outputs(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None = None, outputs: ArrayLike | None = None
 ) -> SmoothedOutputs:
-    """`smooth` for long records: only means and variances, of outputs @ x or else of x.
+    """Estimate linear outputs of the state at each step from all the readings.
 
-    `outputs` is (c, n).
+    Unlike `smooth`, it keeps no covariance matrices, and so suits long records.
+
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+        outputs: The matrix C (c, n) of the outputs C x. By default they are the states.
+
+    Returns:
+        The outputs' `mean` and `variance`, both (K, c).
+
+    Raises:
+        InputError: If z, u or `outputs` does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     C = np.eye(model.n) if outputs is None else np.atleast_2d(numbers("outputs", outputs))
     if C.ndim != 2 or C.shape[1] != model.n or C.dtype.kind == "c":
@@ -96,15 +121,20 @@ def _smoothed(
 
 @dataclass(frozen=True)
 class Disturbances(Labelled):
-    """The noises of each step given all of z. Row k-1 has the w that drives x_k, and z_k's noise.
+    """The two noises of each step, given all the readings.
 
-    `process` (K, q) and `measurement` (K, m) are their means, and `process_variance` and
-    `measurement_variance` the variances of those means' errors.
+    Row k-1 has the w that drives x_k, and the noise of z_k. The standardised forms are the
+    auxiliary residuals of Harvey and Koopman. Each is N(0, 1) if the model is right, but neighbours
+    are correlated. It is NaN for a missing reading, and for a noise of which the readings say
+    nothing, such as one with no variance.
 
-    `standardised_process` and `standardised_measurement` are the means over their own standard
-    deviations: the auxiliary residuals of Harvey and Koopman. Each is N(0, 1) if the model is
-    right, but neighbours are correlated. It is NaN for a missing reading, and for a noise of which
-    the readings say nothing, such as one with no variance.
+    Attributes:
+        process: The estimates (K, q) of the process noise.
+        process_variance: The variances (K, q) of their errors.
+        standardised_process: Those estimates over their own standard deviations (K, q).
+        measurement: The estimates (K, m) of the sensors' noise.
+        measurement_variance: The variances (K, m) of their errors.
+        standardised_measurement: Those estimates over their own standard deviations (K, m).
     """
 
     process: Array
@@ -129,10 +159,19 @@ def smooth_disturbances(
 ) -> Disturbances:
     """Estimate the process noise and the measurement noise of each step from all the readings.
 
-    The arguments and the errors are those of `kalman_filter`. The result has `process` (K, q) and
-    `measurement` (K, m), their variances, and their standardised forms. A large entry of
-    `standardised_measurement` marks an outlier, and one of `standardised_process` a sudden change
-    of the state.
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+
+    Returns:
+        `process` (K, q) and `measurement` (K, m), their variances, and their standardised forms. A
+        large entry of `standardised_measurement` marks an outlier, and one of
+        `standardised_process` a sudden change of the state.
+
+    Raises:
+        InputError: If z or u does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     n, q = model.n, model.q
     extended = in_float64(with_noise_states(model, q + model.m))

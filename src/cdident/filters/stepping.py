@@ -16,12 +16,15 @@ _ADDED = ("D", "diffuse")
 
 
 class Stepping:
+    """The base of the online filters. `kind` names the filter in its saved state."""
+
     kind: ClassVar[str]
     model: StateSpace
     method: str
     steps = 0
 
     def _row(self, name: str, value: ArrayLike, size: int, gaps: bool = False) -> Array:
+        """Check one step's readings or inputs. With `gaps`, NaN is allowed."""
         row, step = numbers(name, value), self.steps + 1
         row = row if row.ndim else row[None]
         if row.shape != (size,) or row.dtype.kind == "c":
@@ -33,7 +36,7 @@ class Stepping:
         return row
 
     def _regime(self, regime: int | None) -> int:
-        """The entry of the matrices' leading axis for the next step."""
+        """Choose the entry of the matrices' leading axis for the next step."""
         model = self.model
         if regime is None:
             if model.steps is not None and self.steps >= model.steps:
@@ -45,6 +48,7 @@ class Stepping:
         return regime
 
     def _saved(self, **own: Any) -> dict[str, Any]:
+        """Make the saved state, from the model and the filter's `own` arrays."""
         model = model_state(self.model)
         header = {"format": format_of(model), "kind": self.kind, "method": self.method}
         plain = {name: np.asarray(value).tolist() for name, value in own.items()}
@@ -52,7 +56,7 @@ class Stepping:
 
     @classmethod
     def _restored(cls, state: Any) -> tuple[StateSpace, str, int]:
-        """The model, the method and the number of steps."""
+        """Read the model, the method and the number of steps from a saved state."""
         if entry(state, "kind") != cls.kind:
             raise InputError(f"the saved filter is of kind {state['kind']!r}, not {cls.kind!r}")
         if entry(state, "format") != format_of(state.get("model")):
@@ -66,6 +70,7 @@ class Stepping:
 
 
 def model_state(model: StateSpace) -> dict[str, Any]:
+    """Convert a model to plain data."""
     regime = None if model.regime is None else model.regime.tolist()
     matrices = {name: getattr(model, name).tolist() for name in MATRICES if name not in _ADDED}
     if model.q == 0:
@@ -84,6 +89,7 @@ def format_of(state: Any) -> int:
 
 
 def stored_model(state: Any) -> StateSpace:
+    """Rebuild a model from its plain data."""
     dtype = entry(state, "dtype")
     if dtype not in ("float32", "float64"):
         raise InputError(f"the saved dtype must be float32 or float64, but is {dtype!r}")
@@ -96,6 +102,7 @@ def stored_model(state: Any) -> StateSpace:
 
 
 def stored_array(state: Any, name: str, shape: tuple[int, ...]) -> Array:
+    """Read a finite array of the given shape from a saved state."""
     array = numbers(name, entry(state, name))
     if array.shape != shape:
         raise InputError(f"the saved {name} must have shape {shape}, but has shape {array.shape}")
@@ -104,6 +111,7 @@ def stored_array(state: Any, name: str, shape: tuple[int, ...]) -> Array:
 
 
 def entry(state: Any, name: str) -> Any:
+    """Read one entry of a saved state, with a clear error if it is missing."""
     if not isinstance(state, Mapping) or name not in state:
         raise InputError(f"this is not the whole state of a saved filter: {name!r} is missing")
     return state[name]

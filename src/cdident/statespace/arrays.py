@@ -1,4 +1,7 @@
-"""The array type used throughout, and two small operations on it."""
+"""The array type used throughout, and the checks that turn a user's numbers into arrays.
+
+Each error names the array and the place of the fault.
+"""
 
 import sys
 from collections.abc import Collection
@@ -17,7 +20,11 @@ LARGEST_JOINED = 10_000
 
 
 def times(matrix: Array, vectors: Array) -> Array:
-    """matrix @ each vector. A BLAS product would round differently with the number of vectors."""
+    """Multiply each of the vectors (..., n) by a matrix (m, n), or by its own one of a stack.
+
+    The sums are written out, since a BLAS product would round differently with the number of
+    vectors.
+    """
     products: Array = (matrix * vectors.copy(order="C")[..., None, :]).sum(axis=-1)
     return products
 
@@ -32,7 +39,7 @@ def zero_padded(array: Array, *added: int) -> Array:
 
 
 def numbers(name: str, value: ArrayLike) -> Array:
-    """A numeric array in which masked entries, None and pandas' NA are NaN."""
+    """Convert a value to a numeric array, in which masked entries, None and pandas' NA are NaN."""
     if type(value) is np.ndarray and value.dtype.kind in "fc":
         return value
     if isinstance(value, _SCALARS):
@@ -63,7 +70,10 @@ def all_finite(arrays: Collection[Array]) -> bool:
 
 
 def check_finite(name: str, array: Array, axis: str | None = None) -> None:
-    """`axis` says what the first axis counts, if it counts steps or regimes."""
+    """Raise InputError at the first entry that is not finite.
+
+    `axis` is "step" or "regime" if the array's first axis counts those.
+    """
     finite = np.isfinite(array)
     if np.count_nonzero(finite) < array.size:
         index = tuple(int(i) for i in np.argwhere(~finite)[0])
@@ -74,11 +84,13 @@ def check_finite(name: str, array: Array, axis: str | None = None) -> None:
 
 
 def is_diagonal(matrix: Array) -> bool:
+    """Return whether a matrix, or every matrix of a stack, is diagonal."""
     entries = np.count_nonzero(matrix)
     return bool(not entries or entries == np.count_nonzero(matrix.diagonal(0, -2, -1)))
 
 
 def place(axis: str | None, index: int) -> str:
+    """Name a step or a regime for an error message, or nothing if `axis` is None."""
     if axis is None:
         return ""
     return f" at step {index + 1}" if axis == "step" else f" in regime {index}"

@@ -1,4 +1,7 @@
-"""A continuous-time model, read at given times."""
+"""Continuous-time linear systems, and their exact steps between given times.
+
+The steps are matrix exponentials, so none is too long to be stable.
+"""
 
 from fractions import Fraction
 from typing import Any, Literal
@@ -43,17 +46,34 @@ def discretise(
     start: float | None = None,
     inputs: Literal["held", "linear"] = "held",
 ) -> StateSpace:
-    """Return the exact model of dx/dt = F x + B u + G w and z = H x + D u + noise at the times t.
+    """Build the exact model of a continuous-time system that is read at given times.
 
-    t (K,) may be floats, or integers of up to 64 bits, whose steps are found without rounding. w is
-    white noise of intensity Q, a variance for each unit of time. R is the variance of one reading.
-    The prior holds at the time `start`, by default t[0]. The rest is as in `StateSpace`.
+    The system is dx/dt = F x + B u + G w, and its readings are z = H x + D u + noise.
 
-    Row k of u belongs to the step that ends at t[k]. "held" `inputs` keep that value throughout
-    the step. "linear" ones move to it from the row before; the model then has r more states, after
-    its own, which remember that row.
+    Args:
+        t: The times (K,), which must not fall. They may be floats, or integers of up to 64 bits,
+            whose steps are found without rounding.
+        F: The matrix of rates (n, n), per unit of t.
+        H: The measurement matrix (m, n).
+        R: The covariance (m, m) of one reading's noise.
+        x0: The mean (n,) of the prior, as in `StateSpace`.
+        P0: The covariance (n, n) of the prior, or "stationary".
+        B: The input matrix (n, r), per unit of t.
+        Q: The intensity (q, q) of the white noise w, a variance for each unit of t.
+        G: The matrix (n, q) by which w enters.
+        D: The matrix (m, r) by which the inputs reach the readings directly.
+        diffuse: The states of which nothing is known, as in `StateSpace`.
+        start: The time at which the prior holds, by default t[0].
+        inputs: Row k of u belongs to the step that ends at t[k]. "held" inputs keep that value
+            throughout the step. "linear" ones move to it from the row before; the model then has r
+            more states, after its own, which remember that row.
 
-    Raises InputError if the times fall, and NumericalError if the state overflows within a step.
+    Returns:
+        A model of K steps.
+
+    Raises:
+        InputError: If the times fall, or a matrix is not valid.
+        NumericalError: If the state overflows within a step.
     """
     if inputs not in ("held", "linear"):
         raise InputError(f'inputs must be "held" or "linear", but is {inputs!r}')
@@ -82,7 +102,10 @@ def discretise(
 
 
 def _steps(t: ArrayLike, start: float | None, first_apart: bool) -> tuple[Array, Array]:
-    """The distinct lengths, and which each step has. The first step's may be entry 0 alone."""
+    """Find the distinct lengths of the steps, and which of them each step has.
+
+    With `first_apart`, the first step has entry 0 to itself.
+    """
     if np.asarray(t).dtype.kind in "mM":
         raise InputError("t must be numbers; divide dates, less the first, by your unit of time")
     times = numbers("t", t)
@@ -148,7 +171,7 @@ def _exact_steps(rates: StateSpace, lengths: Array, linear: bool) -> dict[str, A
 
 
 def _stationary(rates: StateSpace) -> Array:
-    """The covariance that a step of any length leaves unchanged, among the states not diffuse."""
+    """Find the covariance of the states not diffuse that a step of any length leaves unchanged."""
     own = ~np.isin(range(rates.n), rates.diffuse)
     part = rates.replace(F=rates.F * np.outer(own, own), G=rates.G * own[:, None])
     speed = abs(np.linalg.eigvals(part.F.real)).max() or 1
@@ -157,7 +180,7 @@ def _stationary(rates: StateSpace) -> Array:
 
 
 def _remembering_inputs(parts: dict[str, Array]) -> dict[str, Array]:
-    """With the last row of u as further states."""
+    """Enlarge a model's matrices so that further states hold the last row of u."""
     before, now = np.split(parts["B"], 2, axis=-1)
     n, r = now.shape[-2:]
     F, B = zero_padded(np.concatenate([parts["F"], before], axis=-1), r, 0), zero_padded(now, r, 0)
@@ -168,7 +191,7 @@ def _remembering_inputs(parts: dict[str, Array]) -> dict[str, Array]:
 
 
 def step_lengths(t: Array, start: float, exact: bool = False) -> tuple[Array, Array]:
-    """The distinct lengths of the K steps from `start` through `t`, and which each step has.
+    """Find the distinct lengths of the K steps from `start` through `t`, and which each has.
 
     Nearly equal steps take their mean length, unless that is to be `exact`, or the record is short
     and has few lengths.
@@ -185,7 +208,7 @@ def step_lengths(t: Array, start: float, exact: bool = False) -> tuple[Array, Ar
 
 
 def driven_steps(A: Array, B: Array, lengths: Array, terms: int) -> tuple[Array, Array]:
-    """F (R, n, n) and G (R, terms, n, r) for x' = A x + B u, with each of R step lengths.
+    """Compute F (R, n, n) and G (R, terms, n, r) of x' = A x + B u, for R lengths of step.
 
     x_k = F x_{k-1} + sum_j G[j] u_j when u = sum_j u_j s^j, and s runs from 0 to 1 over the step.
     """

@@ -1,4 +1,8 @@
-"""Square roots of covariances that may be singular or badly scaled."""
+"""Checking and factoring covariances, which may be singular or badly scaled.
+
+Both work on the correlations, so that the units of the states do not matter, and both allow for the
+round-off of computing a covariance.
+"""
 
 import numpy as np
 
@@ -14,7 +18,10 @@ OF_A_CORRELATION, OF_THE_LARGEST = 0.5, 0.75
 
 
 def factor(covariance: Array) -> Array:
-    """A square U with U'U = covariance, also for a stack. A null direction is a zero row."""
+    """Find a square U with U'U = covariance, for one matrix or a stack.
+
+    Each direction of no variance gives a row of zeros.
+    """
     if is_diagonal(covariance):
         return np.sqrt(covariance)
     deviations, roots, axes = _principal_axes(covariance)
@@ -22,7 +29,7 @@ def factor(covariance: Array) -> Array:
 
 
 def factor_derivatives(covariance: Array, derivatives: Array) -> tuple[Array, Array, Array]:
-    """U, dU and E with U'U = covariance and dU'U + U'dU + E = derivatives (p, ...).
+    """Find U, dU and E with U'U = covariance and dU'U + U'dU + E = derivatives (p, ...).
 
     E is the part of a derivative that lies in the null space, where no root has a derivative: a
     variance that starts from zero, for one.
@@ -40,7 +47,7 @@ def factor_derivatives(covariance: Array, derivatives: Array) -> tuple[Array, Ar
 
 
 def _diagonal_derivatives(covariance: Array, derivatives: Array) -> tuple[Array, Array, Array]:
-    """The same, with the correlations' roots all 1 or 0 and their axes those of the states."""
+    """Compute `factor_derivatives` for a diagonal covariance, which needs no eigenvectors."""
     U = np.sqrt(np.maximum(covariance, 0))
     deviations = U.diagonal(0, -2, -1)[..., None]
     if np.count_nonzero(deviations) == deviations.size:
@@ -51,7 +58,10 @@ def _diagonal_derivatives(covariance: Array, derivatives: Array) -> tuple[Array,
 
 
 def _principal_axes(covariance: Array) -> tuple[Array, Array, Array]:
-    """Those of the correlations, so that a tiny variance beside a large one keeps its digits."""
+    """Find the deviations, and the roots of the correlations' eigenvalues with their axes.
+
+    Working on the correlations lets a tiny variance beside a large one keep its digits.
+    """
     size, eps = covariance.shape[-1], np.finfo(covariance.dtype).eps
     deviations, values, axes = _eigen(covariance)
     # Where a variance is mere round-off, its correlations can be anything.
@@ -67,6 +77,7 @@ def _principal_axes(covariance: Array) -> tuple[Array, Array, Array]:
 
 
 def _eigen(covariance: Array) -> tuple[Array, Array, Array]:
+    """Return the deviations, and the eigenvalues and eigenvectors of the correlations."""
     variances = covariance.diagonal(0, -2, -1)
     deviations = np.sqrt(np.where(variances > 0, variances, 1))
     scaled = covariance / deviations[..., :, None] / deviations[..., None, :]
@@ -75,7 +86,10 @@ def _eigen(covariance: Array) -> tuple[Array, Array, Array]:
 
 
 def _semi_definite(covariance: Array) -> Array:
-    """By Cholesky's elimination, the largest variance first, so that the small give way."""
+    """Make a nearly valid covariance positive semi-definite, by Cholesky's elimination.
+
+    The largest variance is eliminated first, so that any change falls on the small ones.
+    """
     left, mended = (covariance + covariance.T) / 2, np.zeros_like(covariance)
     round_off = len(left) * np.finfo(left.dtype).eps * abs(left.diagonal())
     while (usable := left.diagonal() > round_off).any():
@@ -89,7 +103,10 @@ def _semi_definite(covariance: Array) -> Array:
 
 
 def check_covariance(name: str, matrix: Array, axis: str | None = None) -> None:
-    """Symmetric and positive semi-definite. `axis` says what a leading axis counts."""
+    """Raise InputError unless a matrix is symmetric and positive semi-definite.
+
+    `axis` is "step" or "regime" if the matrix has a leading axis that counts those.
+    """
     variances = matrix.diagonal(0, -2, -1)
     if not (entries := np.count_nonzero(matrix)) or entries == np.count_nonzero(variances > 0):
         return
@@ -101,7 +118,7 @@ def check_covariance(name: str, matrix: Array, axis: str | None = None) -> None:
 
 
 def in_double_precision(name: str, matrix: Array) -> Array:
-    """A float32 covariance, rebuilt from its factor so as to stay semi-definite in float64."""
+    """Convert a float32 covariance to float64 by its factor, so that it stays semi-definite."""
     check_finite(name, matrix)
     check_covariance(name, matrix)
     root = factor(matrix).astype(float)
@@ -109,7 +126,7 @@ def in_double_precision(name: str, matrix: Array) -> Array:
 
 
 def _faults(matrix: Array, largest: Array | float) -> dict[str, Array]:
-    """Where each fault is, beyond the round-off of the variances `largest` (..., n)."""
+    """Mark where each kind of fault exceeds the round-off of the variances `largest` (..., n)."""
     eps, variances = np.finfo(matrix.dtype).eps, matrix.diagonal(0, -2, -1)
     allowed, round_off = eps**OF_A_CORRELATION, eps**OF_THE_LARGEST * largest
     deviations = np.sqrt(np.maximum(variances, round_off / allowed))
@@ -125,7 +142,7 @@ def _faults(matrix: Array, largest: Array | float) -> dict[str, Array]:
 
 
 def _largest_related(matrix: Array) -> Array:
-    """For each state, the largest variance that a chain of covariances links it to.
+    """Find for each state the largest variance that a chain of covariances links it to.
 
     A vague state beside a block has no part in the block's round-off. A state that has no
     covariance at all may have come from any block, but not from another such state.

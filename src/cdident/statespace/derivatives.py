@@ -1,7 +1,8 @@
-"""Making the loss of an imaginary part an error, in one thread alone.
+"""The derivatives of a model's matrices with respect to its parameters.
 
-`warnings.catch_warnings` swaps the filters of the whole process, so two threads that use it can
-leave each other's filter behind. The filter here matches only in the threads that asked for it.
+An `AffineModel` states them. Any other function is differentiated by complex steps: it is called
+with a tiny imaginary part added to one parameter, and the imaginary part of each entry is then that
+entry's derivative. Finite differences check the result. `linearise` is the way in.
 """
 
 import math
@@ -41,7 +42,7 @@ SAME = 1e-14
 
 
 class _AskingThreads(list[int]):
-    """Stands in a filter for the pattern of a warning's text."""
+    """The threads that use `imaginary_parts_kept`. In a warning filter it acts as the pattern."""
 
     def match(self, _text: str) -> bool:
         return threading.get_ident() in self
@@ -53,6 +54,11 @@ _FILTER = ("error", _asking, np.exceptions.ComplexWarning, None, 0)
 
 @contextmanager
 def imaginary_parts_kept() -> Iterator[None]:
+    """Make the loss of an imaginary part an error, in this thread alone.
+
+    `warnings.catch_warnings` swaps the filters of the whole process, so two threads that use it can
+    leave each other's filter behind. This filter matches only in the threads that asked for it.
+    """
     filters: Any = warnings.filters
     with _lock:
         if not filters or filters[0] is not _FILTER:
@@ -68,6 +74,7 @@ def imaginary_parts_kept() -> Iterator[None]:
 
 
 def built(build: Build, theta: Array) -> StateSpace:
+    """Call a user's function on a copy of theta, and check that it returns a float64 model."""
     model = build(theta.copy())
     if not isinstance(model, StateSpace):
         raise InputError(f"build must return a StateSpace, but returned {type(model).__name__}")
@@ -77,7 +84,10 @@ def built(build: Build, theta: Array) -> StateSpace:
 
 
 def stencil(value: float, step: float, bounds: Array) -> list[tuple[Array, Array]]:
-    """Offsets and weights of second-order differences that stay in bounds, the central first."""
+    """List the offsets and weights of the second-order differences that stay within bounds.
+
+    The central difference comes first, if it fits.
+    """
     step = min(step, (bounds[1] - bounds[0]) / 4)
     rules = [([-1, 1], [-0.5, 0.5]), ([0, 1, 2], [-1.5, 2, -0.5]), ([0, -1, -2], [1.5, -2, 0.5])]
     return [
@@ -106,6 +116,7 @@ class Neighbourhood:
         self.sizes = np.maximum.reduceat(abs(self.centre), starts).repeat(lengths)
 
     def matrices(self, rows: Array) -> Matrices:
+        """Split `rows` into the derivatives (p, *shape) of each matrix."""
         matrices, end = {}, 0
         for name, shape in self.shapes.items():
             start, end = end, end + math.prod(shape)
@@ -113,12 +124,12 @@ class Neighbourhood:
         return matrices
 
     def complex_steps(self) -> Array:
-        """A row is NaN if the code refuses complex numbers."""
+        """Find the rows by complex steps. A row is NaN if the function refuses complex numbers."""
         steps = 1e-20 * np.maximum(abs(self.theta), 1e-20)
         return np.asarray(self._imaginary(np.diag(steps)[self.free]) / steps[self.free, None])
 
     def checked(self, rows: Array) -> tuple[Array, bool]:
-        """With differences in place of each row that they refute, and whether none was."""
+        """Put a difference in place of each row that it refutes, and say whether all were right."""
         rows, exact = rows.copy(), True
         for row, i in zip(rows, self.free, strict=True):
             difference, step = self._difference(i)
@@ -127,7 +138,7 @@ class Neighbourhood:
         return rows, exact
 
     def confirms(self, rows: Array) -> bool:
-        """Whether they agree with one difference, along which all the parameters move."""
+        """Return whether the rows agree with one difference along which all parameters move."""
         if np.isnan(rows).any():
             return False
         below, above = abs(self.theta - self.bounds.T)
@@ -140,7 +151,7 @@ class Neighbourhood:
             return False
 
     def continues(self, last: "Neighbourhood", rows: Array) -> bool:
-        """Whether the last point's derivatives lead to this one's entries, and hold here too."""
+        """Return whether the last point's rows lead to this point's entries, and hold here too."""
         if last.shapes != self.shapes or not self._agree(
             rows, (self.theta - last.theta)[self.free], self.centre - last.centre
         ):
@@ -150,12 +161,13 @@ class Neighbourhood:
         return bool((abs(move @ rows - found) <= SAME * (move @ abs(rows))).all())
 
     def _mixture(self) -> Array:
-        """A move of all free parameters, in irrational proportions so that no two faults cancel."""
+        """Make a move of all free parameters, in irrational ratios so that no faults cancel."""
         move = np.zeros(len(self.theta))
         move[self.free] = np.exp(np.arange(len(self.free)) / -len(self.free))
         return np.asarray(move * np.where(self.theta, abs(self.theta), 1))
 
     def _imaginary(self, moves: Array) -> Array:
+        """Find the imaginary part of the entries after each of the imaginary `moves` of theta."""
         parts = np.full((len(moves), len(self.centre)), np.nan)
         with imaginary_parts_kept():
             for part, moved in zip(parts, self.theta + 1j * moves, strict=True):
@@ -164,13 +176,13 @@ class Neighbourhood:
         return parts
 
     def _difference(self, i: int) -> tuple[Array, float]:
-        """The derivative by parameter i, and the step that gave it."""
+        """Differentiate by parameter i with a finite difference, and return its step too."""
         step = RELATIVE_STEP * (abs(self.theta[i]) or 1)
         while True:
             difference, taken = self._within_domain(i, step)
-            # A parameter that passes near zero needs a step that the matrices can feel.
-            felt = (abs(difference) * taken > SMALLEST_CHANGE * self.sizes).any()
-            if felt or taken < step / 2 or step >= RELATIVE_STEP:
+            # A parameter that passes near zero needs a step long enough to change the matrices.
+            long_enough = (abs(difference) * taken > SMALLEST_CHANGE * self.sizes).any()
+            if long_enough or taken < step / 2 or step >= RELATIVE_STEP:
                 return self._shortened(i, difference, taken)
             step = min(100 * step, RELATIVE_STEP)
 
@@ -186,7 +198,7 @@ class Neighbourhood:
         return difference, step
 
     def _matches(self, i: int, row: Array, difference: Array, step: float, share: float) -> bool:
-        """Whether a derivative by parameter i agrees with a difference, to a share of itself."""
+        """Return whether a derivative by parameter i agrees with a difference, to a `share`."""
         share += PARAMETER_ROUND_OFF * np.spacing(abs(self.theta[i])) / step
         return self._agree(row[None], np.array([step]), step * difference, share)
 
@@ -203,14 +215,14 @@ class Neighbourhood:
         raise InputError(f"build cannot be differentiated at theta[{i}] = {theta:g}: {reason}")
 
     def _agree(self, rows: Array, move: Array, change: Array, share: float = AGREEMENT) -> bool:
-        """Whether derivatives give the `change` that a `move` of their parameters made."""
+        """Return whether derivatives predict the `change` that a `move` of the parameters made."""
         terms = abs(move) @ abs(rows)
         close = abs(move @ rows - change) <= share * terms + ROUND_OFF * self.sizes
         lost = (terms == 0) & (change != 0)
         return bool(close.all() and not lost.any())
 
     def _along(self, direction: Array, rules: list[tuple[Array, Array]]) -> Array:
-        """By the first rule that finds a model at all its offsets."""
+        """Take a difference along a direction, by the first rule whose points all give a model."""
         reason = "its bounds leave no room"
         for offsets, weights in rules:
             try:
@@ -225,6 +237,7 @@ class Neighbourhood:
         raise InputError(reason)
 
     def _entries(self, model: StateSpace) -> Array:
+        """Join a model's given matrices into one vector, checking that their shapes have stayed."""
         if self.model.stationary and not model.stationary:
             raise InputError("P0 is stationary for only some values of the parameter")
         if (self.model.cross_cov is None) != (model.cross_cov is None):
@@ -258,7 +271,7 @@ class Linearised:
 def linearise(
     build: Build, theta: Array, free: Sequence[int] | None = None, bounds: Array | None = None
 ) -> Linearised:
-    """Derivatives for the parameters at the indices `free`, never stepping outside bounds (p, 2).
+    """Differentiate a model by the parameters at the indices `free`, within `bounds` (p, 2).
 
     An AffineModel knows them. Any other function is called with a complex theta, whose
     imaginary part carries the derivative exactly. That fails unnoticed in code that uses abs or
@@ -280,7 +293,7 @@ def linearise(
 
 
 class Lineariser:
-    """`linearise` at the successive points of a search, with fewer calls of `build`.
+    """Does the work of `linearise` at the points of a search, with fewer calls of `build`.
 
     Derivatives that have not changed are kept, and new ones are checked together. Both tests can
     miss a parameter whose share of an entry is slight, so a search must end with `verified`.
@@ -288,29 +301,30 @@ class Lineariser:
 
     def __init__(self, build: Build, free: list[int], bounds: Array) -> None:
         self.build, self.free, self.bounds = build, free, bounds
-        self._hasty = not (isinstance(build, AffineModel) and build.is_affine)
+        self._takes_shortcuts = not (isinstance(build, AffineModel) and build.is_affine)
         self._last: tuple[Neighbourhood, Array] | None = None
         self._seems_affine = True
 
     def __call__(self, theta: Array, model: StateSpace) -> Linearised:
-        if not self._hasty:
+        if not self._takes_shortcuts:
             return linearise(self.build, theta, self.free, self.bounds)
         near = Neighbourhood(self.build, theta, model, self.free, self.bounds)
         return _linearised(near, *self._rows(near))
 
     def verified(self, theta: Array) -> Linearised | None:
-        """`linearise`, unless that refutes the shortcuts. They are then given up."""
-        if not self._hasty:
+        """Linearise with every check. If that refutes the shortcuts, drop them and return None."""
+        if not self._takes_shortcuts:
             return linearise(self.build, theta, self.free, self.bounds)
         near = Neighbourhood(self.build, theta, built(self.build, theta), self.free, self.bounds)
         with suppress(InputError):
             rows, exact = near.checked(near.complex_steps())
             if (abs(self._rows(near)[0] - rows) <= SAME * abs(rows)).all():
                 return _linearised(near, rows, exact)
-        self._hasty = False
+        self._takes_shortcuts = False
         return None
 
     def _rows(self, near: Neighbourhood) -> tuple[Array, bool]:
+        """Find the rows, by the shortcuts if those pass, and say whether they are exact."""
         if self._last and self._seems_affine:
             if near.continues(*self._last):
                 return self._last[1], True
@@ -330,7 +344,10 @@ def _linearised(near: Neighbourhood, rows: Array, exact: bool) -> Linearised:
 
 
 def _of_stationary_prior(model: StateSpace, derivatives: Matrices) -> Array:
-    """From Lyapunov's equation. Near a unit root, differences of P0 would be far off."""
+    """Differentiate a stationary P0 by Lyapunov's equation.
+
+    Near a unit root, differences of P0 would be far off.
+    """
     first, i = model.at(0), 0 if model.regime is None else model.regime[0]
     dF, dG, dQ = (d[:, i] if d.ndim == 4 else d for d in map(derivatives.__getitem__, "FGQ"))
     half = dF @ model.P0 @ first.F.T + (dG @ first.Q + first.G @ dQ / 2) @ first.G.T

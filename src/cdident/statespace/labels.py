@@ -49,7 +49,12 @@ class Labelled:
     def to_pandas(self) -> "pd.DataFrame":
         """Return the arrays as one table, so that `table["mean"]` has a column for each state.
 
-        Covariance matrices are left out. Without an `index`, the rows count the steps.
+        Returns:
+            A table with a row for each step, and without the covariance matrices. Without an
+            `index`, the rows count the steps.
+
+        Raises:
+            InputError: If the result holds several replicates.
         """
         import pandas as pd
 
@@ -63,7 +68,11 @@ class Labelled:
         return pd.concat(tables, axis=1)
 
     def to_xarray(self) -> "xr.Dataset":
-        """Return the arrays as a dataset. Without an `index`, its rows count the steps."""
+        """Return the arrays as a dataset.
+
+        Returns:
+            A dataset with a variable for each array. Without an `index`, its rows count the steps.
+        """
         import pandas as pd
         import xarray as xr
 

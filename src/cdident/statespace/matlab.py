@@ -17,11 +17,19 @@ _LAYER_AREA = 0.00492867323399
 
 
 def matlab_normals(count: int) -> Array:
-    """The first `count` values of the stream."""
+    """Draw the normal deviates that MATLAB's `randn` gives after `rng('default')`.
+
+    Args:
+        count: How many to draw, from the start of the stream.
+
+    Returns:
+        The deviates (count,).
+    """
     return np.fromiter(_normals(), float, count)
 
 
 def _normals() -> Iterator[float]:
+    """Yield the deviates of the ziggurat, without end."""
     words, x = _words(), _layer_edges()
 
     def uniform() -> float:
@@ -44,6 +52,7 @@ def _normals() -> Iterator[float]:
 
 
 def _words() -> Iterator[int]:
+    """Yield the 32-bit words of MT19937 from MATLAB's default seed."""
     # Only the legacy generator seeds MT19937 the classic way.
     generator = np.random.RandomState(_DEFAULT_SEED)
     while True:
@@ -51,6 +60,7 @@ def _words() -> Iterator[int]:
 
 
 def _layer_edges() -> list[float]:
+    """Find the right edge of each layer of the ziggurat."""
     x = [0.0] * (_LAYERS - 1) + [_TAIL_START, _LAYER_AREA / _bell(_TAIL_START)]
     for i in range(_LAYERS - 2, 0, -1):
         x[i] = math.sqrt(-2 * math.log(_bell(x[i + 1]) + _LAYER_AREA / x[i + 1]))

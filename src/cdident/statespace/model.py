@@ -38,29 +38,52 @@ class Step(NamedTuple):
 
 
 class StateSpace:
-    """x_k = F x_{k-1} + B u_{k-1} + G w_{k-1},  z_k = H x_k + D u_{k-1} + noise,  for k = 1..K.
+    """A linear Gaussian state-space model, for the steps k = 1..K.
 
-    w ~ N(0, Q), noise ~ N(0, R) and x_0 ~ N(x0, P0). Row k-1 of z (K, m) and of u (K, r)
-    belongs to step k, so the first measurement comes one transition after the prior. Without B
-    and D there is no input, without Q no process noise, and G defaults to the identity.
+        x_k = F x_{k-1} + B u_{k-1} + G w_{k-1},    w ~ N(0, Q),    x_0 ~ N(x0, P0)
+        z_k = H x_k + D u_{k-1} + noise,            noise ~ N(0, R)
 
-    Shapes are F (n, n), B (n, r), G (n, q), H (m, n), D (m, r), Q (q, q), R (m, m), x0 (n,) and
-    P0 (n, n). A covariance may be a vector of variances or one variance for all; x0 may be one
-    number; a vector H is one sensor, and a vector B or G is one column.
-
-    `diffuse` lists the states of which nothing is known until they are measured, or is True for
-    all. P0="stationary" gives the others the covariance that the first step leaves unchanged.
-    With either, x0 defaults to 0.
-
-    `cross_cov` (q, m) is the covariance of the two noises of one step: the w_{k-1} that drives x_k,
-    and the noise of z_k. Without it they are independent, and the attribute is None.
+    Row k-1 of z (K, m) and of u (K, r) belongs to step k, so the first measurement comes one
+    transition after the prior. A covariance may be given as a vector of variances, or as one
+    variance for all. Any consistent units serve.
 
     Any of F, B, G, H, D, Q, R and `cross_cov` may have a leading axis. Its entry k-1 belongs to
-    step k or, given the integers `regime` (K,), its entry regime[k-1] does. `steps` is then K, else
-    None.
+    step k or, given `regime`, its entry regime[k-1] does.
 
     The model is float32 if F is a float32 array and no other is float64, and otherwise float64.
-    Complex entries are kept only so that a function returning a model can be differentiated.
+    Complex entries are kept only so that a function returning a model can be differentiated. A
+    model cannot be changed, but `replace` makes a changed copy.
+
+    Args:
+        F: The transition matrix (n, n).
+        H: The measurement matrix (m, n). A vector is one sensor.
+        R: The covariance (m, m) of the sensors' noise.
+        x0: The mean (n,) of the prior, or one number for all states. It defaults to 0 with a
+            diffuse or stationary start.
+        P0: The covariance (n, n) of the prior. "stationary" gives the states that are not diffuse
+            the covariance that the first step leaves unchanged.
+        B: The input matrix (n, r). A vector is one column. Without B and D there is no input.
+        Q: The covariance (q, q) of the process noise. Without it there is none.
+        G: The matrix (n, q) by which the process noise enters, by default the identity. A vector is
+            one column.
+        regime: For each step, the entry (K,) of the matrices' leading axis that it uses.
+        D: The matrix (m, r) by which the inputs reach the readings directly.
+        diffuse: The states of which nothing is known until they are measured, or True for all.
+        cross_cov: The covariance (q, m) of the two noises of one step: the w_{k-1} that drives x_k,
+            and the noise of z_k. Without it they are independent, and the attribute is None.
+
+    Attributes:
+        n: The number of states.
+        m: The number of sensors.
+        r: The number of inputs.
+        q: The number of process noises.
+        steps: K if the model varies in time, and otherwise None.
+        dtype: The type of all its matrices.
+        stationary: Whether P0 was given as "stationary".
+
+    Raises:
+        InputError: If a matrix is missing, has the wrong shape or is not finite, or if a covariance
+            is not symmetric and positive semi-definite.
     """
 
     F: Array
@@ -126,7 +149,10 @@ class StateSpace:
 
     @cached_property
     def P0(self) -> Array:
-        """The stationary one is summed on demand, since most models of a fit never need theirs."""
+        """The covariance (n, n) of the prior.
+
+        A stationary one is summed on first use, since most models of a fit never need theirs.
+        """
         first = self.at(0)
         return stationary_covariance(first.F, first.G @ first.Q @ first.G.T, self.diffuse)
 
@@ -138,24 +164,57 @@ class StateSpace:
 
     @property
     def has_feedthrough(self) -> bool:
+        """Whether D has any entry that is not zero."""
         return bool(np.count_nonzero(self.D))
 
     def feedthrough(self, u: Array) -> Array:
-        """D u (K, m), for the inputs (K, r) of the first K steps."""
+        """Compute the direct effect of the inputs on the readings.
+
+        Args:
+            u: The inputs (K, r) of the first K steps.
+
+        Returns:
+            D u, of shape (K, m).
+        """
         rows = slice(len(u)) if self.regime is None else self.regime[: len(u)]
         return times(self.D[rows] if self.D.ndim == 3 else self.D, u)
 
     def at(self, row: int) -> Step:
-        """The matrices for one row of z and u, that is, of step row + 1."""
+        """Return the matrices of one step.
+
+        Args:
+            row: The row of z and u, which belongs to step row + 1.
+
+        Returns:
+            F, B, G, H, Q and R, as a named tuple.
+        """
         return self.in_regime(row if self.regime is None else self.regime[row])
 
     def in_regime(self, i: int) -> Step:
+        """Return the matrices of one regime.
+
+        Args:
+            i: The entry of the matrices' leading axis.
+
+        Returns:
+            F, B, G, H, Q and R, as a named tuple.
+        """
         if self.steps is None:
             return self._varying()
         return Step(*(M[i] if M.ndim == 3 else M for M in self._varying()))
 
     def replace(self, **changes: ArrayLike | None) -> "StateSpace":
-        """A copy with some arguments changed. It shares no array with this model."""
+        """Make a copy with some arguments changed.
+
+        Args:
+            **changes: New values for any arguments of `StateSpace`.
+
+        Returns:
+            A model that shares no array with this one.
+
+        Raises:
+            InputError: If the changed model is not valid.
+        """
         if not self.stationary and all(map(self._fits, changes, changes.values())):
             model = object.__new__(StateSpace)
             entries = vars(model)
@@ -189,6 +248,7 @@ class StateSpace:
         return f"StateSpace(n={self.n}, m={self.m}, r={self.r}, q={self.q}{steps}, {self.dtype})"
 
     def _check_entries(self, names: Iterable[str]) -> None:
+        """Check that the named matrices are finite, and that any covariances are valid."""
         matrices = {name: vars(self)[name] for name in names}
         finite = all_finite(matrices.values())
         for name, matrix in matrices.items():
@@ -209,7 +269,7 @@ class StateSpace:
         return None if matrix.ndim < 3 else "step" if self.regime is None else "regime"
 
     def _fits(self, name: str, value: object) -> bool:
-        """Whether it can take a matrix's place with no second look at the other matrices."""
+        """Return whether a value can replace a matrix without a new check of the other shapes."""
         if name not in matrix_names(self) or type(value) is not np.ndarray:
             return False
         return bool(value.shape == getattr(self, name).shape and value.dtype == self.dtype)
@@ -242,6 +302,7 @@ def joint_covariance(Q: Array, R: Array, cross_cov: Array | None) -> Array:
 def _schedule(
     matrices: dict[str, Array], regime: ArrayLike | None
 ) -> tuple[Array | None, int | None]:
+    """Check the matrices' leading axes against `regime`, and return it with the count of steps."""
     lengths = {name: len(M) for name, M in matrices.items() if M.ndim == 3}
     if len(set(lengths.values())) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -272,12 +333,16 @@ def _require(arrays: dict[str, Array], *names: str) -> None:
 
 
 def state_sizes(model: StateSpace) -> Array:
-    """The deviation from the prior and a step's noise. A state with none counts as the largest."""
+    """Estimate the size (n,) of each state in its own unit, from the prior and a step's noise.
+
+    A state that has no variance counts as the largest.
+    """
     first = model.at(0)
     sizes = np.sqrt(abs(model.P0 + first.G @ first.Q @ first.G.T).diagonal().astype(float))
     return np.where(sizes > 0, sizes, sizes.max() or 1)
 
 
 def reading_sizes(model: StateSpace) -> Array:
+    """Estimate the size (m,) of each sensor's readings in their own unit."""
     first = model.at(0)
     return np.asarray(abs(first.H) @ state_sizes(model) + np.sqrt(abs(first.R.diagonal())))

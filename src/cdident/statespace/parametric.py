@@ -1,4 +1,4 @@
-"""Models whose matrices are affine in their parameters."""
+"""Models that depend on parameters in a way that lets many be built at once."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,10 +13,17 @@ from cdident.statespace.model import CROSS_COV, StateSpace, matrix_names
 
 @dataclass(frozen=True)
 class AffineModel:
-    """M(theta) = M_base + sum_i theta_i slopes[M][i], for each matrix M named in `slopes`.
+    """A function from theta to a `StateSpace` whose matrices are affine in theta.
 
-    It is a function from theta to a `StateSpace` whose derivatives are known, and which can
-    build the matrices for many theta at once.
+    Each matrix M that is named in `slopes` is M_base + sum_i theta_i slopes[M][i]. The derivatives
+    are therefore known, and the matrices for many theta can be built at once.
+
+    Attributes:
+        base: The model at theta = 0.
+        slopes: For each matrix that depends on theta, by name, its derivatives (p, *shape).
+
+    Raises:
+        InputError: If `cross_cov` has slopes, but the base has no `cross_cov`.
     """
 
     base: StateSpace
@@ -28,10 +35,21 @@ class AffineModel:
 
     @property
     def is_affine(self) -> bool:
-        """A stationary prior follows F and Q, and not in a straight line."""
+        """Whether P0 too is affine in theta, which a stationary prior is not."""
         return not self.base.stationary
 
     def __call__(self, theta: ArrayLike) -> StateSpace:
+        """Build the model for some parameters.
+
+        Args:
+            theta: The parameters (p,).
+
+        Returns:
+            The model.
+
+        Raises:
+            InputError: If theta has the wrong shape, or gives no valid model.
+        """
         theta = np.asarray(theta)
         changed, weights = {}, theta.tolist()  # Python's numbers multiply faster than NumPy's.
         for name, slopes in self.slopes.items():
@@ -44,7 +62,14 @@ class AffineModel:
         return self.base.replace(**changed)
 
     def matrices(self, theta: ArrayLike) -> dict[str, Array]:
-        """All the matrices; those with a slope gain the leading axes of theta (..., p)."""
+        """Compute the matrices for many parameters at once, without checking them.
+
+        Args:
+            theta: The parameters (..., p).
+
+        Returns:
+            All the matrices by name. Those that have slopes gain the leading axes of theta.
+        """
         theta = np.asarray(theta)
         matrices = {name: getattr(self.base, name) for name in matrix_names(self.base)}
         for name, slopes in self.slopes.items():
@@ -70,5 +95,5 @@ class StackedModel:
         return self.base.replace(F=F, B=B)
 
     def matrices(self, theta: ArrayLike) -> dict[str, Array]:
-        """F and B, with the leading axes of theta (..., p)."""
+        """Compute F and B, which gain the leading axes of theta (..., p)."""
         return dict(zip("FB", self.transitions(np.asarray(theta)), strict=True))

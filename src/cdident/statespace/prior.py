@@ -19,7 +19,7 @@ SLOW_DECAY = 0.99
 
 
 def diffuse_states(diffuse: ArrayLike, n: int) -> tuple[int, ...]:
-    """From True for all, False for none, a mask (n,), or the states' numbers."""
+    """List the diffuse states, from True for all, False for none, a mask (n,) or their numbers."""
     if diffuse is False or diffuse is None:
         return ()
     if diffuse is True:
@@ -36,27 +36,28 @@ def diffuse_states(diffuse: ArrayLike, n: int) -> tuple[int, ...]:
 
 
 def not_among(states: Sequence[int], n: int) -> Array:
-    """A mask (n,) of the other states."""
+    """Make a mask (n,) of the states that are not among the given ones."""
     others = np.ones(n, bool)
     others[list(states)] = False
     return others
 
 
 def is_stationary(P0: object) -> bool:
+    """Return whether P0 is the word "stationary". Any other text is an error."""
     if isinstance(P0, str) and P0 != STATIONARY:
         raise InputError(f'P0 must be a covariance or "{STATIONARY}", but is {P0!r:.60}')
     return isinstance(P0, str)
 
 
 def checked_decay(F: Array, diffuse: tuple[int, ...]) -> float:
-    """The factor by which the slowest mode shrinks in a step."""
+    """Find the factor by which the slowest mode shrinks in a step, and check that it is below 1."""
     if not (radius := _radius(F, diffuse)) < 1 - _UNIT_ROOT * np.finfo(F.dtype).eps:
         raise _lasting(F, diffuse)
     return radius
 
 
 def stationary_covariance(F: Array, noise: Array, diffuse: tuple[int, ...]) -> Array:
-    """P = F P F' + noise among the states that are not diffuse, and zero for those that are.
+    """Solve P = F P F' + noise among the states that are not diffuse. P is zero for the others.
 
     The series is summed by doubling. Unlike a solver of Lyapunov's equation, that keeps a zero
     variance zero, is the same in any units, and carries a complex step. `noise` may be a stack.
@@ -72,6 +73,7 @@ def stationary_covariance(F: Array, noise: Array, diffuse: tuple[int, ...]) -> A
 
 
 def _without(states: tuple[int, ...], matrix: Array) -> Array:
+    """Set the rows and columns of some states to zero."""
     if not states:
         return matrix
     kept = not_among(states, matrix.shape[-1])
@@ -79,13 +81,17 @@ def _without(states: tuple[int, ...], matrix: Array) -> Array:
 
 
 def _radius(F: Array, diffuse: tuple[int, ...]) -> float:
+    """Find the spectral radius of F among the states that are not diffuse."""
     return _remembered_radius(F.real.astype(float).tobytes(), len(F), diffuse)
 
 
 # The models that are built for a derivative mostly share their F.
 @lru_cache(maxsize=1)
 def _remembered_radius(F: bytes, n: int, diffuse: tuple[int, ...]) -> float:
-    """By LAPACK itself, since NumPy's wrapper takes several times as long for a few states."""
+    """Find the spectral radius of a matrix that is given as bytes, so that it can be cached.
+
+    LAPACK is called directly, since NumPy's wrapper takes several times as long for a few states.
+    """
     from scipy.linalg.lapack import dgeev  # Slow to import, and most programs do without it.
 
     real, imaginary, _, _, failed = dgeev(_without(diffuse, np.frombuffer(F).reshape(n, n)), 0, 0)
@@ -93,6 +99,7 @@ def _remembered_radius(F: bytes, n: int, diffuse: tuple[int, ...]) -> float:
 
 
 def _lasting(F: Array, diffuse: tuple[int, ...]) -> InputError:
+    """Make the error for a stationary prior with a mode that does not die away."""
     return InputError(
         f'P0="{STATIONARY}" needs every mode to die away, but one changes by a factor of '
         f"{_radius(F, diffuse):.6g} a step; list the states that drift in `diffuse`, or give P0 "

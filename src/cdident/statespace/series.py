@@ -1,4 +1,15 @@
-"""Checking measurements and inputs against a model."""
+"""Checking a series against its model, and putting both in the form that the filters take.
+
+The recursions assume that the process noise w is independent of the sensors' noise v. Any model
+takes that form once v is a state, which the sensors read without further noise:
+
+    [ x_k ]   [ F  0 ] [ x_{k-1} ]   [ B ]     [ G  0 ] [ w ]
+    [ v_k ] = [ 0  0 ] [ v_{k-1} ] + [ 0 ] u + [ 0  I ] [ v ],      z_k = [ H  I ] (x_k, v_k) + D u
+
+Here w and v together are the process noise, and may have any covariance. Nothing is inverted, so
+that covariance may be singular, and missing readings and diffuse states need no special care. The
+entries are only moved about, so their derivatives are rewritten in the same way.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -23,7 +34,7 @@ Series = Sequence[tuple[Array, Array]]
 
 
 def checked_series(model: StateSpace, z: ArrayLike, u: ArrayLike | None) -> tuple[Array, Array]:
-    """z (K, m) with NaN for what is missing, and u (K, r), in the model's precision."""
+    """Check z (K, m) and u (K, r), and return them in the model's precision."""
     z = checked_measurements(model, z)
     return z, checked_inputs(model, u, len(z))
 
@@ -43,6 +54,7 @@ def ready_to_filter(
 
 
 def in_float64(model: StateSpace) -> StateSpace:
+    """Return the model in double precision."""
     if model.dtype != np.float32:
         return model
     doubled = {name: in_double_precision(name, getattr(model, name)) for name in COVARIANCES}
@@ -50,7 +62,7 @@ def in_float64(model: StateSpace) -> StateSpace:
 
 
 def less_feedthrough(model: StateSpace, z: Array, u: Array) -> Array:
-    """z - D u, which is what the filters explain by the state."""
+    """Compute z - D u, which is the part of the readings that the filters explain by the state."""
     return z - model.feedthrough(u) if model.has_feedthrough else z
 
 
@@ -65,6 +77,7 @@ def require_basic(model: StateSpace, method: str) -> None:
 
 
 def checked_measurements(model: StateSpace, z: ArrayLike) -> Array:
+    """Check the readings, and return them as a new array (K, m) with NaN for what is missing."""
     z = _columns("z", z, model, model.m, "sensor (row of H)")
     infinite = np.isinf(z)
     if np.count_nonzero(infinite):
@@ -76,14 +89,17 @@ def checked_measurements(model: StateSpace, z: ArrayLike) -> Array:
 
 
 def checked_replicates(model: StateSpace, z: ArrayLike) -> Array:
-    """(S, K, m), from that or from one series."""
+    """Check one series or a stack of S series, and return them with the shape (S, K, m)."""
     z = numbers("z", z)
     series = z if z.ndim == 3 and len(z) else [z]
     return np.array([checked_measurements(model, one) for one in series])
 
 
 def checked_inputs(model: StateSpace, u: ArrayLike | None, K: int | None = None) -> Array:
-    """u (K, r). Without K, the number of steps is that of u or of a time-varying model."""
+    """Check the inputs, and return them with the shape (K, r).
+
+    Without K, the number of steps is that of u or of a time-varying model.
+    """
     if u is not None:
         u = _columns("u", u, model, model.r, "input (column of B)")
         check_finite("u", u, "step")
@@ -103,6 +119,7 @@ def checked_inputs(model: StateSpace, u: ArrayLike | None, K: int | None = None)
 
 
 def _columns(name: str, value: ArrayLike, model: StateSpace, width: int, column: str) -> Array:
+    """Copy a real array with `width` columns. `column` says in an error what each one is for."""
     array = numbers(name, value)
     if "c" in (array.dtype.kind, model.dtype.kind):
         raise InputError(f"the model and {name} must be real, not complex")
@@ -123,7 +140,7 @@ def with_independent_noises(model: StateSpace) -> StateSpace:
 
 
 def linearised_with_independent_noises(linearised: Linearised) -> Linearised:
-    """Do the same for a model and its derivatives."""
+    """Rewrite a model and its derivatives so that the model has no `cross_cov`."""
     model, derivatives = linearised.model, linearised.derivatives
     if model.cross_cov is None:
         return linearised

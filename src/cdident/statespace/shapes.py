@@ -1,4 +1,4 @@
-"""From the short forms in which a user may give a model's matrices to arrays of one type."""
+"""Expanding the short forms in which a user may give a model's matrices."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +11,10 @@ from cdident.statespace.arrays import Array, numbers
 
 
 def typed_arrays(given: Mapping[str, ArrayLike | None]) -> tuple[dict[str, Array], type[Any]]:
-    """Those that are not None, and the type of their model. Python's own numbers have no type."""
+    """Convert the given values that are not None to arrays, and choose the type of their model.
+
+    Python's own numbers have no type, and so no say in the choice.
+    """
     arrays, types = {}, {}
     for name, value in given.items():
         if value is not None:
@@ -27,7 +30,7 @@ def typed_arrays(given: Mapping[str, ArrayLike | None]) -> tuple[dict[str, Array
 
 
 def shaped(arrays: Mapping[str, Array]) -> dict[str, Array]:
-    """All of a model's matrices, from F, H and whichever others are given."""
+    """Make all of a model's matrices in their full shapes, from F, H and any others given."""
     F = as_matrix("F", arrays["F"], "n", "n")
     n, dtype = F.shape[-1], F.dtype
     H = as_matrix("H", arrays["H"], "m", n)
@@ -55,7 +58,7 @@ def shaped(arrays: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def as_matrix(name: str, array: Array, rows: int | str, columns: int | str) -> Array:
-    """A size given as a letter is free."""
+    """Shape an array as a matrix, or a stack of them. A size that is given as a letter is free."""
     received = array.shape
     if received == (rows, columns):
         return array
@@ -77,6 +80,7 @@ def as_matrix(name: str, array: Array, rows: int | str, columns: int | str) -> A
 
 
 def as_covariance(name: str, array: Array, size: int) -> Array:
+    """Shape one variance, a vector of variances or a matrix as a covariance (size, size)."""
     if array.shape in ((), (size,)):
         diagonal = np.zeros((size, size), array.dtype)
         diagonal.ravel()[:: size + 1] = array
@@ -85,6 +89,7 @@ def as_covariance(name: str, array: Array, size: int) -> Array:
 
 
 def as_vector(name: str, array: Array, size: int) -> Array:
+    """Shape one number, a vector or a column as a vector (size,)."""
     if array.ndim == 0:
         return np.full(size, array)
     if array.shape not in ((size,), (size, 1)):

@@ -17,7 +17,12 @@ ENTRIES = 2**18
 
 @dataclass(frozen=True)
 class Simulation:
-    """The states x (K, n) and the measurements z (K, m) of steps 1..K."""
+    """One draw from a model, for the steps 1..K.
+
+    Attributes:
+        x: The states (K, n).
+        z: The readings (K, m).
+    """
 
     x: Array
     z: Array
@@ -30,9 +35,22 @@ def simulate(
     K: int | None = None,
     seed: int | np.random.SeedSequence | np.random.Generator | None = None,
 ) -> Simulation:
-    """One draw, with x_0 from N(x0, P0), also where the model is diffuse.
+    """Draw one series of states and readings from a model.
 
-    K is needed if neither u nor the model gives it.
+    x_0 is drawn from N(x0, P0), also where the model is diffuse.
+
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        u: The inputs (K, r), if the model has any.
+        K: The number of steps. It is needed if neither u nor the model gives it.
+        seed: A seed or a generator, as for `numpy.random.default_rng`.
+
+    Returns:
+        The states `x` (K, n) and the readings `z` (K, m).
+
+    Raises:
+        InputError: If u does not fit the model, or the number of steps is not known.
+        NumericalError: If the state overflows.
     """
     u, n = checked_inputs(model, u, K), model.n
     model = with_independent_noises(model)
@@ -62,14 +80,14 @@ def simulate(
 
 
 def _each(matrix: Array, vectors: Array) -> Array:
-    """Each vector times the matrix, or times its own one of a stack."""
+    """Multiply each vector by the matrix, or by its own one of a stack."""
     return np.asarray(
         vectors @ matrix.T if matrix.ndim == 2 else (matrix @ vectors[..., None])[..., 0]
     )
 
 
 def _recursion(F: Array, start: Array, forcing: Array) -> Array:
-    """x_k = F x_{k-1} + forcing_k, as a banded system that BLAS solves by those very steps."""
+    """Run x_k = F x_{k-1} + forcing_k, as a banded system that BLAS solves by those very steps."""
     from scipy.linalg import get_blas_funcs  # Slow to import, and most programs do without it.
 
     (K, n), x = forcing.shape, np.vstack([start, forcing])

@@ -10,7 +10,7 @@ from cdident.statespace.shapes import as_matrix
 
 
 def controllability_matrix(F: Array, B: Array) -> Array:
-    """[B, FB, ..., F^(n-1) B]. Arrays of symbols work too."""
+    """Form [B, FB, ..., F^(n-1) B]. Arrays of symbols work too."""
     blocks = [B]
     for _ in range(len(F) - 1):
         blocks.append(F @ blocks[-1])
@@ -18,23 +18,46 @@ def controllability_matrix(F: Array, B: Array) -> Array:
 
 
 def observability_matrix(F: Array, H: Array) -> Array:
-    """[H; HF; ...; H F^(n-1)]."""
+    """Form [H; HF; ...; H F^(n-1)]."""
     return controllability_matrix(F.T, H.T).T
 
 
 def is_controllable(F: ArrayLike, B: ArrayLike) -> bool:
-    """Whether the controllability matrix has rank n. A vector B is one input."""
+    """Test whether the inputs can steer the state anywhere.
+
+    Args:
+        F: The transition matrix (n, n).
+        B: The input matrix (n, r). A vector is one input.
+
+    Returns:
+        Whether the controllability matrix has rank n.
+
+    Raises:
+        InputError: If a matrix has the wrong shape, or is not real and finite.
+    """
     F = _constant("F", F, "n", "n")
     return _reaches_all(F, _constant("B", B, len(F), "r"))
 
 
 def is_observable(F: ArrayLike, H: ArrayLike) -> bool:
-    """Whether the observability matrix has rank n. A vector H is one sensor."""
+    """Test whether the readings determine the state.
+
+    Args:
+        F: The transition matrix (n, n).
+        H: The measurement matrix (m, n). A vector is one sensor.
+
+    Returns:
+        Whether the observability matrix has rank n.
+
+    Raises:
+        InputError: If a matrix has the wrong shape, or is not real and finite.
+    """
     F = _constant("F", F, "n", "n")
     return _reaches_all(F.T, _constant("H", H, "m", len(F)).T)
 
 
 def _constant(name: str, value: ArrayLike, rows: int | str, columns: int | str) -> Array:
+    """Check that a value is one real and finite matrix of the given shape."""
     matrix = as_matrix(name, numbers(name, value), rows, columns)
     if matrix.ndim != 2 or matrix.dtype.kind == "c":
         raise InputError(f"{name} must be real and constant in time, but has shape {matrix.shape}")
@@ -43,7 +66,10 @@ def _constant(name: str, value: ArrayLike, rows: int | str, columns: int | str) 
 
 
 def _reaches_all(F: Array, B: Array) -> bool:
-    """Powers of F soon differ by more than float64 holds, so the span grows a vector at a time."""
+    """Return whether B, F B, F F B and so on span all the states.
+
+    Powers of F soon differ by more than float64 holds, so the span grows one vector at a time.
+    """
     # In units of the states that make the couplings alike, none is taken for round-off.
     F, (units, _) = matrix_balance(F, permute=False, separate=True)
     B, n = B / units[:, None], len(F)

@@ -1,4 +1,10 @@
-"""The one way to the finite-difference scheme that a problem names."""
+"""The finite-difference schemes as state-space models.
+
+The state is the solution at the nodes, and the inputs are the histories f and g of the two ends.
+The explicit three-point scheme is that of equations (1.10) and (1.20). The implicit, Crank-Nicolson
+and compact schemes are M (c_t + k c) = K c in space, with three-point M and K whose columns are f,
+the nodes 0..N and g. docs/methods.md derives their rows.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -23,11 +29,23 @@ IMPLICITNESS = {"implicit": 1.0, "crank-nicolson": 0.5, "compact": 0.5}
 def scheme_model(
     problem: Problem, variance: ArrayLike | None = None, *, unknown: Sequence[str] = PRINCIPAL
 ) -> AffineModel | StackedModel:
-    """A problem's finite-difference scheme, as a function from theta to a `StateSpace`.
+    """Build a problem's finite-difference scheme as a function from theta to a `StateSpace`.
 
-    theta holds the coefficients `unknown`, among v, alpha and k; the others are the problem's. The
-    inputs are `boundary_inputs(problem)`. The prior is the initial condition with unit covariance,
-    and there is no process noise. `variance` replaces that of the sensors, and may be a full R.
+    The model's inputs are `boundary_inputs(problem)`. Its prior is the initial condition with unit
+    covariance, and it has no process noise.
+
+    Args:
+        problem: The problem, whose scheme must be a finite-difference one.
+        variance: The variance of the sensors' noise, in the squared unit of the readings: one
+            number, one for each sensor, or a full R (m, m). By default it is the problem's.
+        unknown: The coefficients that theta holds, in order, among "v", "alpha" and "k". The others
+            keep the problem's values.
+
+    Returns:
+        A function of theta (p,), in the problem's units, which the batch kernels can run.
+
+    Raises:
+        InputError: If the scheme is not a finite-difference one, or `unknown` is not valid.
     """
     if not problem.scheme.is_on_grid:
         raise InputError("scheme.kind: a finite-difference scheme is needed here; name one")
@@ -36,7 +54,17 @@ def scheme_model(
 
 
 def solve_scheme(problem: Problem) -> Array:
-    """The solution c (K + 1, N + 1) of a problem by its finite-difference scheme."""
+    """Solve a problem by its finite-difference scheme.
+
+    Args:
+        problem: The problem, whose scheme must be a finite-difference one.
+
+    Returns:
+        The solution c (K + 1, N + 1), with a row for each time and a column for each node.
+
+    Raises:
+        InputError: If the scheme is not a finite-difference one.
+    """
     if problem.scheme.is_explicit:
         return solve_explicit(problem)
     model = scheme_model(problem)(problem.equation.theta)
@@ -47,7 +75,7 @@ def solve_scheme(problem: Problem) -> Array:
 
 
 def with_one_input_per_end(problem: Problem, model: StateSpace) -> tuple[StateSpace, Array]:
-    """The same model with two inputs, and the time (2,) within a step that each belongs to.
+    """Give a model one input for each end, and find the time (2,) within a step that it is for.
 
     An end enters one row of a scheme, and so acts through one blend of its old and its new value.
     That blend is its value at a time that is 0 at the start of the step and 1 at its end.
@@ -59,7 +87,10 @@ def with_one_input_per_end(problem: Problem, model: StateSpace) -> tuple[StateSp
 
 
 class FiniteDifferences:
-    """The same as a `Scheme`. Its steps are the problem's, or of no length, and have no source."""
+    """A finite-difference scheme in the form of a `Scheme`.
+
+    Its steps must have the problem's length or none, and it takes no source term.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.model = problem, scheme_model(problem, unknown=ON_GRID)
@@ -89,7 +120,10 @@ class FiniteDifferences:
 
 
 class _ComputedEnd(NamedTuple):
-    """c[node] = a4 c[neighbour] + a5 b, by a one-sided difference of the end's condition."""
+    """An end whose node is in the state, by a one-sided difference of its condition.
+
+    Its value is c[node] = a4 c[neighbour] + a5 b, where b is the history on that `side`.
+    """
 
     side: int
     node: int
@@ -101,11 +135,23 @@ class _ComputedEnd(NamedTuple):
 def explicit_model(
     problem: Problem, variance: ArrayLike | None = None, *, unknown: Sequence[str] = PRINCIPAL
 ) -> AffineModel:
-    """The model as a function of theta = (v, alpha), with the inputs (f, g).
+    """Build the explicit scheme as a function from theta to a `StateSpace`.
 
-    The prior is the initial condition with unit covariance, and there is no process noise.
-    `variance` replaces that of the problem's sensors. `unknown` names other entries of theta, among
-    v, alpha and k.
+    The model's inputs are the boundary histories (f, g). Its prior is the initial condition with
+    unit covariance, and it has no process noise.
+
+    Args:
+        problem: The problem, which must not name another finite-difference scheme.
+        variance: The variance of the sensors' noise, in the squared unit of the readings: one
+            number, one for each sensor, or a full R (m, m). By default it is the problem's.
+        unknown: The coefficients that theta holds, in order, among "v", "alpha" and "k". The others
+            keep the problem's values.
+
+    Returns:
+        An `AffineModel` of theta (p,), by default (v, alpha), in the problem's units.
+
+    Raises:
+        InputError: If the problem has an implicit scheme, or `unknown` is not valid.
     """
     _require_explicit(problem, "scheme_model")
     r1, r2 = problem.dt / (2 * problem.dx), problem.dt / problem.dx**2
@@ -122,7 +168,17 @@ def explicit_model(
 
 
 def solve_explicit(problem: Problem) -> Array:
-    """The finite-difference solution c (K + 1, N + 1), marched node by node as in (1.9)."""
+    """Solve a problem by the explicit scheme, node by node as in equation (1.9).
+
+    Args:
+        problem: The problem, which must not name another finite-difference scheme.
+
+    Returns:
+        The solution c (K + 1, N + 1), with a row for each time and a column for each node.
+
+    Raises:
+        InputError: If the problem has an implicit scheme.
+    """
     _require_explicit(problem, "solve_scheme")
     r1 = problem.equation.v * problem.dt / (2 * problem.dx)
     r2 = problem.equation.alpha * problem.dt / problem.dx**2
@@ -145,7 +201,7 @@ def _require_explicit(problem: Problem, other: str) -> None:
 
 
 def _computed_ends(problem: Problem) -> Iterator[_ComputedEnd]:
-    """Those of the second and the third kind, whose nodes are in the state."""
+    """Yield the ends of the second and the third kind, whose nodes are in the state."""
     places = (0, 0, 1), (1, -1, -2)
     for place, outward, end in zip(places, (-1, 1), problem.ends.values(), strict=True):
         if end.kind == "second":
@@ -156,7 +212,7 @@ def _computed_ends(problem: Problem) -> Iterator[_ComputedEnd]:
 
 
 def _explicit_matrices(problem: Problem, stencil: Sequence[float]) -> tuple[Array, Array]:
-    """The parts of F and B that are linear in the stencil (a1, a2, a3)."""
+    """Form the parts of F and B that are linear in the stencil (a1, a2, a3)."""
     nodes, states = len(problem.x), problem.state_nodes
     rows = np.sum([a * np.eye(nodes, k=k) for k, a in enumerate(stencil, -1)], axis=0)
     B = rows[:, [0, -1]]
@@ -170,7 +226,7 @@ def _explicit_matrices(problem: Problem, stencil: Sequence[float]) -> tuple[Arra
 def implicit_model(
     problem: Problem, variance: ArrayLike | None = None, *, unknown: Sequence[str] = PRINCIPAL
 ) -> StackedModel:
-    """As `explicit_model`, with the inputs (f, g) at the old time and then at the new one."""
+    """Build an implicit scheme, whose inputs are (f, g) at the old time and then at the new one."""
     held = held_coefficients(problem, unknown)
 
     def transitions(theta: Array) -> tuple[Array, Array]:
@@ -187,7 +243,7 @@ def implicit_model(
 
 @np.errstate(all="ignore")
 def _implicit_step(problem: Problem, v: Array, alpha: Array, k: Array) -> tuple[Array, Array]:
-    """F and B, from new @ (c, f, g) at time k = old @ (c, f, g) at time k - 1."""
+    """Solve new @ (c, f, g) at time k = old @ (c, f, g) at time k - 1, for F and B."""
     M, K = _operators(problem, v, alpha)
     change = problem.dt * (K - k[..., None, None] * M)
     weight, rows = IMPLICITNESS[problem.scheme.kind], list(problem.state_nodes)
@@ -204,7 +260,7 @@ def _implicit_step(problem: Problem, v: Array, alpha: Array, k: Array) -> tuple[
 
 
 def _operators(problem: Problem, v: Array, alpha: Array) -> tuple[Array, Array]:
-    """M and K (..., N + 1, N + 3)."""
+    """Form the mass matrix M and the stiffness matrix K, both (..., N + 1, N + 3)."""
     N, h, compact = problem.scheme.intervals, problem.dx, problem.scheme.kind == "compact"
     M, K = np.zeros((2, *v.shape, N + 1, N + 3), np.result_type(v, alpha, float))
     mass: tuple[Any, ...] = (0, 1, 0)
@@ -231,7 +287,7 @@ def _operators(problem: Problem, v: Array, alpha: Array) -> tuple[Array, Array]:
 def _end_rows(
     end: Boundary, inward: int, h: float, v: Array, alpha: Array, compact: bool
 ) -> list[tuple[Any, ...]]:
-    """The weights in M and in K of the end's history, of its node and of the next one."""
+    """Find the weights in M and in K of an end's history, of its node and of the next node."""
     inflow, diffusion = inward * v * h, 2 * alpha / h**2
     # Each row is first written on h times the inward derivative, on the node and on the next one.
     rows: tuple[Any, ...] = (0, 1, 0), (-diffusion - inflow / h**2, -diffusion, diffusion)
@@ -248,7 +304,7 @@ def _end_rows(
 
 
 def model_on_nodes(problem: Problem, F: Array, B: Array, variance: ArrayLike | None) -> StateSpace:
-    """The prior is the initial condition with unit covariance, and there is no process noise."""
+    """Complete F and B to a model whose prior is the initial condition with unit covariance."""
     return StateSpace(
         F=F,
         B=B,
@@ -260,7 +316,7 @@ def model_on_nodes(problem: Problem, F: Array, B: Array, variance: ArrayLike | N
 
 
 def held_coefficients(problem: Problem, unknown: Sequence[str]) -> dict[str, float]:
-    """The problem's values of those that are not in theta."""
+    """Return the problem's values of the coefficients that are not in theta."""
     if not unknown or len({*unknown} & {*ON_GRID}) < len(unknown):
         raise InputError(
             f"unknown: list some of {', '.join(ON_GRID)}, each once, not {unknown!r:.60}"
@@ -269,7 +325,7 @@ def held_coefficients(problem: Problem, unknown: Sequence[str]) -> dict[str, flo
 
 
 def input_weights(problem: Problem) -> tuple[Array, Array]:
-    """The input of step k is old @ (f, g) at time k - 1, plus new @ (f, g) at time k.
+    """Return `old` and `new`, which give a step's input as old @ (f, g)_{k-1} + new @ (f, g)_k.
 
     In the explicit scheme an end of the first kind acts with its old value and any other with its
     new one: (2.6) and (2.7). The other schemes take all four values.
@@ -281,28 +337,36 @@ def input_weights(problem: Problem) -> tuple[Array, Array]:
 
 
 def boundary_values(problem: Problem) -> Array:
-    """f and g at the times 0..K, as columns."""
+    """Evaluate f and g at the times 0..K, as the columns of an array (K + 1, 2)."""
     ends = (problem.left, problem.right)
     return np.column_stack([problem.evaluate(end.value, t=problem.t) for end in ends])
 
 
 def boundary_inputs(problem: Problem) -> Array:
-    """The input sequence u: (K, 2) for the explicit scheme, and (K, 4) for the others."""
+    """Evaluate the inputs that a problem's boundary conditions give its model.
+
+    Args:
+        problem: The problem, whose scheme must be a finite-difference one.
+
+    Returns:
+        u, which is (K, 2) for the explicit scheme and (K, 4) for the others.
+    """
     return _as_inputs(problem, boundary_values(problem))
 
 
 def known_boundaries(problem: Problem) -> Array:
-    """As `boundary_values`, with zeros for an unknown end."""
+    """Evaluate f and g at the times 0..K, with zeros for an end that is unknown."""
     formulas = (end.value if end.known else "0" for end in problem.ends.values())
     return np.column_stack([problem.evaluate(formula, t=problem.t) for formula in formulas])
 
 
 def known_inputs(problem: Problem) -> Array:
+    """Evaluate the model's inputs, with zeros for an end that is unknown."""
     return _as_inputs(problem, known_boundaries(problem))
 
 
 def on_all_nodes(problem: Problem, states: Array, ends: Array) -> Array:
-    """The field (..., N + 1): the states, and the value (..., 2) of each end of the first kind."""
+    """Join the states and the values (..., 2) of the ends of the first kind into c (..., N + 1)."""
     left, right = (
         ends[..., side : side + (end.kind == "first")]
         for side, end in enumerate(problem.ends.values())

@@ -1,4 +1,10 @@
-"""Boundary histories as piecewise cubics, on steps halved wherever a cubic does not follow them."""
+"""Solving a linear system that is driven by boundary histories.
+
+A history is taken as a cubic on each step, and a step is halved wherever a cubic does not follow
+it. The system is then stepped exactly, in one of three ways. Steps of a few lengths share their
+matrices. Steps of many lengths are made up from those of the powers of two. And if the velocity
+changes from step to step, the matrices are interpolated between those at a few velocities.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -32,14 +38,21 @@ DIGITS = 32
 # terms of the exponential's series are then exact.
 EXTRA_DOUBLINGS, SERIES_TERMS = 9, 5
 
-# A step's matrices are entire in v, so a few nodes give about six digits, and more are needed only
+# A step is a smooth function of v, so a few velocities give about six digits. More are needed only
 # as the range of v moves a profile by more in a step.
 FEWEST_NODES, MOST_NODES = 4, 24
 
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Steps that cover the K given ones. `last` (K,) indexes the piece that ends each of those."""
+    """The boundary histories as cubics, on P pieces that cover the K given steps.
+
+    Attributes:
+        lengths: The distinct lengths of the pieces.
+        regime: The entry (P,) of `lengths` that each piece has.
+        cubics: The coefficients (P, 4, r), in a variable that runs from 0 to 1 over the piece.
+        last: The index (K,) of the piece that ends each given step.
+    """
 
     lengths: Array
     regime: Array
@@ -52,7 +65,7 @@ class Pieces:
         return np.asarray(self.cubics[self.last].sum(axis=1))
 
     def states(self, A: Array, B: Array, x0: Array) -> Array:
-        """The solution (K, n) of x' = A x + B b(t) at the given times."""
+        """Solve x' = A x + B b(t) from x0, and return the states (K, n) at the given times."""
         if len(self.lengths) > max(FEW_LENGTHS, len(self.regime) / SHARED_BY):
             return np.asarray(
                 uneven_states(A, B, self.lengths[self.regime], self.cubics, x0)[self.last]
@@ -64,7 +77,7 @@ class Pieces:
     def blended_states(
         self, systems: Sequence[tuple[Array, Array]], weights: Array, x0: Array
     ) -> Array:
-        """The same when each given step has its own blend, by `weights` (K, j), of j pairs A, B."""
+        """Solve a system that at each given step blends j pairs (A, B) by `weights` (K, j)."""
         F, G = map(np.array, zip(*(self._steps(*system) for system in systems), strict=True))
         weights = np.repeat(weights, np.diff(self.last, prepend=-1), axis=0)
         u, states = self.cubics.reshape(len(self.regime), -1), [x0[None].copy()]
@@ -78,6 +91,7 @@ class Pieces:
         return np.asarray(np.concatenate(states[1:])[self.last])
 
     def _steps(self, A: Array, B: Array) -> tuple[Array, Array]:
+        """Compute F and G of x_k = F x_{k-1} + G (the cubics' coefficients), for each length."""
         F, G = driven_steps(A, B, self.lengths, TERMS)
         G = G.swapaxes(1, 2).reshape(len(F), len(A), -1)
         return np.ascontiguousarray(F), np.ascontiguousarray(G)
@@ -120,7 +134,7 @@ def cubic_pieces(
 
 
 def uneven_states(A: Array, B: Array, lengths: Array, polynomials: Array, x0: Array) -> Array:
-    """The solution (K, n) of x' = A x + B b after steps of these `lengths` (K,).
+    """Solve x' = A x + B b over steps of many `lengths` (K,), and return the states (K, n).
 
     Over each step, b has the `polynomials` (K, terms, r) in a variable that runs from 0 to 1.
     """
@@ -146,7 +160,7 @@ def uneven_states(A: Array, B: Array, lengths: Array, polynomials: Array, x0: Ar
 
 
 def blend(v: Array, dA: Array, length: float) -> tuple[Array, Array]:
-    """Velocities (j,), and the weights (K, j) that interpolate between them to each of v (K,).
+    """Choose velocities (j,), and the weights (K, j) that interpolate them to each of v (K,).
 
     `dA` is the derivative of the dynamics by v, and `length` that of a usual step.
     """
@@ -160,7 +174,7 @@ def blend(v: Array, dA: Array, length: float) -> tuple[Array, Array]:
 
 
 def blended(weights: Array, regime: Array, matrices: Array) -> Array:
-    """The matrix of each step, from `matrices` (j, regimes, ...) at the nodes."""
+    """Interpolate the matrix of each step from `matrices` (j, regimes, ...) at the velocities."""
     flat = matrices.reshape(*matrices.shape[:2], -1)
     commonest = np.bincount(regime).argmax()
     found = weights @ flat[:, commonest]

@@ -44,22 +44,26 @@ class Layering:
 
     @cached_property
     def alphas(self) -> tuple[str, ...]:
-        """Empty for a uniform medium."""
+        """The names of the coefficients that give alpha. A uniform medium has none."""
         return numbered("alpha", len(self.interfaces) + 1 if self.interfaces else len(self.knots))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Those of all its coefficients."""
+        """The names of all the layering's coefficients."""
         return *self.alphas, *numbered("interface", len(self.interfaces))
 
     def moved(self, coefficients: Coefficients) -> Self:
+        """Return the layering with its interfaces where the coefficients put them."""
         if not self.ranges:
             return self
         places = map(coefficients.get, self.names[len(self.alphas) :], self.interfaces)
         return replace(self, interfaces=tuple(places))
 
     def with_interface(self, x: float, within: tuple[float, float]) -> Self:
-        """One more, which can move. Both its sides store what the layer that it splits did."""
+        """Add an interface at x that can move `within` a range.
+
+        Both its sides have the capacity of the layer that it splits.
+        """
         i, ranges = int(self.layer(x)), self.ranges or tuple((y, y) for y in self.interfaces)
         return replace(
             self,
@@ -69,7 +73,7 @@ class Layering:
         )
 
     def edges(self, domain: tuple[float, float]) -> Array:
-        """Of the pieces in which the solution is smooth."""
+        """Find the edges of the pieces within which the solution is smooth."""
         a, b = domain
         b += self.reach
         beyond = [b + x * (b - a) for x in BEYOND] if self.endless and not self.reach else []
@@ -78,19 +82,22 @@ class Layering:
         return np.unique([a, b, *beyond, *(x for x in inner if a < x < last)])
 
     def layer(self, x: ArrayLike) -> Array:
+        """Find the layer, counted from 0, in which each position lies."""
         return np.asarray(np.searchsorted(self.interfaces, x))
 
     def capacity(self, x: Array) -> Array:
+        """Find the capacity at each position, relative to the first layer's."""
         return np.asarray(np.take(self.capacities, self.layer(x)) if self.capacities else x * 0 + 1)
 
     def diffusivity(self, coefficients: Coefficients, x: Array) -> Array:
+        """Compute alpha at each position."""
         alpha = np.exp(self.weights(x) @ self.logarithms(coefficients))
         if self.bed is not None and coefficients.get(FLOODED):
             alpha[x < self.bed] *= MIXING
         return np.asarray(alpha)
 
     def bulk_alpha(self, domain: tuple[float, float], coefficients: Coefficients) -> float:
-        """That of a uniform domain that would pass the same steady flux, and store as much."""
+        """Find the alpha of a uniform domain with the same steady flux and the same storage."""
         moved, (a, b) = self.moved(coefficients), domain
         edges = np.union1d(np.linspace(a, b, BULK_PIECES + 1), np.clip(moved.interfaces, a, b))
         x, shares = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / (b - a)
@@ -98,11 +105,12 @@ class Layering:
         return float(1 / (shares @ (1 / (capacity * alpha))) / (shares @ capacity))
 
     def logarithms(self, coefficients: Coefficients) -> Array:
+        """Return ln alpha of each layer, or at each knot."""
         names = self.alphas or ("alpha",)
         return np.log([coefficients.get(name) or coefficients["alpha"] for name in names])
 
     def weights(self, x: Array) -> Array:
-        """ln alpha(x) is this matrix times the `logarithms`. Beyond the knots it is constant."""
+        """Form the matrix that takes the `logarithms` to ln alpha(x), constant beyond the knots."""
         if not self.knots:
             return np.asarray(np.eye(len(self.interfaces) + 1)[self.layer(x)])
         ends, order = (self.knots[0], self.knots[-1]), len(self.knots) - 1
@@ -114,6 +122,6 @@ UNIFORM = Layering()
 
 
 def smooth_layering(domain: tuple[float, float], count: int) -> Layering:
-    """With its knots at Chebyshev's points, between which a polynomial does not swing."""
+    """Make a smooth medium with `count` knots at Chebyshev's points, where it cannot swing."""
     knots = np.interp(-np.cos(np.linspace(0, np.pi, count)), (-1, 1), domain)
     return Layering(knots=tuple(knots.tolist()))

@@ -1,4 +1,4 @@
-"""Stepping a linear system through time."""
+"""The compiled loops that step a linear system through time."""
 
 from cdident.compiling.jit import hot, kernel
 from cdident.compiling.lanes import ROW_WIDTH
@@ -12,7 +12,7 @@ TINY = 1e-150
 
 @kernel
 def march(F: Array, G: Array, regime: Array, u: Array, x0: Array) -> Array:
-    """The states (K, n) of x_k = F[r] x_{k-1} + G[r] u[k], where r = regime[k]."""
+    """Compute the states (K, n) of x_k = F[r] x_{k-1} + G[r] u[k], where r = regime[k]."""
     n, x = len(x0), x0
     states = zeros((len(regime), n), 0.0)
     for k in range(len(regime)):

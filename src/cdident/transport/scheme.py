@@ -1,4 +1,4 @@
-"""What a model asks of a scheme."""
+"""The interface between a field model and a discretisation in space."""
 
 from typing import NamedTuple, Protocol
 
@@ -25,9 +25,9 @@ class Scheme(Protocol):
     n: int
 
     def readout(self, positions: ArrayLike, coefficients: Coefficients) -> tuple[Array, Array]:
-        """H (p, n) and D (p, 2) of c(positions) = H a + D (f, g)."""
+        """Compute H (p, n) and D (p, 2) of c(positions) = H a + D (f, g)."""
 
     def steps(
         self, coefficients: Coefficients, around: Surroundings, lengths: Array
     ) -> dict[str, Array]:
-        """F and Q of the whole system, and B and G if it has them, for each length of step."""
+        """Compute F and Q of the whole system, and any B and G, for each length of step."""

@@ -27,7 +27,9 @@ DEGREES = (6, 9, 13, 18, 26, 36, 50, 70, 100, 140, 200)
 
 
 class Galerkin:
-    """c is a polynomial on each layer, with Legendre coefficients V a + L b, orthonormal under C.
+    """A spectral scheme, in which c is a polynomial on each layer.
+
+    The Legendre coefficients of c, orthonormal under C, are V a + L b.
 
     b = (f, g) holds the boundary histories. The columns of V are continuous, vanish at ends of the
     first kind and are orthonormal, smoothest first. Those of L carry the values of such ends and
@@ -76,12 +78,16 @@ class Galerkin:
         self._projection = (self._at_nodes @ self._V).T * self._weights
 
     def dynamics(self, coefficients: Coefficients) -> tuple[Array, Array]:
-        """A (n, n) and B (n, 2) of a' = A a + B b. Most trials of a search leave them unchanged."""
+        """Compute A (n, n) and B (n, 2) of a' = A a + B b.
+
+        The last result is kept, since most trials of a search leave these coefficients unchanged.
+        """
         if (last := self._last)[0] != coefficients:
             self._last = last = dict(coefficients), self._dynamics(coefficients)
         return last[1]
 
     def _dynamics(self, coefficients: Coefficients) -> tuple[Array, Array]:
+        """Add retardation, and the exchange with any storage zone, to the transport."""
         _, R, beta, gamma = (value_of(coefficients, name) for name in DEFAULTS)
         A, B = self._transport(coefficients)
         if self._regions == 2:
@@ -91,6 +97,7 @@ class Galerkin:
         return A / (beta * R), B / (beta * R)
 
     def _transport(self, coefficients: Coefficients) -> tuple[Array, Array]:
+        """Form A and B of convection, diffusion and decay in the mobile region."""
         v, k, derivative = coefficients["v"], coefficients["k"], self._derivative
         speeds = self._by_row(v / self._capacities)
         form = -derivative.T @ self._conducted(coefficients) - speeds * derivative
@@ -111,7 +118,7 @@ class Galerkin:
         return self._V.T @ form @ self._V, self._V.T @ (form @ self._L + load)
 
     def by_velocity(self, coefficients: Coefficients) -> tuple[Array, Array]:
-        """The derivatives of A and B by v, in which they are linear on either side of 0."""
+        """Differentiate A and B by v, in which they are linear on either side of 0."""
         step = math.copysign(coefficients["alpha"] / self._widths[0], coefficients["v"])
         here, there = (self.dynamics({**coefficients, "v": v}) for v in (0.0, step))
         return (there[0] - here[0]) / step, (there[1] - here[1]) / step
@@ -119,7 +126,7 @@ class Galerkin:
     def steps(
         self, coefficients: Coefficients, around: Surroundings, lengths: Array
     ) -> dict[str, Array]:
-        """Exact, for steps of any length."""
+        """Compute F and Q of the whole system, which are exact for steps of any length."""
         A, n = around.A.copy(), self.n
         own, B = self.dynamics(coefficients)
         A[:n, :n] += own
@@ -127,7 +134,7 @@ class Galerkin:
         return dict(zip("FQ", noisy_steps(A, around.W, lengths), strict=True))
 
     def readout(self, positions: ArrayLike, coefficients: Coefficients) -> tuple[Array, Array]:
-        """H (p, n) and D (p, 2) of c(positions) = H a + D b."""
+        """Compute H (p, n) and D (p, 2) of c(positions) = H a + D b."""
         x = np.atleast_1d(np.asarray(positions, float))
         if (basis := self._bases.get(x.tobytes())) is None:
             basis = self._bases[x.tobytes()] = self._basis(x)
@@ -141,20 +148,20 @@ class Galerkin:
         return H, basis @ self._L
 
     def project(self, profile: Array) -> Array:
-        """The state of a profile given at `nodes`, along its first axis."""
+        """Find the state of a profile that is given at `nodes`, along its first axis."""
         return self.in_equilibrium(self._projection @ profile)
 
     def in_equilibrium(self, mobile: Array) -> Array:
-        """The state whose storage holds the same as its `mobile` part, along the first axis."""
+        """Make the state whose storage equals its `mobile` part, along the first axis."""
         return np.concatenate([mobile] * self._regions)
 
     def smooth_covariance(self, length: float) -> Array:
-        """The state's covariance for a random profile of variance 1, correlated over `length`."""
+        """Find the state's covariance for a profile of variance 1, correlated over `length`."""
         distances = np.subtract.outer(self.nodes, self.nodes) / length
         return self.project(self.project(np.exp(-0.5 * distances**2)).T)
 
     def _conducted(self, coefficients: Coefficients) -> Array:
-        """The coefficients of alpha c_x, from those of c."""
+        """Form the matrix that takes the coefficients of c to those of alpha c_x."""
         if not self.layering.knots:
             alphas = self.layering.diffusivity(coefficients, self._middles)
             return np.asarray(self._by_row(alphas) * self._derivative)
@@ -162,12 +169,12 @@ class Galerkin:
         return np.asarray(self._at_nodes.T * weights @ self._at_nodes @ self._derivative)
 
     def _jumps(self) -> Array:
-        """The rows that give the jump of c at each inner edge."""
+        """Form the rows that give the jump of c at each inner edge."""
         inner, pieces = self._edges[1:-1], np.arange(len(self._widths))
         return np.asarray(self._basis(inner, pieces[1:]) - self._basis(inner, pieces[:-1]))
 
     def _smoothest_first(self, constraints: Array) -> Array:
-        """An orthonormal basis of the profiles that meet the constraints."""
+        """Find an orthonormal basis of the profiles that meet the constraints, smoothest first."""
         count, size = constraints.shape
         if len(self._widths) == 1:
             corrections = -np.linalg.solve(constraints[:, :count], constraints[:, count:])
@@ -179,9 +186,11 @@ class Galerkin:
         return np.asarray(V @ np.linalg.eigh(slopes.T @ slopes)[1])
 
     def _by_row(self, by_piece: Array) -> Array:
+        """Repeat each piece's value for all its polynomials, as a column."""
         return np.repeat(by_piece, self._degree + 1)[:, None]
 
     def _basis(self, positions: ArrayLike, piece: Array | None = None) -> Array:
+        """Evaluate all the polynomials at some positions, each of which lies in its `piece`."""
         x = np.atleast_1d(np.asarray(positions, float))
         piece = np.searchsorted(self._edges[1:-1], x) if piece is None else piece
         scaled = 2 * (x - self._edges[piece]) / self._widths[piece] - 1
@@ -193,13 +202,14 @@ class Galerkin:
 
 
 def finer(degree: int) -> int:
+    """Return the next degree to try after this one."""
     return next((larger for larger in DEGREES if larger > 1.25 * degree), round(1.3 * degree))
 
 
 def sufficient_degree(
     solve: Callable[[int], Array], tolerance: float, least: int = DEGREES[0]
 ) -> tuple[int, float]:
-    """The first degree whose solution the next changes by less than `tolerance`, in RMS.
+    """Find the first degree whose solution the next changes by less than `tolerance`, in RMS.
 
     Returns that change too, which exceeds the tolerance if even the last degree is too low.
     """

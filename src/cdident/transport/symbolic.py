@@ -15,7 +15,7 @@ a1, a2, a3, a4, a5 = sympy.symbols("a1:6")
 
 
 def symbolic_scheme(intervals: int, *, mixed: bool) -> tuple[Array, Array]:
-    """F and B of (1.10), or of (1.20) for mixed conditions, as arrays of symbols."""
+    """Form F and B of (1.10), or of (1.20) for mixed conditions, as arrays of symbols."""
     n = intervals if mixed else intervals - 1
     F, B = np.zeros((n, n), dtype=object), np.zeros((n, 2), dtype=object)
     for offset, coefficient in ((-1, a1), (0, a2), (1, a3)):
@@ -27,18 +27,18 @@ def symbolic_scheme(intervals: int, *, mixed: bool) -> tuple[Array, Array]:
 
 
 def observability_minor(F: Array, nodes: Sequence[int]) -> Any:
-    """`monomial_minor` of the observability matrix of sensors at the given nodes."""
+    """Find a `monomial_minor` of the observability matrix of sensors at the given nodes."""
     H = np.eye(len(F), dtype=int)[np.subtract(nodes, 1)]
     return monomial_minor(observability_matrix(F, H).T)
 
 
 def controllability_minor(F: Array, B: Array) -> Any:
-    """`monomial_minor` of the controllability matrix."""
+    """Find a `monomial_minor` of the controllability matrix."""
     return monomial_minor(controllability_matrix(F, B))
 
 
 def monomial_minor(matrix: Array) -> Any:
-    """A minor of full size that is a single product of symbols, or None if there is none.
+    """Find a minor of full size that is a single product of symbols, or None if there is none.
 
     Such a minor proves full row rank whenever none of its symbols is zero, which a rank found
     by symbolic elimination does not: that divides by sums that may vanish.

@@ -12,7 +12,7 @@ Choice = tuple[int, ...]
 
 
 def best_choice(score: Callable[[Choice], float], places: int, count: int) -> tuple[Choice, bool]:
-    """The choice, in rising order, and whether every one was tried.
+    """Choose `count` of the places, in rising order, and say whether every choice was tried.
 
     When there are too many, sensors start evenly spread and move one at a time to their best place
     until none gains by it (Fedorov's exchange), which may stop short of the best of all.
@@ -29,6 +29,6 @@ def best_choice(score: Callable[[Choice], float], places: int, count: int) -> tu
 
 
 def moves(choice: Choice, sensor: int, places: int) -> dict[int, Choice]:
-    """For each place that the others leave free, the choice with this sensor moved there."""
+    """List the choices that result from moving one sensor to each place that the others leave."""
     others = [place for place in choice if place != sensor]
     return {to: tuple(sorted([*others, to])) for to in range(places) if to not in others}

@@ -1,6 +1,12 @@
-"""The step that minimises a quadratic model within a radius and the unit box.
+"""Local minimisation within bounds, by Newton's method in a trust region.
 
-Products are written as sums of elements: a matrix product rounds differently with the batch.
+The quadratic model of the criterion comes from one of two sources. `minimise_with_gradient` updates
+it by BFGS. `minimise_by_values` fits it to the values on a stencil that shrinks with the steps,
+which suits a criterion with large round-off: a wide stencil sees over the round-off, and a narrow
+one gives the last digits.
+
+`who` always lists the replicates that take part in a step. Products are written as sums of
+elements, since a matrix product rounds differently with the size of the batch.
 """
 
 from typing import NamedTuple
@@ -37,7 +43,10 @@ STEP_LOST_IN_ROUND_OFF = 1e-6
 
 
 class Proposal(NamedTuple):
-    """`is_newton` marks a step to the very minimum of a convex model."""
+    """A trial point for each replicate, with the step's length and its predicted gain.
+
+    `is_newton` marks a step to the very minimum of a convex model.
+    """
 
     x: Array
     length: Array
@@ -45,12 +54,16 @@ class Proposal(NamedTuple):
     is_newton: Array
 
     def is_negligible(self, value: Array) -> Array:
+        """Mark the Newton steps that are so short, or gain so little, that they show a minimum."""
         small = self.gain <= SMALL_GAIN + ROUND_OFF * abs(value)
         return self.is_newton & (small | (self.length <= SHORT_STEP))
 
 
 def propose(x: Array, gradient: Array, hessian: Array, radius: Array) -> Proposal:
-    """For points x (N, p). A coordinate that presses against its bound is held there."""
+    """Minimise each quadratic model within its radius and the unit box, from points x (N, p).
+
+    A coordinate that presses against its bound is held there.
+    """
     held = _outward(x, -gradient)
     step, is_newton = _damped_step(gradient, hessian, radius, held)
     blocked = _outward(x, step) & ~held
@@ -67,7 +80,7 @@ def propose(x: Array, gradient: Array, hessian: Array, radius: Array) -> Proposa
 
 
 def next_radius(radius: Array, proposal: Proposal, fall: Array) -> Array:
-    """Wider if the criterion fell as the model predicted, narrower if it did not."""
+    """Widen the radius where the criterion fell as predicted, and narrow it where it did not."""
     wider = np.clip(2 * proposal.length, radius, LARGEST_RADIUS)
     kept = np.where(fall > GOOD_FALL * proposal.gain, wider, radius)
     return np.where((fall > 0) & (fall > POOR_FALL * proposal.gain), kept, proposal.length / 3)
@@ -78,13 +91,14 @@ def norm(vector: Array) -> Array:
 
 
 def _outward(x: Array, direction: Array) -> Array:
+    """Mark the coordinates in which a direction leads out of the box."""
     return ((x <= 0) & (direction < 0)) | ((x >= 1) & (direction > 0))
 
 
 def _damped_step(
     gradient: Array, hessian: Array, radius: Array, held: Array
 ) -> tuple[Array, Array]:
-    """-(|H| + damping I)^-1 g in the free coordinates, damped just enough to fit the radius."""
+    """Compute -(|H| + damping I)^-1 g in the free coordinates, damped just to fit the radius."""
     scale = np.maximum(abs(hessian).max(axis=(1, 2)), abs(gradient).max(axis=1))[:, None]
     scale = np.where(scale > 0, scale, 1)
     free = ~(held[:, :, None] | held[:, None, :])
@@ -109,7 +123,10 @@ def _damped_step(
 
 
 class Quadratic(NamedTuple):
-    """`variation` is the largest change on the stencil: inf if an evaluation failed."""
+    """The quadratic through a stencil, with the stencil's `best` point and `lowest` value.
+
+    `variation` is the largest change on the stencil, and is infinite if an evaluation failed.
+    """
 
     gradient: Array
     hessian: Array
@@ -119,11 +136,15 @@ class Quadratic(NamedTuple):
 
 
 def stencil_size(p: int) -> int:
+    """Count the points, besides the centre, that fix a quadratic of p parameters."""
     return p * (p + 3) // 2
 
 
 def interpolate(search: Search, who: Array, x: Array, value: Array, width: Array) -> Quadratic:
-    """Two points on each axis and one between each pair of axes; one-sided beside a bound."""
+    """Fit a quadratic to two points on each axis and one between each pair of axes.
+
+    Beside a bound, the points lie on one side.
+    """
     p, h = x.shape[1], width[:, None]
     near = np.where(x + h <= 1, h, -h)
     far = np.where((x - near >= 0) & (x - near <= 1), -near, 2 * near)
@@ -147,13 +168,18 @@ def interpolate(search: Search, who: Array, x: Array, value: Array, width: Array
 
 
 def minimise_by_values(search: Search) -> None:
-    """Converged means that two confirmed stencils, the second a fine one, agree on a minimum."""
+    """Minimise from values alone.
+
+    A search converges when two confirmed stencils, the second a fine one, agree on a minimum.
+    """
     state = _StencilSearch(search)
     for who in search.rounds(stencil_size(search.x.shape[1]) + 1, Status.UNFINISHED):
         state.step(who)
 
 
 class _StencilSearch:
+    """The state of `minimise_by_values`: each replicate's point, radius and stencil width."""
+
     def __init__(self, search: Search) -> None:
         self.search, count = search, len(search.x)
         search.value = search.values(search.x, search.everyone)
@@ -165,6 +191,7 @@ class _StencilSearch:
         self.anchor, self.depth = self.x.copy(), np.zeros(count)
 
     def step(self, who: Array) -> None:
+        """Fit a stencil, try its minimum, and choose the next point, width and radius."""
         x, value, width, radius = self.x[who], self.value[who], self.width[who], self.radius[who]
         model = interpolate(self.search, who, x, value, width)
         proposal = propose(x, model.gradient, model.hessian, radius)
@@ -201,11 +228,13 @@ class _StencilSearch:
         self._end_or_restart(who[stalled], round_off=model.variation[stalled])
 
     def _anchor(self, who: Array, depth: Array) -> None:
+        """Remember the deepest minimum that a stencil has located near each point."""
         kept = np.where(norm(self.x[who] - self.anchor[who]) <= LOCATING, self.depth[who], 0)
         deeper = who[depth > kept]
         self.anchor[deeper], self.depth[who] = self.x[deeper], np.maximum(depth, kept)
 
     def _end_or_restart(self, who: Array, round_off: Array) -> None:
+        """Restart the searches that have stalled, or end them if round-off is the cause."""
         self.status[who[self.restarts[who] == RESTARTS]] = Status.STALLED
         self.status[who[round_off < MISFIT * self.depth[who]]] = Status.NOISE_LIMITED
         self.radius[who], self.width[who] = FIRST_RADIUS, WIDEST
@@ -214,9 +243,11 @@ class _StencilSearch:
 
 
 def minimise_with_gradient(search: Search) -> None:
-    """Converged means a negligible Newton step on a Hessian that was measured at that very point.
+    """Minimise by BFGS, with the exact gradient.
 
-    It is measured, by differences of the gradient, also at the start and after a failed step.
+    A search converges at a negligible Newton step on a Hessian that was measured at that very
+    point. The Hessian is measured, by differences of the gradient, also at the start and after a
+    failed step.
     """
     x, (count, p), status = search.x, search.x.shape, search.status
     value, gradient = search.gradients(x, search.everyone)
@@ -255,7 +286,10 @@ def minimise_with_gradient(search: Search) -> None:
 
 
 def _measured_hessian(search: Search, who: Array, x: Array, gradient: Array) -> Array:
-    """Zero where an evaluation fails, which makes the step one of steepest descent."""
+    """Measure the Hessian by differences of the gradient.
+
+    It is zero where an evaluation fails, which makes the step one of steepest descent.
+    """
     offsets = np.where(x < 0.5, DIFFERENCE, -DIFFERENCE)[:, :, None]
     _, beside = search.gradients(x[:, None] + offsets * np.eye(x.shape[1]), who)
     rows = (beside - gradient[:, None]) / offsets
@@ -263,7 +297,7 @@ def _measured_hessian(search: Search, who: Array, x: Array, gradient: Array) -> 
 
 
 def _updated(hessian: Array, step: Array, change: Array) -> tuple[Array, Array]:
-    """The BFGS update, and where the curvature along the step was positive, as it needs."""
+    """Make the BFGS update, and mark where it had the positive curvature that it needs."""
     predicted_change = times(hessian, step)
     new, old = (change * step).sum(axis=1), (predicted_change * step).sum(axis=1)
     curved = (new > 0) & (old > 0)

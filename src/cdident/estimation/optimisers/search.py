@@ -57,27 +57,29 @@ class Search:
         self.status[np.isinf(self.value)] = Status.UNDEFINED
 
     def theta(self, x: Array) -> Array:
+        """Convert points of the unit box to the parameters' own units."""
         # Unlike lower + x (upper - lower), this meets both bounds exactly.
         return np.clip((1 - x) * self.lower + x * self.upper, self.lower, self.upper)  # type: ignore[no-any-return]
 
     def in_unit_box(self, theta: Array) -> Array:
+        """Convert parameters to points of the unit box."""
         return np.asarray((theta - self.lower) / (self.upper - self.lower))
 
     def values(self, x: Array, who: Array) -> Array:
-        """The criteria of the replicates `who` (N,), each at its points x (N, ..., p)."""
+        """Evaluate the criteria of the replicates `who` (N,), each at its points x (N, ..., p)."""
         return self.values_at(self.theta(x), who)
 
     def values_at(self, theta: Array, who: Array) -> Array:
-        """The same at points in the parameters' own units."""
+        """Evaluate the criteria at points that are given in the parameters' own units."""
         return self._evaluate(theta, who, False)[..., 0]
 
     def gradients(self, x: Array, who: Array) -> tuple[Array, Array]:
-        """The values with their gradients."""
+        """Evaluate the criteria with their gradients, at points of the unit box."""
         results = self._evaluate(self.theta(x), who, True)
         return results[..., 0], results[..., 1:] * (self.upper - self.lower)
 
     def _note_answers(self) -> None:
-        """An answer stands at all later marks, until another replaces it."""
+        """Record each answer at all later marks, where it stands until another replaces it."""
         answers = np.column_stack([self.theta(self.x), self.value])[:, None]
         later = (self._marks >= self.evaluations[:, None]) & np.isfinite(self.value)[:, None]
         np.copyto(self.history, answers, where=later[..., None])

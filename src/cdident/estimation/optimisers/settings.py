@@ -12,9 +12,16 @@ _MUTATIONS = ("initial_mutation", "final_mutation")
 
 
 class Annealing(Extended):
-    """Simulated annealing. The temperature starts at 1 and is also the size of a move.
+    """Simulated annealing, as an optimiser for `fit_many`.
 
-    With a `stall_limit`, a search ends once so many moves in a row have found no better point.
+    The temperature starts at 1, and is also the size of a move as a share of the box's sides.
+
+    Attributes:
+        evaluations: How often each search may evaluate the criterion.
+        reanneal_interval: The number of moves after which the temperature is raised again.
+        cooling: The factor by which the temperature falls at each move.
+        final_temperature: The temperature at the end of the last cycle.
+        stall_limit: If given, a search ends once so many moves in a row have found no better point.
     """
 
     optional = ("stall_limit",)
@@ -28,10 +35,15 @@ class Annealing(Extended):
 
 
 class Genetic(Section):
-    """The genetic algorithm.
+    """The genetic algorithm, as an optimiser for `fit_many`.
 
-    With the "tournament" operators, mutations shrink geometrically from `initial_mutation` to
-    `final_mutation`. The "toolbox" operators are the defaults of MATLAB's `ga`, and size their own.
+    Attributes:
+        evaluations: How often each search may evaluate the criterion.
+        population: The number of members in a generation.
+        operators: With "tournament", mutations shrink geometrically over the generations. "toolbox"
+            gives the defaults of MATLAB's `ga`, which size their own mutations.
+        initial_mutation: The size of the first mutations, as a share of the box's sides.
+        final_mutation: The size of the last mutations, as a share of the box's sides.
     """
 
     kind: Literal["genetic"] = "genetic"
@@ -63,7 +75,12 @@ class Genetic(Section):
 
 
 class Local(Section):
-    """Trust-region minimisation, which ends when it converges and within `evaluations`."""
+    """Local minimisation in a trust region, which is the default optimiser of `fit_many`.
+
+    Attributes:
+        gradient: Whether to use the exact gradient, or the criterion's values alone.
+        evaluations: A search that has not converged ends within so many evaluations.
+    """
 
     kind: Literal["local"] = "local"
     gradient: bool = False
@@ -74,7 +91,12 @@ class ForwardDifferences(Section):
     """BFGS on forward differences, with the options that the dissertation gives `fmincon`.
 
     It is here to reproduce published results: round-off misleads it, and it never checks its
-    answer. It stops at a step shorter than `tolerance` times the larger of 1 and the parameter.
+    answer.
+
+    Attributes:
+        evaluations: How often each search may evaluate the criterion.
+        tolerance: A search stops at a step shorter than this times the larger of 1 and the
+            parameter.
     """
 
     kind: Literal["forward-differences"] = "forward-differences"

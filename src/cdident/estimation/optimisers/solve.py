@@ -1,4 +1,4 @@
-"""The one way into all optimisers."""
+"""Running whichever batch optimiser the settings name."""
 
 from collections.abc import Sequence
 
@@ -35,7 +35,7 @@ def solve(
     seeds: Sequence[Seed],
     marks: ArrayLike = (),
 ) -> Search:
-    """The finished searches. Each replicate draws, if at all, from the stream of its own seed."""
+    """Run the searches to their end. A random optimiser draws from each replicate's own seed."""
     if not isinstance(optimiser, Local | ForwardDifferences | Annealing | Genetic):
         raise InputError(
             "optimiser must be Local(), ForwardDifferences(), Annealing() or Genetic(), "

@@ -1,4 +1,7 @@
-"""A model in the form that the kernels take."""
+"""Laying out a model and its series for the batch kernels, and running them.
+
+The series go into blocks of 16 lanes, and their results come out again in order.
+"""
 
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -28,7 +31,10 @@ COMPLEX_STEP = 1e-40
 
 
 class KernelModel(NamedTuple):
-    """`mixing` is the L of a full R = L diag(r) L'. The terms then describe L^-1 z."""
+    """A model in the form that the batch kernels take.
+
+    `mixing` is the L of a full R = L diag(r) L', or None. With it, the terms describe L^-1 z.
+    """
 
     terms: AffineTerms
     mixing: Array | None
@@ -36,7 +42,10 @@ class KernelModel(NamedTuple):
 
 @dataclass(frozen=True)
 class _Request:
-    """Compared by content, since a model's arrays can be changed in place."""
+    """The key under which a laid-out model is cached.
+
+    It compares the arrays by content, since they can be changed in place.
+    """
 
     model: AffineModel = field(compare=False)
     p: int
@@ -44,10 +53,11 @@ class _Request:
 
 
 def kernel_model(model: AffineModel, p: int) -> KernelModel | None:
-    """None for what the kernels do not cover.
+    """Lay out an affine model of p parameters for the kernels, or return None if they cannot.
 
-    That is: a very large model, single precision, variation in time, D, `cross_cov`, a diffuse or
-    stationary start, a singular full R, and a G or a full covariance that depends on theta.
+    They cannot run a very large model, single precision, variation in time, D, `cross_cov`, a
+    diffuse or stationary start, a singular full R, or a G or a full covariance that depends on
+    theta.
     """
     if model.base.steps is not None or model.base.dtype != float or "G" in model.slopes:
         return None
@@ -64,7 +74,7 @@ def kernel_model(model: AffineModel, p: int) -> KernelModel | None:
 
 
 def tabulated_kernel_model(model: StackedModel) -> KernelModel | None:
-    """With a place for every entry of F and B, which the kernels are given in place of theta."""
+    """Lay out a model for kernels that are given every entry of F and B in place of theta."""
     base = model.base
     full = base.replace(F=np.ones_like(base.F), B=np.ones_like(base.B))
     form = kernel_model(AffineModel(full, {}), 0)
@@ -93,7 +103,7 @@ def _laid_out(request: _Request) -> KernelModel | None:
 
 
 def unmixed(z: Array, mixing: Array) -> Array:
-    """L^-1 z along the last axis. Entry by entry, so that no series affects another's bits."""
+    """Compute L^-1 z along the last axis, entry by entry so that no series affects another."""
     z = z.copy()
     for i, j in zip(*np.tril_indices(len(mixing), -1), strict=True):
         z[..., i] -= mixing[i, j] * z[..., j]
@@ -101,7 +111,7 @@ def unmixed(z: Array, mixing: Array) -> Array:
 
 
 def _stack(model: AffineModel, name: str, p: int) -> Array:
-    """The base and then the p slopes."""
+    """Stack a matrix of the base on its p slopes."""
     base = getattr(model.base, name)
     stack = np.zeros((1 + p, *base.shape))
     stack[0], stack[1:] = base, model.slopes.get(name, 0.0)
@@ -113,7 +123,7 @@ def _diagonal(stack: Array) -> Array:
 
 
 def _sparse(stack: Array) -> Sparse:
-    """An empty row gets one zero, and a model without inputs one column of them."""
+    """Store a stack as a sparse matrix. An empty row gets one zero, and so does an empty B."""
     if not stack.shape[2]:
         stack = np.zeros((*stack.shape[:2], 1))
     used: Array = np.logical_or.reduce(stack)
@@ -128,7 +138,7 @@ def _sparse(stack: Array) -> Sparse:
 
 
 def _columns(stack: Array) -> tuple[Array, Array]:
-    """C and the terms of d in covariance = C diag(d) C', without the columns that add nothing."""
+    """Write a covariance as C diag(d) C', and return C and the terms of d without idle columns."""
     C, variances = np.eye(stack.shape[1]), _diagonal(stack)
     if not is_diagonal(stack):
         C = factor(stack[0]).T
@@ -146,7 +156,7 @@ def run_kernel(
     u: Array,
     slopes: Array | None,
 ) -> Array:
-    """J, without its constant, for each theta (N, p) and series z[rows], as a column.
+    """Compute J, without its constant, for each theta (N, p) and series z[rows], as a column.
 
     `slopes` (N, d, p) are d directions of theta. The derivatives along them are further columns.
     """
@@ -178,7 +188,7 @@ def run_kernel(
 def run_affine(
     method: str, terms: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, gradient: bool
 ) -> Array:
-    """A row (J, dJ/dtheta...) for each theta (N, p) and series z[rows], without J's constant."""
+    """Compute a row (J, dJ/dtheta...) for each theta (N, p), without J's constant."""
     count, p = theta.shape
     slopes = np.broadcast_to(np.eye(p), (count, p, p)) if gradient else None
     return run_kernel(method, terms, theta, z, rows, u, slopes)
@@ -194,7 +204,7 @@ def run_stacked(
     u: Array,
     gradient: bool,
 ) -> Array:
-    """The same for a model whose F and B are tabulated."""
+    """Compute a row (J, dJ/dtheta...) for each theta of a model whose F and B are tabulated."""
 
     def entries(points: Array) -> Array:
         flat = (M.reshape(*points.shape[:-1], -1) for M in model.transitions(points))

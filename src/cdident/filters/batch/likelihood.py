@@ -1,4 +1,8 @@
-"""The likelihoods of many replicates, each with its own parameters."""
+"""The likelihoods of many series at once, each with its own parameters.
+
+The kernels of kernels/ take 16 series at a time. Any that they do not cover are filtered one by
+one.
+"""
 
 from functools import partial
 from typing import Literal, overload
@@ -66,14 +70,27 @@ def neg_log_likelihoods(
     gradient: bool = False,
     threads: int = 1,
 ) -> Array | tuple[Array, Array]:
-    """-ln p(z[s]) under the model build(theta[s]), for theta (S, p), z (S, K, m) and u (K, r).
+    """Compute the negative log-likelihoods of many series, each under its own parameters.
 
-    One series z (K, m) serves every theta, and one theta (p,) every series. Returns the values
-    (S,) and, if asked, their gradients (S, p). NaN marks a theta that gives no valid model, or at
-    which the filter broke down. No value depends on the other replicates, even in its last bit.
+    No value depends on the other series, even in its last bit.
 
-    `method` is "sqrt", "svd", "conventional", or "printed": the conventional filter with a joint
-    update and no care for round-off. An `AffineModel` is many times faster than other functions.
+    Args:
+        build: A function from the parameters theta (p,) to a `StateSpace`. An `AffineModel` is many
+            times faster than other functions.
+        theta: The parameters (S, p) of each series, or (p,) for all.
+        z: The readings (S, K, m), or one series (K, m) for every theta. NaN is a missing reading.
+        u: The inputs (K, r) that all series share, if the model has any.
+        method: "sqrt", "svd", "conventional", or "printed", which is the conventional filter with a
+            joint update and no care for round-off.
+        gradient: Whether to return the gradients too.
+        threads: The number of threads that share the work.
+
+    Returns:
+        The values (S,) of -ln p(z[s]) and, if asked, their gradients (S, p). NaN marks a theta that
+        gives no valid model, or at which the filter broke down.
+
+    Raises:
+        InputError: If the shapes do not fit one another, or the method is unknown.
     """
     theta = numbers("theta", theta)
     if theta.ndim not in (1, 2) or not theta.size or theta.dtype.kind == "c":
@@ -95,7 +112,9 @@ def neg_log_likelihoods(
 
 
 class BatchLikelihood:
-    """-ln p(z[row] | theta) for series z (S, K, m) that share their inputs u (K, r).
+    """The function -ln p(z[row]
+
+    theta), for series z (S, K, m) that share inputs u (K, r).
 
     The kernels take what they can, and the single-series filter the rest. Which of them gets a
     replicate depends on that replicate alone. `thetas` (N, p) serve to find the sizes.
@@ -132,7 +151,7 @@ class BatchLikelihood:
         return len(self.z)
 
     def __call__(self, theta: Array, rows: Array, gradient: bool = False) -> Array:
-        """For theta (N, p) and rows (N,): J (N, 1), or J and its gradient (N, 1 + p).
+        """Compute J (N, 1), or J and its gradient (N, 1 + p), for theta (N, p) and rows (N,).
 
         A failed evaluation is a row of NaN.
         """
@@ -157,6 +176,7 @@ class BatchLikelihood:
         return results
 
     def _for_kernels(self, theta: Array, rows: Array, gradient: bool) -> Array:
+        """Mark the evaluations (N,) that the kernels can take."""
         if self._compiled is None:
             return np.zeros(len(theta), bool)
         terms, varying = self._compiled.terms, self._varying
@@ -171,6 +191,7 @@ class BatchLikelihood:
 
 
 def _variances(terms: Array, theta: Array) -> Array:
+    """Evaluate affine variances for each theta (N, p)."""
     values = terms[:, 0]
     for i in range(theta.shape[1]):
         values = values + theta[:, i, None] * terms[:, 1 + i]
@@ -180,7 +201,10 @@ def _variances(terms: Array, theta: Array) -> Array:
 def one_by_one(
     build: Build, theta: Array, z: Array, u: Array, method: str, gradient: bool
 ) -> Array | float:
-    """J, or J and its gradient; NaN if theta gives no valid model or the filter breaks down."""
+    """Compute J, or J and its gradient, by the filter for one series.
+
+    The result is NaN if theta gives no valid model, or the filter breaks down.
+    """
     try:
         model = build(theta.copy())
     except (InputError, NumericalError):
@@ -198,14 +222,14 @@ def one_by_one(
 
 
 def single_likelihood(model: StateSpace, z: Array, u: Array, method: str) -> float:
-    """The forms other than "sqrt" run in NumPy, as they are printed, and compile no kernel."""
+    """Compute -ln L of one series. Forms other than "sqrt" run in NumPy, as they are printed."""
     if method == "sqrt":
         return neg_log_likelihood(model, z, u)
     return plain_likelihood(*ready_to_filter(model, z, u), method)
 
 
 def _printed(model: StateSpace, z: Array, u: Array) -> float:
-    """Algorithm 2.2 where the model is of its kind, and otherwise the conventional filter."""
+    """Run algorithm 2.2 if the model is of its kind, and otherwise the conventional filter."""
     form = kernel_model(AffineModel(model, {}), 1)
     if form is None or form.mixing is not None or not model.R.diagonal().all():
         return single_likelihood(model, z, u, "conventional")
@@ -214,7 +238,7 @@ def _printed(model: StateSpace, z: Array, u: Array) -> float:
 
 
 def checked_model(build: Build, thetas: Array) -> StateSpace:
-    """A model that shows the sizes. It is enough that one of the thetas (N, p) gives one."""
+    """Return a model that shows the sizes. It is enough that one of the thetas (N, p) gives one."""
     if isinstance(build, StackedModel):
         return build.base
     if not isinstance(build, AffineModel):
@@ -234,6 +258,7 @@ def checked_model(build: Build, thetas: Array) -> StateSpace:
 
 
 def _first_model(build: Build, thetas: Array) -> StateSpace:
+    """Build the model of the first theta that gives one, or raise the last one's error."""
     for theta in thetas:
         try:
             model = build(theta.copy())
@@ -247,6 +272,7 @@ def _first_model(build: Build, thetas: Array) -> StateSpace:
 
 
 def checked_batch(model: StateSpace, z: ArrayLike) -> Array:
+    """Check the readings of a batch, and return them with the shape (S, K, m)."""
     z = numbers("z", z)
     if z.ndim not in (2, 3) or z.shape[-1] != model.m or not z.size or z.dtype.kind == "c":
         raise InputError(
@@ -257,7 +283,7 @@ def checked_batch(model: StateSpace, z: ArrayLike) -> Array:
 
 
 def count_readings(z: Array) -> Array:
-    """How many values of each series are not missing."""
+    """Count the values of each series that are not missing."""
     if np.isfinite(z).all():
         return np.full(len(z), z[0].size)
     if np.isinf(z).any():

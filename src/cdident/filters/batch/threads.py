@@ -23,7 +23,7 @@ _worker = threading.local()
 
 
 def in_parts(work: Callable[[Array], Result], count: int, threads: int) -> list[Result]:
-    """work(indices) for consecutive parts of range(count), each of whole blocks."""
+    """Call work(indices) on consecutive parts of range(count), each of whole blocks of lanes."""
     if not isinstance(threads, int | np.integer) or not 1 <= threads <= MAX_THREADS:
         raise InputError(f"threads must be an integer from 1 to {MAX_THREADS}, but is {threads!r}")
     size = min(-(-count // (threads * BATCH_WIDTH)) * BATCH_WIDTH, LARGEST_PART)
@@ -56,5 +56,8 @@ def stop_if_abandoned() -> None:
 
 @lru_cache(maxsize=2)
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Kept, since starting threads takes as long as a small batch. A forked `process` has none."""
+    """Return a pool that is kept, since starting threads takes as long as a small batch.
+
+    `process` is part of the key, since a forked process inherits none of the threads.
+    """
     return ThreadPoolExecutor(threads)

@@ -1,4 +1,9 @@
-"""The operations that take the filter's time, on arrays whose rows are padded to whole lanes."""
+"""Dense linear algebra on small matrices, for the kernels.
+
+`product` and `triangularise` take most of a filter's time. They work on arrays whose rows are
+`padded` to whole vectors of lanes. The rest serve the kernels' less frequent work. Indices that are
+sums are made unsigned, or numba would test each for being negative.
+"""
 
 import numpy as np
 from numpy import uint64
@@ -16,13 +21,13 @@ UNDERFLOW = 1e-150  # the square of anything less is subnormal, and very slow
 
 @part
 def padded(height: int, width: int) -> Array:
-    """Zeros, at least so wide, with every row on a cache line."""
+    """Make an array of zeros that is at least so wide, with every row starting a cache line."""
     return zeros((height, -(-width // ROW_WIDTH) * ROW_WIDTH), 0.0)
 
 
 @hot
 def copy_rows(source: Array, first: int, count: int, target: Array, row: int) -> None:
-    """As many columns as the target has."""
+    """Copy `count` rows from `first` on to the target's `row`, to the target's full width."""
     for i in range(count):
         for c in range(0, target.shape[1], ROW_WIDTH):
             store_at(target, row + i, c, load_at(source, first + i, c))
@@ -30,7 +35,7 @@ def copy_rows(source: Array, first: int, count: int, target: Array, row: int) ->
 
 @hot
 def product(a: Array, b: Array, out: Array) -> None:
-    """out[:len(a)] = a[:, :len(b)] b, where b and out are padded alike and len(b) >= 1."""
+    """Set out[:len(a)] = a[:, :len(b)] b, where b and out are padded alike and len(b) >= 1."""
     height, blocked = len(a), len(a) // 4 * 4
     for c in range(0, b.shape[1], ROW_WIDTH):
         for i in range(0, blocked, 4):
@@ -92,11 +97,13 @@ def triangularise(A: Array, column: int, count: int, dense: int, height: int, v:
 
 @part
 def reflect(A: Array, column: int, count: int, height: int, v: Array) -> None:
+    """Triangularise some columns of a dense A. Unlike `triangularise`, it is not inlined."""
     triangularise(A, column, count, height, height, v)
 
 
 @part
 def matmul(a: Array, b: Array) -> Array:
+    """Return the product a b as a new array."""
     out = zeros((len(a), b.shape[1]), 0.0)
     if len(a) * b.size >= PAD_FROM:
         wide, result = padded(len(b), b.shape[1]), padded(len(a), b.shape[1])
@@ -115,6 +122,7 @@ def matmul(a: Array, b: Array) -> Array:
 
 @part
 def transposed(a: Array) -> Array:
+    """Return a' as a new array."""
     out = zeros((a.shape[1], a.shape[0]), 0.0)
     for i in range(a.shape[0]):
         for j in range(a.shape[1]):
@@ -124,17 +132,19 @@ def transposed(a: Array) -> Array:
 
 @part
 def gram(a: Array) -> Array:
+    """Return a'a."""
     return matmul(transposed(a), a)
 
 
 @part
 def sandwich(A: Array, C: Array) -> Array:
+    """Return A' C A."""
     return matmul(transposed(A), matmul(C, A))
 
 
 @part
 def add(out: Array, weight: float, a: Array) -> None:
-    """out += weight a."""
+    """Add weight * a to `out`."""
     for i in range(a.shape[0]):
         for j in range(a.shape[1]):
             out[i, j] += weight * a[i, j]
@@ -159,6 +169,7 @@ def get(array: Array, row: int, column: int, block: Array) -> None:
 
 @part
 def block(array: Array, row: int, column: int, height: int, width: int) -> Array:
+    """Copy out the block whose corner is at (row, column)."""
     out = zeros((height, width), 0.0)
     get(array, row, column, out)
     return out
@@ -166,7 +177,7 @@ def block(array: Array, row: int, column: int, height: int, width: int) -> Array
 
 @part
 def whiten(rows: Array, root: Array) -> None:
-    """rows = rows root^-1, for an upper-triangular root."""
+    """Multiply the rows in place by the inverse of an upper-triangular root."""
     for i in range(rows.shape[0]):
         for j in range(rows.shape[1]):
             total = rows[i, j]

@@ -1,7 +1,7 @@
-"""The diffuse start, filters/diffuse.py, compiled for the likelihood and its derivatives.
+"""The diffuse steps of filters/diffuse.py, compiled for the likelihood and its derivatives.
 
-The work array is a stack. Its rows are U, the sensors' noise, the mean and then the d rows of A.
-`terms` (d, n + m) are the sizes of what was summed into each entry of A.
+The work array is a stack, as in sensitivity.py. Its rows are U, the sensors' noise, the mean and
+then the d rows of A. `terms` (d, n + m) are the sizes of what was summed into each entry of A.
 """
 
 from typing import NamedTuple
@@ -30,6 +30,8 @@ CANCELLED = 1e-10
 
 
 class Sums(NamedTuple):
+    """What the diffuse steps add up, and what they record of each reading."""
+
     cost: Array  # (1 + p,): -ln L without its constant, and its gradient
     information: Array
     readings: Array  # (2, K or 0, m): the standardised innovations and the logs of their deviations
@@ -126,6 +128,7 @@ def diffuse_pass(
 
 @part
 def _sizes(stack: Array, height: int, length: int) -> Array:
+    """Return the absolute values of a stack's first `height` rows and `length` columns."""
     sizes = zeros((height, length), 0.0)
     for i in range(height):
         for j in range(length):
@@ -144,16 +147,17 @@ def _is_finite(stack: Array, length: int) -> bool:
 
 @part
 def _uncancelled(A: Array, terms: Array, i: int, j: int) -> float:
+    """Return A[i, j], or zero if it is only round-off beside the size of its terms."""
     return 0.0 if abs(A[i, j]) <= CANCELLED * terms[i, j] else float(A[i, j])
 
 
 @part
 def _count_nonzero_rows(A: Array, terms: Array, d: int, j: int) -> int:
-    """How many rows of A have a part in column j."""
-    felt = 0
+    """Count the rows of A that have a part in column j."""
+    nonzero = 0
     for i in range(d):
-        felt += _uncancelled(A, terms, i, j) != 0
-    return felt
+        nonzero += _uncancelled(A, terms, i, j) != 0
+    return nonzero
 
 
 @part
@@ -182,7 +186,7 @@ def _gather(block: Array, j: int, mirror: Array) -> tuple[int, float]:
 
 @part
 def _gain(block: Array, pivot: int, j: int, size: float, gain: Array, width: int) -> None:
-    """Each column's covariance with column j, over the value of that column's variance."""
+    """Set `gain` to each column's covariance with column j, over the variance of column j."""
     for c in range(gain.shape[1]):
         gain[0, c] = block[pivot, c] / block[pivot, j]
     for first in range(width, gain.shape[1], width):
@@ -194,7 +198,10 @@ def _gain(block: Array, pivot: int, j: int, size: float, gain: Array, width: int
 def _add_terms(
     sums: Sums, mean: Array, gain: Array, j: int, size: float, is_diffuse: bool
 ) -> float:
-    """Returns the standardised innovation. A reading that fixes an unknown has none."""
+    """Add one reading's terms to the sums, and return its standardised innovation.
+
+    A reading that fixes a flat unknown has none, and gives NaN.
+    """
     cost, information, _ = sums
     width, e = len(mean) // len(cost), 0.0 if is_diffuse else -mean[j] / size
     cost[0] += np.log(size) + e * e / 2
@@ -209,7 +216,7 @@ def _add_terms(
 
 @part
 def _eliminate(work: Array, joint: Array, j: int, gain: Array, width: int) -> None:
-    """Make column j zero."""
+    """Subtract multiples of `gain` from the rows, so that column j becomes zero."""
     for first in range(width, gain.shape[1], width):
         add_row(gain, 0, first, -gain[0, first + j], gain, 0, 0, width)
     for i in range(len(work)):
@@ -226,7 +233,7 @@ def _eliminate(work: Array, joint: Array, j: int, gain: Array, width: int) -> No
 
 @part
 def _predict_remainder(E: Array, system: SystemDerivatives, k: int, joint: Array) -> None:
-    """`joint` gets the remainder of the predicted states and readings."""
+    """Set `joint` to the remainder E of the predicted states and readings."""
     a, b = system.regime[k], system.sensing[k]
     for at, i in enumerate(system.with_remainder):
         ahead = sandwich(system.Ft[a % len(system.Ft), 0], E[i])
@@ -242,7 +249,7 @@ def _predict_remainder(E: Array, system: SystemDerivatives, k: int, joint: Array
 
 @part
 def _mix(terms: Array, mirror: Array) -> None:
-    """The sizes of the terms after a reflection."""
+    """Update the sizes of the terms after a reflection in `mirror`."""
     for c in range(terms.shape[1]):
         squares = 0.0
         for i in range(len(terms)):
@@ -253,6 +260,7 @@ def _mix(terms: Array, mirror: Array) -> None:
 
 @part
 def _swap(A: Array, terms: Array, i: int, other: int) -> None:
+    """Swap two rows of A, and of its terms."""
     for array in (A, terms):
         for c in range(array.shape[1]):
             array[i, c], array[other, c] = array[other, c], array[i, c]
@@ -263,19 +271,19 @@ def _drop_zero_rows(A: Array, terms: Array, d: int, n: int) -> int:
     """Drop the rows of A that the state has lost, and return how many are left."""
     kept = 0
     for i in range(d):
-        felt = 0
+        nonzero = 0
         for c in range(n):
             A[i, c] = _uncancelled(A, terms, i, c)
             if A[i, c]:
-                felt = 1
+                nonzero = 1
         _swap(A, terms, i, kept)
-        kept += felt
+        kept += nonzero
     return kept
 
 
 @part
 def _separate(A: Array, terms: Array, d: int, n: int, mirror: Array) -> None:
-    """Reflect A to an echelon. Over a gap its rows would else all turn to the slowest mode."""
+    """Reflect A to echelon form. Over a gap its rows would all turn to the slowest mode."""
     for top in range(d - 1):
         pivot, j, largest = top, 0, 0.0
         for i in range(top, d):

@@ -28,7 +28,7 @@ MOST_SWEEPS = 40
 
 
 class FilterOutput(NamedTuple):
-    """Those of a `FilterResult`, or all of length 0."""
+    """The arrays of a `FilterResult`, for the kernel to fill. If of length 0, they are not kept."""
 
     mean: Array
     cov: Array
@@ -47,7 +47,10 @@ def form_pass(
     scales: Array,
     out: FilterOutput,
 ) -> tuple[int, int, float]:
-    """From x (1, n). Returns a status, the row reached, and the sum of ln det S + nu' S^-1 nu."""
+    """Filter a series by the SVD or the conventional form, from x (1, n) and its `spread`.
+
+    Returns a status, the row reached, and the sum of ln det S + nu' S^-1 nu.
+    """
     regime, Ft, Bt, root_Q, sensing, Ht, root_R = system
     (K, m), n, total = z.shape, len(spread), 0.0
     share, least, margins = 4 * (n + m) * EPS, zeros((m,), 0.0), zeros((m,), 0.0)
@@ -95,7 +98,7 @@ def form_pass(
 def _correct_conventional(
     x: Array, P: Array, Ht: Array, R: Array, nu: Array, margins: Array
 ) -> tuple[Array, Array, float]:
-    """Moves x and fills the margins. Returns P, S and the cost."""
+    """Update x and fill the margins by the conventional form, and return P, S and the cost."""
     H, closed = transposed(Ht), np.eye(len(P))
     S = matmul(matmul(H, P), Ht)
     add(S, 1.0, R)
@@ -110,7 +113,7 @@ def _correct_conventional(
 
 @part
 def _inverted(S: Array) -> tuple[Array, float, float]:
-    """By Gauss and Jordan, with the sign and the logarithm of the determinant."""
+    """Invert S by Gauss-Jordan elimination, with the sign and the log of its determinant."""
     m, sign, log_det = len(S), 1.0, 0.0
     both = zeros((m, 2 * m), 0.0)
     put(both, 0, 0, S)
@@ -136,7 +139,10 @@ def _inverted(S: Array) -> tuple[Array, float, float]:
 def _correct_svd(
     x: Array, spread: Array, Ht: Array, root_R: Array, nu: Array, margins: Array
 ) -> tuple[Array, Array, float]:
-    """The same, with the sensors first put in like units, which is exact in powers of 2."""
+    """Update x and fill the margins by the SVD form, and return the spread, S and the cost.
+
+    The sensors are first put in like units, which is exact in powers of 2.
+    """
     seen, root_R, nu, cost = matmul(spread, Ht), root_R.copy(), nu.copy(), 0.0
     units = zeros((len(margins),), 0.0)
     for j in range(len(units)):
@@ -167,7 +173,7 @@ def _correct_svd(
 
 @part
 def _decomposed(upper: Array, lower: Array) -> Array:
-    """D^(1/2) Theta' of the stacked blocks: a triangle, whose rows rotations make orthogonal."""
+    """Find D^(1/2) Theta' of two stacked blocks, by QR and then Jacobi rotations of the rows."""
     n, height = len(upper), len(upper) + len(lower)
     A = padded(height, n)
     put(A, 0, 0, upper)
@@ -186,7 +192,7 @@ def _decomposed(upper: Array, lower: Array) -> Array:
 
 @part
 def _rotate(rows: Array, i: int, j: int) -> bool:
-    """Make two rows orthogonal. Returns whether they were not."""
+    """Make two rows orthogonal, and return whether that changed them."""
     first, second, cross = _inner(rows, i, i), _inner(rows, j, j), _inner(rows, i, j)
     if not cross / first * cross > (len(rows) * EPS) ** 2 * second:
         return False
@@ -201,6 +207,7 @@ def _rotate(rows: Array, i: int, j: int) -> bool:
 
 @part
 def _inner(rows: Array, i: int, j: int) -> float:
+    """Return the inner product of rows i and j."""
     total = 0.0
     for c in range(rows.shape[1]):
         total += rows[i, c] * rows[j, c]
@@ -211,7 +218,7 @@ def _inner(rows: Array, i: int, j: int) -> float:
 def _least_deviations(
     P: Array, Ft: Array, Ht: Array, R: Array, share: float, scales: Array, least: Array
 ) -> None:
-    """`next_scales` and `least_deviations` of filters/noiseless.py, in place."""
+    """Do the work of `next_scales` and `least_deviations` of filters/noiseless.py, in place."""
     before = scales.copy()
     for i in range(len(P)):
         scales[i] = next_scale(before, Ft, i, np.sqrt(abs(P[i, i])), share)

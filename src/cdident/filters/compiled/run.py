@@ -1,4 +1,4 @@
-"""Calling the compiled filter and smoother with checked float64 arrays."""
+"""Calling the compiled square-root filter and smoother with checked float64 arrays."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -27,16 +27,18 @@ SMOOTHER_BYTES = 2**26  # for the factors; a longer record is filtered again, pi
 
 
 def is_compiled(model: StateSpace, method: str) -> bool:
+    """Return whether the square-root kernel covers a model and method."""
     return method == "sqrt" and model.dtype == np.float64
 
 
 def trace_for(K: int, n: int, m: int, root_S: bool = False) -> Trace:
+    """Make a trace that keeps the means and innovations of K steps and, if asked, the root of S."""
     kept = np.empty((K, n)), np.empty((K, m)), np.empty((K, m)), np.empty(K, np.int64)
     return Trace(*kept, np.zeros((K, m, m)) if root_S else EMPTY_TRACE.root_S, *EMPTY_TRACE[5:])
 
 
 class FilterState(NamedTuple):
-    """Where a filter stands: before `row`, with x (1, n), U, `scales` and -ln L so far."""
+    """The filter before `row`: its mean x (1, n), its factor U, its `scales` and -ln L so far."""
 
     row: int
     x: Array
@@ -50,7 +52,10 @@ class FilterState(NamedTuple):
 
 
 class Smoothed(NamedTuple):
-    """From the start's row on. `a` and W are those of backward.py, for the start's x and U."""
+    """The smoother's output, which is valid from the row at which the filter started.
+
+    `a` and W belong to that start's x and U, as described in square_root.py.
+    """
 
     mean: Array
     variance: Array
@@ -63,7 +68,7 @@ class Smoothed(NamedTuple):
 def run_filter(
     model: StateSpace, z: Array, u: Array, start: FilterState, trace: Trace = EMPTY_TRACE
 ) -> FilterState:
-    """Fill the trace from the start's row to the end."""
+    """Filter from the start's row to the end, filling the trace, and return the last state."""
     return advance_filter(system_of(model, np.isnan(z)), z, u, start, trace)
 
 
@@ -94,7 +99,7 @@ class _ForwardPass:
 def run_smoother(
     model: StateSpace, z: Array, u: Array, start: FilterState, outputs: Array, with_cov: bool
 ) -> Smoothed:
-    """The state's mean, the outputs' variances and, if asked, the state's covariance."""
+    """Smooth the state's mean, the outputs' variances and, if asked, the state's covariance."""
     K, n, forward = len(z), model.n, _ForwardPass(model, z, u, start)
     variance, roots = np.zeros((K, len(outputs))), np.zeros((K * with_cov, n, n))
     a, W, columns = np.zeros((1, n)), np.eye(n), outputs.T.copy()
@@ -108,7 +113,7 @@ def run_smoother(
 def draw_errors(
     model: StateSpace, z: Array, u: Array, output: Array, count: int, rng: np.random.Generator
 ) -> Array:
-    """Run the backward pass of backward.py with `count` random draws in place of the root W."""
+    """Run the smoother's backward pass with `count` random draws in place of the root W."""
     (K, m), n, forward = z.shape, model.n, _ForwardPass(model, z, u, FilterState.at_prior(model))
     trace, errors, a = forward.trace, np.empty((K, count)), rng.standard_normal((count, n))
     for rows in forward.pieces_backwards():
@@ -122,6 +127,7 @@ def draw_errors(
 def advance_filter(
     system: System, z: Array, u: Array, start: FilterState, trace: Trace = EMPTY_TRACE
 ) -> FilterState:
+    """Run the kernel from a state as far as it goes, and return the state that it reaches."""
     x, U, scales = start.x.copy(), start.U.copy(), start.scales.copy()
     status, row, total = filter_pass(system, z, u, start.row, x, U, scales, trace)
     check_status(status, row)
@@ -131,17 +137,18 @@ def advance_filter(
 
 
 def check_status(status: int, row: int) -> None:
+    """Raise the error that a kernel's status stands for, if any."""
     if status != SUCCESS:
         raise singular(row) if status == SINGULAR else overflow(row)
 
 
 def constant_of(z: Array) -> float:
-    """The part of -2 ln L that only counts the readings."""
+    """Compute the part of -2 ln L that only counts the readings."""
     return int(z.size - np.count_nonzero(np.isnan(z))) * LOG_2PI
 
 
 def squared(roots: Array) -> Array:
-    """Each U becomes U'U, in place and a few at a time to spare memory."""
+    """Replace each factor U of a stack by U'U, a few at a time to spare memory."""
     with np.errstate(over="ignore", invalid="ignore"):
         for first in range(0, len(roots), 256):
             some = roots[first : first + 256]
@@ -151,5 +158,6 @@ def squared(roots: Array) -> Array:
 
 
 def check_rows(variances: Array) -> None:
+    """Raise the error for an overflow at the first row of variances that is not finite."""
     for row in np.flatnonzero(~np.isfinite(variances).all(axis=1)):
         raise overflow(int(row))

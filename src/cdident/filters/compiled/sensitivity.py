@@ -1,8 +1,16 @@
-"""Matrices with their derivatives, side by side in one padded array.
+"""The gradient of the likelihood, and the information, through the square-root filter.
 
-In such a stack, the first `width` columns hold the value, and each further `width` a derivative.
-Within those, the n states come first and then the m readings. An operation on the rows therefore
-reaches the value and all its derivatives at once.
+A matrix and its derivatives lie side by side in one padded array, called a stack. The first `width`
+columns hold the value, and each further `width` a derivative. Within those, the n states come first
+and then the m readings. An operation on the rows therefore reaches the value and all its
+derivatives at once.
+
+So the derivatives undergo the same reflections as the value. That of P = U'U stays factored, as
+dU'U + U'dU, and keeps its digits when R is tiny. What no factor can carry (see
+`factor_derivatives`) goes in covariance form, as the remainder E (p, n, n).
+
+The work array A is that of square_root.py, as a stack. A step leaves T K' and T dK' in its first m
+rows, and U below them. S (1 + p, m, m) gets the root T of S, and then T^-T dS T^-1.
 """
 
 from typing import NamedTuple
@@ -33,7 +41,7 @@ from cdident.statespace.arrays import Array
 
 
 class SystemDerivatives(NamedTuple):
-    """As `System`, with an axis for each matrix's value and derivatives, and the remainders."""
+    """A `System` whose matrices have an axis for their value and derivatives, with remainders."""
 
     regime: Array
     Ft: Array
@@ -50,7 +58,7 @@ class SystemDerivatives(NamedTuple):
 
 
 class StepStacks(NamedTuple):
-    """What takes each of these to the predicted states and readings."""
+    """The stacks that take each source of a step to the predicted states and readings."""
 
     state: Array  # the last step's
     prediction: Array  # the predicted state
@@ -60,6 +68,7 @@ class StepStacks(NamedTuple):
 
 @part
 def step_stacks(system: SystemDerivatives, k: int, width: int) -> StepStacks:
+    """Form the stacks of step k."""
     _, Ft, Bt, root_Q, _, _, Ht, Dt, root_R, _, _, _ = system
     a, b, (_, count, n, m) = system.regime[k], system.sensing[k], Ht.shape
     q, r, whole = root_Q.shape[2], Bt.shape[2], count * width
@@ -92,7 +101,10 @@ def add_stack(stack: Array, row: int, column: int, matrices: Array) -> None:
 
 @part
 def product_rule(a: Array, b: Array, out: Array, width: int) -> None:
-    """out[:len(a)] = a b, of the first len(b) columns of a. A constant b may be its value alone."""
+    """Set out[:len(a)] to the product of the stacks a and b, by the product rule.
+
+    Only the first len(b) columns of a are used. A constant b may be its value alone.
+    """
     last, first = len(a) - 1, 0
     for c in range(0, out.shape[1], ROW_WIDTH):
         first = first + width if c == first + width else first
@@ -115,7 +127,7 @@ def product_rule(a: Array, b: Array, out: Array, width: int) -> None:
 def add_row(
     out: Array, row: int, to: int, weight: float, source: Array, i: int, start: int, length: int
 ) -> None:
-    """out[row, to:][:length] += weight source[i, start:][:length]."""
+    """Add weight * source[i, start:][:length] to out[row, to:][:length]."""
     for c in range(0, length, ROW_WIDTH):
         total = plus(load_at(out, row, to + c), weight, load_at(source, i, start + c))
         store_at(out, row, to + c, total)
@@ -220,7 +232,10 @@ def derivative_pass(
 
 @hot
 def _deviations_share(S: Array, dS: Array, sums: Array) -> None:
-    """The terms of a step that no reading enters. dS becomes S[1:], with a row for each entry."""
+    """Set `sums` to the terms of a step that no reading enters.
+
+    dS becomes S[1:], with a row for each entry and a column for each parameter.
+    """
     p, m = len(S) - 1, S.shape[1]
     for a in range(p):
         for b in range(p + 1):
@@ -234,6 +249,7 @@ def _deviations_share(S: Array, dS: Array, sums: Array) -> None:
 
 @hot
 def _add_gram(sums: Array, weight: float, J: Array) -> None:
+    """Add weight * J'J to the information in `sums`."""
     p = len(sums) - 1
     for j in range(len(J)):
         for a in range(p):
@@ -252,7 +268,7 @@ def _compress(x: Array, n: int, width: int, v: Array) -> int:
 
 @hot
 def _advance_factor(U: Array, step: StepStacks, A: Array, S: Array, v: Array, width: int) -> None:
-    """v is scratch."""
+    """Take the stack U through one step's time and measurement updates. v is scratch."""
     n, (count, m, _) = len(U), S.shape
     q = len(step.noise) - m
     product_rule(U, step.state, A, width)

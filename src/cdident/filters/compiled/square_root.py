@@ -1,10 +1,22 @@
-"""The square-root filter: filters/reference/sqrt.py compiled, with the steady-state shortcut.
+"""The compiled square-root filter and its smoother, with their shortcut at a steady state.
 
-One work array A serves both updates. Its columns are the n states, the m readings and, for the
-smoother, n links. Reflections that triangularise the states, then the readings, take it through
+The filter is that of filters/reference/sqrt.py. One work array A serves both updates. Its columns
+are the n states, the m readings and, for the smoother, n links. Reflections that triangularise the
+states, then the readings, take it through
 
     [ U F'      U F'H'    ]      [ U-   U- H'   ]      [ T K'   T ]
     [ root_Q    root_Q H' ]  ->  [ 0    root_R  ]  ->  [ U      0 ],   where S = T'T.
+
+The smoother inverts nothing. Write x_k = mean_k + a_k U_k, where the row a_k is N(0, I) given
+z_1..z_k. The filter's reflections are an orthogonal change of variables, a_{k-1} = (e_k, a_k, c_k)
+links_k, with the standardised innovation e_k and a c_k that no measurement depends on. So the mean
+of a and the root W of its covariance pass backwards through `links`, whatever is singular.
+
+Either pass may stop updating its covariance once that is steady. A small last change proves
+nothing, since many may follow. To first order, a change D is followed by A'DA, A'A'DAA and so on,
+where A is the closed loop. These are summed over all the steps that remain, and the recursion stops
+only if that whole drift is below TOLERANCE. The sum runs to the end of the record, not of the
+stretch of equal steps, since a mode that is held still would resume too small.
 """
 
 from typing import NamedTuple
@@ -46,7 +58,10 @@ SHORTEST_STRETCH = 16  # steps; fewer do not repay the test
 
 
 class Trace(NamedTuple):
-    """What to keep. An array of length 0 is not wanted. The first four go together."""
+    """The arrays in which a pass of the filter keeps its output.
+
+    An array of length 0 is not filled. The first four are filled together or not at all.
+    """
 
     mean: Array  # (K, n)
     innovations: Array  # (K, m)
@@ -55,14 +70,16 @@ class Trace(NamedTuple):
     root_S: Array  # (K, m, m)
     root_P: Array  # (K, n, n)
     U: Array  # (slots, n, n padded)
-    links: Array  # (slots, m + n + q, n padded), see backward.py
+    links: Array  # (slots, m + n + q, n padded), for the smoother
 
 
 @kernel
 def filter_pass(
     system: System, z: Array, u: Array, start: int, x0: Array, U0: Array, scales: Array, out: Trace
 ) -> tuple[int, int, float]:
-    """Advance x0 (1, n), U0 and `scales` in place from row `start`, while rows and slots last.
+    """Filter from row `start`, until the rows or the trace's slots for factors run out.
+
+    The mean x0 (1, n), its factor U0 and `scales` advance in place.
 
     Returns a status, the row reached, and the sum of ln det S + nu' S^-1 nu.
     """
@@ -174,7 +191,10 @@ def filter_pass(
 def _predict_factor(
     U: Array, F: Array, noise: Array, A: Array, v: Array, first_link: int, links: int
 ) -> None:
-    """The first arrow above. Without process noise, U F' is a factor as it stands."""
+    """Make the time update, the first arrow in the module's docstring.
+
+    Without process noise, U F' is a factor as it stands.
+    """
     n, q = len(U), len(noise)
     product(U, F, A)
     for i in range(links):
@@ -186,7 +206,7 @@ def _predict_factor(
 
 @hot
 def _predict_mean(x: Array, u: Array, k: int, n: int, FB: Array, y: Array) -> None:
-    """y becomes the predicted state and readings. x has room for the input after the state."""
+    """Set y to the predicted state and readings. x has room for the input after the state."""
     for i in range(u.shape[1]):
         x[0, uint64(n + i)] = u[uint64(k), i]
     product(x, FB, y)
@@ -194,7 +214,7 @@ def _predict_mean(x: Array, u: Array, k: int, n: int, FB: Array, y: Array) -> No
 
 @hot
 def _correct_mean(x: Array, y: Array, e: Array, A: Array, n: int) -> None:
-    """x becomes y + e T K', for the standardised innovations e."""
+    """Set x to y + e T K', for the standardised innovations e."""
     for c in range(0, n, ROW_WIDTH):
         lanes = load_at(y, 0, c)
         for j in range(len(e)):
@@ -204,12 +224,14 @@ def _correct_mean(x: Array, y: Array, e: Array, A: Array, n: int) -> None:
 
 @part
 def _with_readings(array: Array, row: int, states: Array, Ht: Array) -> None:
+    """Write [states, states H'] into an array, from `row` on."""
     put(array, row, 0, states)
     put(array, row, len(Ht), matmul(states, Ht))
 
 
 @part
 def _keep(A: Array, row: int, column: int, height: int, width: int, out: Array, at: int) -> None:
+    """Copy the block of A whose corner is at (row, column) to the rows of `out` from `at` on."""
     for i in range(height):
         for j in range(width):
             out[uint64(at + i), j] = A[uint64(row + i), uint64(column) + uint64(j)]
@@ -217,7 +239,7 @@ def _keep(A: Array, row: int, column: int, height: int, width: int, out: Array, 
 
 @hot
 def flush(array: Array, width: int, least: float) -> None:
-    """What dies away must reach zero, since arithmetic on subnormal numbers is very slow."""
+    """Set entries below `least` to zero, since arithmetic on subnormal numbers is very slow."""
     for i in range(len(array)):
         for j in range(width):
             if abs(array[i, j]) < least:
@@ -226,7 +248,7 @@ def flush(array: Array, width: int, least: float) -> None:
 
 @part
 def next_scale(scales: Array, Ft: Array, i: int, deviation: float, share: float) -> float:
-    """Entry i of `next_scales` of filters/noiseless.py."""
+    """Compute entry i of `next_scales` of filters/noiseless.py."""
     inherited = 0.0
     for row in range(len(scales)):
         inherited = max(inherited, abs(Ft[row, i]) * scales[row])
@@ -235,7 +257,7 @@ def next_scale(scales: Array, Ft: Array, i: int, deviation: float, share: float)
 
 @part
 def least_deviations(A: Array, F: Array, Ht: Array, scales: Array, least: Array) -> None:
-    """`next_scales` and `least_deviations` of filters/noiseless.py, in place."""
+    """Do the work of `next_scales` and `least_deviations` of filters/noiseless.py, in place."""
     n, m = Ht.shape
     share, before = 4 * (n + m) * EPS, zeros((n,), 0.0)
     for i in range(n):
@@ -319,7 +341,7 @@ def smoother_pass(
 
 @part
 def drift_is_negligible(change: Array, A: Array, view: Array, steps: int) -> bool:
-    """Whether view' (change + A' change A + ...) view stays negligible for so many steps."""
+    """Return whether view' (change + A' change A + ...) view stays negligible for `steps` steps."""
     total, covered = change, 1
     while True:
         seen = sandwich(view, total)
@@ -337,7 +359,7 @@ def drift_is_negligible(change: Array, A: Array, view: Array, steps: int) -> boo
 def filter_is_steady(
     before: Array, A: Array, F: Array, U0: Array, m: int, steps: int, same_factor: bool
 ) -> bool:
-    """Whether P stays put, relative to the predicted variances, and S does, relative to itself.
+    """Return whether P is steady, relative to the predicted variances, and S, relative to itself.
 
     A and F are those of `sweep` after a step, and `before` is the U that the step began with.
     The smoother needs U itself to repeat too.
@@ -369,7 +391,10 @@ def filter_is_steady(
 
 @part
 def smoother_is_steady(before: Array, W: Array, links: Array, steps: int) -> bool:
-    """Whether W'W stays put, relative to its diagonal. W and `links` are the corners of these."""
+    """Return whether W'W is steady, relative to its diagonal.
+
+    Only the first n rows and columns of W and of `links` are used.
+    """
     n = len(before)
     change, view = gram(block(W, 0, 0, n, n)), zeros((n, n), 0.0)
     for i in range(n):

@@ -1,4 +1,4 @@
-"""A model and a pattern of gaps, laid out for the kernels.
+"""A model and its pattern of gaps, laid out for the kernels.
 
 The kernels hold vectors as rows, so every matrix is stored transposed. A missing sensor becomes
 one that sees nothing, has unit noise and reads 0, which leaves the state and ln det S unchanged.
@@ -15,14 +15,15 @@ from cdident.statespace.model import StateSpace, Step
 
 # With fewer sensors than this, or than so many for each state, the joint update is as fast.
 FEWEST_SENSORS, SENSORS_PER_STATE = 32, 2
-# Entries of Q that are held at one time.
+# Entries of the orthonormal Q of `collapsed` that are held at one time.
 ENTRIES = 2**21
 
 
 class System(NamedTuple):
-    """Step k uses entry regime[k] of Ft, Bt and root_Q, and entry sensing[k] of the rest.
+    """A model's matrices as the kernels take them.
 
-    A stack of one matrix serves every step.
+    Step k uses entry regime[k] of Ft, Bt and root_Q, and entry sensing[k] of Ht and root_R. A stack
+    of one matrix serves every step.
     """
 
     regime: Array
@@ -42,10 +43,11 @@ class Sensing(NamedTuple):
     seen: Array
 
     def H(self, H: Array) -> Array:
-        """H, or D, for each pair, from a stack (..., regimes or 1, m, n)."""
+        """Select H, or D, for each pair, from a stack (..., regimes or 1, m, n)."""
         return np.asarray(self._select(H) * self.seen[:, :, None])
 
     def R(self, R: Array, missing: float) -> Array:
+        """Select R for each pair, with the variance `missing` for a sensor that has no reading."""
         both = self.seen[:, :, None] & self.seen[:, None, :]
         return np.where(both, self._select(R), missing * np.eye(R.shape[-1]))
 
@@ -54,6 +56,7 @@ class Sensing(NamedTuple):
 
 
 def system_of(model: StateSpace, missing: Array) -> System:
+    """Lay out a model for a series whose gaps are `missing` (K, m)."""
     regime = regimes(model, len(missing))
     if not np.count_nonzero(missing):
         return System(regime, *transitions_of(model), regime, *_readings(model, None))
@@ -62,14 +65,14 @@ def system_of(model: StateSpace, missing: Array) -> System:
 
 
 def system_of_step(step: Step, missing: Array) -> System:
-    """For one step, whose gaps are `missing` (m,)."""
+    """Lay out the matrices of one step, whose gaps are `missing` (m,)."""
     only = np.zeros(1, np.int64)
     pairs = Sensing(only, only, ~missing[None])
     return System(only, *transitions_of(step), only, *_readings(step, pairs))
 
 
 def transitions_of(model: StateSpace | Step) -> tuple[Array, Array, Array]:
-    """Ft, Bt and root_Q."""
+    """Form the stacks Ft, Bt and root_Q."""
     if np.count_nonzero(model.Q):
         root_Q = factor(stack(model.Q)) @ stack(model.G).mT
         root_Q = _triangular(root_Q[:, root_Q.any(axis=(0, 2))])
@@ -79,7 +82,7 @@ def transitions_of(model: StateSpace | Step) -> tuple[Array, Array, Array]:
 
 
 def _readings(model: StateSpace | Step, pairs: Sensing | None) -> tuple[Array, Array]:
-    """Ht and root_R."""
+    """Form the stacks Ht and root_R."""
     H, R = stack(model.H), stack(model.R)
     if pairs is not None:
         H, R = pairs.H(H), pairs.R(R, missing=1)
@@ -87,12 +90,14 @@ def _readings(model: StateSpace | Step, pairs: Sensing | None) -> tuple[Array, A
 
 
 def regimes(model: StateSpace, K: int) -> Array:
+    """Return the entry (K,) of the matrices' leading axis that each step uses."""
     if model.regime is not None:
         return model.regime[:K]
     return np.zeros(K, np.int64) if model.steps is None else np.arange(K, dtype=np.int64)
 
 
 def sensing_of(model: StateSpace, missing: Array) -> Sensing:
+    """Find the distinct pairs of a regime and a set of sensors among the steps."""
     varies = 3 in (model.H.ndim, model.D.ndim, model.R.ndim)
     regime = regimes(model, len(missing)) * varies
     changes = np.r_[True, (missing[1:] != missing[:-1]).any(axis=1) | (np.diff(regime) != 0)]
@@ -105,10 +110,12 @@ def sensing_of(model: StateSpace, missing: Array) -> Sensing:
 
 
 def stack(matrix: Array) -> Array:
+    """Give a matrix a leading axis of length 1, unless it has one already."""
     return matrix if matrix.ndim == 3 else matrix[None]
 
 
 def _triangular(roots: Array) -> Array:
+    """Make each root of a stack upper triangular, keeping root' root."""
     _, rows, columns = roots.nonzero()
     if np.count_nonzero(rows > columns) or roots.shape[1] > roots.shape[2]:
         order = np.argsort(-abs(roots).max(axis=2), axis=1, kind="stable")
@@ -118,7 +125,7 @@ def _triangular(roots: Array) -> Array:
 
 
 class Collapsed(NamedTuple):
-    """-ln L is that of this system and z (K, n), plus `rest`."""
+    """A smaller problem: -ln L of the whole is that of `system` and `z` (K, n), plus `rest`."""
 
     system: System
     z: Array
@@ -126,7 +133,10 @@ class Collapsed(NamedTuple):
 
 
 def is_collapsible(model: StateSpace) -> bool:
-    """Round-off in T could pass for a reading of a diffuse state."""
+    """Return whether `collapsed` applies to a model, and would save time.
+
+    A diffuse model is left out, since round-off in T could pass for a reading of a diffuse state.
+    """
     if model.m < max(FEWEST_SENSORS, SENSORS_PER_STATE * model.n) or model.diffuse:
         return False
     constant = model.H.ndim == model.R.ndim == 2
@@ -138,7 +148,12 @@ def is_collapsible(model: StateSpace) -> bool:
 
 @np.errstate(over="ignore", invalid="ignore")
 def collapsed(model: StateSpace, z: Array) -> Collapsed:
-    """z is less D u."""
+    """Replace many sensors with independent errors by as many as there are states.
+
+    Put each reading in units of its noise, and write H = Q T with orthonormal columns in Q. Then z
+    = H x + N(0, I) splits into Q'z = T x + N(0, I) and a rest in which the state has no part. So a
+    step costs m n^2 where the joint update costs m^3. The given z is less D u.
+    """
     (K, m), n, deviations = z.shape, model.n, np.sqrt(model.R.diagonal())
     H = model.H / deviations[:, None]
     # The sharpest sensors go first, so that the others keep their digits.

@@ -16,7 +16,7 @@ from cdident.statespace.series import checked_series, with_independent_noises
 def precise_neg_log_likelihood(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None = None, digits: int = 60
 ) -> float:
-    """Algorithm 2.2 with `digits` decimal digits, taking every float given as exact."""
+    """Compute -ln L by algorithm 2.2 with `digits` decimal digits, taking each float as exact."""
     return float(precise_criterion(model, z, u, digits))
 
 
@@ -27,7 +27,7 @@ def precise_criterion(
     digits: int,
     offsets: Mapping[str, Array] | None = None,
 ) -> Any:
-    """The same as an mpmath number. `offsets` are added to the matrices without rounding."""
+    """Compute -ln L as an mpmath number. `offsets` are added to the matrices without rounding."""
     try:
         import mpmath
     except ImportError:

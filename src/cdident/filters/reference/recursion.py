@@ -1,4 +1,4 @@
-"""One step of the filter in any form, with missing values and checks."""
+"""The filter in NumPy, in any form: one step with its gaps and checks, and a whole series."""
 
 from typing import Literal, NamedTuple
 
@@ -38,12 +38,14 @@ class Belief(NamedTuple):
 
 
 def form_of(method: str) -> Form:
+    """Look up a form of the filter by its name."""
     if method not in FORMS:
         raise InputError(f"method must be one of {', '.join(FORMS)}, but is {method!r}")
     return FORMS[method]
 
 
 def prior(model: StateSpace, method: str) -> Belief:
+    """Make the belief before the first step."""
     form = form_of(method)
     if not model.diffuse:
         return Belief(
@@ -56,6 +58,7 @@ def prior(model: StateSpace, method: str) -> Belief:
 
 @np.errstate(all="ignore")
 def covariance_of(belief: Belief, method: str) -> Array:
+    """Form the covariance of the state from a belief."""
     if len(belief.diffuse):
         return diffuse_covariance(belief.diffuse, belief.spread)
     cov = form_of(method).covariance(belief.spread)
@@ -68,9 +71,9 @@ def covariance_of(belief: Belief, method: str) -> Array:
 def advance(
     belief: Belief, step: Step, z: Array, u: Array, method: str
 ) -> tuple[Belief, Array, Array]:
-    """The next belief, the innovation and its covariance, which are NaN for missing sensors.
+    """Take one step, and return the next belief, the innovation and its covariance.
 
-    z is less D u.
+    z is less D u. The innovation and its covariance are NaN for a missing sensor.
     """
     form, (row, x, spread, value, scales, diffuse) = form_of(method), belief
     if len(diffuse):
@@ -107,7 +110,7 @@ def advance(
 def _advance_diffuse(
     belief: Belief, step: Step, z: Array, u: Array, form: Form
 ) -> tuple[Belief, Array, Array]:
-    """In float64 and square-root form, until the last unknown is fixed and `form` takes over."""
+    """Take a diffuse step, in float64 and square-root form. After the last, `form` takes over."""
     before = DiffuseBelief(np.vstack([belief.mean, belief.diffuse, belief.spread]), belief.scales)
     outcome = take_step(before, transition(step, u), z, belief.steps)
     (x, A, U), S, missing = outcome.belief.parts, outcome.S.astype(z.dtype), np.isnan(z)
@@ -120,6 +123,7 @@ def _advance_diffuse(
 
 
 def plain_likelihood(model: StateSpace, z: Array, u: Array, method: str) -> float:
+    """Compute -ln L of a checked series whose z is less D u."""
     belief = prior(model, method)
     for k in range(len(z)):
         belief, _, _ = advance(belief, model.at(k), z[k], u[k], method)
@@ -127,6 +131,7 @@ def plain_likelihood(model: StateSpace, z: Array, u: Array, method: str) -> floa
 
 
 def plain_filter(model: StateSpace, z: Array, u: Array, method: str) -> FilterResult:
+    """Filter a checked series whose z is less D u."""
     K, n, m = len(z), model.n, model.m
     mean, cov, nu, S = (np.empty((K, *shape), z.dtype) for shape in ((n,), (n, n), (m,), (m, m)))
     belief = prior(model, method)

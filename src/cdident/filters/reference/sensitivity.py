@@ -12,7 +12,7 @@ from cdident.statespace.series import less_feedthrough, linearised_with_independ
 
 @np.errstate(all="ignore")
 def conventional_score(linearised: Linearised, z: Array, u: Array) -> Score:
-    """Every d... has a leading axis for the parameters."""
+    """Compute -ln L, its gradient and the information. Each d... has an axis for the parameters."""
     linearised = linearised_with_independent_noises(linearised)
     model, derivatives = linearised.model, linearised.derivatives
     z = less_feedthrough(model, z, u)

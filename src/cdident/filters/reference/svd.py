@@ -13,9 +13,10 @@ from cdident.statespace.model import Step
 
 
 def decompose(*blocks: Array) -> tuple[Array, Array, Array]:
-    """Of the stacked blocks W D^(1/2) Theta': D^(1/2), Theta, and their product as W' blocks.
+    """Take the SVD W D^(1/2) Theta' of the stacked blocks: D^(1/2), Theta and D^(1/2) Theta'.
 
-    Theta is accurate only beside 1. Formed that way, the product keeps a state in small units.
+    The last is formed as W' times the blocks, which keeps the digits of a state in small units.
+    Theta itself is accurate only beside 1.
     """
     array = np.vstack(blocks)
     if not np.isfinite(array).all():

@@ -12,7 +12,7 @@ _UNIT_CIRCLE = 1 + 1e-6
 
 
 def missing_sensors(H: Array, B: Array) -> list[int]:
-    """The fewest states to measure as well so that rank HB = r, which is condition (3.1)."""
+    """List the fewest states to measure as well so that rank HB = r, which is condition (3.1)."""
     unit_B, unit_H = _unit_rows(B.T).T, _unit_rows(H)
     if _null_space(unit_B).size:
         raise InputError(
@@ -26,6 +26,7 @@ def missing_sensors(H: Array, B: Array) -> list[int]:
 
 
 def check_rank(H: Array, B: Array, place: str = "") -> None:
+    """Raise InputError, naming the missing sensors, if the rank condition fails."""
     if missing := missing_sensors(H, B):
         states = " and ".join(f"x[{i}]" for i in missing)
         raise InputError(
@@ -35,7 +36,7 @@ def check_rank(H: Array, B: Array, place: str = "") -> None:
 
 
 def invariant_zeros(F: Array, B: Array, H: Array) -> Array:
-    """The modes that an input can hide from every sensor. The rank condition must hold.
+    """Find the modes that an input can hide from every sensor. The rank condition must hold.
 
     The input that cancels a state's first effect on the sensors leaves x_k = A x_{k-1} and
     z_k = C x_{k-1}. The zeros are the eigenvalues of A where (A, C) is unobservable.
@@ -54,6 +55,7 @@ def invariant_zeros(F: Array, B: Array, H: Array) -> Array:
 
 
 def check_zeros(F: Array, B: Array, H: Array) -> None:
+    """Raise NumericalError if an invariant zero would make the filter unstable."""
     largest = np.abs(invariant_zeros(F, B, H)).max(initial=0.0)
     if largest > _UNIT_CIRCLE:
         raise NumericalError(
@@ -63,12 +65,12 @@ def check_zeros(F: Array, B: Array, H: Array) -> None:
 
 
 def _unit_rows(matrix: Array) -> Array:
-    """Rows of unit length, so that the units of a sensor or an input do not decide a rank."""
+    """Scale rows to unit length, so that the units of a sensor or an input decide no rank."""
     lengths = np.linalg.norm(matrix, axis=1, keepdims=True)
     return np.asarray(matrix / np.where(lengths > 0, lengths, 1), float)
 
 
 def _null_space(matrix: Array) -> Array:
-    """An orthonormal basis, for a matrix whose entries are of order one at most."""
+    """Find an orthonormal basis of the null space of a matrix whose entries are at most about 1."""
     _, values, rows = np.linalg.svd(matrix)
     return rows[np.count_nonzero(values > _RANK_TOLERANCE) :].T

@@ -1,4 +1,7 @@
-"""Estimating a whole record's inputs and states."""
+"""Estimating a record's unknown inputs and its states, by any of the three algorithms.
+
+`Recursion` takes one step, for a whole record and for the online filter alike.
+"""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -30,10 +33,14 @@ _DIVERGED = 1e24
 
 @dataclass(frozen=True)
 class InputEstimate(Labelled):
-    """Row k-1 holds u_{k-1} and x_k, given z_1..z_k.
+    """The inputs and the states of a record. Row k-1 holds u_{k-1} and x_k, given z_1..z_k.
 
-    `inputs` (..., K, r) and `mean` (..., K, n) have the leading axes of z. `input_cov` (K, r, r)
-    and `cov` (K, n, n) do not depend on the data. A known input has no variance.
+    Attributes:
+        inputs: The estimates (..., K, r) of the inputs, with the leading axes of z.
+        input_cov: The covariances (K, r, r) of their errors, which do not depend on the data. A
+            known input has no variance.
+        mean: The estimates (..., K, n) of the state.
+        cov: The covariances (K, n, n) of their errors, which do not depend on the data.
     """
 
     inputs: Array
@@ -56,11 +63,21 @@ def estimate_inputs(
     *,
     known: Mapping[int, ArrayLike] | None = None,
 ) -> InputEstimate:
-    """Estimate u and x from z (K, m), or (replicates, K, m), assuming nothing about u.
+    """Estimate the inputs and the states from the readings, assuming nothing about the inputs.
 
-    `method` is "sqrt" (algorithm 3.3), "unbiased" (3.1) or "mvu" (3.2). `known` maps a column
-    of B to its series (K,). A reading may be missing, in all replicates at once, wherever the
-    other sensors still meet the rank condition.
+    Args:
+        model: The model. It must have B, and no D, `cross_cov` or diffuse states.
+        z: The readings (K, m), or (replicates, K, m). A reading may be NaN, in all replicates at
+            once, wherever the other sensors still meet the rank condition.
+        method: "sqrt" (algorithm 3.3), "unbiased" (3.1) or "mvu" (3.2).
+        known: The series (K,) of each input that is known, by its column of B.
+
+    Returns:
+        The `inputs` (..., K, r) and the state's `mean` (..., K, n), with their covariances.
+
+    Raises:
+        InputError: If the arguments do not fit the model, or the rank condition fails.
+        NumericalError: If the filter would be unstable, or R is singular.
     """
     known = known or {}
     recursion = Recursion(model, method, known)
@@ -97,7 +114,7 @@ def _checked_replicates(model: StateSpace, z: ArrayLike) -> Array:
 
 
 class Advance(NamedTuple):
-    """`carried` is what the next step needs of the covariance: itself, or a square root."""
+    """The outcome of one step. `carried` is the covariance, or its root, for the next step."""
 
     inputs: Array
     input_cov: Array
@@ -137,7 +154,7 @@ class Recursion:
     def advance(
         self, k: int, matrices: Step, x: Array, carried: Array, z: Array, known_inputs: Array
     ) -> Advance:
-        """Step k, counted from 1. x and z may have leading axes; their gaps must coincide."""
+        """Take step k, counted from 1. x and z may have leading axes, whose gaps must coincide."""
         F, B, G, H, Q, R = (np.asarray(matrix, float) for matrix in matrices)
         seen = ~np.isnan(z.reshape(-1, len(H))[0])
         step = Step(F, B[:, self.unknown], G, H[seen], Q, R[np.ix_(seen, seen)])
@@ -173,7 +190,7 @@ class Recursion:
 def successive_covariances(
     model: StateSpace, found: InputEstimate, seen: Array, unknown: list[int]
 ) -> Array:
-    """Row k holds the covariance of each input's errors in rows k and k + 1 of `found.inputs`.
+    """Find the covariance of each input's errors in rows k and k + 1 of `found.inputs`.
 
     `seen` (K, m) marks the readings that are there. An input's error is M (H e + noise), where e is
     the error of the prediction. Its covariance with that of the corrected state is P H' M' - B D.

@@ -11,7 +11,9 @@ from cdident.statespace.model import Step
 
 
 class Gains(NamedTuple):
-    """M gives the input and D is its covariance; K corrects the state and P is its covariance.
+    """The gains of one step, with the covariances of what they estimate.
+
+    M gives the input and D is its covariance. K corrects the state and P is its covariance.
 
     The square-root algorithm holds a factor S of P = S S^T in the place of P.
     """
@@ -23,7 +25,7 @@ class Gains(NamedTuple):
 
 
 def update(prediction: Array, z: Array, step: Step, gains: Gains) -> tuple[Array, Array]:
-    """The input and the corrected state: lines 8, 10 and 12 of algorithm 3.1."""
+    """Estimate the input and correct the state: lines 8, 10 and 12 of algorithm 3.1."""
     u = times(gains.M, z - times(step.H, prediction))
     x = prediction + times(step.B, u)
     return u, x + times(gains.K, z - times(step.H, x))

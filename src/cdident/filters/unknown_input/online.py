@@ -16,7 +16,15 @@ from cdident.statespace.model import StateSpace
 
 @dataclass(frozen=True)
 class OnlineInputEstimate:
-    """One row of an `InputEstimate`."""
+    """The result of one step of an `OnlineInputFilter`.
+
+    Attributes:
+        step: The number of the step, from 1.
+        inputs: The estimate (r,) of the inputs that drove this step.
+        input_cov: The covariance (r, r) of its error.
+        mean: The estimate (n,) of the state.
+        cov: The covariance (n, n) of its error.
+    """
 
     step: int
     inputs: Array
@@ -26,9 +34,21 @@ class OnlineInputEstimate:
 
 
 class OnlineInputFilter(Stepping):
-    """Gives the results of `estimate_inputs` step by step, in constant memory.
+    """An unknown-input filter that takes its readings one step at a time, in constant memory.
 
-    `known` lists the columns of B whose inputs come with each measurement.
+    Its results are those of `estimate_inputs`.
+
+    Args:
+        model: The model. It must have B, and no D, `cross_cov` or diffuse states.
+        method: "sqrt" (algorithm 3.3), "unbiased" (3.1) or "mvu" (3.2).
+        known: The columns of B whose inputs come with each reading.
+
+    Attributes:
+        steps: The number of steps taken so far.
+
+    Raises:
+        InputError: If the arguments do not fit the model, or the rank condition fails.
+        NumericalError: If the filter would be unstable.
     """
 
     kind = "unknown-input"
@@ -43,9 +63,20 @@ class OnlineInputFilter(Stepping):
     def update(
         self, z: ArrayLike, known: Mapping[int, float] | None = None, *, regime: int | None = None
     ) -> OnlineInputEstimate:
-        """Take z (m,) and the known inputs of the next step. An error changes nothing.
+        """Take the next step. After an error the filter is as it was.
 
-        `regime` picks the entry of the matrices' leading axis, in place of the model's schedule.
+        Args:
+            z: The step's readings (m,), with NaN for a missing one.
+            known: The value of each known input, by its column of B.
+            regime: The entry of the matrices' leading axis to use, in place of the model's
+                schedule.
+
+        Returns:
+            The estimate after this step.
+
+        Raises:
+            InputError: If the arguments do not fit the model, or the rank condition fails.
+            NumericalError: If the filter has diverged, or R is singular.
         """
         k, columns = self.steps + 1, self._recursion.known
         row = self._row("z", z, self.model.m, gaps=True).astype(float)
@@ -59,11 +90,26 @@ class OnlineInputFilter(Stepping):
         return OnlineInputEstimate(k, found.inputs, found.input_cov, found.mean, found.cov)
 
     def state(self) -> dict[str, Any]:
-        """Everything, the model included, as numbers, text and lists that JSON keeps exactly."""
+        """Return all that is needed to restore the filter, its model included.
+
+        Returns:
+            Numbers, text and lists, which JSON keeps exactly.
+        """
         return self._saved(known=self._recursion.known, mean=self._mean, spread=self._carried)
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
+        """Restore a filter that was saved.
+
+        Args:
+            state: What the method `state` returned, in this release or an earlier one.
+
+        Returns:
+            A filter that goes on as the saved one would have.
+
+        Raises:
+            InputError: If the state is incomplete, or of another kind or a later format.
+        """
         model, method, steps = cls._restored(state)
         if not isinstance(known := entry(state, "known"), list):
             raise InputError("the saved known must be a list")

@@ -29,7 +29,7 @@ from cdident.statespace.arrays import Array
 def conventional(
     model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array
 ) -> None:
-    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+    """Fill J[block] with the criterion of the series z[rows[block]] under theta[block]."""
     n, m = len(model.x0), len(model.r)
     like = load(theta[0, 0])
     FP, Ph = zeros((n, n), like), zeros((n,), like)
@@ -70,7 +70,7 @@ def conventional(
 
 @inlined
 def _predict_covariance(F: Sparse, P: Array, FP: Array) -> None:
-    """The lower triangle of P becomes that of F P F'."""
+    """Replace the lower triangle of P by that of F P F'."""
     n, reach = len(P), 0
     for i in range(n):
         # Rows 0..i of F use only the first `reach` columns of F P.

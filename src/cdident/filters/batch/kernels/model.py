@@ -1,4 +1,4 @@
-"""Sparse matrices, and their products with arrays of lanes."""
+"""An affine model as the kernels hold it: its sparse matrices, and their values for one block."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,9 @@ NEXT = np.uint64(1)
 
 
 class Sparse(NamedTuple):
-    """Row i holds entries start[i] to start[i + 1] - 1, at least one, in order of their columns.
+    """A sparse matrix, stored by rows.
+
+    Row i holds the entries start[i] to start[i + 1] - 1, at least one, in order of their columns.
 
     The hot loops run while an entry `continues` its row. Given a count instead, the compiler
     unrolls them eightfold, which for rows of one to three entries costs more than the work.
@@ -27,7 +29,7 @@ class Sparse(NamedTuple):
 
 @inlined
 def dot(A: Sparse, i: int, x: Array) -> Lanes:
-    """(A x)[i]."""
+    """Return (A x)[i]."""
     e = np.uint64(A.start[i])
     total = A.value[e] * x[A.column[e]]
     while A.continues[e]:
@@ -38,7 +40,7 @@ def dot(A: Sparse, i: int, x: Array) -> Lanes:
 
 @inlined
 def dot_row(A: Sparse, i: int, X: Array, j: int) -> Lanes:
-    """(A X')[i, j]."""
+    """Return (A X')[i, j]."""
     e = np.uint64(A.start[i])
     total = A.value[e] * X[j, A.column[e]]
     while A.continues[e]:
@@ -49,7 +51,7 @@ def dot_row(A: Sparse, i: int, X: Array, j: int) -> Lanes:
 
 @inlined
 def dot_symmetric(A: Sparse, i: int, P: Array, j: int) -> Lanes:
-    """(A P)[i, j], for a symmetric P of which the lower triangle is kept."""
+    """Return (A P)[i, j], for a symmetric P of which the lower triangle is kept."""
     e, k = np.uint64(A.start[i]), np.uint32(j)
     total = A.value[e] * P[max(A.column[e], k), min(A.column[e], k)]
     while A.continues[e]:
@@ -79,7 +81,7 @@ class AffineTerms(NamedTuple):
 
 @part
 def evaluate(terms: Array, theta: Array) -> Array:
-    """base + sum_i theta_i slope_i for each row of terms."""
+    """Compute base + sum_i theta_i slope_i for each row of terms."""
     values = zeros((len(terms),), load(theta[0]))
     for e in range(len(terms)):
         values[e] = terms[e, 0]
@@ -90,12 +92,13 @@ def evaluate(terms: Array, theta: Array) -> Array:
 
 @part
 def matrix(terms: Sparse, theta: Array) -> Sparse:
+    """Evaluate a sparse matrix for the parameters of one block."""
     return Sparse(terms.start, terms.continues, terms.column, evaluate(terms.value, theta))
 
 
 @part
 def transition(model: AffineTerms, theta: Array) -> tuple[Sparse, Sparse]:
-    """F and B."""
+    """Evaluate F and B for the parameters of one block."""
     F, B = matrix(model.F, theta), matrix(model.B, theta)
     if model.tabulated:
         for e in range(len(F.value)):
@@ -107,7 +110,7 @@ def transition(model: AffineTerms, theta: Array) -> tuple[Sparse, Sparse]:
 
 @part
 def covariance(C: Array, variances: Array, like: Lanes) -> Array:
-    """C diag(variances) C'."""
+    """Form C diag(variances) C'."""
     P = zeros((len(C), len(C)), like)
     for i in range(len(C)):
         for e in range(len(variances)):
@@ -119,7 +122,7 @@ def covariance(C: Array, variances: Array, like: Lanes) -> Array:
 
 @part
 def root(C: Array, variances: Array, rows: int, like: Lanes) -> Array:
-    """A with A'A = C diag(variances) C', padded with zeros to `rows` rows."""
+    """Form A with A'A = C diag(variances) C', padded with zeros to `rows` rows."""
     A = zeros((rows, len(C)), like)
     for e in range(len(variances)):
         for i in range(len(C)):

@@ -27,7 +27,7 @@ from cdident.statespace.arrays import Array
 
 @kernel
 def printed(model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
-    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+    """Fill J[block] with the criterion of the series z[rows[block]] under theta[block]."""
     n, m = len(model.x0), len(model.r)
     like = load(theta[0, 0])
     scratch, r_k, innovation = zeros((n,), like), zeros((m,), like), zeros((m,), like)
@@ -93,7 +93,7 @@ def _product(A: Array, X: Array, AX: Array) -> None:
 
 @part
 def _invert(A: Array, inverse: Array, product: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
-    """Gauss-Jordan elimination, which destroys A. Returns the product times det A.
+    """Invert A by Gauss-Jordan elimination, which destroys it, and multiply `product` by det A.
 
     Only a negative determinant has no logarithm: two negative pivots pass, as they do in print.
     """

@@ -29,7 +29,7 @@ from cdident.statespace.arrays import Array
 def square_root(
     model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array
 ) -> None:
-    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+    """Fill J[block] with the criterion of the series z[rows[block]] under theta[block]."""
     n, m, q = len(model.x0), len(model.r), len(model.q)
     like = load(theta[0, 0])
     Sh, deviation = zeros((n,), like), zeros((m,), like)

@@ -1,4 +1,8 @@
-"""The steps that several filters share."""
+"""The parts that several batch filters share.
+
+They are the steps of a filter, the two sums of the criterion, and the orthogonal transformations
+from the left, which change a pre-array A but not A'A.
+"""
 
 import math
 
@@ -37,7 +41,7 @@ def step_operations(n: int, m: int) -> int:
 
 @inlined
 def predict_mean(F: Sparse, B: Sparse, u: Array, k: int, x: Array, scratch: Array) -> None:
-    """x becomes F x + B u[k]."""
+    """Replace x by F x + B u[k]."""
     for i in range(len(x)):
         scratch[i] = dot(F, i, x) + dot_row(B, i, u, k)
     for i in range(len(x)):
@@ -46,7 +50,7 @@ def predict_mean(F: Sparse, B: Sparse, u: Array, k: int, x: Array, scratch: Arra
 
 @inlined
 def predict_root(F: Sparse, noise: Array, S: Array, scratch: Array) -> None:
-    """S becomes the pre-array [S F'; noise], for P = S'S and G Q G' = noise' noise."""
+    """Replace S by the pre-array [S F'; noise], for P = S'S and G Q G' = noise' noise."""
     n = S.shape[1]
     for row in range(n):
         for i in range(n):
@@ -78,7 +82,7 @@ def innovate(
 
 @inlined
 def complement(gain: Array, H: Sparse, A: Array) -> None:
-    """A becomes I - K H, for the gain K."""
+    """Set A to I - K H, for the gain K."""
     for i in range(len(A)):
         for j in range(len(A)):
             A[i, j] = 1.0 if i == j else 0.0
@@ -89,7 +93,7 @@ def complement(gain: Array, H: Sparse, A: Array) -> None:
 
 @inlined
 def empty_sums(like: Lanes) -> tuple[tuple[Lanes, Lanes], Lanes]:
-    """The determinant and the sum of squares before the first step."""
+    """Return the determinant and the sum of squares as they are before the first step."""
     zero = zeros((1,), like)[0]
     return (zero + 1.0, exponent(zero + 1.0)), zero
 
@@ -106,13 +110,13 @@ def scaled_product(product: tuple[Lanes, Lanes], factor: Lanes) -> tuple[Lanes, 
 
 @inlined
 def criterion(determinant: tuple[Lanes, Lanes], squares: Lanes) -> Lanes:
-    """The negative log-likelihood without its constant."""
+    """Compute the negative log-likelihood, without its constant, from the two sums."""
     return 0.5 * (log(determinant[0]) + LOG_2 * determinant[1] + squares)
 
 
 @part
 def triangularise(A: Array, rows: int) -> None:
-    """Householder reflections leave the first `rows` rows of A upper triangular."""
+    """Make the first `rows` rows of A upper triangular, by Householder reflections."""
     for j in range(min(A.shape[1], rows - 1)):
         head, squares = A[j, j], 0.0
         for i in range(j, rows):
@@ -134,7 +138,7 @@ def triangularise(A: Array, rows: int) -> None:
 
 @part
 def diagonalise(A: Array, rows: int, D: Array) -> None:
-    """The SVD W [D^1/2; 0] Theta' of A's first `rows` rows; its top becomes D^1/2 Theta'.
+    """Take the SVD W [D^1/2; 0] Theta' of A's first `rows` rows, leaving D^1/2 Theta' on top.
 
     Jacobi rotations make the rows orthogonal. A lane that is done waits for the others under
     rotations that are exactly the identity.
@@ -177,6 +181,7 @@ def _rotate(A: Array, i: int, j: int, D: Array) -> bool:
 
 @inlined
 def _product(A: Array, i: int, j: int) -> Lanes:
+    """Return the inner product of rows i and j."""
     total = 0.0
     for column in range(A.shape[1]):
         total += A[i, column] * A[j, column]

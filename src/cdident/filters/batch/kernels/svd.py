@@ -33,7 +33,7 @@ SMALLEST, LARGEST = 1e-135, 1e135
 
 @kernel
 def svd(model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
-    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+    """Fill J[block] with the criterion of the series z[rows[block]] under theta[block]."""
     n, m, q = len(model.x0), len(model.r), len(model.q)
     like = load(theta[0, 0])
     scratch, r_k, innovation = zeros((n,), like), zeros((m,), like), zeros((m,), like)
@@ -97,7 +97,7 @@ def svd(model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Ar
 
 @inlined
 def _cross_covariance(S: Array, SH: Array, Sigma: Array, e: int, result: Array) -> None:
-    """result becomes P H' times row e of Sigma."""
+    """Set `result` to P H' times row e of Sigma."""
     n, m = SH.shape
     for j in range(n):
         result[j] = 0.0
@@ -111,7 +111,7 @@ def _cross_covariance(S: Array, SH: Array, Sigma: Array, e: int, result: Array) 
 
 @inlined
 def _joseph_array(A: Array, gain: Array, deviations: Array, S: Array, scratch: Array) -> None:
-    """S becomes the pre-array [S A'; R^1/2 K'] of line 8, for A = I - K H."""
+    """Replace S by the pre-array [S A'; R^1/2 K'] of line 8, for A = I - K H."""
     n, m = gain.shape
     for row in range(n):
         for j in range(n):

@@ -37,7 +37,7 @@ def without_shortcut(model, steps=K):
 
 def covariance_steps(model, z):
     record = run.trace_for(len(z), model.n, model.m)
-    run.run_filter(model, z, np.zeros((len(z), 0)), run.Position.at_prior(model), record)
+    run.run_filter(model, z, np.zeros((len(z), 0)), run.FilterState.at_prior(model), record)
     return record.slot + 1
 
 

@@ -96,6 +96,7 @@ def invariant_imbedding(
 
 
 def _predict(here: Tangent, x: Array, P: Array, u: Array) -> tuple[Array, Array]:
+    """Make the time update of the state x and of the joint covariance P of (x, theta)."""
     n, G = x.shape[1], here.matrices["G"]
     jacobian = np.zeros_like(P) + np.eye(P.shape[1])
     jacobian[:, :n, :n] = here.matrices["F"]
@@ -106,6 +107,7 @@ def _predict(here: Tangent, x: Array, P: Array, u: Array) -> tuple[Array, Array]
 
 
 def _correct(here: Tangent, x: Array, P: Array, z: Array) -> tuple[Array, Array]:
+    """Make the measurement update, and return the correction of (x, theta) and the new P."""
     (S, m), n, seen = z.shape, x.shape[1], ~np.isnan(z)
     H = np.broadcast_to(here.matrices["H"], (S, m, n))
     # A missing sensor becomes one that sees nothing and is independent of the others.

@@ -109,20 +109,24 @@ def quasilinearization(
 
 
 class _Fit:
-    """A point (S, n + p) is the initial state followed by theta; a trajectory is (S, K + 1, n)."""
+    """The least-squares problem of S records.
+
+    A point (S, n + p) is the initial state followed by theta, and a trajectory is (S, K + 1, n).
+    """
 
     def __init__(self, build: Build, z: Array, u: Array, variances: Array, n: int) -> None:
         self.build, self.u, self.n = build, u, n
         self.z, self.weights = np.nan_to_num(z), ~np.isnan(z) / variances
 
     def iterate(self, point: Array, trajectory: Array) -> tuple[Array, Array, Array]:
-        """The step, the next trajectory, and what went wrong, if anything."""
+        """Make one iteration, and return the step, the next trajectory and any fault."""
         own, outputs = self.response(point)
         # The allowance lets a last step through that round-off alone makes look worse.
         ceiling = self._cost(outputs) * (1 + 1e-12) + 1e-24 * self._cost(0 * outputs)
         step, singular = self._solve(point, trajectory)
         linear = [
-            x + times(derivatives, step) for x, derivatives, _, _ in self._sweep(point, trajectory)
+            x + times(derivatives, step)
+            for x, derivatives, _, _ in self._linearised_steps(point, trajectory)
         ]
         trajectory = np.stack([(point + step)[:, : self.n], *linear], axis=1)
         worse = singular | ~(self._cost(self.response(point + step)[1]) <= ceiling)
@@ -145,7 +149,7 @@ class _Fit:
         )
 
     def response(self, point: Array) -> tuple[Array, Array]:
-        """The model's own trajectory and outputs."""
+        """Simulate the model's own trajectory and outputs."""
         here, states = linearise_each(self.build, point[:, self.n :]), [point[:, : self.n]]
         for u in self.u:
             states.append(here.advance(states[-1], u))
@@ -156,8 +160,10 @@ class _Fit:
         cost: Array = (self.weights * (outputs - self.z) ** 2).sum(axis=(1, 2))
         return cost
 
-    def _sweep(self, point: Array, about: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """For each step, the linearised state and output, each with its Jacobian in the point."""
+    def _linearised_steps(
+        self, point: Array, about: Array
+    ) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Yield each step's linearised state and output, each with its Jacobian in the point."""
         n, here = self.n, linearise_each(self.build, point[:, self.n :])
         F, H = here.matrices["F"], here.matrices["H"]
         x, derivatives = point[:, :n], np.tile(np.eye(n, point.shape[1]), (len(point), 1, 1))
@@ -169,10 +175,10 @@ class _Fit:
             yield x, derivatives, times(H, x), output_derivatives
 
     def _solve(self, point: Array, about: Array) -> tuple[Array, Array]:
-        """The least-squares step, and whether its normal equations are singular."""
+        """Find the least-squares step, and whether its normal equations are singular."""
         size = point.shape[1]
         normal, right = np.zeros((len(point), size, size)), np.zeros_like(point)
-        for k, (_, _, output, derivatives) in enumerate(self._sweep(point, about)):
+        for k, (_, _, output, derivatives) in enumerate(self._linearised_steps(point, about)):
             weighted = (derivatives * self.weights[:, k, :, None]).mT
             normal += weighted @ derivatives
             right += times(weighted, self.z[:, k] - output)

@@ -35,8 +35,10 @@ HIDDEN_GAIN = 50
 POLISHING = 5e-5
 # Over a fall of less than this the curvature hardly changes, so such a step can correct it.
 LOCAL_FALL = 1.0
+# So many of the latest steps correct the information.
 SECANTS = 10
 
+# The rest concern `look_around`.
 # A gain of this much is a Newton step of 0.001 standard errors.
 NEGLIGIBLE_GAIN = 5e-7
 # A change of the criterion that round-off cannot make: this much, and this share of its size.

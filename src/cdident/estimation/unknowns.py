@@ -18,7 +18,7 @@ from cdident.estimation.scoring import Effort, minimise
 from cdident.filters.results import Innovations, Score
 from cdident.statespace.arrays import Array
 
-# Of a parameter's natural scale. It is well above the filter's errors of 1e-9.
+# The step of a difference, in natural scales. It is well above the filter's errors of 1e-9.
 DIFFERENCE = 1e-6
 
 

@@ -21,7 +21,7 @@ from cdident.statespace.series import in_float64
 TIME_BITS, STEP_ROUND_OFF = 4, 1e-10
 # So many such steps in a row count as equal, which lets the filter reach its steady state.
 SHORTEST_EVEN_RUN = 16
-# Of the matrices for all distinct steps together, which is 800 MB.
+# The matrices of all the distinct steps may have so many entries together, which is 800 MB.
 MAX_ENTRIES = 100_000_000
 
 # Steps whose lengths agree to this fraction share one exponential.

@@ -21,8 +21,9 @@ from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import driven_steps, step_lengths
 from cdident.transport.march import march, march_by_digits
 
-TERMS = 4
-TOLERANCE = 1e-6
+# A cubic has so many coefficients, and must follow its history to this share of the range.
+TERMS, TOLERANCE = 4, 1e-6
+# A step is halved at most so often, and a history is evaluated at most at so many times at once.
 MAX_HALVINGS = 24
 MAX_PROBES = 7_000_000
 # Each piece has its own matrices when the flow changes, so only some are held at a time.

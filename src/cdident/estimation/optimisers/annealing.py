@@ -11,7 +11,10 @@ from cdident.statespace.arrays import Array
 
 
 def anneal(search: Search, settings: Annealing, streams: Sequence[np.random.Generator]) -> None:
-    """A move is normal with deviation T, and a rise is accepted with probability exp(-rise / T)."""
+    """Run the searches by simulated annealing.
+
+    A move is normal with deviation T, and a rise is accepted with probability exp(-rise / T).
+    """
     x, best = search.x.copy(), search.x
     value = search.values(x, search.everyone)
     search.value = lowest = value.copy()
@@ -33,7 +36,7 @@ def anneal(search: Search, settings: Annealing, streams: Sequence[np.random.Gene
 def _draws(
     settings: Annealing, streams: Sequence[np.random.Generator], p: int
 ) -> Iterator[tuple[float, Array, Array]]:
-    """For each step: the temperature, and in units of it the moves and the rises that pass."""
+    """Yield each step's temperature and, in units of it, the moves and the rises that pass."""
     for cycle in temperatures(settings):
         moves = np.stack([rng.standard_normal((len(cycle), p)) for rng in streams], 1)
         tolerated = np.stack([rng.standard_exponential(len(cycle)) for rng in streams], 1)
@@ -41,7 +44,10 @@ def _draws(
 
 
 def temperatures(settings: Annealing) -> list[Array]:
-    """Geometric cooling in cycles. Each reannealing reheats less, down to the final temperature."""
+    """List the temperatures of each cycle of geometric cooling.
+
+    Each reannealing reheats less, so that the last cycle ends at the final temperature.
+    """
     steps, interval = settings.evaluations - 1, settings.reanneal_interval
     cooling = np.maximum(settings.cooling ** np.arange(interval), settings.final_temperature)
     firsts = range(0, steps, interval)

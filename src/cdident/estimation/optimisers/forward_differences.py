@@ -22,7 +22,7 @@ LEAST_CURVATURE = 0.2
 
 
 def minimise(search: Search, settings: ForwardDifferences) -> None:
-    """The last point is the answer, whether or not it is a minimum."""
+    """Run the searches. The last point is the answer, whether or not it is a minimum."""
     state = _State(search, settings.tolerance)
     search.x = search.in_unit_box(state.theta)
     for who in search.rounds(search.x.shape[1] + 1, Status.BUDGET_SPENT):
@@ -31,6 +31,8 @@ def minimise(search: Search, settings: ForwardDifferences) -> None:
 
 
 class _State:
+    """Each replicate's point, gradient, Hessian and next move."""
+
     def __init__(self, search: Search, tolerance: float) -> None:
         self.search, self.tolerance = search, tolerance
         self.theta, (count, p) = search.theta(search.x), search.x.shape
@@ -82,7 +84,7 @@ class _State:
 
     @np.errstate(all="ignore")
     def _aim(self, who: Array) -> None:
-        """The quasi-Newton move, cut short of the bounds. There is none without finite numbers."""
+        """Choose the quasi-Newton move, cut short of the bounds. It is zero if not finite."""
         theta, move = self.theta[who], -_solve(self.hessian[who], self.gradient[who])
         room = np.where(move > 0, self.search.upper - theta, theta - self.search.lower)
         move[room <= 0] = 0  # Only a start can be on a bound.

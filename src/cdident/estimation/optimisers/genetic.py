@@ -14,7 +14,9 @@ OVERSHOOT = 1.0
 
 
 def evolve(search: Search, settings: Genetic, streams: Sequence[np.random.Generator]) -> None:
-    """The first generation is uniform in the box, with the start point as one member.
+    """Run the searches by the genetic algorithm.
+
+    The first generation is uniform in the box, with the start point as one member.
 
     Parents win tournaments of two, and the fittest of parents and offspring together survive.
     """

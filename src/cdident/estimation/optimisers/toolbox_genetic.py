@@ -17,7 +17,10 @@ MESH_FACTOR, FINEST_MESH = 4, float(np.sqrt(np.finfo(float).eps))
 
 
 def evolve(search: Search, settings: Genetic, streams: Sequence[np.random.Generator]) -> None:
-    """The first generation is uniform in the box. Children replace all but the elite."""
+    """Run the searches by the genetic algorithm with the toolbox's operators.
+
+    The first generation is uniform in the box. Children replace all but the elite.
+    """
     size, p, who = settings.population, search.x.shape[1], search.everyone
     elite = math.ceil(ELITE_SHARE * size)
     crossed = round(CROSSOVER_SHARE * (size - elite))

@@ -84,6 +84,7 @@ def tabulated_kernel_model(model: StackedModel) -> KernelModel | None:
 # On a small model this takes as long as fifty likelihoods.
 @lru_cache(maxsize=4)
 def _laid_out(request: _Request) -> KernelModel | None:
+    """Build the kernels' terms, or return None for covariances that they cannot take."""
     model, p = request.model, request.p
     stacks = {name: _stack(model, name, p) for name in MATRICES}
     if any(name in model.slopes and not is_diagonal(stacks[name]) for name in COVARIANCES):

@@ -83,16 +83,16 @@ class _ForwardPass:
         self.trace = trace_for(K, n, m)._replace(
             U=np.zeros((slots, n, width)), links=np.zeros((slots, height, width))
         )
-        self._sweep_from = partial(advance_filter, system, z, u, trace=self.trace)
+        self._filter_from = partial(advance_filter, system, z, u, trace=self.trace)
         self.checkpoints = [start]
         while self.checkpoints[-1].row < K:
-            self.checkpoints.append(self._sweep_from(self.checkpoints[-1]))
+            self.checkpoints.append(self._filter_from(self.checkpoints[-1]))
 
     def pieces_backwards(self) -> Iterator[range]:
         """Yield the rows of each piece from the last on, with that piece's factors in `trace`."""
         for first, last in reversed(list(pairwise(self.checkpoints))):
             if last is not self.checkpoints[-1]:
-                self._sweep_from(first)
+                self._filter_from(first)
             yield range(first.row, last.row)
 
 

@@ -52,6 +52,7 @@ LARGEST_PRODUCT = 1e100
 # Steps between two tests for the steady state, at least, and between two flushes of tiny numbers.
 TEST_EVERY, FLUSH_EVERY = 8, 16
 
+# A covariance is steady if all its later change is below this share of the variances.
 TOLERANCE = 1e-9
 EPS = float(np.finfo(float).eps)
 SHORTEST_STRETCH = 16  # steps; fewer do not repay the test
@@ -361,7 +362,7 @@ def filter_is_steady(
 ) -> bool:
     """Return whether P is steady, relative to the predicted variances, and S, relative to itself.
 
-    A and F are those of `sweep` after a step, and `before` is the U that the step began with.
+    A and F are those of `filter_pass` after a step, and `before` is the U that it began with.
     The smoother needs U itself to repeat too.
     """
     n = len(U0)

@@ -15,6 +15,7 @@ BLOCKS = 3
 
 
 def predict(P: Array, step: Step) -> Array:
+    """Make the time update of P."""
     F, G, Q = step.F, step.G, step.Q
     if len(P) <= MANY_STATES:
         return np.asarray(F @ P @ F.T + G @ Q @ G.T)
@@ -34,6 +35,7 @@ def _symmetric_product(A: Array, B: Array) -> Array:
 
 
 def correct(P: Array, H: Array, R: Array, nu: Array) -> Correction:
+    """Make the measurement update of P, for the innovation nu."""
     S = H @ P @ H.T + R
     inverse = np.linalg.inv(S)
     K = P @ H.T @ inverse

@@ -9,16 +9,21 @@ from cdident.statespace.model import Step
 
 
 def triangularise(array: Array) -> Array:
-    """An upper-triangular T with T'T = array'array. Large rows go first, to spare the small."""
+    """Find an upper-triangular T with T'T = array'array.
+
+    Large rows go first, so that the small ones keep their digits.
+    """
     order = np.argsort(-abs(array).max(axis=1), kind="stable")
     return np.asarray(np.linalg.qr(array[order], mode="r"))
 
 
 def predict(U: Array, step: Step) -> Array:
+    """Make the time update of U."""
     return triangularise(np.vstack([U @ step.F.T, factor(step.Q) @ step.G.T]))
 
 
 def correct(U: Array, H: Array, R: Array, nu: Array) -> Correction:
+    """Make the measurement update of U, for the innovation nu."""
     m = len(H)
     post = triangularise(np.block([[factor(R), np.zeros_like(H)], [U @ H.T, U]]))
     root_S, scaled_gain, U = post[:m, :m], post[:m, m:], post[m:, m:]

@@ -35,10 +35,12 @@ def start(P0: Array) -> Array:
 
 
 def predict(spread: Array, step: Step) -> Array:
+    """Make the time update of the spread."""
     return spread_of(spread @ step.F.T, factor(step.Q) @ step.G.T)
 
 
 def correct(spread: Array, H: Array, R: Array, nu: Array) -> Correction:
+    """Make the measurement update of the spread, for the innovation nu."""
     root_R, seen = factor(R), spread @ H.T
     # For the same reason the sensors are first put in like units, which is exact in powers of 2.
     units = np.ldexp(R.dtype.type(1), np.frexp(abs(np.vstack([root_R, seen])).max(axis=0))[1])

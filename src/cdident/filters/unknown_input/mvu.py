@@ -9,6 +9,7 @@ from cdident.statespace.model import Step
 
 
 def mvu_gains(P: Array, step: Step) -> Gains:
+    """Compute the gains of one step, from the last step's covariance P."""
     B, H, R = step.B, step.H, step.R
     (n, r), m = B.shape, len(H)
     P, R_tilde, D, M = input_gain(P, step)

@@ -14,6 +14,7 @@ from cdident.statespace.model import Step
 
 
 def sqrt_gains(S: Array, step: Step) -> Gains:
+    """Compute the gains of one step, from a factor S of the last step's covariance."""
     F, B, G, H, Q, R = step
     m, n = H.shape
     S = _triangular(np.hstack([F @ S, G @ factor(Q).T]))

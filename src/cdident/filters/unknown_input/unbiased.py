@@ -8,7 +8,7 @@ from cdident.statespace.model import Step
 
 
 def input_gain(P: Array, step: Step) -> tuple[Array, Array, Array, Array]:
-    """Lines 4 to 7, which algorithm 3.2 shares: the predicted P, R~, D and M."""
+    """Compute the predicted P, R~, D and M: lines 4 to 7, which algorithm 3.2 shares."""
     F, B, G, H, Q, R = step
     P = F @ P @ F.T + G @ Q @ G.T
     R_tilde = H @ P @ H.T + R
@@ -18,6 +18,7 @@ def input_gain(P: Array, step: Step) -> tuple[Array, Array, Array, Array]:
 
 
 def unbiased_gains(P: Array, step: Step) -> Gains:
+    """Compute the gains of one step, from the last step's covariance P."""
     P, R_tilde, D, M = input_gain(P, step)
     K = np.linalg.solve(R_tilde, step.H @ P).T
     A = np.eye(len(P)) - K @ step.H

@@ -1,4 +1,4 @@
-"""Shorter versions of numba's compiler pipeline, with which a kernel compiles in half the time.
+"""Shorter versions of numba's compiler pipeline, which spare a kernel needless compiling.
 
 numba's own pipeline is made for any Python code. It also optimises every function and makes its
 machine code, together with all that it calls. A part three calls deep would go through that four

@@ -22,10 +22,15 @@ _SINGULAR = 1e-12
 
 @dataclass(frozen=True)
 class Quasilinearization:
-    """Row i of `history` (., p), `outputs` (., K, m) and `misfit` belongs to iteration i.
+    """The course of quasilinearization. With S records, each array has a leading axis S.
 
-    `misfit` is the mean square residual. `status` is "converged", "iteration limit",
-    "no descent" or "not identifiable".
+    Attributes:
+        history: The parameters (iterations + 1, p) at the start and after each iteration.
+        outputs: The model's outputs (iterations + 1, K, m) for those parameters.
+        misfit: The mean square residual (iterations + 1,) of those outputs.
+        x0: The estimate (n,) of the initial state.
+        iterations: The number of iterations that were made.
+        status: "converged", "iteration limit", "no descent" or "not identifiable".
     """
 
     history: Array
@@ -37,10 +42,12 @@ class Quasilinearization:
 
     @property
     def estimate(self) -> Array:
+        """The parameters (p,) after the last iteration."""
         return self.history[..., -1, :]
 
     @property
     def converged(self) -> Array:
+        """Whether the status is "converged"."""
         return np.asarray(self.status == "converged")
 
 
@@ -53,10 +60,24 @@ def quasilinearization(
     tolerance: float = 1e-6,
     max_iterations: int = 50,
 ) -> Quasilinearization:
-    """Estimate theta of the model `build(theta)`, until a step changes it by `tolerance` of itself.
+    """Estimate a model's parameters and initial state by least squares, neglecting process noise.
 
-    z is (K, m), or (S, K, m) for S records, which gives every result a leading axis. Each sensor
-    is weighted by its variance at the start.
+    Each sensor is weighted by the inverse of its variance at the start.
+
+    Args:
+        build: A function from the parameters theta (p,) to a `StateSpace`.
+        z: The readings (K, m), or (S, K, m) for S records. NaN is a missing reading.
+        u: The inputs (K, r), if the model has any.
+        start: The first theta (p,).
+        tolerance: The iterations end once a step changes theta by this share of itself.
+        max_iterations: The most iterations to make.
+
+    Returns:
+        The `estimate` (p,) and its `history`. With S records, every array has a leading axis S.
+
+    Raises:
+        InputError: If an argument is not valid, a sensor has no noise, or the model varies in time
+            or has D, `cross_cov` or diffuse states.
     """
     model, records, u, theta = checked_records(build, z, u, start)
     if not (np.diag(model.R) > 0).all():
@@ -88,20 +109,24 @@ def quasilinearization(
 
 
 class _Fit:
-    """A point (S, n + p) is the initial state followed by theta; a trajectory is (S, K + 1, n)."""
+    """The least-squares problem of S records.
+
+    A point (S, n + p) is the initial state followed by theta, and a trajectory is (S, K + 1, n).
+    """
 
     def __init__(self, build: Build, z: Array, u: Array, variances: Array, n: int) -> None:
         self.build, self.u, self.n = build, u, n
         self.z, self.weights = np.nan_to_num(z), ~np.isnan(z) / variances
 
     def iterate(self, point: Array, trajectory: Array) -> tuple[Array, Array, Array]:
-        """The step, the next trajectory, and what went wrong, if anything."""
+        """Make one iteration, and return the step, the next trajectory and any fault."""
         own, outputs = self.response(point)
         # The allowance lets a last step through that round-off alone makes look worse.
         ceiling = self._cost(outputs) * (1 + 1e-12) + 1e-24 * self._cost(0 * outputs)
         step, singular = self._solve(point, trajectory)
         linear = [
-            x + times(derivatives, step) for x, derivatives, _, _ in self._sweep(point, trajectory)
+            x + times(derivatives, step)
+            for x, derivatives, _, _ in self._linearised_steps(point, trajectory)
         ]
         trajectory = np.stack([(point + step)[:, : self.n], *linear], axis=1)
         worse = singular | ~(self._cost(self.response(point + step)[1]) <= ceiling)
@@ -124,7 +149,7 @@ class _Fit:
         )
 
     def response(self, point: Array) -> tuple[Array, Array]:
-        """The model's own trajectory and outputs."""
+        """Simulate the model's own trajectory and outputs."""
         here, states = linearise_each(self.build, point[:, self.n :]), [point[:, : self.n]]
         for u in self.u:
             states.append(here.advance(states[-1], u))
@@ -135,8 +160,10 @@ class _Fit:
         cost: Array = (self.weights * (outputs - self.z) ** 2).sum(axis=(1, 2))
         return cost
 
-    def _sweep(self, point: Array, about: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """For each step, the linearised state and output, each with its Jacobian in the point."""
+    def _linearised_steps(
+        self, point: Array, about: Array
+    ) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Yield each step's linearised state and output, each with its Jacobian in the point."""
         n, here = self.n, linearise_each(self.build, point[:, self.n :])
         F, H = here.matrices["F"], here.matrices["H"]
         x, derivatives = point[:, :n], np.tile(np.eye(n, point.shape[1]), (len(point), 1, 1))
@@ -148,10 +175,10 @@ class _Fit:
             yield x, derivatives, times(H, x), output_derivatives
 
     def _solve(self, point: Array, about: Array) -> tuple[Array, Array]:
-        """The least-squares step, and whether its normal equations are singular."""
+        """Find the least-squares step, and whether its normal equations are singular."""
         size = point.shape[1]
         normal, right = np.zeros((len(point), size, size)), np.zeros_like(point)
-        for k, (_, _, output, derivatives) in enumerate(self._sweep(point, about)):
+        for k, (_, _, output, derivatives) in enumerate(self._linearised_steps(point, about)):
             weighted = (derivatives * self.weights[:, k, :, None]).mT
             normal += weighted @ derivatives
             right += times(weighted, self.z[:, k] - output)

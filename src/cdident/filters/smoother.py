@@ -1,27 +1,53 @@
-"""The fixed-interval smoother. Its time is linear in K, and Q, P0 and R may all be singular."""
+"""The fixed-interval smoother, for the states, for linear outputs and for the noises.
+
+Its time is linear in K, and Q, P0 and R may all be singular.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.filters.compiled.run import Smoothed, draw_errors, run_smoother
-from cdident.filters.diffuse.belief import covariance
-from cdident.filters.diffuse.smoother import product, smooth_back
-from cdident.filters.diffuse.start import diffuse_steps
-from cdident.filters.kalman import position_after
+from cdident.filters.diffuse import (
+    diffuse_covariance,
+    diffuse_steps,
+    smooth_back,
+    uncancelled_product,
+)
+from cdident.filters.kalman import state_after
 from cdident.filters.results import SmoothedOutputs, SmootherResult
-from cdident.statespace.arrays import Array, zero_padded
-from cdident.statespace.checks import check_finite, numbers
-from cdident.statespace.labels import labelled, labels_of
+from cdident.statespace.arrays import Array, check_finite, numbers, zero_padded
+from cdident.statespace.labels import Axes, Labelled, labelled, labels_of
 from cdident.statespace.model import StateSpace
-from cdident.statespace.series import ready_to_filter
+from cdident.statespace.series import (
+    checked_measurements,
+    in_float64,
+    ready_to_filter,
+    with_noise_states,
+)
+
+# The variance of an estimate is the noise's own less what the readings leave of it. The steady
+# state may put the latter out by 1e-9 of the former, so a smaller share than this is not resolved.
+LEAST_EXPLAINED_SHARE = 1e-7
 
 
 def smooth(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> SmootherResult:
     """Estimate the state at each step from all the readings.
 
-    The arguments and the errors are those of `kalman_filter`. The result has the state's `mean`
-    (K, n) and `cov` (K, n, n), and the index of a pandas or xarray z.
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+
+    Returns:
+        The state's `mean` (K, n) and `cov` (K, n, n), with the index of a pandas or xarray z.
+
+    Raises:
+        InputError: If z or u does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     mean, _, cov, value, *_ = _smoothed(model, z, u, np.empty((0, model.n)), with_cov=True)
     mean, cov = mean.astype(model.dtype, copy=False), cov.astype(model.dtype, copy=False)
@@ -31,9 +57,22 @@ def smooth(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> Smoot
 def smooth_outputs(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None = None, outputs: ArrayLike | None = None
 ) -> SmoothedOutputs:
-    """`smooth` for long records: only means and variances, of outputs @ x or else of x.
+    """Estimate linear outputs of the state at each step from all the readings.
 
-    `outputs` is (c, n).
+    Unlike `smooth`, it keeps no covariance matrices, and so suits long records.
+
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+        outputs: The matrix C (c, n) of the outputs C x. By default they are the states.
+
+    Returns:
+        The outputs' `mean` and `variance`, both (K, c).
+
+    Raises:
+        InputError: If z, u or `outputs` does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
     """
     C = np.eye(model.n) if outputs is None else np.atleast_2d(numbers("outputs", outputs))
     if C.ndim != 2 or C.shape[1] != model.n or C.dtype.kind == "c":
@@ -69,9 +108,84 @@ def _smoothed(
     model, z, u = ready_to_filter(model, z, u, float64=True)
     C = zero_padded(C, model.n - n)
     first = list(diffuse_steps(model, z, u, link=True))
-    found = run_smoother(model, z, u, position_after(model, first), C, with_cov)
+    found = run_smoother(model, z, u, state_after(model, first), C, with_cov)
     for k, mean, A, U in smooth_back(first, found.a, found.W) if first else ():
-        found.mean[k], found.variance[k] = mean, covariance(product(A, C.T), U @ C.T).diagonal()
+        found.mean[k], found.variance[k] = (
+            mean,
+            diffuse_covariance(uncancelled_product(A, C.T), U @ C.T).diagonal(),
+        )
         if with_cov:
-            found.cov[k] = covariance(A, U)
+            found.cov[k] = diffuse_covariance(A, U)
     return found._replace(mean=found.mean[:, :n], cov=found.cov[:, :n, :n])
+
+
+@dataclass(frozen=True)
+class Disturbances(Labelled):
+    """The two noises of each step, given all the readings.
+
+    Row k-1 has the w that drives x_k, and the noise of z_k. The standardised forms are the
+    auxiliary residuals of Harvey and Koopman. Each is N(0, 1) if the model is right, but neighbours
+    are correlated. It is NaN for a missing reading, and for a noise of which the readings say
+    nothing, such as one with no variance.
+
+    Attributes:
+        process: The estimates (K, q) of the process noise.
+        process_variance: The variances (K, q) of their errors.
+        standardised_process: Those estimates over their own standard deviations (K, q).
+        measurement: The estimates (K, m) of the sensors' noise.
+        measurement_variance: The variances (K, m) of their errors.
+        standardised_measurement: Those estimates over their own standard deviations (K, m).
+    """
+
+    process: Array
+    process_variance: Array
+    standardised_process: Array
+    measurement: Array
+    measurement_variance: Array
+    standardised_measurement: Array
+
+    _AXES: ClassVar[Axes] = {
+        "process": "noise",
+        "process_variance": "noise",
+        "standardised_process": "noise",
+        "measurement": "sensor",
+        "measurement_variance": "sensor",
+        "standardised_measurement": "sensor",
+    }
+
+
+def smooth_disturbances(
+    model: StateSpace, z: ArrayLike, u: ArrayLike | None = None
+) -> Disturbances:
+    """Estimate the process noise and the measurement noise of each step from all the readings.
+
+    Args:
+        model: The model, with n states, m sensors and r inputs.
+        z: The readings (K, m), with NaN or a mask for a missing one.
+        u: The inputs (K, r), if the model has any.
+
+    Returns:
+        `process` (K, q) and `measurement` (K, m), their variances, and their standardised forms. A
+        large entry of `standardised_measurement` marks an outlier, and one of
+        `standardised_process` a sudden change of the state.
+
+    Raises:
+        InputError: If z or u does not fit the model.
+        NumericalError: If an innovation covariance is singular, or the state overflows.
+    """
+    n, q = model.n, model.q
+    extended = in_float64(with_noise_states(model, q + model.m))
+    smoothed = smooth_outputs(extended, z, u, np.eye(extended.n)[n:])
+    mean, variance = smoothed.mean, smoothed.variance
+
+    prior_variance = extended.Q.diagonal(0, -2, -1)
+    if prior_variance.ndim == 2 and model.regime is not None:
+        prior_variance = prior_variance[model.regime]
+    explained = prior_variance - variance
+    resolved = (explained > LEAST_EXPLAINED_SHARE * prior_variance) & (prior_variance > 0)
+    resolved[:, q:] &= ~np.isnan(checked_measurements(extended, z))
+    standardised = mean / np.sqrt(np.where(resolved, explained, np.nan))
+
+    found = mean, variance, standardised
+    process, measurement = [each[:, :q] for each in found], [each[:, q:] for each in found]
+    return labelled(Disturbances(*process, *measurement), labels_of(z))

@@ -19,7 +19,7 @@ from cdident.studies.experiment import seed_sequence
 from cdident.studies.methods import FitMethod, FitSettings, FitTask
 from cdident.studies.models import ModelExperiment, readings_of
 from cdident.studies.statistics import error_statistics
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs
 
 COEFFICIENTS = list(PRINCIPAL)
 

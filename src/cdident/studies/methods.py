@@ -8,17 +8,14 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from cdident.errors import listed
-from cdident.estimation.optimisers.search import Objective
+from cdident.estimation.optimisers.search import BatchObjective
 from cdident.estimation.optimisers.settings import Annealing, Genetic, Local, Optimiser
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.schema import SettingError
-from cdident.statespace.affine import AffineModel
-from cdident.statespace.arrays import Array
-from cdident.statespace.checks import is_diagonal
+from cdident.statespace.arrays import Array, is_diagonal
 from cdident.statespace.derivatives import Build
-from cdident.statespace.model import StateSpace, given_matrices
-from cdident.statespace.sizes import reading_sizes
-from cdident.statespace.stacked import StackedModel
+from cdident.statespace.model import StateSpace, given_matrices, reading_sizes
+from cdident.statespace.parametric import AffineModel, StackedModel
 from cdident.studies.models import Covariances
 from cdident.studies.own_code import (
     Function,
@@ -270,14 +267,14 @@ def _can_share_a_batch(builds: Sequence[Build]) -> bool:
 
 def _objective(
     builds: Sequence[Any], tasks: Sequence[FitTask], criterion: str | Callable[..., float]
-) -> Objective:
+) -> BatchObjective:
     """Return the criterion of the series of all the tasks, which are numbered in turn.
 
     Several tasks get one model. It has a further parameter for each task, which multiplies that
     task's R, and which is 1 for the task's own series and 0 for the others. That changes no bit of
     any value. It fills the kernels' blocks of series, and the optimiser's loop runs only once.
     """
-    from cdident.estimation.own_criterion import objective_of
+    from cdident.estimation.many import objective_of
 
     first, z = tasks[0], np.concatenate([task.z for task in tasks])
     if len(tasks) == 1:
@@ -295,7 +292,7 @@ def _objective(
     return lambda theta, rows, gradient: shared(np.hstack([theta, switches[rows]]), rows, gradient)
 
 
-def _cached(objective: Objective, cache: dict[bytes, float]) -> Objective:
+def _cached(objective: BatchObjective, cache: dict[bytes, float]) -> BatchObjective:
     """Return an objective, without a gradient, that looks up the values it has computed before.
 
     Most children of the genetic algorithm are copies of earlier members. A random search with a

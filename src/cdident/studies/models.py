@@ -18,13 +18,12 @@ from cdident.errors import InputError
 from cdident.problem.coefficients import PRINCIPAL
 from cdident.problem.sections import MAX_STEPS
 from cdident.schema import Extended, SettingError, Variances, as_list
-from cdident.statespace.affine import AffineModel
 from cdident.statespace.arrays import Array
 from cdident.statespace.covariances import check_covariance
 from cdident.statespace.derivatives import Build
 from cdident.statespace.model import StateSpace
+from cdident.statespace.parametric import AffineModel, StackedModel
 from cdident.statespace.simulate import simulate
-from cdident.statespace.stacked import StackedModel
 from cdident.studies.datasets import dataset
 from cdident.studies.experiment import Experiment, generator
 from cdident.studies.own_code import Function, Options, OwnCodeError, OwnFunction, naming_replicate

@@ -18,8 +18,8 @@ from cdident.problem.coefficients import ON_GRID, PRINCIPAL
 from cdident.problem.problem import Problem
 from cdident.schema import Section, SettingError
 from cdident.statespace.arrays import Array, times
+from cdident.statespace.covariances import factor
 from cdident.statespace.derivatives import Build
-from cdident.statespace.factors import factor
 from cdident.statespace.matlab import matlab_normals
 from cdident.statespace.model import StateSpace
 from cdident.studies.datasets import dataset, with_units
@@ -33,7 +33,7 @@ from cdident.studies.models import (
     own_readings,
 )
 from cdident.studies.own_code import Function, OwnFunction, naming_replicate
-from cdident.transport.grid import boundary_inputs, boundary_values
+from cdident.transport.differences import boundary_inputs, boundary_values
 
 # The keys and the sections of a problem that state it on a finite-difference scheme.
 SCHEME_KEYS = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from cdident.estimation.optimisers.search import Search, reflect
 from cdident.estimation.optimisers.settings import Genetic
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.statespace.arrays import Array
 
 # A child lies on the line through its parents, up to this share of their distance beyond either.
@@ -14,7 +14,9 @@ OVERSHOOT = 1.0
 
 
 def evolve(search: Search, settings: Genetic, streams: Sequence[np.random.Generator]) -> None:
-    """The first generation is uniform in the box, with the start point as one member.
+    """Run the searches by the genetic algorithm.
+
+    The first generation is uniform in the box, with the start point as one member.
 
     Parents win tournaments of two, and the fittest of parents and offspring together survive.
     """

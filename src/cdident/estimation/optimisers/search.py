@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.statespace.arrays import Array
 
 # (theta (N, p), series (N,), gradient) -> J (N, 1), or J and its gradient (N, 1 + p).
-Objective = Callable[[Array, Array, bool], Array]
+BatchObjective = Callable[[Array, Array, bool], Array]
 _RUNNING = ""
 
 
@@ -22,7 +22,7 @@ class Search:
 
     def __init__(
         self,
-        objective: Objective,
+        objective: BatchObjective,
         series: Array,
         bounds: Array,
         start: Array,
@@ -57,27 +57,29 @@ class Search:
         self.status[np.isinf(self.value)] = Status.UNDEFINED
 
     def theta(self, x: Array) -> Array:
+        """Convert points of the unit box to the parameters' own units."""
         # Unlike lower + x (upper - lower), this meets both bounds exactly.
         return np.clip((1 - x) * self.lower + x * self.upper, self.lower, self.upper)  # type: ignore[no-any-return]
 
     def in_unit_box(self, theta: Array) -> Array:
+        """Convert parameters to points of the unit box."""
         return np.asarray((theta - self.lower) / (self.upper - self.lower))
 
     def values(self, x: Array, who: Array) -> Array:
-        """The criteria of the replicates `who` (N,), each at its points x (N, ..., p)."""
+        """Evaluate the criteria of the replicates `who` (N,), each at its points x (N, ..., p)."""
         return self.values_at(self.theta(x), who)
 
     def values_at(self, theta: Array, who: Array) -> Array:
-        """The same at points in the parameters' own units."""
+        """Evaluate the criteria at points that are given in the parameters' own units."""
         return self._evaluate(theta, who, False)[..., 0]
 
     def gradients(self, x: Array, who: Array) -> tuple[Array, Array]:
-        """The values with their gradients."""
+        """Evaluate the criteria with their gradients, at points of the unit box."""
         results = self._evaluate(self.theta(x), who, True)
         return results[..., 0], results[..., 1:] * (self.upper - self.lower)
 
     def _note_answers(self) -> None:
-        """An answer stands at all later marks, until another replaces it."""
+        """Record each answer at all later marks, where it stands until another replaces it."""
         answers = np.column_stack([self.theta(self.x), self.value])[:, None]
         later = (self._marks >= self.evaluations[:, None]) & np.isfinite(self.value)[:, None]
         np.copyto(self.history, answers, where=later[..., None])

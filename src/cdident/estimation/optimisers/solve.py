@@ -1,4 +1,4 @@
-"""The one way into all optimisers."""
+"""Running whichever batch optimiser the settings name."""
 
 from collections.abc import Sequence
 
@@ -7,14 +7,13 @@ from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
 from cdident.estimation.optimisers import (
-    derivative_free,
     forward_differences,
     genetic,
-    quasi_newton,
     toolbox_genetic,
 )
 from cdident.estimation.optimisers.annealing import anneal
-from cdident.estimation.optimisers.search import Objective, Search
+from cdident.estimation.optimisers.local import minimise_by_values, minimise_with_gradient
+from cdident.estimation.optimisers.search import BatchObjective, Search
 from cdident.estimation.optimisers.settings import (
     Annealing,
     ForwardDifferences,
@@ -28,7 +27,7 @@ Seed = int | np.random.SeedSequence
 
 
 def solve(
-    objective: Objective,
+    objective: BatchObjective,
     series: Array,
     bounds: Array,
     start: Array,
@@ -36,7 +35,7 @@ def solve(
     seeds: Sequence[Seed],
     marks: ArrayLike = (),
 ) -> Search:
-    """The finished searches. Each replicate draws, if at all, from the stream of its own seed."""
+    """Run the searches to their end. A random optimiser draws from each replicate's own seed."""
     if not isinstance(optimiser, Local | ForwardDifferences | Annealing | Genetic):
         raise InputError(
             "optimiser must be Local(), ForwardDifferences(), Annealing() or Genetic(), "
@@ -46,7 +45,8 @@ def solve(
     streams = map(np.random.default_rng, seeds)
     match optimiser:
         case Local():
-            (quasi_newton if optimiser.gradient else derivative_free).minimise(search)
+            minimise = minimise_with_gradient if optimiser.gradient else minimise_by_values
+            minimise(search)
         case ForwardDifferences():
             forward_differences.minimise(search, optimiser)
         case Annealing():

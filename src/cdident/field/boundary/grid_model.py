@@ -10,8 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cdident.estimation.terms import Terms
-from cdident.estimation.unknowns import Values
+from cdident.estimation.unknowns import Terms, Values
 from cdident.field.components.ends import RandomEnd
 from cdident.field.components.noise import StatedNoise
 from cdident.field.components.on_grid import NodeError

@@ -19,8 +19,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from cdident.errors import InputError, NumericalError
 from cdident.estimation.diagnostics import lag_one
-from cdident.estimation.terms import Terms
-from cdident.estimation.unknowns import one_error_away
+from cdident.estimation.unknowns import Terms, one_error_away
 from cdident.field.assembly import estimated_noise, stated_model
 from cdident.field.boundary.grid_model import GridModel
 from cdident.field.components.ends import difference_rms
@@ -34,7 +33,7 @@ from cdident.field.setup import SIDES, Progress, Setup, silent
 from cdident.problem.problem import Problem
 from cdident.problem.sections import Boundary
 from cdident.statespace.arrays import Array
-from cdident.transport.refinement import sufficient_degree
+from cdident.transport.spectral import sufficient_degree
 
 # The degree of the first spectral grid that is tried.
 FIRST_DEGREE = 9

@@ -1,20 +1,19 @@
-"""The diffuse start, filters/diffuse/step.py, compiled for the likelihood and its derivatives.
+"""The diffuse steps of filters/diffuse.py, compiled for the likelihood and its derivatives.
 
-The work array is a stack. Its rows are U, the sensors' noise, the mean and then the d rows of A.
-`terms` (d, n + m) are the sizes of what was summed into each entry of A.
+The work array is a stack, as in sensitivity.py. Its rows are U, the sensors' noise, the mean and
+then the d rows of A. `terms` (d, n + m) are the sizes of what was summed into each entry of A.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cdident.compiling.jit import kernel, part, shared
+from cdident.compiling.jit import kernel, part
 from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.memory import zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.compiled.algebra import add, put, sandwich, times
-from cdident.filters.compiled.forward import FINE, OVERFLOW, SINGULAR, least_deviations
-from cdident.filters.compiled.rows import copy_rows, padded
-from cdident.filters.compiled.stacks import (
+from cdident.filters.compiled.algebra import add, copy_rows, matmul, padded, put, reflect, sandwich
+from cdident.filters.compiled.sensitivity import (
     StepStacks,
     SystemDerivatives,
     add_row,
@@ -22,7 +21,7 @@ from cdident.filters.compiled.stacks import (
     product_rule,
     step_stacks,
 )
-from cdident.filters.compiled.tangent import reflect
+from cdident.filters.compiled.square_root import OVERFLOW, SINGULAR, SUCCESS, least_deviations
 from cdident.statespace.arrays import Array
 
 # An entry of A that has cancelled to this share of its terms is zero. The round-off of a few
@@ -31,13 +30,15 @@ CANCELLED = 1e-10
 
 
 class Sums(NamedTuple):
+    """What the diffuse steps add up, and what they record of each reading."""
+
     cost: Array  # (1 + p,): -ln L without its constant, and its gradient
     information: Array
     readings: Array  # (2, K or 0, m): the standardised innovations and the logs of their deviations
 
 
 @kernel
-def sweep_diffuse(
+def diffuse_pass(
     system: SystemDerivatives, z: Array, u: Array, rows: Array, E: Array, scales: Array, sums: Sums
 ) -> tuple[int, int, int]:
     """Advance `rows` (1 + p, n + 1 + d, n), E and `scales` in place until every state is fixed.
@@ -48,13 +49,13 @@ def sweep_diffuse(
     d, mean, width = height - n - 1, n + m, -(-(n + m) // ROW_WIDTH) * ROW_WIDTH
     belief, work = padded(height, count * width), padded(height + q + m, count * width)
     add_stack(belief, 0, 0, rows)
-    gain, v, least = padded(1, count * width), np.empty(len(work)), np.zeros(m)
-    joint, k = np.zeros((len(system.with_remainder), n + m, n + m)), 0
+    gain, v, least = padded(1, count * width), zeros((len(work),), 0.0), zeros((m,), 0.0)
+    joint, k = zeros((len(system.with_remainder), n + m, n + m), 0.0), 0
     step, regime, sensing = StepStacks(work, work, work, work), system.regime, system.sensing
     while d and k < K:
         if interrupted(k, count * (n + m) ** 3):
             reraise()
-            return FINE, k, d
+            return SUCCESS, k, d
         if k == 0 or regime[k] != regime[k - 1] or sensing[k] != sensing[k - 1]:
             step = step_stacks(system, k, width)
         product_rule(belief[:n], step.state, work, width)
@@ -67,8 +68,8 @@ def sweep_diffuse(
         A, terms = work[mean + 1 :], _sizes(belief[n + 1 :], d, n)
         product_rule(belief[n + 1 :][:d], step.state if k else step.prediction, A, width)
         if k:
-            terms = times(terms, _sizes(step.state, n, n))
-        terms = times(terms, _sizes(step.prediction, n, n + m))
+            terms = matmul(terms, _sizes(step.state, n, n))
+        terms = matmul(terms, _sizes(step.prediction, n, n + m))
         if not _is_finite(work[: mean + 1 + d], n + m):
             return OVERFLOW, k, d
         if len(scales):
@@ -82,7 +83,7 @@ def sweep_diffuse(
                 continue
             j = n + sensor
             work[mean, j] -= z[k, sensor]
-            is_diffuse = _rows_felt(A, terms, d, j) > 0
+            is_diffuse = _count_nonzero_rows(A, terms, d, j) > 0
             if is_diffuse:
                 for i in range(d):
                     A[i, j] = _uncancelled(A, terms, i, j)
@@ -112,7 +113,7 @@ def sweep_diffuse(
 
         if d == unknowns:
             _separate(A, terms, d, n, v)
-        d = _keep_felt(A, terms, d, n)
+        d = _drop_zero_rows(A, terms, d, n)
         reflect(work, 0, n, n + m, v)
         copy_rows(work, 0, n, belief, 0)
         copy_rows(work, mean, 1 + d, belief, n)
@@ -122,12 +123,13 @@ def sweep_diffuse(
 
     for i in range(count):
         put(rows[i], 0, 0, belief[:, i * width : i * width + n])
-    return FINE, k, d
+    return SUCCESS, k, d
 
 
-@shared
+@part
 def _sizes(stack: Array, height: int, length: int) -> Array:
-    sizes = np.empty((height, length))
+    """Return the absolute values of a stack's first `height` rows and `length` columns."""
+    sizes = zeros((height, length), 0.0)
     for i in range(height):
         for j in range(length):
             sizes[i, j] = abs(stack[i, j])
@@ -145,16 +147,17 @@ def _is_finite(stack: Array, length: int) -> bool:
 
 @part
 def _uncancelled(A: Array, terms: Array, i: int, j: int) -> float:
+    """Return A[i, j], or zero if it is only round-off beside the size of its terms."""
     return 0.0 if abs(A[i, j]) <= CANCELLED * terms[i, j] else float(A[i, j])
 
 
 @part
-def _rows_felt(A: Array, terms: Array, d: int, j: int) -> int:
-    """How many rows of A have a part in column j."""
-    felt = 0
+def _count_nonzero_rows(A: Array, terms: Array, d: int, j: int) -> int:
+    """Count the rows of A that have a part in column j."""
+    nonzero = 0
     for i in range(d):
-        felt += _uncancelled(A, terms, i, j) != 0
-    return felt
+        nonzero += _uncancelled(A, terms, i, j) != 0
+    return nonzero
 
 
 @part
@@ -183,7 +186,7 @@ def _gather(block: Array, j: int, mirror: Array) -> tuple[int, float]:
 
 @part
 def _gain(block: Array, pivot: int, j: int, size: float, gain: Array, width: int) -> None:
-    """Each column's covariance with column j, over the value of that column's variance."""
+    """Set `gain` to each column's covariance with column j, over the variance of column j."""
     for c in range(gain.shape[1]):
         gain[0, c] = block[pivot, c] / block[pivot, j]
     for first in range(width, gain.shape[1], width):
@@ -195,7 +198,10 @@ def _gain(block: Array, pivot: int, j: int, size: float, gain: Array, width: int
 def _add_terms(
     sums: Sums, mean: Array, gain: Array, j: int, size: float, is_diffuse: bool
 ) -> float:
-    """Returns the standardised innovation. A reading that fixes an unknown has none."""
+    """Add one reading's terms to the sums, and return its standardised innovation.
+
+    A reading that fixes a flat unknown has none, and gives NaN.
+    """
     cost, information, _ = sums
     width, e = len(mean) // len(cost), 0.0 if is_diffuse else -mean[j] / size
     cost[0] += np.log(size) + e * e / 2
@@ -210,7 +216,7 @@ def _add_terms(
 
 @part
 def _eliminate(work: Array, joint: Array, j: int, gain: Array, width: int) -> None:
-    """Make column j zero."""
+    """Subtract multiples of `gain` from the rows, so that column j becomes zero."""
     for first in range(width, gain.shape[1], width):
         add_row(gain, 0, first, -gain[0, first + j], gain, 0, 0, width)
     for i in range(len(work)):
@@ -218,7 +224,7 @@ def _eliminate(work: Array, joint: Array, j: int, gain: Array, width: int) -> No
             add_row(work, i, first, -work[i, first + j], gain, 0, 0, width)
         add_row(work, i, 0, -work[i, j], gain, 0, 0, gain.shape[1])
     for at in range(len(joint)):
-        closed = np.zeros(joint.shape[1:])
+        closed = zeros(joint.shape[1:], 0.0)
         for c in range(len(closed)):
             closed[c, c] = 1.0
             closed[j, c] -= gain[0, c]
@@ -227,12 +233,12 @@ def _eliminate(work: Array, joint: Array, j: int, gain: Array, width: int) -> No
 
 @part
 def _predict_remainder(E: Array, system: SystemDerivatives, k: int, joint: Array) -> None:
-    """`joint` gets the remainder of the predicted states and readings."""
+    """Set `joint` to the remainder E of the predicted states and readings."""
     a, b = system.regime[k], system.sensing[k]
     for at, i in enumerate(system.with_remainder):
         ahead = sandwich(system.Ft[a % len(system.Ft), 0], E[i])
         add(ahead, 1.0, system.E_Q[a % len(system.E_Q), i])
-        n, seen = len(ahead), np.zeros((len(ahead), joint.shape[1]))
+        n, seen = len(ahead), zeros((len(ahead), joint.shape[1]), 0.0)
         put(seen, 0, n, system.Ht[b % len(system.Ht), 0])
         for c in range(n):
             seen[c, c] = 1.0
@@ -243,7 +249,7 @@ def _predict_remainder(E: Array, system: SystemDerivatives, k: int, joint: Array
 
 @part
 def _mix(terms: Array, mirror: Array) -> None:
-    """The sizes of the terms after a reflection."""
+    """Update the sizes of the terms after a reflection in `mirror`."""
     for c in range(terms.shape[1]):
         squares = 0.0
         for i in range(len(terms)):
@@ -254,36 +260,37 @@ def _mix(terms: Array, mirror: Array) -> None:
 
 @part
 def _swap(A: Array, terms: Array, i: int, other: int) -> None:
+    """Swap two rows of A, and of its terms."""
     for array in (A, terms):
         for c in range(array.shape[1]):
             array[i, c], array[other, c] = array[other, c], array[i, c]
 
 
 @part
-def _keep_felt(A: Array, terms: Array, d: int, n: int) -> int:
+def _drop_zero_rows(A: Array, terms: Array, d: int, n: int) -> int:
     """Drop the rows of A that the state has lost, and return how many are left."""
     kept = 0
     for i in range(d):
-        felt = 0
+        nonzero = 0
         for c in range(n):
             A[i, c] = _uncancelled(A, terms, i, c)
             if A[i, c]:
-                felt = 1
+                nonzero = 1
         _swap(A, terms, i, kept)
-        kept += felt
+        kept += nonzero
     return kept
 
 
 @part
 def _separate(A: Array, terms: Array, d: int, n: int, mirror: Array) -> None:
-    """Reflect A to an echelon. Over a gap its rows would else all turn to the slowest mode."""
+    """Reflect A to echelon form. Over a gap its rows would all turn to the slowest mode."""
     for top in range(d - 1):
         pivot, j, largest = top, 0, 0.0
         for i in range(top, d):
             for c in range(n):
                 if abs(_uncancelled(A, terms, i, c)) > largest:
                     pivot, j, largest = i, c, abs(A[i, c])
-        if _rows_felt(A[top:], terms[top:], d - top, j) > 1:
+        if _count_nonzero_rows(A[top:], terms[top:], d - top, j) > 1:
             pivot = top + _gather(A[top:d], j, mirror)[0]
             _mix(terms[top:d], mirror)
         _swap(A, terms, top, pivot)

@@ -8,14 +8,15 @@ import numpy as np
 from cdident.filters.reference.form import Correction, Form
 from cdident.filters.reference.sqrt import covariance, triangularise
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import Step
 
 
 def decompose(*blocks: Array) -> tuple[Array, Array, Array]:
-    """Of the stacked blocks W D^(1/2) Theta': D^(1/2), Theta, and their product as W' blocks.
+    """Take the SVD W D^(1/2) Theta' of the stacked blocks: D^(1/2), Theta and D^(1/2) Theta'.
 
-    Theta is accurate only beside 1. Formed that way, the product keeps a state in small units.
+    The last is formed as W' times the blocks, which keeps the digits of a state in small units.
+    Theta itself is accurate only beside 1.
     """
     array = np.vstack(blocks)
     if not np.isfinite(array).all():
@@ -34,10 +35,12 @@ def start(P0: Array) -> Array:
 
 
 def predict(spread: Array, step: Step) -> Array:
+    """Make the time update of the spread."""
     return spread_of(spread @ step.F.T, factor(step.Q) @ step.G.T)
 
 
 def correct(spread: Array, H: Array, R: Array, nu: Array) -> Correction:
+    """Make the measurement update of the spread, for the innovation nu."""
     root_R, seen = factor(R), spread @ H.T
     # For the same reason the sensors are first put in like units, which is exact in powers of 2.
     units = np.ldexp(R.dtype.type(1), np.frexp(abs(np.vstack([root_R, seen])).max(axis=0))[1])

@@ -9,11 +9,12 @@ import numpy as np
 
 from cdident.filters.unknown_input.gains import Gains
 from cdident.statespace.arrays import Array
-from cdident.statespace.factors import factor
+from cdident.statespace.covariances import factor
 from cdident.statespace.model import Step
 
 
 def sqrt_gains(S: Array, step: Step) -> Gains:
+    """Compute the gains of one step, from a factor S of the last step's covariance."""
     F, B, G, H, Q, R = step
     m, n = H.shape
     S = _triangular(np.hstack([F @ S, G @ factor(Q).T]))

@@ -11,8 +11,7 @@ from cdident.statespace.simulate import simulate
 from cdident.studies.datasets import dataset
 from cdident.studies.experiment import seed_sequence
 from cdident.studies.simulation import SCHEME_KEYS, ProblemExperiment
-from cdident.transport.explicit import explicit_model
-from cdident.transport.grid import boundary_inputs
+from cdident.transport.differences import boundary_inputs, explicit_model
 
 LONG_NAMES = {
     "line_8_printed": "relative error of the inputs' covariance by line 8 as printed",
@@ -74,7 +73,7 @@ def _misprints(model: StateSpace, z: Array, u: Array) -> dict[str, float]:
     Each is held against the conventional form of the same quantity. The gain and the covariance of
     the inputs are those of the first step.
     """
-    from cdident.filters.reference.plain import plain_filter, plain_likelihood
+    from cdident.filters.reference.recursion import plain_filter, plain_likelihood
 
     H, HB = model.H, model.H @ model.B
     P = model.F @ model.P0 @ model.F.T + model.Q

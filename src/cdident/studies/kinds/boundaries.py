@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from cdident.filters.unknown_input.recursion import METHODS
+from cdident.filters.unknown_input.estimate import METHODS
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset, described

@@ -67,8 +67,7 @@ class Spec(SchemeExperiment):
 
 
 def _criterion(model: StateSpace, z: Array, u: Array, precision: str, method: str) -> float:
-    from cdident.filters.batch.likelihood import neg_log_likelihoods
-    from cdident.filters.batch.singly import single_likelihood
+    from cdident.filters.batch.likelihood import neg_log_likelihoods, single_likelihood
 
     if method == "printed":
         if precision != "float64":

@@ -22,7 +22,7 @@ from cdident.studies.fitting import (
 from cdident.studies.models import fit_coordinates, readings_of
 from cdident.studies.simulation import ProblemExperiment
 from cdident.studies.statistics import count_failed, error_statistics
-from cdident.transport.refinement import sufficient_degree
+from cdident.transport.spectral import sufficient_degree
 
 
 class Spec(ProblemExperiment):

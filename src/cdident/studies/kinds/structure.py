@@ -13,7 +13,7 @@ from cdident.render.language.numbers import symbolic as typeset
 from cdident.schema import keys_in_use
 from cdident.studies.datasets import dataset
 from cdident.studies.simulation import SCHEME_KEYS, ProblemExperiment
-from cdident.transport.explicit import explicit_model
+from cdident.transport.differences import explicit_model
 
 
 class Spec(ProblemExperiment):

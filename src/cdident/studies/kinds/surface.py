@@ -7,7 +7,7 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from cdident.estimation.optimisers.settings import Local
-from cdident.estimation.status import Status
+from cdident.estimation.result import Status
 from cdident.schema import SettingError
 from cdident.statespace.arrays import Array
 from cdident.studies.datasets import dataset
@@ -79,7 +79,7 @@ class Surface(SearchExperiment):
 
     def _values(self, simulated: xr.Dataset, theta: Array) -> Array:
         """Return the criterion (replicates, N) at the points theta (N, 2)."""
-        from cdident.estimation.own_criterion import objective_of
+        from cdident.estimation.many import objective_of
 
         (case,), criterion = self.case_labels, criterion_of(self.criterion, {})
         build, u = (

@@ -1,19 +1,35 @@
 """The conventional filter at its fastest: one triangle of P, one sensor at a time."""
 
-from cdident.compiling.arithmetic import present, where
 from cdident.compiling.jit import inlined, kernel
+from cdident.compiling.lanes import present, where
 from cdident.compiling.memory import gather, load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.batch.kernels.model import Terms, covariance, evaluate, matrix, transition
-from cdident.filters.batch.kernels.sparse import Sparse, dot, dot_row, dot_symmetric
-from cdident.filters.batch.kernels.steps import predict_mean, step_operations
-from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
+from cdident.filters.batch.kernels.model import (
+    AffineTerms,
+    Sparse,
+    covariance,
+    dot,
+    dot_row,
+    dot_symmetric,
+    evaluate,
+    matrix,
+    transition,
+)
+from cdident.filters.batch.kernels.steps import (
+    criterion,
+    empty_sums,
+    predict_mean,
+    scaled_product,
+    step_operations,
+)
 from cdident.statespace.arrays import Array
 
 
 @kernel
-def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
-    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+def conventional(
+    model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array
+) -> None:
+    """Fill J[block] with the criterion of the series z[rows[block]] under theta[block]."""
     n, m = len(model.x0), len(model.r)
     like = load(theta[0, 0])
     FP, Ph = zeros((n, n), like), zeros((n,), like)
@@ -47,14 +63,14 @@ def conventional(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J:
                     x[i] += gain * innovation
                     for j in range(i + 1):
                         P[i, j] -= gain * Ph[j]
-                determinant = times(determinant, variance)
+                determinant = scaled_product(determinant, variance)
                 squares += innovation * innovation * weight
         store(J[block], criterion(determinant, squares))
 
 
 @inlined
 def _predict_covariance(F: Sparse, P: Array, FP: Array) -> None:
-    """The lower triangle of P becomes that of F P F'."""
+    """Replace the lower triangle of P by that of F P F'."""
     n, reach = len(P), 0
     for i in range(n):
         # Rows 0..i of F use only the first `reach` columns of F P.

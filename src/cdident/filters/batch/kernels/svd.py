@@ -2,21 +2,29 @@
 
 import numpy as np
 
-from cdident.compiling.arithmetic import sqrt, where
 from cdident.compiling.jit import inlined, kernel
+from cdident.compiling.lanes import sqrt, where
 from cdident.compiling.memory import load, store, zeros
 from cdident.compiling.signals import interrupted, reraise
-from cdident.filters.batch.kernels.model import Terms, evaluate, matrix, root, transition
-from cdident.filters.batch.kernels.orthogonal import diagonalise
-from cdident.filters.batch.kernels.sparse import dot_row
+from cdident.filters.batch.kernels.model import (
+    AffineTerms,
+    dot_row,
+    evaluate,
+    matrix,
+    root,
+    transition,
+)
 from cdident.filters.batch.kernels.steps import (
     complement,
+    criterion,
+    diagonalise,
+    empty_sums,
     innovate,
     predict_mean,
     predict_root,
+    scaled_product,
     step_operations,
 )
-from cdident.filters.batch.kernels.sums import criterion, empty_sums, times
 from cdident.statespace.arrays import Array
 
 # The rotations square the innovation's variances, so they fail outside this range.
@@ -24,8 +32,8 @@ SMALLEST, LARGEST = 1e-135, 1e135
 
 
 @kernel
-def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
-    """J[block] for the parameters theta[block] and the series z[rows[block]]."""
+def svd(model: AffineTerms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -> None:
+    """Fill J[block] with the criterion of the series z[rows[block]] under theta[block]."""
     n, m, q = len(model.x0), len(model.r), len(model.q)
     like = load(theta[0, 0])
     scratch, r_k, innovation = zeros((n,), like), zeros((m,), like), zeros((m,), like)
@@ -77,7 +85,7 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
                     x[i] += column * rotated
                     for j in range(m):
                         gain[i, j] += column * Sigma[e, j]
-                determinant = times(determinant, variance)
+                determinant = scaled_product(determinant, variance)
                 squares += rotated * rotated * weight
 
             # Line 8.
@@ -89,7 +97,7 @@ def svd(model: Terms, theta: Array, z: Array, rows: Array, u: Array, J: Array) -
 
 @inlined
 def _cross_covariance(S: Array, SH: Array, Sigma: Array, e: int, result: Array) -> None:
-    """result becomes P H' times row e of Sigma."""
+    """Set `result` to P H' times row e of Sigma."""
     n, m = SH.shape
     for j in range(n):
         result[j] = 0.0
@@ -103,7 +111,7 @@ def _cross_covariance(S: Array, SH: Array, Sigma: Array, e: int, result: Array) 
 
 @inlined
 def _joseph_array(A: Array, gain: Array, deviations: Array, S: Array, scratch: Array) -> None:
-    """S becomes the pre-array [S A'; R^1/2 K'] of line 8, for A = I - K H."""
+    """Replace S by the pre-array [S A'; R^1/2 K'] of line 8, for A = I - K H."""
     n, m = gain.shape
     for row in range(n):
         for j in range(n):

@@ -12,7 +12,7 @@ import numpy as np
 
 from cdident.errors import NumericalError
 from cdident.field.boundary.recover import recover_boundaries
-from cdident.field.design.layout import given_layout
+from cdident.field.design.precision import given_layout
 from cdident.field.synthetic import sensor_noise, true_readings
 from cdident.io.problem import load_problem
 from cdident.loading.record import with_flags

@@ -8,7 +8,7 @@ from support.example_problems import example
 from cdident.errors import InputError
 from cdident.estimation.optimisers.exchange import best_choice
 from cdident.field.design.design import design_experiment
-from cdident.field.design.layout import given_layout
+from cdident.field.design.precision import given_layout
 from cdident.field.synthetic import true_readings
 from cdident.problem.problem import Problem
 from cdident.transport.differences import explicit_model

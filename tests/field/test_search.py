@@ -12,8 +12,7 @@ from cdident.field.assembly import stated_model
 from cdident.field.components.sensors import Offsets
 from cdident.field.model.component import Guess
 from cdident.field.record import make_record
-from cdident.field.search.compare import PARAMETER_PENALTY, gain, ranked
-from cdident.field.search.solution import optimise
+from cdident.field.search.solution import PARAMETER_PENALTY, gain, optimise, ranked
 from cdident.field.setup import arrange
 
 

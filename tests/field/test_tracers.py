@@ -12,12 +12,12 @@ from support.tracers import STORAGE, column, published
 
 from cdident.errors import InputError
 from cdident.field.assembly import stated_model
-from cdident.field.design.layout import given_layout
+from cdident.field.design.precision import given_layout
 from cdident.field.fit.fit import fit_transport
-from cdident.field.fit.recovery import recovered_mass
+from cdident.field.fit.tracer import recovered_mass
 from cdident.field.record import make_record
+from cdident.field.screening import screened
 from cdident.field.setup import arrange
-from cdident.field.spikes import screened
 from cdident.field.synthetic import true_readings
 from cdident.problem.problem import Problem
 

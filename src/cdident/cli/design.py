@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from cdident.cli.options import AsJson
-from cdident.cli.progress import progress
-from cdident.cli.results import checked_writer, print_result
+from cdident.cli.output import checked_writer, print_result, progress
 from cdident.errors import naming
 
 

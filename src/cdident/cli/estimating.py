@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from cdident.cli.options import FILE_HELP, AsJson, Columns, From, MoreFiles, Reading, To
-from cdident.cli.progress import progress
-from cdident.cli.results import checked_writer, print_result
+from cdident.cli.output import checked_writer, print_result, progress
 from cdident.errors import naming
 
 if TYPE_CHECKING:

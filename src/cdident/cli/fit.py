@@ -9,7 +9,7 @@ import typer
 
 from cdident.cli.estimating import RecordFlags
 from cdident.cli.options import Layers, Reading, flags_as, reads_measurements
-from cdident.cli.results import command_line, print_result
+from cdident.cli.output import command_line, print_result
 from cdident.errors import InputError
 
 ProblemFile = Annotated[

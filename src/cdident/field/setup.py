@@ -106,9 +106,8 @@ class Setup:
         readings[self.profile_rows] = series.T
         return readings
 
-    @cached_property
-    def series(self) -> Self:
-        """The record for a model of its errors: each profile is a sensor, read at 0, 1, 2..."""
+    def of_series(self) -> Self:
+        """Return the record for a model of its errors. A profile is a sensor, read at 0, 1, ..."""
         if not self.is_profiles:
             return self
         times = self.t[self.profile_rows]

@@ -20,13 +20,13 @@ from cdident.field.boundary.smoothed import (
     smooth,
 )
 from cdident.field.checks.check import EXPLAINED, Check, boundary_check
-from cdident.field.grid import on_steps
+from cdident.field.components.on_grid import on_steps
 from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Histories
 from cdident.field.record import Record, censored, check_size, make_record, without_stretches
 from cdident.field.reported import reported, shared_fields
+from cdident.field.screening import screened
 from cdident.field.setup import SIDES, Progress, Setup, arrange, silent
-from cdident.field.spikes import screened
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array
 

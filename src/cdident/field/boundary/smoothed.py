@@ -28,7 +28,7 @@ from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Adaptive, Histories, Model
 from cdident.field.search.layers import layering_of
 from cdident.field.search.search import least_squares
-from cdident.field.search.solution import FAIRLY, Solution, guess_from, optimise
+from cdident.field.search.solution import FAIR_SEARCH, Solution, guess_from, optimise
 from cdident.field.setup import SIDES, Progress, Setup, silent
 from cdident.problem.problem import Problem
 from cdident.problem.sections import Boundary
@@ -281,7 +281,7 @@ def _has_rival(best: Solution) -> bool:
     fresh = {name: one.start for name, one in best.optimum.unknowns.items() if name not in sought}
     values = fresh | far_from(best.values, sought)
     try:
-        found = best.refit(None, values, FAIRLY, lambda name, _: name not in sought)
+        found = best.refit(None, values, FAIR_SEARCH, lambda name, _: name not in sought)
     except NumericalError:
         return False
     return found.optimum.terms.total - best.optimum.terms.total < MIN_LOG_LIKELIHOOD_GAP

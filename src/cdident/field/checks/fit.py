@@ -15,7 +15,7 @@ from cdident.field.reported import Openness, sensor_offsets
 from cdident.field.search.diagnosis import Diagnosis
 from cdident.field.search.layers import with_offsets
 from cdident.field.search.settle import GRID_CHANGE
-from cdident.field.search.solution import FAIRLY, ROUGHLY, Solution, is_not_noise
+from cdident.field.search.solution import FAIR_SEARCH, ROUGH_SEARCH, Solution, is_not_noise
 from cdident.field.setup import Setup
 from cdident.problem.coefficients import PRINCIPAL, family, peclet
 from cdident.problem.units import METRES, SECONDS, temperature_scale
@@ -168,7 +168,7 @@ def _methods_agree(solution: Solution, squares: Solution, rivals: Rivals) -> Ite
         note = "the residuals are like noise" if solution.misfit.is_like_noise else ""
         yield _disagreement("the methods agree", solution, squares, note)
     elif rivals.best and rivals.with_noise:
-        likeliest = rivals.with_noise.refit(effort=ROUGHLY, only=is_not_noise)
+        likeliest = rivals.with_noise.refit(effort=ROUGH_SEARCH, only=is_not_noise)
         note = EXPLAINED if rivals.fails() else ""
         yield _disagreement("least squares is unbiased", likeliest, rivals.best, note)
 
@@ -201,9 +201,9 @@ def _darcy(solution: Solution) -> Iterator[Check]:
 def _conductivity_trend(squares: Solution) -> Iterator[Check]:
     """Check whether K changes during the record, as it does in a bed that clogs."""
     if squares.model.of_kind(HeadFlow):
-        trend = squares.refit(squares.model.plus(ConductivityTrend()), effort=FAIRLY).estimates[
-            TREND
-        ]
+        trend = squares.refit(
+            squares.model.plus(ConductivityTrend()), effort=FAIR_SEARCH
+        ).estimates[TREND]
         surely = abs(trend.estimate) - trend.half_width
         way = "rise" if trend.estimate > 0 else "fall"
         yield fit_check("trend of K", max(surely, 0), way=way, share=abs(trend.estimate))

@@ -12,13 +12,12 @@ from cdident.field.checks.rivals import Rivals, excused, layers_check
 from cdident.field.components.sensors import Background, Scale
 from cdident.field.components.storage import Storage
 from cdident.field.model.known_ends import inlet_load
-from cdident.field.search.compare import gain, penalty, ranked
 from cdident.field.search.diagnosis import Diagnosis, is_systematic
 from cdident.field.search.explanations import layerings, scored
 from cdident.field.search.layers import layering_of, with_offsets
-from cdident.field.search.reaches import own_background, reaches_of
 from cdident.field.search.search import extended, least_squares
-from cdident.field.search.solution import Solution
+from cdident.field.search.solution import Solution, gain, penalty, ranked
+from cdident.field.search.tracer import own_background, reaches_of
 from cdident.field.setup import silent
 
 # A smaller error of the mass, or of the background beside the readings' spread, harms nothing.

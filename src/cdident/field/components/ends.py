@@ -114,16 +114,16 @@ class RandomEnd(Noise, Adaptive):
         system = model.system(calm := {**values, self._name: 0.0})
         steps, noise = model.steps(system, calm), self._noise(system, values)
 
-        def kicks(weights: Array) -> ProcessNoise:
+        def process_noise(weights: Array) -> ProcessNoise:
             weighted = steps | _with_weighted_noise(steps, system, noise, weights)
             return smoothed_process_noise(
                 *model.discretised(system, weighted), system[self._rate].start
             )
 
-        weights, price = adapted(kicks, K, width=1)
+        weights, extra_penalty = adapted(process_noise, K, width=1)
         if not np.ptp(weights):
             return model, 0.0
-        return model.swapped(self, replace(self, weights=weights)), price
+        return model.swapped(self, replace(self, weights=weights)), extra_penalty
 
     @property
     def _name(self) -> str:

@@ -173,14 +173,14 @@ class FlowWalk(Noise, Iterated, Adaptive):
         return min(trials, key=lambda one: one.model(one.values).total)
 
     def adapted(self, model: Model, values: Values) -> tuple[Model, float]:
-        def kicks(weights: Array) -> ProcessNoise:
+        def process_noise(weights: Array) -> ProcessNoise:
             found = model.swapped(self, replace(self, weights=weights)).smoothed(
                 values, "process noise"
             )
             return ProcessNoise(found.mean[:, 0], found.variance[:, 0], found.neg_log_likelihood)
 
-        weights, price = adapted(kicks, len(model.setup.t), RESOLUTION_STEPS)
-        return model.swapped(self, replace(self, weights=weights)), price
+        weights, extra_penalty = adapted(process_noise, len(model.setup.t), RESOLUTION_STEPS)
+        return model.swapped(self, replace(self, weights=weights)), extra_penalty
 
     def _noise_deviation(self, setup: Setup, values: Values) -> float:
         """Return the deviation that the process noise adds to the state it drives, in a unit of

@@ -9,10 +9,8 @@ from cdident.errors import InputError
 from cdident.estimation.optimisers.exchange import Choice, best_choice, moves
 from cdident.field.assembly import checked_components
 from cdident.field.checks.check import Check, design_check
-from cdident.field.design.layout import Layout, layout_of
-from cdident.field.design.precision import Plan, Precision
+from cdident.field.design.precision import Layout, Plan, Precision, layout_of, structure_of
 from cdident.field.design.result import Design
-from cdident.field.design.structure import structure_of
 from cdident.field.model.component import Component, Guess
 from cdident.field.setup import Progress, silent
 from cdident.problem.problem import Problem

@@ -8,8 +8,7 @@ import numpy as np
 
 from cdident.estimation.result import Contents, aligned, variable
 from cdident.field.checks.check import Check, warnings_of
-from cdident.field.design.layout import Layout
-from cdident.field.design.structure import Structure
+from cdident.field.design.precision import Layout, Structure
 from cdident.field.result import FORMAT, ProblemResult, positions
 from cdident.problem.problem import Problem
 from cdident.statespace.arrays import Array

@@ -17,12 +17,10 @@ from cdident.field.components.medium import darcy_factor
 from cdident.field.components.troubles import troubles_of
 from cdident.field.fit.detail import detail_of
 from cdident.field.fit.exchange import bands, exchange_of, flow_history
-from cdident.field.fit.explanation import explanations_of
-from cdident.field.fit.reaches import joined_reaches
-from cdident.field.fit.recovery import recovered_mass
 from cdident.field.fit.result import TransportFit
+from cdident.field.fit.summary import explanations_of
+from cdident.field.fit.tracer import joined_reaches, recovered_mass
 from cdident.field.fit.windows import fit_windows, window_edges
-from cdident.field.frost import thawed
 from cdident.field.model.component import Component
 from cdident.field.record import (
     Record,
@@ -34,11 +32,11 @@ from cdident.field.record import (
     without_stretches,
 )
 from cdident.field.reported import judged, shared_fields
+from cdident.field.screening import screened, thawed
 from cdident.field.search.layers import layering_of
-from cdident.field.search.reaches import own_background, reaches_of
 from cdident.field.search.search import solve, solve_explained
+from cdident.field.search.tracer import own_background, reaches_of
 from cdident.field.setup import Progress, Setup, arrange, silent
-from cdident.field.spikes import screened
 from cdident.problem.coefficients import STORAGE, peclet
 from cdident.problem.measuring import Method, TroubleKind
 from cdident.problem.problem import Problem

@@ -12,8 +12,14 @@ from cdident.field.components.medium import darcy_factor
 from cdident.field.components.storage import EQUIVALENTS
 from cdident.field.fit.detail import Detail
 from cdident.field.fit.exchange import Exchange
-from cdident.field.fit.explanation import PLAIN, Explanation
-from cdident.field.fit.remarks import finding_remarks, model_remarks, noise_remark, setting_remarks
+from cdident.field.fit.summary import (
+    PLAIN,
+    Explanation,
+    finding_remarks,
+    model_remarks,
+    noise_remark,
+    setting_remarks,
+)
 from cdident.field.fit.windows import Window
 from cdident.field.result import (
     PARAMETER_HEADER,

@@ -11,8 +11,7 @@ from cdident.estimation.diagnostics import lag_one
 from cdident.field.components.flow import KnownFlow
 from cdident.field.components.troubles import troubles_of
 from cdident.field.search import layers
-from cdident.field.search.compare import PARAMETER_PENALTY, penalty
-from cdident.field.search.solution import Solution
+from cdident.field.search.solution import PARAMETER_PENALTY, Solution, penalty
 
 # The penalty of a cause with a size and a place.
 CAUSE_PENALTY = 2 * PARAMETER_PENALTY
@@ -75,7 +74,7 @@ class Diagnosis:
         forgiven = penalty(rival.squares)
         if not set(causes(best, self.own)) <= set(kinds):
             forgiven = min(forgiven, penalty(self.own) + CAUSE_PENALTY * len(kinds))
-        extra = forgiven + price_of_pairing(rival.squares) - penalty(best) - price_of_pairing(best)
+        extra = forgiven + pairing_penalty(rival.squares) - penalty(best) - pairing_penalty(best)
         return max(rival.score - lowest - max(extra, 0), 0)
 
     @cached_property
@@ -150,7 +149,7 @@ def is_systematic(solution: Solution) -> bool:
     return bool(solution.misfit.share > NEGLIGIBLE_SHARE and lag_one(left) > 2 / np.sqrt(len(left)))
 
 
-def price_of_pairing(solution: Solution) -> float:
+def pairing_penalty(solution: Solution) -> float:
     """Return the penalty for a second steady cause. Among so many pairs, one will gain a little."""
     return PARAMETER_PENALTY * max(sum(kind != "flow" for kind in causes(solution)) - 1, 0)
 

@@ -29,17 +29,26 @@ from cdident.field.components.noise import with_slow_errors_scaled
 from cdident.field.components.troubles import troubles_of
 from cdident.field.model.component import Parameter
 from cdident.field.search import layers
-from cdident.field.search.compare import PARAMETER_PENALTY, gain, penalty, ranked, scores
 from cdident.field.search.diagnosis import (
     Diagnosis,
     Rival,
     causes,
     is_beyond_doubt,
     is_systematic,
-    price_of_pairing,
+    pairing_penalty,
 )
-from cdident.field.search.flow import rough_flow, under_its_flow
-from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise
+from cdident.field.search.flow import rough_flow, squares_under_flow
+from cdident.field.search.solution import (
+    NOISE_SEARCH,
+    PARAMETER_PENALTY,
+    ROUGH_SEARCH,
+    Solution,
+    gain,
+    is_noise,
+    penalty,
+    ranked,
+    scores,
+)
 from cdident.field.search.troubles import for_likelihood, suspects, with_trouble
 from cdident.field.setup import Progress, silent
 
@@ -119,7 +128,7 @@ def _steady_rivals(own: Solution, thorough: bool) -> list[Rival]:
 def _scores(solutions: list[Solution]) -> list[float]:
     """Return the scores of solutions, with the penalty for a pair of causes."""
     pairs = zip(scores(solutions), solutions, strict=True)
-    return [score + price_of_pairing(one) for score, one in pairs]
+    return [score + pairing_penalty(one) for score, one in pairs]
 
 
 def _with_one_more(plain: Solution, every: bool = False) -> list[Solution]:
@@ -191,16 +200,16 @@ def _given_the_ends(squares: Solution, noisy: Solution) -> Solution:
     def is_sought(name: str, parameter: Parameter) -> bool:
         return parameter.role != "noise" and name not in kept
 
-    found = noisy.refit(squares.model.plus(*noise), squares.values, ROUGHLY, is_sought)
+    found = noisy.refit(squares.model.plus(*noise), squares.values, ROUGH_SEARCH, is_sought)
     # The columns of the inner sensors come last.
     of_the_ends = Terms(*(x[:, : -len(setup.names)] for x in found.optimum.terms))
-    return replace(found, price=-of_the_ends.total)
+    return replace(found, extra_penalty=-of_the_ends.total)
 
 
 def _with_noise(squares: Solution) -> Solution:
     """Estimate the random errors that suit a least-squares solution, whose own values stay."""
     model = for_likelihood(squares).plus(*estimated_noise(squares.setup, with_waves=False))
-    return squares.for_noise().refit(model, effort=FOR_NOISE, only=is_noise)
+    return squares.for_noise().refit(model, effort=NOISE_SEARCH, only=is_noise)
 
 
 def _gain_of_a_walk(noisy: Solution) -> float:
@@ -224,12 +233,12 @@ def _flowing(own: Solution, steady: Rival, flow_gain: float, thorough: bool) -> 
     best = steady.squares
     starts = [best.evaluated(for_likelihood(best)), own] if is_beyond_doubt(best, own) else [own]
     walks = [rough_flow(one) for one in starts]
-    fits = [under_its_flow(walk) for walk in walks]
+    fits = [squares_under_flow(walk) for walk in walks]
     if thorough and is_systematic(alone := fits[-1]):
         hidden = scored(alone, _with_one_more(alone) + layerings(alone, True))[0].squares
         if _form(hidden) not in map(_form, fits):
             walks.append(rough_flow(hidden))
-            fits.append(under_its_flow(walks[-1]))
+            fits.append(squares_under_flow(walks[-1]))
     found = np.array(scores(walks))
     found += steady.score + FLOW_PENALTY - flow_gain - found[0]
     return [Rival(*pair) for pair in zip(fits, found.tolist(), strict=True)]

@@ -20,26 +20,27 @@ from cdident.field.components.medium import spectral_medium
 from cdident.field.components.sensors import Offsets, offset_name
 from cdident.field.model.component import Component
 from cdident.field.model.model import Model
-from cdident.field.search.compare import gain, ranked
 from cdident.field.search.layers import layering_of, shape_of, with_layers_found
 from cdident.field.search.misfit import POOR_SHARE
-from cdident.field.search.settle import ROUNDS, on_its_grid, renewed, settled
+from cdident.field.search.settle import ROUNDS, refine_grid, renewed, settled
 from cdident.field.search.solution import (
-    FAIRLY,
-    FOR_NOISE,
-    ROUGHLY,
+    FAIR_SEARCH,
+    NOISE_SEARCH,
+    ROUGH_SEARCH,
     FlowHistory,
     Solution,
+    gain,
     is_noise,
     is_not_noise,
     nothing,
+    ranked,
 )
 from cdident.field.search.start import best_of
 from cdident.field.setup import Progress
 from cdident.statespace.arrays import Array
 
 # Between two linearisations, a longer search would be wasted.
-SHORT_SEARCH = replace(ROUGHLY, iterations=2)
+SHORT_SEARCH = replace(ROUGH_SEARCH, iterations=2)
 # The first, rough history may still move by so many times what a settled one does.
 ROUGH_SLACK = 10
 # One linearisation serves for the whole interval of an alpha that is known to this share.
@@ -78,10 +79,10 @@ def _follow(squares: Solution, own_noise: list[Component], progress: Progress) -
     rough = rough_flow(squares, own_noise)
     progress("the noise, and the roughness of the velocity")
     # Under the rough history the misfit is far smaller, so it may call for a finer grid.
-    start = on_its_grid(under_its_flow(rough), progress).for_noise()
+    start = refine_grid(squares_under_flow(rough), progress).for_noise()
     model = replace(rough.model, degree=start.model.degree)
     if start.misfit.is_like_noise:
-        found = _with_any_slow_errors(start.refit(model, rough.values, FAIRLY))
+        found = _with_any_slow_errors(start.refit(model, rough.values, FAIR_SEARCH))
     else:
         levels = _slow_errors(start, own_noise)
         found = start.evaluated(_with_slow_errors(model), {**rough.values, **levels})
@@ -136,7 +137,7 @@ def _with_alpha_profiled(found: Solution) -> Solution:
 
 def _sensor_at_fault(unsettled: Solution) -> str:
     """Say which sensor to suspect when the history does not settle."""
-    worst = under_its_flow(unsettled).worst_sensor
+    worst = squares_under_flow(unsettled).worst_sensor
     if unsettled.setup.places < 2:
         return f"the sensor {worst!r} alone cannot tell its changes from alpha, so add another"
     return f"the sensor {worst!r} fits worst, so try the record without it"
@@ -171,7 +172,7 @@ def _essential_noise(squares: Solution, own_noise: Iterable[Component]) -> list[
     return parts
 
 
-def under_its_flow(found: Solution) -> Solution:
+def squares_under_flow(found: Solution) -> Solution:
     """Refit by least squares under the flow that was found, with the ends' offsets corrected."""
     model, offsets = found.model.exact, smoothed_offsets(found.model, found.values)
     if offsets:
@@ -189,7 +190,7 @@ def _with_any_slow_errors(plain: Solution) -> Solution:
     trial = plain.evaluated(model, noise.with_some_drift(plain.setup, plain.values))
     if gain(trial, plain) <= 0:
         return plain
-    return ranked([plain, trial.refit(_with_slow_errors(plain.model), effort=FAIRLY)])[0]
+    return ranked([plain, trial.refit(_with_slow_errors(plain.model), effort=FAIR_SEARCH)])[0]
 
 
 def _with_slow_errors(model: Model) -> Model:
@@ -205,7 +206,7 @@ def _slow_errors(squares: Solution, own_noise: list[Component]) -> dict[str, flo
     effect = squares.model.solve(squares.values) - steady.solve(squares.values)
     model = steady.on(replace(setup, values=setup.values - effect))
     model = _with_slow_errors(model.plus(*_essential_noise(squares, own_noise)))
-    found = squares.refit(model, effort=FOR_NOISE, only=is_noise)
+    found = squares.refit(model, effort=NOISE_SEARCH, only=is_noise)
     return {name: found.values[name] for name in found.optimum.unknowns}
 
 
@@ -218,7 +219,7 @@ def _best_walk(rough: Solution) -> Solution:
     bends = (smooth.roughness(setup, rough.values, setup.duration / 10**x) for x in range(4))
     trials = (rough.evaluated(model.swapped(walk, smooth), {ROUGHNESS: x}) for x in bends)
     walks = [
-        start.refit(effort=FAIRLY, only=lambda name, _: name == ROUGHNESS)
+        start.refit(effort=FAIR_SEARCH, only=lambda name, _: name == ROUGHNESS)
         for start in (rough, ranked(trials)[0])
     ]
     # Even one abrupt change makes an even walk likelier than a constant velocity.
@@ -227,8 +228,8 @@ def _best_walk(rough: Solution) -> Solution:
 
 def _adapted(found: Solution) -> Solution:
     """Let the roughness of a walk change along the record."""
-    model, price = found.model.of_kind(FlowWalk)[0].adapted(found.model, found.values)
-    return replace(found.evaluated(model), price=price)
+    model, extra_penalty = found.model.of_kind(FlowWalk)[0].adapted(found.model, found.values)
+    return replace(found.evaluated(model), extra_penalty=extra_penalty)
 
 
 def _constant(still: Solution) -> Solution:
@@ -237,7 +238,7 @@ def _constant(still: Solution) -> Solution:
     v, ones = found.estimates["v"], np.ones(len(found.setup.t) - 1)
     flow = FlowHistory(v.estimate * ones, 0 * ones, v.half_width / Z95 * ones[None])
     offsets = smoothed_offsets(found.model, found.values)
-    return replace(found, smoothed=offsets, flow=flow, squares=under_its_flow(found))
+    return replace(found, smoothed=offsets, flow=flow, squares=squares_under_flow(found))
 
 
 def _with_history(found: Solution) -> Solution:
@@ -253,7 +254,7 @@ def _with_history(found: Solution) -> Solution:
     mean = _normal(found.values["v"], smoothed.variance[-1, 1] + np.sum(of_mean**2))
     estimates = found.smoothed | {"v": mean} | smoothed_offsets(found.model, found.values)
     flow = FlowHistory(v, variance, moves)
-    return replace(found, smoothed=estimates, flow=flow, squares=under_its_flow(found))
+    return replace(found, smoothed=estimates, flow=flow, squares=squares_under_flow(found))
 
 
 def smoothed_velocity(model: Model, values: Values) -> Array:

@@ -12,9 +12,8 @@ from cdident.field.assembly import identifiable_offsets
 from cdident.field.components.medium import spectral_medium
 from cdident.field.components.sensors import Offsets
 from cdident.field.model.model import Model
-from cdident.field.search.compare import PARAMETER_PENALTY, gain, ranked
-from cdident.field.search.settle import on_its_grid
-from cdident.field.search.solution import ROUGHLY, Solution
+from cdident.field.search.settle import refine_grid
+from cdident.field.search.solution import PARAMETER_PENALTY, ROUGH_SEARCH, Solution, gain, ranked
 from cdident.field.setup import Progress
 from cdident.transport.layering import Layering, smooth_layering
 
@@ -44,14 +43,14 @@ def with_layers_found(first: Solution, progress: Progress, may_be_smooth: bool =
             "tell them from flow; give the interfaces, or add a sensor"
         )
     progress("searching for layers")
-    plain = on_its_grid(uniform(first), progress)
+    plain = refine_grid(uniform(first), progress)
     if first.setup.problem.fit.layers == "smooth":
         best = smoothest(plain)
     else:
         best = layered(plain)
         if may_be_smooth and contrast(smooth := smoothest(plain), plain) > LEAST_CONTRAST:
             best = ranked([best, smooth])[0]
-    return on_its_grid(best.refit(replace(best.model, others=first.model.others)), progress)
+    return refine_grid(best.refit(replace(best.model, others=first.model.others)), progress)
 
 
 def layering_of(solution: Solution) -> Layering:
@@ -139,7 +138,7 @@ def _relayered(plain: Solution, layering: Layering, moving: bool = True) -> Solu
     medium, values = spectral_medium(plain.model).relayered(plain.setup, layering, plain.values)
     model = with_offsets(replace(plain.model, medium=medium, degree=degree_for_rivals(plain)))
     still = () if moving else layering.names[len(layering.alphas) :]
-    return plain.refit(model, values, ROUGHLY, lambda name, _: name not in still)
+    return plain.refit(model, values, ROUGH_SEARCH, lambda name, _: name not in still)
 
 
 def _gaps(solution: Solution) -> Iterator[tuple[float, float]]:

@@ -15,10 +15,10 @@ from cdident.field.model.component import Component, Guess
 from cdident.field.model.model import Model
 from cdident.field.search.diagnosis import Diagnosis
 from cdident.field.search.explanations import FEWEST_TIMES, diagnose
-from cdident.field.search.flow import follow_flow, smoothed_offsets, under_its_flow
+from cdident.field.search.flow import follow_flow, smoothed_offsets, squares_under_flow
 from cdident.field.search.layers import FIRST_DEGREE, with_layers_found
-from cdident.field.search.settle import on_its_grid, refined
-from cdident.field.search.solution import FOR_NOISE, ROUGHLY, Solution, is_noise
+from cdident.field.search.settle import refine_grid, refined
+from cdident.field.search.solution import NOISE_SEARCH, ROUGH_SEARCH, Solution, is_noise
 from cdident.field.search.start import best_start
 from cdident.field.search.tracer import solve_tracer
 from cdident.field.search.troubles import comparable, finished, with_troubles_allowed
@@ -69,7 +69,7 @@ def _with_noise(
         return found, found.squares or squares
     found = refined(maximum_likelihood(squares, own_noise, progress), progress)
     if offsets := smoothed_offsets(found.model, found.values):
-        squares = under_its_flow(found)
+        squares = squares_under_flow(found)
         found = replace(found, smoothed=offsets, squares=squares)
     return found, squares
 
@@ -90,9 +90,9 @@ def least_squares(model: Model, progress: Progress) -> Solution:
     start = best_start(replace(model, others=others, degree=FIRST_DEGREE), lines, polished=2)
     progress("least squares")
     first = replace(start.model, degree=setup.problem.scheme.degree or FIRST_DEGREE)
-    found = on_its_grid(start.refit(first), progress)
+    found = refine_grid(start.refit(first), progress)
     for component in later:
-        found = on_its_grid(extended(found, component).refit(), progress)
+        found = refine_grid(extended(found, component).refit(), progress)
     if kinds := setup.problem.fit.allow:
         found = with_troubles_allowed(found, kinds, progress)
     seeks_layers = isinstance(setup.problem.fit.layers, str)
@@ -103,7 +103,9 @@ def extended(plain: Solution, component: Component) -> Solution:
     """Add one component to a solution, and fit it roughly on the same grid."""
     lines = component.starts(plain.setup, plain.values) or [[plain.values]]
     start = best_start(plain.model.plus(component), lines, polished=1)
-    return replace(start, evaluations=plain.evaluations + start.evaluations).refit(effort=ROUGHLY)
+    return replace(start, evaluations=plain.evaluations + start.evaluations).refit(
+        effort=ROUGH_SEARCH
+    )
 
 
 def maximum_likelihood(
@@ -123,7 +125,7 @@ def maximum_likelihood(
         with suppress(NumericalError):
             stretch = model.setup.stretch(PILOT_TIMES, model.used.sum(axis=1))
             pilot = start.refit(
-                model.on(stretch), effort=replace(FOR_NOISE, iterations=20), only=is_noise
+                model.on(stretch), effort=replace(NOISE_SEARCH, iterations=20), only=is_noise
             )
             found = {name: pilot.values[name] for name in pilot.optimum.unknowns}
             levels = min(found, levels, key=lambda x: model(model.starting(start.guess) | x).total)

@@ -47,7 +47,7 @@ def settled(
     return solution, False
 
 
-def on_its_grid(solution: Solution, progress: Progress) -> Solution:
+def refine_grid(solution: Solution, progress: Progress) -> Solution:
     """Refit a least-squares solution on the grid that its misfit calls for."""
     solution = settled(solution)[0]
     if not solution.setup.problem.scheme.is_refinable:

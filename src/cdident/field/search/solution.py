@@ -1,6 +1,14 @@
-"""The nearest optimum of a model, and the estimates that it gives."""
+"""A model at its optimum: its estimates, its misfit, and its rank beside other models.
 
-from collections.abc import Callable
+Models of the same readings are ranked by one rule, in which the lowest score is the best:
+
+    score = -ln L * (the share of the errors that are independent) + PARAMETER_PENALTY * parameters
+
+The share is that of the model that fits most closely, with its errors taken as AR(1). It keeps a
+slow misfit from counting as thousands of readings.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -17,18 +25,18 @@ from cdident.field.components.ends import difference_rms
 from cdident.field.components.noise import QUIETEST
 from cdident.field.model.component import Guess, Parameter
 from cdident.field.model.model import Model
-from cdident.field.search.misfit import Misfit, misfit_of
+from cdident.field.search.misfit import FEWEST_INDEPENDENT, Misfit, misfit_of
 from cdident.field.setup import Setup
 from cdident.filters.results import LOG_2PI
 from cdident.statespace.arrays import Array
 from cdident.transport.spectral import finer
 
 # Enough to compare models, or to start a closer search: to about a standard error.
-ROUGHLY = Effort(tolerance=0.5, iterations=10)
+ROUGH_SEARCH = Effort(tolerance=0.5, iterations=10)
 # Enough for what only weighs or checks the estimates: to a third of a standard error.
-FAIRLY = Effort(tolerance=0.05, iterations=20)
+FAIR_SEARCH = Effort(tolerance=0.05, iterations=20)
 # A level of noise that is hardly needed must stop short of zero, where no gradient revives it.
-FOR_NOISE = Effort(tolerance=1, iterations=8)
+NOISE_SEARCH = Effort(tolerance=1, iterations=8)
 # However smooth the residuals are, the white noise starts at this share of their RMS.
 LEAST_WHITE = 0.01
 
@@ -60,7 +68,7 @@ class Solution:
         optimum: The values of its parameters, and the derivatives there.
         guess: Where the search began.
         evaluations: How often the likelihood was computed, in all the searches that led here.
-        price: The penalty in -ln L for the model's adaptive weights.
+        extra_penalty: The penalty in -ln L for the model's adaptive weights.
         smoothed: Estimates that come from the smoother, and take the place of the search's.
         flow: The history of v, if it was free to vary.
         squares: The least-squares solution under the same changing flow.
@@ -73,7 +81,7 @@ class Solution:
     optimum: Optimum
     guess: Guess
     evaluations: int
-    price: float = 0.0
+    extra_penalty: float = 0.0
     smoothed: dict[str, Estimate] = field(default_factory=dict)
     flow: FlowHistory | None = None
     squares: "Solution | None" = None
@@ -168,7 +176,7 @@ class Solution:
 
     @cached_property
     def misfit(self) -> Misfit:
-        return misfit_of(self.setup.series, self.setup.as_series(self.residuals))
+        return misfit_of(self.setup.of_series(), self.setup.as_series(self.residuals))
 
     @cached_property
     def grid_moves(self) -> tuple[float, float]:
@@ -247,3 +255,42 @@ def _completed(model: Model, values: Values) -> Values:
 
 def _implied(model: Model, function: Callable[[Values], float], values: Values) -> float:
     return function(_completed(model, values))
+
+
+# In log-likelihood. One needless parameter gains this once in 200 fits, and two once in 3,000.
+PARAMETER_PENALTY = 4
+
+
+def ranked(solutions: Iterable[Solution]) -> list[Solution]:
+    """Sort solutions of the same readings from the best on. Of two that tie, the earlier wins."""
+    solutions = list(solutions)
+    return sorted(solutions, key=dict(zip(solutions, scores(solutions), strict=True)).__getitem__)
+
+
+def scores(solutions: list[Solution]) -> list[float]:
+    """Return the score of each solution, which is its weighted -ln L plus its penalty."""
+    share = independent(solutions)
+    return [share * _cost(one) + penalty(one) for one in solutions]
+
+
+def gain(new: Solution, old: Solution) -> float:
+    """Return how much better the new solution fits. It wins if that exceeds its extra penalty."""
+    return independent([new, old]) * (_cost(old) - _cost(new))
+
+
+def penalty(solution: Solution) -> float:
+    """Return the penalty for a solution's free parameters, and for its other choices."""
+    free = sum(not one.fixed for one in solution.parameters.values())
+    return PARAMETER_PENALTY * (free + sum(one.choices for one in solution.model.others))
+
+
+def _cost(solution: Solution) -> float:
+    return solution.optimum.terms.total + solution.extra_penalty
+
+
+def independent(solutions: list[Solution]) -> float:
+    """Return the share of the errors that count as independent, in the closest of these fits."""
+    closest = min(solutions, key=_cost)
+    return float(
+        min(max(closest.independent_share, FEWEST_INDEPENDENT / closest.model.used.sum()), 1)
+    )

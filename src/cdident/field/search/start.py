@@ -10,8 +10,14 @@ from cdident.errors import NumericalError
 from cdident.estimation.unknowns import Values
 from cdident.field.model.component import Guess, Medium
 from cdident.field.model.model import Model
-from cdident.field.search.compare import PARAMETER_PENALTY, gain, ranked
-from cdident.field.search.solution import ROUGHLY, Solution, optimise
+from cdident.field.search.solution import (
+    PARAMETER_PENALTY,
+    ROUGH_SEARCH,
+    Solution,
+    gain,
+    optimise,
+    ranked,
+)
 from cdident.statespace.arrays import Array
 
 # A candidate whose sum of squares is this many times the best one's is not polished.
@@ -40,7 +46,7 @@ def best_start(model: Model, lines: list[list[Values]], polished: int) -> Soluti
         if misfit < HOPELESS_RATIO * least:
             with suppress(NumericalError):
                 guess = Guess(_across_ranges(model, values, lines[-1][0]))
-                found[i] = optimise(model, guess, ROUGHLY)
+                found[i] = optimise(model, guess, ROUGH_SEARCH)
                 least = min(least, float(np.nansum(found[i].residuals ** 2)))
     if not found:
         raise NumericalError("no v and alpha give a finite solution; check the problem's ends")

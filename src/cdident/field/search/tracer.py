@@ -3,23 +3,29 @@
 A curve's slow errors are mostly the model's own, and are the same in every test. A likelihood that
 took them for random would fit the curve's wiggles at the cost of its shape, and be sure of the
 result. So they widen the intervals, but only the independent noise weighs the readings.
+
+A stream may be split into reaches, in which each station is the inlet of the stretch below it.
 """
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
+from cdident.errors import InputError
 from cdident.estimation.robust import variance_of_sums
 from cdident.estimation.scoring import Effort
 from cdident.estimation.unknowns import Terms, Values
 from cdident.field.components.noise import Drift, ProportionalNoise, WhiteNoise
+from cdident.field.components.sensors import Offsets
 from cdident.field.model.component import Component, Guess, Medium, Parameter
 from cdident.field.model.model import Model
 from cdident.field.search.settle import refined
-from cdident.field.search.solution import FAIRLY, Solution, guess_from, optimise
-from cdident.field.setup import Progress, Setup
+from cdident.field.search.solution import FAIR_SEARCH, Solution, guess_from, optimise
+from cdident.field.setup import LEFT, Progress, Setup
 from cdident.filters.kalman import innovations
+from cdident.problem.sections import Boundary, Domain
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
 
@@ -47,7 +53,7 @@ def solve_tracer(
     progress("the noise of the curves")
     model = _residual_model(squares, own_noise)
     setup = squares.setup
-    noise = optimise(model, guess_from(setup, {}, setup.as_series(squares.residuals)), FAIRLY)
+    noise = optimise(model, guess_from(setup, {}, setup.as_series(squares.residuals)), FAIR_SEARCH)
     deviations = model.deviations_of(noise.values)
     weighted = replace(squares.model, deviations=setup.from_series(deviations))
     best = refined(squares.refit(weighted), progress)
@@ -130,7 +136,11 @@ class _ResidualModel(Model):
 
 
 def _residual_model(squares: Solution, own_noise: list[Component]) -> _ResidualModel:
-    setup, as_series, used = squares.setup.series, squares.setup.as_series, squares.model.counted
+    setup, as_series, used = (
+        squares.setup.of_series(),
+        squares.setup.as_series,
+        squares.model.counted,
+    )
     offsets = squares.model.system(squares.values).offsets[:, squares.setup.inner]
     residuals, signal = map(as_series, (squares.residuals, np.nan_to_num(squares.fitted - offsets)))
     jacobian = squares.optimum.sensitivities.jacobian * used
@@ -155,3 +165,50 @@ def _residual_model(squares: Solution, own_noise: list[Component]) -> _ResidualM
         shapes=np.dstack([means(shape) for shape in shapes]),
         vague=float(VAGUE_NORMS**2 * np.nansum(residuals**2)),
     )
+
+
+def reaches_of(setup: Setup) -> list[Setup]:
+    """Return a tracer test for each reach, from the inlet down. Each has a scale, for dilution."""
+    problem = setup.problem.with_settings("fit", reaches=False, scale=True, exclude=())
+    places = np.r_[setup.domain[0], setup.positions]
+    if setup.is_profiles or problem.equation.layers:
+        raise InputError("reaches: needs stations that are read through time, and no layers")
+    for x in places[1:][np.diff(places) == 0]:
+        raise InputError(f"reaches: two stations are at {x:g}; keep one of them")
+    # A stream goes on beyond each station.
+    changes = {"right": Boundary(kind="open"), "domain": Domain(t=problem.domain.given_t)}
+    first = problem.model_copy(update=changes)
+    if _mass_is_sought(setup):
+        first = first.with_settings("fit", scale=False)
+    # What a station reads obeys the same equation, whether it is resident or flux-averaged.
+    given = {x: one for x, one in problem.parameters.items() if x not in problem.free_parameters}
+    later = problem.model_copy(update=changes | {"left": Boundary(), "parameters": given})
+    later = later.with_settings("sensors", reads="resident")
+    limits = np.full_like(setup.values, np.nan) if setup.limits is None else setup.limits
+    # An inlet that shows no tracer is taken to have none.
+    inlets = [setup.measured[0], *np.where(np.isnan(limits), setup.values, 0.0).T]
+    names = [setup.end_names[0], *setup.names]
+    return [
+        replace(
+            setup,
+            problem=later if i else first,
+            domain=domain,
+            positions=setup.positions[[i]],
+            values=setup.values[:, [i]],
+            names=(setup.names[i],),
+            measured=(inlets[i], None),
+            end_names=(names[i], None),
+            limits=None if np.isnan(limits[:, i]).all() else limits[:, [i]],
+        )
+        for i, domain in enumerate(pairwise(places.tolist()))
+    ]
+
+
+def own_background(reach: Setup, has_background: object) -> list[Offsets]:
+    """Return an offset for the lower station, since inflow changes a stream's background."""
+    return [Offsets()] if has_background and reach.measured[LEFT] is not None else []
+
+
+def _mass_is_sought(setup: Setup) -> bool:
+    """Tell whether a free name of the inlet may set the mass, which a scale would do again."""
+    return bool(setup.problem.free_parameters) and not setup.problem.fit.scale

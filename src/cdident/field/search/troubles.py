@@ -17,10 +17,15 @@ from cdident.field.components.troubles import (
     troubles_of,
 )
 from cdident.field.model.model import ROUND_OFF, Model
-from cdident.field.search.compare import PARAMETER_PENALTY, independent, ranked
 from cdident.field.search.layers import degree_for_rivals, with_offsets
-from cdident.field.search.settle import on_its_grid
-from cdident.field.search.solution import FAIRLY, Solution
+from cdident.field.search.settle import refine_grid
+from cdident.field.search.solution import (
+    FAIR_SEARCH,
+    PARAMETER_PENALTY,
+    Solution,
+    independent,
+    ranked,
+)
 from cdident.field.setup import LEFT, Progress
 from cdident.statespace.arrays import Array
 
@@ -54,10 +59,10 @@ def suspects(plain: Solution) -> list[Suspect]:
 
 def with_trouble(plain: Solution, trouble: Trouble) -> Solution:
     """Refit with one more trouble. The time of a clock's jump is sought again afterwards."""
-    found = plain.refit(plain.model.plus(trouble), effort=FAIRLY)
+    found = plain.refit(plain.model.plus(trouble), effort=FAIR_SEARCH)
     if isinstance(trouble, Clock) and trouble.jump is not None:
         moved = found.model.swapped(trouble, replace(trouble, jump=_time_of_jump(found, trouble)))
-        return ranked([found, found.refit(moved, effort=FAIRLY)])[0]
+        return ranked([found, found.refit(moved, effort=FAIR_SEARCH)])[0]
     return found
 
 
@@ -70,7 +75,7 @@ def with_troubles_allowed(first: Solution, kinds: Collection[str], progress: Pro
         left.remove(troubles_of(found.model)[-1].kind)
     # Each choice was made without the later ones, so it is made again with them.
     for chosen in troubles_of(found.model)[:-1]:
-        without = found.refit(found.model.dropped(chosen), effort=FAIRLY)
+        without = found.refit(found.model.dropped(chosen), effort=FAIR_SEARCH)
         found = ranked([found, _best_form(without, chosen.kind, kinds)])[0]
     model = replace(found.model, others=(*first.model.others, *troubles_of(found.model)))
     return finished(found.refit(model), progress)
@@ -90,7 +95,7 @@ def _best_form(plain: Solution, kind: str, allowed: Collection[str]) -> Solution
 
 def finished(squares: Solution, progress: Progress) -> Solution:
     """Refit on the grid that the misfit calls for, with the troubles ready for the filter."""
-    found = on_its_grid(squares, progress)
+    found = refine_grid(squares, progress)
     return found.refit(for_likelihood(found))
 
 

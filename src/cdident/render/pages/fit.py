@@ -162,7 +162,7 @@ def _write_report(fit: TransportFit, folder: Path, origin: Origin) -> None:
 
 def _sensor_rows(fit: TransportFit) -> list[list[str]]:
     """The header comes first."""
-    setup, residuals = fit.setup.series, fit.setup.as_series(fit.residuals)
+    setup, residuals = fit.setup.of_series(), fit.setup.as_series(fit.residuals)
     kind = ["Profile", "t"] if fit.setup.is_profiles else ["Sensor", "x"]
     rows = [[*kind, "Readings", "Mean residual", "RMS", "Lag-1 correlation"]]
     rows[0] += ["Offset", "95% interval"] * bool(fit.offsets)

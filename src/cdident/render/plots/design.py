@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cdident.field.design.layout import Layout
+from cdident.field.design.precision import Layout
 from cdident.field.design.result import Design
 from cdident.render.language.text import Language
 from cdident.render.language.vocabulary import label

@@ -73,7 +73,7 @@ class Spec(ProblemExperiment):
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
         """Compare the errors with the predicted ones. A failed fit is an interval that misses."""
-        from cdident.field.design.layout import given_layout
+        from cdident.field.design.precision import given_layout
 
         estimate = identified["estimate"]
         truth = by_quantity(self.true_values(COEFFICIENTS))

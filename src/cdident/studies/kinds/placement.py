@@ -42,7 +42,7 @@ class Spec(ProblemExperiment):
 
     def identify(self, simulated: xr.Dataset) -> xr.Dataset:
         """Estimate v and alpha from each layout's readings. A failed fit is NaN."""
-        from cdident.field.grid import with_nodes
+        from cdident.field.components.on_grid import with_nodes
 
         problem, z, estimates = self.problem, readings_of(simulated, "run"), []
         for nodes in self.layouts:
@@ -56,8 +56,8 @@ class Spec(ProblemExperiment):
 
     def aggregate(self, identified: xr.Dataset) -> xr.Dataset:
         """Set the predicted errors beside the Monte Carlo ones, with the best layout first."""
-        from cdident.field.design.layout import given_layout
-        from cdident.field.grid import with_nodes
+        from cdident.field.components.on_grid import with_nodes
+        from cdident.field.design.precision import given_layout
 
         problem, estimate = self.problem, identified["estimate"]
         layouts = [given_layout(with_nodes(problem, list(nodes))) for nodes in self.layouts]

@@ -1,13 +1,41 @@
-"""Handing over a result: to standard output, its warnings to standard error, and to `--out`."""
+"""What a command shows: its progress, its result and warnings, and the folder of `--out`."""
 
 import json
 import shlex
 import sys
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+QUIET_SECONDS = 2.0
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Yield a function that shows a message: by a spinner on a terminal, or else as lines.
+
+    A log gets a line only every few seconds, so quick work leaves none.
+    """
+    if sys.stderr.isatty():
+        from rich.console import Console
+
+        with Console(stderr=True).status("working") as status:
+            yield status.update
+        return
+    last = time.monotonic()
+
+    def show(text: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > QUIET_SECONDS:
+            print(f"{text} ...", file=sys.stderr)
+            last = time.monotonic()
+
+    yield show
+
 
 if TYPE_CHECKING:
     from cdident.field.result import ProblemResult

@@ -1,4 +1,4 @@
-"""The fits to a stream's reaches, joined into one result."""
+"""What only a tracer test's result has: the mass that was recovered, and a stream's reaches."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,11 +6,41 @@ from dataclasses import replace
 import numpy as np
 
 from cdident.estimation.intervals import Z95, Estimate
+from cdident.estimation.unknowns import Values
 from cdident.field.checks.check import Check
 from cdident.field.fit.detail import Detail
 from cdident.field.fit.result import Reach, TransportFit
+from cdident.field.model.known_ends import PASSED, inlet_load
+from cdident.field.model.model import Model
 from cdident.field.setup import Setup
 from cdident.problem.coefficients import peclet
+
+
+def recovered_mass(model: Model, values: Values) -> dict[str, float]:
+    """Return the share of a pulse's or a slug's mass that each sensor saw pass, by its name.
+
+    That is the area under its readings over the area under the inlet's, both above their
+    background. A reading below a detection limit counts as 0. Any other test gives no shares.
+    """
+    setup, problem = model.setup, model.setup.problem
+    if (
+        not problem.is_tracer_test
+        or setup.is_profiles
+        or problem.left.kind not in ("first", "flux")
+    ):
+        return {}
+    system = model.exact.system(values)
+    rest, (fed, means) = system.initial(np.linspace(*setup.domain)), inlet_load(system)
+    if np.ptp(rest) or not fed or abs(means[-1]) > PASSED * abs(means).max():
+        return {}
+    above = setup.values - (system.offsets + system.gains * rest[0])[:, setup.inner]
+    if setup.limits is not None:
+        above[~np.isnan(setup.limits)] = 0
+    return {
+        name: float(np.trapezoid(series[read], setup.t[read]) / fed)
+        for name, series, read in zip(setup.names, above.T, ~np.isnan(above.T), strict=True)
+    }
+
 
 DILUTION = "dilution"
 

@@ -26,7 +26,7 @@ LONGEST_FIRST_TRIAL, OPEN_END = 0.7, math.log(1000)
 # Each fit need only come within this share of the goal.
 SLACK = 0.04
 
-SURFACE_POINTS = 11
+SURFACE_POINTS = 7
 SURFACE_REACH = 1.6  # Half-widths of the 95% interval.
 # In natural scales: enough to keep the points apart, and all that could be of interest.
 SURFACE_REACH_LIMITS = (1e-9, 5)

@@ -7,7 +7,7 @@ from support.readings import said, times, values
 
 import cdident as cd
 from cdident.errors import InputError
-from cdident.measurements.read import read_files
+from cdident.measurements.read import read_measurements
 from cdident.problem.reading import ReadOptions
 
 SIDE_BY_SIDE = "time (h),a,,#,time (min),b\n0.1,1,,1,6,<4\n1,2,,2,30,5\n,,,3,90,6\n"
@@ -35,7 +35,7 @@ def together(tmp_path):
         paths = [tmp_path / "top.csv", tmp_path / "low.csv"]
         for path, content in zip(paths, (top, low), strict=True):
             path.write_text(content, encoding="utf-8")
-        return read_files(paths, ReadOptions(**options), columns=columns, start=start)
+        return read_measurements(paths, ReadOptions(**options), columns=columns, start=start)
 
     return together
 
@@ -157,3 +157,35 @@ def test_no_input_is_overwritten_or_used_twice(probe):
         run("fit", *probe, "--out", probe[0].parent)
     with pytest.raises(InputError, match=r"top\.csv: is given twice"):
         run("read", *probe, probe[0])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a,time,b,time\n5,0,8,0.5\n6,1,9,1.5\n7,2,,\n",
+        "#,a,time (h),#,b,time (min)\n1,5,0,1,8,30\n2,6,1,2,9,90\n3,7,2,,,\n",
+    ],
+)
+def test_stations_side_by_side_may_have_their_time_last(read, content):
+    data = read(content)
+    assert (times(data), data.names) == ([0, 0.5, 1, 1.5, 2], ("a", "b"))
+    assert values(data) == [[5, None], [None, 8], [6, None], [None, 9], [7, None]]
+
+
+def test_three_stations_may_each_end_with_a_date_and_a_clock(read):
+    rows = (",".join(f"{k}{j},2024-01-31,1{k}:{j}0" for j in range(3)) for k in (1, 2))
+    data = read("\n".join(["a,date,time,b,date,time,c,date,time", *rows, ""]))
+    assert [time[-5:] for time in times(data)][:4] == ["11:00", "11:10", "11:20", "12:00"]
+    assert np.nansum(data.values, axis=1).tolist() == [10, 11, 12, 20, 21, 22]
+
+
+def test_a_last_time_that_may_serve_the_readings_before_it_is_asked_about(read):
+    content = "a,time,b,c,time\n5,0,8,1,0.5\n6,1,9,2,1.5\n"
+    with pytest.raises(InputError, match=r"both hold times; choose one with --time-column"):
+        read(content)
+    assert times(read(content, time_column=5, columns="b,c")) == [0.5, 1.5]
+
+
+def test_a_loggers_number_before_the_time_makes_no_station(read):
+    data = read("logger,time,b,time sent\n7,0,8,0.5\n7,1,9,1.5\n7,2,8,2.5\n")
+    assert (times(data), data.names) == ([0, 1, 2], ("b",))

@@ -183,7 +183,7 @@ def test_rows_that_are_dropped_with_numbers_in_them_raise_a_warning(read):
         (PLAIN + "time,lower,upper\n2024-03-01,1,2\n", "line 5 looks like the header"),
         (PLAIN + "31 Feb,1,2\n", "line 5: '31 Feb' is not a time"),
         (PLAIN + ",1,2\n" * 11, "line 5: has readings but no time"),
-        ("depth,0,10\n0.1,5,6\n0.2,6,7\n", "transpose the table"),
+        ("depth,0,10\n0.1,5,6\n0.2,6,7\n", "give --layout profiles"),
         ("t,z,a,b\n0,5,1,1\n1,9,2,1\n2,5,3,1\n3,9,4,1\n", "--position-column 2"),
         (PLAIN + "time,lower\n2024-03-01,1\n", "line 5 looks like the header"),
         (

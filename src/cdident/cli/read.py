@@ -35,11 +35,13 @@ def read(
 ) -> None:
     """Say how a file of measurements is understood, and what is dropped from it."""
     from cdident.measurements import writing
-    from cdident.measurements.read import read_files
+    from cdident.measurements.read import read_measurements
 
     if as_csv and as_json:
         raise InputError("give --csv or --json, not both")
-    data = read_files([file, *(more_files or [])], reading, columns=columns, start=start, end=end)
+    data = read_measurements(
+        [file, *(more_files or [])], reading, columns=columns, start=start, end=end
+    )
     if isinstance(sys.stdout, io.TextIOWrapper):  # A console's encoding may lack a name's letters.
         sys.stdout.reconfigure(encoding="utf-8" if as_csv else None, errors="backslashreplace")
     if as_csv:

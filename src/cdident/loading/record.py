@@ -14,7 +14,7 @@ from cdident.io.problem import load_problem
 from cdident.io.settings import validate
 from cdident.measurements.labels import find_columns
 from cdident.measurements.measurements import Measurements
-from cdident.measurements.read import names_of, read_files
+from cdident.measurements.read import names_of, read_measurements
 from cdident.problem.measuring import as_flags
 from cdident.problem.problem import Problem
 from cdident.problem.reading import ReadOptions
@@ -73,7 +73,7 @@ def load_record(
     # Among several files, an end's column has a name that none of them has by itself.
     wanted = [*source.columns, *([] if more_files else extra)] if source.columns else None
     paths = [path, *more_files]
-    data = read_files(paths, source, columns=wanted, start=source.start, end=source.end)
+    data = read_measurements(paths, source, columns=wanted, start=source.start, end=source.end)
     with naming(names_of(paths)):
         problem, data, head = _head_apart(_with_sensors_named(problem, data), data)
         ends = {key: find_columns(data.columns, [x], f"{key}.column")[0] for key, x in keys.items()}

@@ -13,7 +13,6 @@ from itertools import groupby, islice, zip_longest
 from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
@@ -186,6 +185,11 @@ def match_date(shape: str) -> re.Match[str] | None:
     return None
 
 
+def _ranks(values: NDArray[Any]) -> Indices:
+    """Return the index of each value among the distinct ones, which is fast if those are few."""
+    return np.searchsorted(np.unique(values), values)
+
+
 @dataclass(frozen=True)
 class Cells:
     """One column. Cell i reads `text[i]`, is in `lines[i]`, and has shape `shapes[shape_of[i]]`."""
@@ -203,20 +207,21 @@ class Cells:
         if not joined.isascii() and _FULL_WIDTH.search(joined):
             joined = joined.translate(_TO_NARROW)
             cells = joined.split("\0")
-        shape_of, shapes = pd.factorize(np.array(shape(joined).split("\0"), object))
+        shapes: dict[str, int] = {}
+        shape_of = [shapes.setdefault(found, len(shapes)) for found in shape(joined).split("\0")]
         lines = np.arange(1, len(cells) + 1) if lines is None else lines
-        return Cells(np.array(cells, STRING), lines, shape_of.astype(np.int32), shapes.tolist())
+        return Cells(np.array(cells, STRING), lines, np.array(shape_of, np.int32), list(shapes))
 
     @staticmethod
     def of_ascii(text: NDArray[np.bytes_], lines: Indices) -> "Cells":
-        """Do the same much faster for an array of ASCII, comparing eight bytes at a time."""
+        """Strip an array of ASCII cells and find their shapes, comparing eight bytes at a time."""
         text = np.strings.strip(text)
         text = text.astype(f"S{np.strings.str_len(text).max() // 8 * 8 + 8}")
         shapes = np.frombuffer(text.tobytes().translate(_DIGITS_TO_ZERO), text.dtype)
         codes = np.zeros(len(text), np.intp)
         for eight_bytes in shapes.view(np.uint64).reshape(len(text), -1).T:
-            own, distinct = pd.factorize(eight_bytes)
-            codes = pd.factorize(codes * len(distinct) + own)[0] if codes.any() else own
+            own = _ranks(eight_bytes)
+            codes = _ranks(codes * (own.max() + 1) + own) if codes.any() else own
         examples = np.empty(codes.max() + 1, np.intp)
         examples[codes] = np.arange(len(codes))
         found = [shape.decode() for shape in shapes[examples]]

@@ -5,7 +5,6 @@ from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cdident.errors import InputError, listed
@@ -118,6 +117,8 @@ def _offsets_in(
     name: str, wall: Instants, sensor: Indices, lines: Indices, log: Log
 ) -> NDArray[np.int64]:
     """Return each time's minutes ahead of UTC, in a zone such as Europe/Paris."""
+    import pandas as pd
+
     try:
         zone = ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -161,8 +162,10 @@ def _look_for_clock_changes(wall: Instants, sensor: Indices, lines: Indices, log
     steps = np.diff(wall[order])
     if len(steps) < 3:
         return
-    usual, after = np.sort(steps)[len(steps) // 2], pd.DatetimeIndex(wall[order][1:])
-    suspect = (after.day_of_week == 6) & (after.hour <= 4) & after.month.isin([3, 4, 9, 10, 11])
+    usual, after = np.sort(steps)[len(steps) // 2], wall[order][1:]
+    day, month = after.astype("M8[D]"), after.astype("M8[M]").astype(int) % 12 + 1
+    suspect = np.is_busday(day, "Sun") & (after - day < 5 * _HOUR)
+    suspect &= np.isin(month, [3, 4, 9, 10, 11])
     suspect &= (np.diff(sensor[order]) == 0) & (usual <= _HOUR) & (usual > 0 * _HOUR)
     back = suspect & (steps < 0 * _HOUR) & (abs(steps - usual + _HOUR) <= usual / 2)
     if back.any():

@@ -16,7 +16,7 @@ from cdident.errors import InputError, listed
 from cdident.measurements import numbers
 from cdident.measurements.cells import SPACED, Cells, Indices, Kind, Mask, Row, Strings, Table
 from cdident.measurements.labels import Column, clean, names_counter, names_time
-from cdident.measurements.layout import Header, find_header, reading_rows
+from cdident.measurements.layout import MAX_TOTALS, Header, find_header, reading_rows
 from cdident.measurements.messages import Log, Question, quoted
 from cdident.measurements.missing import blank_flagged, declared_codes, flagged_by, is_flag
 from cdident.measurements.time_columns import Panel
@@ -31,6 +31,7 @@ _DOTTED_DATE = re.compile(r"00?\. ?00?\. ?00")
 _MAX_PREAMBLE_ROWS = 1000
 # A column with more words than this holds remarks, not flags.
 _MAX_FLAGS = 100
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum(me|a)?|somme|mean|average|moyenne|итого) ?:?")
 _STATED_ZONE = re.compile(r"(?im)\btime.?zone\W+((?:UTC|GMT)(?: ?[-+][\d:]+)?)\W*$")
 
 
@@ -68,6 +69,7 @@ class RawReadings:
     # Whether --value-column has chosen a netCDF variable already.
     variable_chosen: bool = False
     is_wide: bool = False
+    is_profiles: bool = False
 
     @property
     def columns(self) -> list[Column]:
@@ -130,10 +132,36 @@ def _decimal_mark(
     return "either" if table.separator is None else mark
 
 
+def _is_named_total(table: Table, panel: Panel, rows: Indices) -> bool:
+    """Tell whether the last of these rows, and no other, has a word such as Total."""
+    texts = (table.columns[j].text for j in panel.span)
+    return any(_TOTAL.fullmatch(x[rows[-1]]) and x[rows[-1]] not in x[rows[:-1]] for x in texts)
+
+
+def _sums_up(raw: RawReadings, k: int) -> bool:
+    """Tell whether row k holds the sums or the means of the readings above it."""
+
+    def is_summary(values: Array) -> bool:
+        last, found = values[-20:], [values[:-1].sum(), values[:-1].mean()]
+        digits = next((n for n in range(9) if (last.round(n) == last).all()), 9)
+        return bool(np.isclose(values[-1], found, rtol=1e-3, atol=0.5 * 10.0**-digits).any())
+
+    series = [x[: k + 1] for j, x in raw.numbers.items() if not names_counter(raw.columns[j])]
+    series = [x[abs(x) < OVERFLOW] for x in series if abs(x[-1]) < OVERFLOW]
+    columns = [x for x in series if np.count_nonzero(x[:-1]) > 2]
+    time = raw.times.values[: k + 1] if isinstance(raw.times, Elapsed) else np.empty(0)
+    # A reading may be a sum or a mean by chance, so its size or its time must stand out too.
+    large = any(abs(x[-1]) > 2 * abs(x[:-1]).max() for x in columns)
+    odd_time = len(time) > 2 and not np.isclose(*np.diff(time[-3:])) and is_summary(time)
+    stands_out = large or (odd_time and any(np.ptp(x[:-1]) for x in columns))
+    return stands_out and all(map(is_summary, columns))
+
+
 def _read_panel(
     table: Table, header: Header, panel: Panel, rows: Indices, conventions: Conventions, log: Log
 ) -> RawReadings:
     """Read one time, and the columns that belong to it."""
+    notes, warnings = len(log.notes), len(log.warnings)
     time_columns = [header.columns[j] for j in panel.time]
     log.notes.append(f"time from {listed(time_columns)}")
     times = read_times([table.columns[j][rows] for j in panel.time], time_columns, conventions, log)
@@ -161,7 +189,13 @@ def _read_panel(
                 )
     _apply_flags_and_units(channels, log)
     zone_text = " ".join(f"{column.header} {column.unit}" for column in time_columns)
-    return RawReadings(times, zone_text, table.lines[rows], channels, is_wide=table.is_wide)
+    raw = RawReadings(times, zone_text, table.lines[rows], channels, is_wide=table.is_wide)
+    for k in range(max(len(rows) - MAX_TOTALS, 2), len(rows)):
+        if _is_named_total(table, panel, rows[: k + 1]) or _sums_up(raw, k):
+            del log.notes[notes:], log.warnings[warnings:]  # The totals may have misled them.
+            log.dropped(table.lines[rows[k:]], "totals or means of the rows above", warn=True)
+            return _read_panel(table, header, panel, rows[:k], conventions, log)
+    return raw
 
 
 def _read_numbers(

@@ -171,6 +171,14 @@ def names_position(column: Column) -> bool:
     return len(found) == 1 and found[0] in _POSITION_WORDS.split() and column.position is None
 
 
+def axes_in_corner(header: str) -> tuple[Column, Column]:
+    """Split a corner cell such as `depth (cm) / time (h)` into its position and its time."""
+    parts = [parse_header(part, 1) for part in re.split(r"[\\/](?![^(]*\))", header)]
+    parts.sort(key=lambda part: not names_position(part))
+    is_split = len(parts) == 2 and names_position(parts[0]) and names_time(parts[1].header)
+    return (parts[0], parts[1]) if is_split else (parse_header(header, 1), Column(None, ""))
+
+
 def names_sensor(column: Column) -> bool:
     found = words(column.name)
     found = found[:-1] if found[1:] and found[-1] in ("no", "nr", "number", "code") else found
@@ -230,6 +238,7 @@ def has_column(columns: Sequence[Column], key: str) -> bool:
 
 
 def _named(columns: Sequence[Column], key: str) -> list[int]:
+    """Find the columns that a name stands for, trying the strictest kind of match first."""
     key = clean(key).removeprefix("name:")
     place = position_in(key) if re.fullmatch(r"-?[0-9.]+", key) else None
     tests: tuple[Callable[[Column], bool], ...] = (

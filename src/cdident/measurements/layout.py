@@ -22,7 +22,7 @@ _MAX_HEADER_ROWS = 6
 # With more rows than this between the names and the readings, the readings were not understood.
 _MAX_ROWS_BELOW_NAMES = 20
 # More rows of numbers than this below a table are readings without times, not totals.
-_MAX_TOTALS = 10
+MAX_TOTALS = 10
 # Fewer rows than this may have equally many decimals by chance.
 _MIN_REGULAR_ROWS = 20
 # The last words of the keys in lines about the logger, such as `Serial number, 1234`.
@@ -60,8 +60,6 @@ def find_header(table: Table, options: ReadOptions, log: Log) -> Header:
 
     blank = [""] * len(kinds)
     row, names = names_above(start)
-    if not options.time_column:
-        _refuse_transposed(table, row, kinds, log)
     panels = find_panels(table, start, _describe_columns(names or blank, [], kinds), kinds, options)
     # Rows with a time but no plain readings, such as events, belong to the body too.
     clock, first_row = panels[0].time[0], start
@@ -77,17 +75,6 @@ def find_header(table: Table, options: ReadOptions, log: Log) -> Header:
     below = [_aligned(table, k, kinds, start) or blank for k in range(row + 1, first_row)]
     width = int(table.widths[start if table.separator == " " else row])
     return Header(first_row, _describe_columns(names, below, kinds), kinds, panels, width)
-
-
-def _refuse_transposed(table: Table, row: int | None, kinds: list[Kind], log: Log) -> None:
-    """Refuse a header such as `depth, 0, 10, 20`, under which the rows may be depths."""
-    if row is None or kinds[0] != Kind.NUMBER or not is_value(table.kinds[row, 1:]).all():
-        return
-    if labels.names_position(parse_header(table.columns[0].text[row])):
-        raise InputError(
-            f"{log.place(table.lines[row])} seems to hold the times, with a row for each position "
-            "below; transpose the table, or give --time-column 1 if that column is the time"
-        )
 
 
 def _has_time(table: Table, row: int, clock: int, kind: Kind, names: int | None) -> bool:
@@ -129,6 +116,7 @@ def _first_readings(table: Table, top: int) -> tuple[list[Kind], int]:
 
 
 def _usual_kind(column: NDArray[np.int8]) -> Kind:
+    """Return what most cells of a column hold. A lone text at its top counts as a header."""
     counts = np.bincount(column, minlength=len(Kind))
     if len(column) > 1 and column[0] == Kind.TEXT and counts[Kind.TEXT] == 1:
         counts[Kind.TEXT] = not counts[Kind.MISSING : Kind.TEXT].any()  # Likely a header.
@@ -339,7 +327,7 @@ def _drop_untimed(
     titled = (kinds == Kind.TEXT).any(axis=1)
     titled[titled] = [labels.names_time(title) for title in table.columns[clock].text[rows[titled]]]
     harmless = (remark | ~(numbers | only_text)) & ~titled
-    too_many_totals = (numbers & ~harmless & (rows > last)).sum() > _MAX_TOTALS
+    too_many_totals = (numbers & ~harmless & (rows > last)).sum() > MAX_TOTALS
     for i in np.flatnonzero(~harmless):
         row, time = rows[i], table.columns[clock].text[rows[i]]
         place = log.place(table.lines[row])

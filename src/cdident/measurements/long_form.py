@@ -1,25 +1,37 @@
-"""Recognising the long form: a row for each reading, and a column that says whose it is."""
+"""Long form, with a row for each reading, and tables of profiles, which are turned into it."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cdident.errors import InputError, listed
+from cdident.io.udunits import seconds_in
 from cdident.measurements import labels
-from cdident.measurements.cells import Indices
-from cdident.measurements.interpret import HOLDS_TEXT, Channel, RawReadings
+from cdident.measurements.cells import Indices, Kind, Table, kind_of, shape
+from cdident.measurements.interpret import HOLDS_TEXT, Channel, RawReadings, interpret
 from cdident.measurements.labels import Column
 from cdident.measurements.limits import MAX_COLUMNS, check_limit
 from cdident.measurements.messages import Log, Question
+from cdident.measurements.times import Elapsed, elapsed_in, scaled
 from cdident.problem.reading import ReadOptions
+from cdident.problem.units import SECONDS, time_unit_named
 
 # A column with more distinct values than this is a reading, even if it is named depth.
 _MAX_POSITIONS = 30
 # An unnamed column may be a key only in a file with this few columns of numbers.
 _MAX_NUMERIC_COLUMNS = 3
+# The header of a table of profiles stands within so many rows of the start.
+_MAX_TITLE_ROWS = 100
+_NUMBER = r"(?P<number>\d+(?:[.,]\d+)?)"
+# `3 h` or `c (3 days)`; `day 3`; and `3` or `t = 3`, which have no unit.
+_ELAPSED = (
+    rf"(?:^t?|[ _(\[=@]){_NUMBER}[ _]?(?P<unit>[^\W\d_]+)(?![\w/])",
+    rf"(?:^|[ _(\[])(?P<unit>[^\W\d_]{{3,}})[ _]?{_NUMBER}(?![\w.,])",
+    rf"^(?:(?:t|time) ?[= ] ?)?{_NUMBER}(?P<unit>)$",
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +56,9 @@ def find_long_form(
         log.notes.append(f"long form: {value} for each of {len(stations)} stations")
         return LongForm(index, sensor, [replace(x, number=None, unit=value.unit) for x in stations])
     j: int | None
-    if options.position_column:
+    if raw.is_profiles:  # They were turned into the columns time, position and reading.
+        j = 1
+    elif options.position_column:
         (j,) = labels.find_columns(raw.columns, [options.position_column], "--position-column")
     elif (j := _find_key(raw, time, options.layout == "long")) is None:
         return None
@@ -111,9 +125,10 @@ def _splits_into_series(sensor: Indices, time: NDArray[Any]) -> bool:
     count = sensor.max(initial=-1) + 1
     if not 1 < count <= len(time) / 2:
         return False
-    pairs = len(pd.DataFrame({"sensor": sensor, "time": time}).drop_duplicates())
+    distinct, moment = np.unique(time, return_inverse=True)
+    pairs = len(np.unique(moment * count + sensor))
     # Many times have several sensors, and few have the same sensor twice.
-    if pairs >= 1.25 * len(pd.unique(time)) and pairs >= 0.75 * len(time):
+    if pairs >= 1.25 * len(distinct) and pairs >= 0.75 * len(time):
         return True
     changes = np.diff(sensor) != 0
     steps = np.diff(time).astype(float)
@@ -123,6 +138,8 @@ def _splits_into_series(sensor: Indices, time: NDArray[Any]) -> bool:
 
 def _sensors_of(key: Channel) -> tuple[Indices, list[Any]]:
     """Return each row's index among a key's values, or -1 if it has none, and those values."""
+    import pandas as pd  # It is slow to import, and most files need none of it.
+
     if key.text is None:
         sensor, names = pd.factorize(np.asarray(key.numbers), sort=True)
         return sensor, list(names)
@@ -160,3 +177,94 @@ def _sensor_column(name: str | float, key: Column, value: Column) -> Column:
         return Column(None, f"{key.name} {name:.12g}", value.unit, header=f"{name:.12g}")
     position, unit = labels.as_length(float(name), key)
     return Column(None, f"{position:.12g} {unit}".strip(), value.unit, position, unit)
+
+
+def read_profiles(table: Table, options: ReadOptions, log: Log) -> RawReadings | None:
+    """Read a table with a row for each position and a column for each time, or return None."""
+    asked = options.layout == "profiles"
+    may_be = asked or not (options.layout or options.time_column)
+    for row in range(min(len(table.lines) - 1, _MAX_TITLE_ROWS) if may_be else 0):
+        if options.header_line in (None, table.lines[row]) and (
+            times := _header_times(table, row, asked)
+        ):
+            return _read_below_times(table, row, times, options, log)
+    if asked:
+        raise InputError("--layout profiles needs a header of times, such as 'depth (cm),3 h,7 h'")
+    return None
+
+
+def _time_in(header: str, unit: str = "") -> str | Elapsed | None:
+    """Find the time that a header gives: the text of a date, or else one elapsed time."""
+    for text in (header, re.sub(r"^\D+?[ _(]+| ?[(\[][^\d()\[\]]+[)\]]$|\)$", "", header)):
+        if kind_of(shape(text)) in (Kind.DATE, Kind.CLOCK):
+            return text
+    for match in (found for pattern in _ELAPSED for found in re.finditer(pattern, header)):
+        word = match["unit"]
+        if not word or time_unit_named(word) or (len(word) > 1 and (seconds_in(word) or 0) > 1):
+            value = np.array([float(match["number"].replace(",", "."))])
+            return elapsed_in(value, Column(None, "time", word or unit), Log())
+    return None
+
+
+def _header_times(table: Table, row: int, asked: bool) -> dict[int, str | Elapsed]:
+    """Return the time of each column, if this row is a header of times with readings below it."""
+    cells = [labels.clean(cell) for cell in table.row(row)]
+    if table.kinds[row, 0] not in (Kind.TEXT, Kind.EMPTY):
+        return {}
+    unit = labels.axes_in_corner(cells[0])[1].unit
+    found = {j: x for j, cell in enumerate(cells) if j and (x := _time_in(cell, unit))}
+    others = [labels.axes_in_corner(cell)[0] for j, cell in enumerate(cells) if j not in found]
+    has_numbers = (table.kinds[row + 1 : row + 3, list(found)] == Kind.NUMBER).any()
+    enough = len(found) > (0 if any(map(labels.names_position, others)) else 1)
+    # Bare numbers are positions, unless the positions run down the first column.
+    above = [x[0] for x in map(table.row, range(max(row - 2, 0), row)) if x[len(found)]]
+    down = labels.names_position(others[0]) and not any(map(labels.names_time, above))
+    stated = asked or down or any(isinstance(x, str) or x.unit for x in found.values())
+    timed = any(labels.names_time(column.header) for column in others)
+    timed |= bool((table.kinds[row + 1] == Kind.DATE).any())
+    return found if has_numbers and enough and stated and not timed else {}
+
+
+def _read_below_times(
+    table: Table, row: int, times: dict[int, str | Elapsed], options: ReadOptions, log: Log
+) -> RawReadings:
+    """Read the rows below a header of times. A profile's positions are the nearest to its left."""
+    cells, place = table.row(row), log.place(table.lines[row])
+    columns = [labels.parse_header(cell, j + 1) for j, cell in enumerate(cells)]
+    columns[0] = labels.axes_in_corner(cells[0])[0]
+    keys = [j for j, column in enumerate(columns) if labels.names_position(column)]
+    if options.position_column:
+        keys = labels.find_columns(columns, [options.position_column], "--position-column")
+    keys = keys or [0] * (options.layout == "profiles")
+    unused = [x for j, x in enumerate(columns) if j not in (*times, *keys) and x.header]
+    elapsed = [x for x in times.values() if isinstance(x, Elapsed)]
+    bare = [x.unit for x in elapsed].count(None)
+    if options.layout != "profiles" and (unused or not keys or bare == len(times)):
+        raise Question(
+            f"{place} seems to hold times, with a row for each position below; give --layout "
+            "profiles if so, or else --time-column",
+            layout="profiles",
+        )
+    units = {f"({x})" if (x := columns[j].unit) and not _time_in(x) else "" for j in times}
+    mixed = 0 < len(elapsed) < len(times) or 0 < bare < len(times)
+    if mixed or len(units) > 1 or len({columns[j].unit for j in keys}) > 1:
+        raise InputError(f"{place} mixes units or kinds of time; write all its headers alike")
+    log.notes.append(f"profiles: a column for each time, as given in {place}")
+    log.warnings += [f"dropped {listed(unused)}: no time in the header"] * bool(unused)
+    log.dropped(table.lines[:row], "above the table")
+    own_key = {j: max((k for k in keys if k < j), default=keys[0]) for j in times}
+    # Until the cells are read, the index of its profile stands for an elapsed time.
+    stamps = {j: x if isinstance(x, str) else str(k) for k, (j, x) in enumerate(times.items())}
+    body = [(table.lines[i], table.row(i)) for i in range(row + 1, len(table.lines))]
+    rows = [(table.lines[row], ["time", columns[keys[0]].header, f"reading {units.pop()}"])]
+    rows += [(line, [stamps[j], x[own_key[j]], x[j]]) for line, x in body for j in times if x[j]]
+    if (wider := table.widths[row:] > table.widths[row]).any():
+        line = table.lines[row + wider.argmax()]
+        raise InputError(f"{log.place(line)} has more cells than the header; check --separator")
+    given = {"header_line": int(table.lines[row]), "time_column": ("#1",)}
+    (raw,) = interpret(table.with_rows(rows), options.model_copy(update=given), log)
+    if elapsed and isinstance(raw.times, Elapsed):
+        sizes = np.array([SECONDS[x.unit or "second"] for x in elapsed])
+        values = scaled(np.concatenate([x.values for x in elapsed]) * sizes, 1 / sizes[0])
+        raw.times = Elapsed(values[raw.times.values.astype(int)], elapsed[0].unit)
+    return replace(raw, is_profiles=True)

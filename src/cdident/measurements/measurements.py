@@ -191,6 +191,7 @@ def _number(bound: Bound, flag: str) -> float:
 
 
 def _date(bound: Bound, flag: str, offset: int | None) -> np.datetime64:
+    """Read --from or --to as an instant on a clock that is `offset` minutes ahead of UTC."""
     text = str(bound).strip()
     match = match_date(shape(text))
     advice = InputError(f"{flag} {quoted(text)} must be a date like 2025-04-01 or 2025-04-01T13:30")

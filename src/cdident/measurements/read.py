@@ -12,6 +12,7 @@ from cdident.measurements.interpret import RawReadings, interpret
 from cdident.measurements.join import join
 from cdident.measurements.labels import Wanted, has_column, keys_of
 from cdident.measurements.loggers import read_solinst
+from cdident.measurements.long_form import read_profiles
 from cdident.measurements.measurements import Bound, Measurements
 from cdident.measurements.messages import Log, Question, naming_question, quoted
 from cdident.measurements.sheets import read_sheet
@@ -31,14 +32,19 @@ def read_measurements(
 ) -> Measurements:
     """Read the sensors' readings from text, a workbook, a MATLAB file or netCDF.
 
-    `path` is a file, whose content decides its format, or a sequence of files with a logger each.
-    Their columns come in that order, in the zone and the scale of temperature of the first.
-    `options` settle what the content does not. `columns` are names, or numbers from 1 as in the
-    file; by default, all that hold readings. `start` and `end` are dates, or numbers on the file's
-    own scale, and are both included.
+    Args:
+        path: A file, whose content decides its format, or a sequence of files with a logger each.
+            Their columns come in that order, in the zone and the scale of temperature of the first.
+        options: Settings for what the content leaves open.
+        columns: Names, or numbers from 1 as in the file. By default, all that hold readings.
+        start: The first time to keep, as a date or as a number on the file's own scale.
+        end: The last time to keep. A date stands for its whole day.
 
-    Returns `Measurements`, with `time` (K,) and `values` (K, m) in the file's units. Raises
-    InputError for a file that cannot be read, or is ambiguous, and names the place and the fix.
+    Returns:
+        `Measurements`, with `time` (K,) and `values` (K, m) in the file's units.
+
+    Raises:
+        InputError: If a file cannot be read, or is ambiguous. It names the place and the fix.
     """
     paths = [Path(path)] if isinstance(path, str | PathLike) else [Path(one) for one in path]
     if not paths:
@@ -71,10 +77,6 @@ def read_measurements(
         return join(parts)
 
 
-# The commands, which always pass a list of paths, call it by this name.
-read_files = read_measurements
-
-
 def names_of(paths: Sequence[Path]) -> str:
     return listed(paths, 4)
 
@@ -92,7 +94,8 @@ def _raw_readings(content: bytes, options: ReadOptions, log: Log) -> list[RawRea
         table = read_solinst(content, log)
     else:
         table = read_sheet(content, form, options, log)
-    return interpret(table, options, log)
+    profiles = read_profiles(table, options, log)
+    return [profiles] if profiles else interpret(table, options, log)
 
 
 def _asking_at_once(

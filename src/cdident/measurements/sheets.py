@@ -15,7 +15,6 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from numpy.typing import NDArray
 
 from cdident.errors import InputError, listed
@@ -144,8 +143,7 @@ def _along_time(
     """Yield a header, then the rows of all arrays that are as long as a time and lie beside it."""
     struct, count = name[: name.rfind(".") + 1], len(time)
     if time.dtype.kind == "f" and not ((time < _FIRST_DATENUM) | (time > _LAST_DATENUM)).any():
-        dates = pd.to_datetime(time[:, 0] - _UNIX_DATENUM, unit="D").round("ms")
-        time = dates.astype(str).to_numpy()[:, None]
+        time = ((time[:, :1] - _UNIX_DATENUM) * 86_400_000.0).round().astype("M8[ms]").astype(str)
     beside = {x.removeprefix(struct): array for x, array in others.items() if x.startswith(struct)}
     places = {}  # For a matrix with so many sensors, from a vector such as `depth_cm`.
     for key, array in beside.items():

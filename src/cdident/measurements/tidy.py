@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cdident.errors import InputError, listed
@@ -52,14 +51,13 @@ def tidy(path: Path, panels: list[RawReadings], request: Request, log: Log) -> M
     if len(panels) == 1:
         data = _tidy_panel(path, panels[0], request, log)
     else:
-        data = _side_by_side(path, panels, request, log)
+        data = _tidy_panels(path, panels, request, log)
     notes, warnings = (tuple(dict.fromkeys(texts)) for texts in (log.notes, log.warnings))
     return replace(data, notes=notes, warnings=warnings)
 
 
-def _side_by_side(
-    path: Path, panels: list[RawReadings], request: Request, log: Log
-) -> Measurements:
+def _tidy_panels(path: Path, panels: list[RawReadings], request: Request, log: Log) -> Measurements:
+    """Make one table of stations that stand side by side, each with its own times."""
     wanted = request.wanted
     if wanted is None and request.options.value_column:
         wanted = [request.options.value_column]
@@ -213,6 +211,8 @@ def _merge_repeats(
     )
     result, shared = values[first], np.flatnonzero(counts[group] > 1)
     if len(shared):
+        import pandas as pd
+
         groups = pd.DataFrame(values[shared]).groupby(group[shared])
         conflicts = (groups.max() > groups.min()).to_numpy()
         if conflicts.any() and rule == "refuse":

@@ -103,25 +103,31 @@ def find_panels(
 
 
 def _spans(sample: _Sample, asked: bool) -> list[range]:
-    """Part the columns before each time that has readings both before and after it."""
-    whole = range(len(sample.kinds))
+    """Part the columns into stations side by side, which have their time first or else last."""
+    whole, columns = range(len(sample.kinds)), sample.columns
     named = sample.named_times(whole)
-    counters = [j for j in whole if labels.names_counter(sample.columns[j])]
+    counters = [j for j in whole if labels.names_counter(columns[j])]
     readings = [j for j in sample.of_kind(whole, Kind.NUMBER) if j not in named + counters]
     times = sample.of_kind(whole, Kind.DATE) or sample.of_kind(whole, Kind.CLOCK) or named
-    starts = [
-        later
-        for earlier, later in pairwise(times)
-        if any(earlier < j < later for j in readings) and readings[-1] > later
-    ]
-    if not starts:
+    # Each later time that follows some readings, with those readings.
+    between = {b: own for a, b in pairwise(times) if (own := [j for j in readings if a < j < b])}
+    if not between:
         return [whole]
-    # A logger may also put the time of a maximum between its readings.
-    headers = [sample.columns[j].header for j in (times[0], *starts)]
-    alike = all(map(labels.names_time, headers)) or not any(headers)
-    if not asked and (not alike or readings[0] < times[0]):
+    leading = [j for j in readings if j < times[0]]
+    own_times = [columns[j] for j in (times[0], *between)]
+    measured = (not (labels.names_sensor(columns[j]) or sample.is_constant(j)) for j in leading)
+    if readings[-1] < max(between) and any(measured):
+        starts = [own[0] for own in between.values()]
+        spellings = {(*x[:1], len(x)) for x in (labels.words(time.name) for time in own_times)}
+        alike = len(spellings) == 1 and {*map(len, between.values())} == {len(leading)}
+    else:
+        starts = [j for j in between if j < readings[-1]]
+        # A logger may also put the time of a maximum between its readings.
+        headers = [columns[j].header for j in (times[0], *starts)]
+        alike = not leading and (all(map(labels.names_time, headers)) or not any(headers))
+    if starts and not (asked or alike):
         raise Question(
-            f"{sample.columns[times[0]]} and {sample.columns[starts[0]]} both hold times; choose "
+            f"{own_times[0]} and {own_times[1]} both hold times; choose "
             "one with --time-column, and the readings that belong to it with --columns",
             time_column=(f"#{times[0] + 1}",),
         )
@@ -187,6 +193,12 @@ def _runs_evenly(seconds: Array) -> bool:
 
 def _unnamed_time(sample: _Sample, span: range, numbers: list[int]) -> list[int]:
     """Choose the first column of numbers that is no station's number and no row counter."""
+    for j in (j for j in numbers if labels.names_position(sample.columns[j])):
+        if abs(np.sign(sample.steps(j)).sum()) == len(sample.steps(j)) > 0:
+            raise InputError(
+                f"has a row for each position in {sample.columns[j]}, and no time; head each "
+                "profile with its time, as in 'depth (cm),3 h,7 h', or give --time-column"
+            )
     roles = (labels.names_counter, labels.names_position)
     plain = [j for j in numbers if not any(role(sample.columns[j]) for role in roles)]
     while len(plain) > 2 and (sample.is_constant(plain[0]) or _counts_beside(sample, *plain[:2])):

@@ -28,7 +28,7 @@ class ReadOptions(Section):
     time_column: Texts = ()
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     time_zone: str | None = None
-    layout: Literal["wide", "long"] | None = None
+    layout: Literal["wide", "long", "profiles"] | None = None
     position_column: str | None = None
     value_column: str | None = None
     missing: Texts = ()

@@ -8,7 +8,8 @@ import pytest
 import xarray as xr
 
 from cdident.errors import InputError
-from cdident.io.netcdf import FORMAT, read_attributes, read_dataset, write_dataset
+from cdident.estimation.result import Contents, variable
+from cdident.io.netcdf import FORMAT, read_attributes, read_dataset, write_contents, write_dataset
 
 DATASET = xr.Dataset(
     {"value": ("case", [0.1, np.nan], {"units": "day"}), "converged": ("case", [True, False])},
@@ -39,6 +40,36 @@ def test_on_windows_the_library_never_gets_a_path_that_is_not_ascii(tmp_path, mo
     path.write_bytes(path.read_bytes()[:500])
     with pytest.raises(InputError, match="is truncated"):
         read_dataset(path)
+
+
+@pytest.mark.parametrize("on_windows", [False, True])
+@pytest.mark.parametrize("step", [86_400_000_000, 900_000_000, 1_500_000, 7])
+def test_contents_are_stored_as_xarray_stores_them(tmp_path, monkeypatch, step, on_windows):
+    monkeypatch.setattr("cdident.io.netcdf._ON_WINDOWS", on_windows)
+    dates = np.datetime64("2025-06-01T10:00", "us") + np.arange(3) * np.timedelta64(step, "us")
+    contents = Contents(
+        {
+            "c": variable(("t", "side"), [[1, np.nan], [2, 3], [4, 5]], "c", units="deg C"),
+            "count": variable("side", [1, 2], "count", units="1"),
+            "none": variable(("empty", "t"), np.empty((0, 3)), "none"),
+        },
+        {
+            "t": variable("t", [0.0, 1, 2], "time", units="day"),
+            "date": variable("t", dates, "date"),
+            "side": variable("side", ["left", "справа"], "side"),
+            "unit": variable("side", ["°C", ""], "unit"),
+            "alone": variable("other", [0.5], "a coordinate of no variable"),
+        },
+        {"title": "Пример"},
+    )
+    write_contents(contents, tmp_path / "итог.nc")
+    (tmp_path / "итог.nc").rename(tmp_path / "ours.nc")
+    write_dataset(xr.Dataset(*contents), tmp_path / "xarray.nc")
+    ours, theirs = (
+        xr.load_dataset(tmp_path / x, decode_cf=False) for x in ("ours.nc", "xarray.nc")
+    )
+    xr.testing.assert_identical(ours, theirs)
+    assert ours.dtypes == theirs.dtypes
 
 
 @READERS

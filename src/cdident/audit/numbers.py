@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from cdident.io.cf import FILE_ATTRIBUTES
+from cdident.io.netcdf import FILE_ATTRIBUTES
 
 RELATIVE = 1e-6
 # For numbers that are zero but for round-off.

@@ -1,5 +1,7 @@
 """The entry point. A command's module imports its heavy dependencies only when it runs."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -83,6 +85,10 @@ class _SayOnce(logging.Handler):
 
 def main() -> None:
     use_one_thread()
+    # The libraries make a million objects that live to the end. Searching them for garbage again
+    # and again, and once more on leaving, would take a tenth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     compiling = logging.getLogger("cdident.compiling")
     compiling.setLevel(logging.DEBUG)
     compiling.handlers = [_SayOnce()]

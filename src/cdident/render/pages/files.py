@@ -19,7 +19,7 @@ from cdident.field.setup import Setup
 from cdident.io.atomic import atomic
 from cdident.io.csv_text import as_text
 from cdident.io.hashing import file_hash
-from cdident.io.netcdf import write_dataset
+from cdident.io.netcdf import write_contents
 from cdident.io.out_folder import REPORT
 from cdident.measurements.times import format_times
 from cdident.render.plots.style import data_uri, save
@@ -65,8 +65,9 @@ def patterns(files: Iterable[str], figures: Iterable[str]) -> dict[str, bytes]:
 
 def write_netcdf(result: Result, path: Path, origin: Origin) -> None:
     made = {"source": origin.name, "command": origin.command, "cdident_version": origin.version}
-    hashes = json.dumps(origin.hashes)
-    write_dataset(result.to_xarray().assign_attrs(**made, input_sha256=hashes), path)
+    contents = result.contents()
+    contents.attributes.update(made, input_sha256=json.dumps(origin.hashes))
+    write_contents(contents, path)
 
 
 def write_figures(figures: Mapping[str, Figure], folder: Path) -> dict[str, str]:

@@ -15,6 +15,7 @@ from cdident.render.plots.readings import (
     place,
     plot_series,
     time_axis,
+    title_panel,
     with_unit,
 )
 from cdident.render.plots.style import COLOURS, INK, canvas
@@ -32,7 +33,7 @@ def draw_boundaries(result: BoundaryEstimate, language: Language) -> Figure:
             gradient = setup.problem.ends[SIDES[side]].kind == "second"
             words = [label(key, language) for key in ("boundary.nearest", "estimate", "band")]
             if not gradient:
-                nearest = setup.values[:, -side]
+                nearest = setup.values[:, 0 if SIDES[side] == "left" else -1]
                 plot_series(axes, setup, t, nearest, color=COLOURS[-1], lw=0.7, label=words[0])
             axes.plot(t, result.boundaries[:, side], color=COLOURS[0], lw=1, label=words[1])
             axes.fill_between(
@@ -40,7 +41,7 @@ def draw_boundaries(result: BoundaryEstimate, language: Language) -> Figure:
             )
             _limit(axes, high[:, side] - low[:, side])
             title = label(f"side.{SIDES[side]}", language)
-            axes.set_title(f"{title}, x = {place(setup, setup.domain[side])}", loc="left")
+            title_panel(axes, f"{title}, x = {place(setup, setup.domain[side])}")
             unit = value and f"{value}/{length}" if gradient else value
             axes.set_ylabel(with_unit("∂c/∂x" if gradient else "c", unit))
         time_axis(panels[-1], setup, language)

@@ -11,9 +11,10 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
+from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.ticker import LogFormatterSciNotation
 
 from cdident.errors import InputError, listed
@@ -31,6 +32,14 @@ WIDTH = Style().inches
 DPI = 150
 # These come with matplotlib, so that the generic names give the same figure on every machine.
 _FAMILIES = {"serif": "STIXGeneral", "sans-serif": "DejaVu Sans", "monospace": "DejaVu Sans Mono"}
+# The usual characters of DejaVu Sans, which are much quicker to put into a PDF. See fonts/cut.py.
+_CUT_FONT = "DejaVu Sans Cut"
+fontManager.ttflist += [
+    FontEntry(
+        str(Path(__file__).parent / "fonts" / file), name=_CUT_FONT, weight=x, size="scalable"
+    )
+    for file, x in (("DejaVuSans-Cut.ttf", 400), ("DejaVuSans-Bold-Cut.ttf", 700))
+]
 # It stops short of black and white, which would hide a surface's mesh and its outline.
 _GREY_MAP = "cdident_grey"
 mpl.colormaps.register(LinearSegmentedColormap.from_list(_GREY_MAP, ["0.2", "0.93"]))
@@ -39,6 +48,7 @@ _SETTINGS: dict[Any, Any] = {
     "mathtext.fontset": "stix",
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.titlesize": "medium",
+    "axes.titley": 1.0,  # Otherwise every drawing measures the axes again, to place the title.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -69,6 +79,8 @@ _STEADY_METADATA: dict[str, dict[str, str | None]] = {
     "pdf": {"CreationDate": None, "Creator": "cdident"},
     "png": {"Software": "cdident"},
 }
+# zlib's usual level takes twice as long on a PNG, to save a tenth of its size.
+_SAVE_OPTIONS: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 _KEY_OF_MARK = {"svg": "Description", "pdf": "Subject", "png": "Description"}
 
 
@@ -81,6 +93,7 @@ class Picture(Figure):
 
     def __init__(self, style: Style, **options: Any) -> None:
         super().__init__(**options)
+        FigureCanvasAgg(self)  # It keeps one renderer, and with it the sizes of measured text.
         self.style, self.zoom = style, style.font_size / _USUAL_SIZE
         self.room = style.inches / self.zoom
 
@@ -117,6 +130,7 @@ def _styled(style: Style) -> AbstractContextManager[None]:
     """Start from matplotlib's defaults, so that a user's matplotlibrc changes no result."""
     # DejaVu Sans ships with matplotlib, and has the Cyrillic and the signs that others may lack.
     fonts = list(dict.fromkeys([_installed(style.font), "DejaVu Sans"]))
+    fonts.insert(len(fonts) - 1, _CUT_FONT)
     chosen: dict[Any, Any] = {
         "font.family": fonts,
         "font.size": style.font_size,
@@ -130,7 +144,7 @@ def _styled(style: Style) -> AbstractContextManager[None]:
 @cache
 def _installed(font: str) -> str:
     """matplotlib would take another font without a word."""
-    names = sorted({one.name for one in fontManager.ttflist})
+    names = sorted({one.name for one in fontManager.ttflist} - {_CUT_FONT})
     if font not in (*names, *_FAMILIES):
         close = difflib.get_close_matches(font, names, n=3, cutoff=0.6)
         raise InputError(
@@ -149,7 +163,7 @@ def _encode(figure: Figure, kind: str, title: str | None = None, name: str | Non
             return f"% {own_mark or ''}\n{to_pgf(figure)}".encode()
         given = {"Title": title, _KEY_OF_MARK[kind]: own_mark}
         metadata = _STEADY_METADATA[kind] | {key: x for key, x in given.items() if x}
-        figure.savefig(buffer, format=kind, metadata=metadata)
+        figure.savefig(buffer, format=kind, metadata=metadata, **_SAVE_OPTIONS.get(kind, {}))
     return buffer.getvalue()
 
 
@@ -157,6 +171,8 @@ def _settle(figure: Figure) -> None:
     """Lay the figure out once, so that a file does not depend on which was saved before it."""
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
+            if not axis.get_label_text() and axes.name != "3d":
+                axis.set_label_coords(0, 0)  # Otherwise the ticks are measured to place it.
             if type(axis.get_major_formatter()) is LogFormatterSciNotation:
                 axis.set_major_formatter(_PlainLogFormatter())
             if type(axis.get_minor_formatter()) is LogFormatterSciNotation:

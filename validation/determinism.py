@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 
 FOLDERS = ("data", "tables", "figures", "audit")
 

@@ -11,7 +11,7 @@ from support.project import edit_record
 from cdident.audit.audit import Question, run_audit
 from cdident.audit.show import describe
 from cdident.errors import InputError
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 
 
 @pytest.mark.parametrize("form", ["../{name}", "tables/../../{name}", "{root}/{name}"])

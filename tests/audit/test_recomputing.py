@@ -6,7 +6,7 @@ import shutil
 import pytest
 from support.project import edit, edit_record, make_results
 
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 from cdident.io.netcdf import read_dataset, write_dataset
 from cdident.provenance import environment
 

@@ -17,8 +17,8 @@ from cdident.io.netcdf import read_dataset
 from cdident.io.problem import load_problem
 from cdident.measurements.read import read_measurements
 from cdident.problem.problem import Problem
-from cdident.render.plots.boundary import draw_boundaries, draw_field_errors
-from cdident.render.plots.design import draw_design
+from cdident.render.pages.boundary import draw_boundaries, draw_field_errors
+from cdident.render.pages.design import draw_design
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BOTH_ENDS, SURFACE = EXAMPLES / "both-ends.yaml", EXAMPLES / "surface.yaml"

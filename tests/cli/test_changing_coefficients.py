@@ -10,7 +10,7 @@ from cdident.field.fit.fit import fit_record
 from cdident.io.netcdf import read_dataset
 from cdident.loading.record import load_record
 from cdident.problem.problem import Problem
-from cdident.render.plots.coefficients import draw_alpha, draw_varying
+from cdident.render.plots.estimates import draw_alpha, draw_exchange, draw_varying
 
 T = np.arange(3 * 48 + 1) / 48
 UNITS = ("--length-unit", "m", "--time-unit", "day")
@@ -64,3 +64,6 @@ def test_the_pictures_of_the_coefficients_can_be_read(logger):
     for language in ("en", "ru"):
         assert text_faults(draw_varying(fit, language)) == []
         assert text_faults(draw_alpha(fit, fit.detail.x, fit.detail.alpha, language)) == []
+    legend = draw_exchange(fit, fit.exchange, "en").legends[0]
+    words = ["Daily mean with its 95% interval", "Downward", "Upward"]
+    assert [text.get_text() for text in legend.texts] == words

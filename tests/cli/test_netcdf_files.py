@@ -6,14 +6,16 @@ import pytest
 import xarray as xr
 from support.beds import DEPTHS, bed
 from support.cf import checker_faults, faults
+from support.closed_forms import step
 from support.commands import run
 from support.project import ROOT
 
 import cdident as cd
-from cdident.io.netcdf import write_dataset
+from cdident.io.netcdf import write_contents, write_dataset
 
 T = np.arange(73) / 24
 CLOCK = pd.date_range("2025-06-01", periods=len(T), freq="h")
+UNITS = {"length": "cm", "time": "hour", "value": "mg/L"}
 QUICKLY = "--method", "least-squares"
 
 
@@ -76,6 +78,21 @@ def test_layers_and_a_varying_flow_conform_without_a_zone_or_a_known_unit(tmp_pa
     assert {"varying_v_low", "alpha_profile"} <= set(found)
     assert "time" not in found.coords
     assert found["measurement"].units == "psu"
+
+
+def test_profiles_and_reaches_conform(tmp_path):
+    t, x = np.arange(1, 80) / 10, np.linspace(0.5, 40, 20)
+    fed = cd.Problem(initial=0, left={"value": 1}, right={"kind": "open"}, units=UNITS)
+    stream = cd.Problem(initial=0, right={"kind": "open"}, units=UNITS)
+    noise = np.random.default_rng(0).normal(0, 0.01, (len(t), len(x)))
+    cores, stations = step(x, [3, 7], 3, 2, "first"), step([4, 8, 12], t, 3, 2, "first")
+    for fit in (
+        cd.fit_transport([3, 7], x, cores + noise[:2], fed),
+        cd.fit_transport(t, [4, 8, 12], stations + noise[:, :3], stream, reaches=True),
+    ):
+        write_contents(fit.contents(), tmp_path / "fit.nc")
+        assert faults(tmp_path / "fit.nc") == []
+    assert "reach_value" in cd.read_dataset(tmp_path / "fit.nc")
 
 
 def test_sensors_at_one_place_break_one_rule_and_unnamed_units_are_not_made_up(tmp_path, readings):

@@ -11,6 +11,7 @@ import numpy as np
 import openpyxl
 import pytest
 from support.beds import probed, write_probe
+from support.cf import faults
 from support.commands import fitted, run
 from support.studies import from_file, outcome
 
@@ -70,6 +71,7 @@ def test_each_probe_gets_its_single_fit_and_a_report_and_a_bad_one_stops_none(fo
     links = set(re.findall(r'<a href="([^"]+)"', (tmp_path / "report.html").read_text()))
     assert links == {"reports/A%201/report.html", "reports/B/report.html"}
     assert not stale.parent.exists()
+    assert faults(tmp_path / "summary.nc") == faults(tmp_path / "reports/B/fit.nc") == []
     report = (tmp_path / "reports/B/report.html").read_text()
     assert hashlib.sha256((folder / "b.csv").read_bytes()).hexdigest() in report
     assert f"cdident {version('cdident')}" in report

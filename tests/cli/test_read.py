@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from cdident.cli.options import READING_FLAGS
 from cdident.cli.read import read
 from cdident.errors import InputError
-from cdident.io.csv_text import as_text
+from cdident.io.files import as_text
 from cdident.problem.reading import ReadOptions
 
 LOGGER = """Site 4

@@ -7,7 +7,7 @@ from support.pictures import text_faults
 from cdident.field.fit.fit import fit_record
 from cdident.io.problem import load_problem
 from cdident.loading.record import load_record
-from cdident.render.plots.breakthrough import draw_breakthrough
+from cdident.render.plots.readings import draw_breakthrough
 
 STREAM = Path(__file__).parents[2] / "examples" / "stream.yaml"
 

@@ -3,7 +3,7 @@
 import pytest
 
 from cdident.errors import InputError
-from cdident.io.atomic import atomic, write_text
+from cdident.io.files import atomic, write_text
 
 
 def test_nothing_shows_under_the_name_until_the_block_ends(tmp_path):

@@ -16,6 +16,7 @@ PROFILES = [[0.9, 0.4, 0], [1, 0.8, 0.5]]
         ("Core 12\ndepth_cm,t=3h,t=7h", [3, 7]),
         ("depth (cm),c (0.5 hours),c (90 min)", [0.5, 1.5]),
         ("z (cm),Cl 3 h (mg/L),Cl 7 h (mg/L)", [3, 7]),
+        ("depth,3 h,7 h\ncm,mg/L,mg/L", [3, 7]),
         ("depth (cm),day 1,day 3", [24, 72]),
         ("depth (cm),1 week,2 weeks", [168, 336]),
         ("depth (cm) \\ time (h),3,7", [3, 7]),
@@ -44,6 +45,8 @@ def test_a_doubtful_header_needs_the_layout(read, header):
     ("header", "message"),
     [
         ("depth,core A,core B", "head each profile with its time"),
+        ("depth below bed,core A,core B", "head each profile with its time"),
+        ("cm,3,7", "head each profile with its time"),
         ("depth,3 h,2024-05-01", "write all its headers alike"),
         ("depth,3 h,7", "write all its headers alike"),
         ("depth,3 h (mg/L),7 h (g/L)", "write all its headers alike"),

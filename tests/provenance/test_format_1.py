@@ -4,7 +4,7 @@ import pytest
 from support.project import ROOT
 
 from cdident.audit.folder import Roster
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 from cdident.io.netcdf import read_dataset
 from cdident.io.problem import load_problem
 from cdident.provenance.format_1 import read_record

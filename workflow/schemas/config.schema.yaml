@@ -8,25 +8,27 @@ $defs:
     properties:
       width:
         default: 6.3in
-        description: Of the text block, in cm, mm, in or pt.
+        description: 'The width of the text block that a figure must fit, with its
+          unit: cm, mm, in or pt.'
         title: Width
         type: string
       font:
         default: DejaVu Sans
-        description: An installed font, or serif.
+        description: The name of an installed font, or serif, sans-serif or monospace.
         maxLength: 100
         title: Font
         type: string
       font_size:
         default: 9.5
-        description: In points.
+        description: The size of the type, in points.
         maximum: 30
         minimum: 5
         title: Font Size
         type: number
       grey:
         default: false
-        description: Curves then differ by line and marker.
+        description: Whether to draw without colour. Curves then differ by line and
+          marker.
         title: Grey
         type: boolean
       math:
@@ -38,6 +40,7 @@ $defs:
         default:
         - pdf
         - png
+        description: The formats to write each figure in.
         items:
           enum:
           - pdf

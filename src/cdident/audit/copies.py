@@ -8,8 +8,7 @@ from pathlib import Path
 
 from cdident.audit.folder import Folder
 from cdident.errors import InputError
-from cdident.io.atomic import read_bytes
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash, read_bytes
 from cdident.io.marks import signatures
 
 MAX_BYTES = 200_000_000

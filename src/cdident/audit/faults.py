@@ -8,7 +8,7 @@ from cdident.audit.project import ProjectFolder
 from cdident.audit.target import Target
 from cdident.errors import InputError, listed
 from cdident.io.code import PACKAGE
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 from cdident.provenance.record import Origin, Record, read_origin
 
 # Beyond this many jobs, a command that named them all would be too long to read.

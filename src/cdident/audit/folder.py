@@ -10,7 +10,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from cdident.errors import InputError
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 from cdident.provenance.format_1 import read_record
 from cdident.provenance.record import InnerPath, Record, read_stored
 

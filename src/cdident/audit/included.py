@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cdident.errors import InputError, naming
-from cdident.io.atomic import read_bytes
+from cdident.io.files import read_bytes
 
 MAX_BYTES, MAX_FILES, MAX_EXPANSIONS = 100_000_000, 10_000, 100_000
 # No path is longer, and neither is a macro that wraps a figure.

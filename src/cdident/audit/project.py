@@ -10,7 +10,7 @@ from typing import Any
 from cdident.audit.changes import changes
 from cdident.audit.folder import Fault, Folder
 from cdident.errors import InputError, listed
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 from cdident.io.settings import read_yaml
 from cdident.provenance.record import Record, stays_inside
 from cdident.provenance.settings import ABSENT, OUR_KEYS, OWN_KEYS, look_up

@@ -25,7 +25,7 @@ def simulate(
     import numpy as np
 
     from cdident.field.synthetic import simulate_record
-    from cdident.io.atomic import write_text
+    from cdident.io.files import write_text
     from cdident.io.problem import load_problem
     from cdident.measurements.writing import logger_text
 

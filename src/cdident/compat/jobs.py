@@ -15,8 +15,8 @@ from cdident.audit.folder import Folder, is_results_folder
 from cdident.audit.project import ProjectFolder
 from cdident.compat.plan import plan
 from cdident.errors import InputError, listed
-from cdident.io.atomic import write_text
 from cdident.io.code import PACKAGE
+from cdident.io.files import write_text
 from cdident.io.template import BUILT_IN_SCRIPTS, files_of
 from cdident.provenance.format_1 import call_of
 from cdident.provenance.job import Arguments, script

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 from cdident.io.selection import data_file
 from cdident.provenance.record import Recipe
 from cdident.studies.project import Project

@@ -17,7 +17,7 @@ from cdident.field.model.component import Component, Medium
 from cdident.field.model.model import Model
 from cdident.field.setup import Setup
 from cdident.problem.coefficients import AMBIENT, END_EXCHANGES, STORAGE
-from cdident.problem.layers import capacities_of, interfaces_of
+from cdident.problem.sections import capacities_of, interfaces_of
 from cdident.transport.layering import Layering
 
 # Beside an unknown end no sensor sees the first profile, which may be off by this many spreads.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError, listed, naming
-from cdident.problem.exclusion import Moment, parse_exclusion
+from cdident.problem.measuring import Moment, parse_exclusion
 from cdident.problem.units import SECONDS, TimeUnit
 from cdident.statespace.arrays import Array
 from cdident.statespace.checks import numbers

@@ -1,1 +1,1 @@
-"""Files: YAML settings, netCDF results, saved filters and atomic writes."""
+"""Reading and writing cdident's own files: YAML settings, netCDF results and saved filters."""

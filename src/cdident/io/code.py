@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 from cdident.lazy import public_names
 
 PACKAGE = Path(__file__).parent.parent

@@ -1,4 +1,4 @@
-"""The mark by which a figure or a table is known after it has been copied and renamed."""
+"""Marking figures and tables, so that the audit knows one that was copied and renamed."""
 
 import re
 
@@ -15,13 +15,16 @@ _FORMS = {
 
 
 def mark(name: str, form: str) -> str:
-    """For a comment or the metadata. It is ASCII, so that every format stores it as it is."""
+    """Return the mark for a result's comment or metadata. It is ASCII, so every format keeps it."""
     spelt = "".join(x if x.isascii() else f"%{ord(x):X}" for x in name)
     return f"cdident result: {spelt} as {form}"
 
 
 def signatures(content: bytes, suffix: str) -> list[bytes]:
-    """What stays the same when a result is made again. A chapter may hold several results."""
+    """Find in a file's content what stays the same when its result is made again.
+
+    There may be several, since a chapter may hold several results.
+    """
     if marks := _MARK.findall(content):
         return list(dict.fromkeys(marks))
     found = _FORMS[suffix].search(content) if suffix in _FORMS else None

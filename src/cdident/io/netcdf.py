@@ -16,12 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdident.errors import InputError
-from cdident.estimation.result import Contents
-from cdident.io.atomic import atomic
+from cdident.io.files import atomic
 from cdident.io.udunits import TEMPERATURES, in_udunits
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from cdident.estimation.result import Contents
 
 FORMAT = 1
 # CF would have a date in the history, but then no two runs would give the same bytes.
@@ -51,7 +52,7 @@ def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
                 stored.dump_to_store(_store(file))
 
 
-def write_contents(contents: Contents, path: Path) -> None:
+def write_contents(contents: "Contents", path: Path) -> None:
     """Write a result as `write_dataset` would write its dataset, but without loading xarray.
 
     The values must be numbers, text, or dates in whole microseconds of which none is missing.

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
 
 from cdident.errors import InputError
-from cdident.io.atomic import PARTIAL_SUFFIX, unwritable
+from cdident.io.files import PARTIAL_SUFFIX, unwritable
 
 # The glob patterns of the files that a run may write. A file that matches one is taken for an
 # earlier run's only if it begins with the bytes given, since a user may have a file of that name.
@@ -72,6 +72,7 @@ def replacing(folder: Path, patterns: Patterns) -> Iterator[Path]:
 
 
 def _earlier(folder: Path, patterns: Patterns) -> Iterator[Path]:
+    """Yield the files that an earlier run wrote, as paths within the folder."""
     for pattern, start in patterns.items():
         for path in (path for path in folder.glob(pattern) if path.is_file()):
             with path.open("rb") as file:
@@ -80,6 +81,7 @@ def _earlier(folder: Path, patterns: Patterns) -> Iterator[Path]:
 
 
 def _remove_abandoned(folder: Path) -> None:
+    """Remove the hidden folders that were left long ago by runs that were killed."""
     for path in folder.glob(f"{_PREFIX}*{PARTIAL_SUFFIX}"):
         with suppress(OSError):
             if time.time() - path.stat().st_mtime > _ABANDONED:

@@ -17,16 +17,17 @@ PADDED = "padded"
 
 
 def is_own_data(name: str) -> bool:
-    """Whether an item of `data` is the path of a rule's output, and not an experiment's name."""
+    """Tell whether an item of `data` is the path of a rule's output, not an experiment's name."""
     return bool(re.fullmatch(r"(?:\w[\w.+-]*/)+\w[\w.+-]*\.nc", name))
 
 
 def data_file(name: str) -> str:
-    """The path of an item of `data`, from the results folder."""
+    """Return the path of an item of `data`, from the results folder."""
     return name if is_own_data(name) else f"data/{name}.nc"
 
 
 def select(dataset: "xr.Dataset", selection: Selection) -> "xr.Dataset":
+    """Return the part of a dataset that a `select` key of the config asks for."""
     indexers: dict[str, int | list[int]] = {}
     for dimension, wanted in selection.items():
         present = labels_along(dataset, dimension)
@@ -38,6 +39,7 @@ def select(dataset: "xr.Dataset", selection: Selection) -> "xr.Dataset":
 
 
 def variable(dataset: "xr.Dataset", name: str) -> "xr.DataArray":
+    """Return a variable or a coordinate, or raise an InputError that lists those there are."""
     if name not in dataset.variables and name not in dataset.dims:
         known = ", ".join(map(str, dataset.variables))
         raise InputError(f"the data have no variable '{name}'; use one of {known}")
@@ -45,7 +47,7 @@ def variable(dataset: "xr.Dataset", name: str) -> "xr.DataArray":
 
 
 def unpadded(dataset: "xr.Dataset", name: str) -> "xr.Dataset":
-    """Without the places on a united grid at which this variable has no value."""
+    """Drop the points of a sweep's combined grid at which this variable has no value."""
     for dimension in variable(dataset, name).dims:
         if PADDED in dataset[dimension].attrs:
             dataset = dataset.dropna(dimension, how="all", subset=[name])
@@ -53,6 +55,7 @@ def unpadded(dataset: "xr.Dataset", name: str) -> "xr.Dataset":
 
 
 def labels_along(dataset: "xr.Dataset", dimension: str) -> list[float | str]:
+    """Return the labels along a dimension, or raise an InputError that lists the dimensions."""
     if dimension not in dataset.dims:
         known = ", ".join(map(str, dataset.dims))
         raise InputError(f"the data have no dimension '{dimension}'; use one of {known}")
@@ -60,6 +63,7 @@ def labels_along(dataset: "xr.Dataset", dimension: str) -> list[float | str]:
 
 
 def _position(dimension: str, wanted: float | str, present: list[float | str]) -> int:
+    """Return the index of a label among those that are present."""
     for index, value in enumerate(present):
         if value == wanted or _same_number(value, wanted):
             return index
@@ -67,7 +71,7 @@ def _position(dimension: str, wanted: float | str, present: list[float | str]) -
 
 
 def _same_number(first: float | str, second: float | str) -> bool:
-    """YAML reads 1e-10 as text, and a grid's 0.6 is seldom exactly 0.6."""
+    """Tell whether two labels are the same number, although one may be text or carry round-off."""
     try:
         return math.isclose(float(first), float(second), rel_tol=1e-9)
     except ValueError:

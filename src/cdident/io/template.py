@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cdident.errors import InputError
-from cdident.io.atomic import atomic
+from cdident.io.files import atomic
 
 PARTS = (
     *("Snakefile", ".gitignore", "environment.yml", "requirements/lock.txt"),
@@ -17,7 +17,10 @@ BUILT_IN_SCRIPTS = TEMPLATE / "workflow" / "scripts"
 
 
 def copy_template(folder: Path) -> list[Path]:
-    """Write the files that are missing, and return them. A file that differs stops everything."""
+    """Copy the workflow's files that a folder lacks, and return their paths within it.
+
+    If one of them is there already with other content, nothing is written.
+    """
     contents = {file.relative_to(TEMPLATE): file.read_bytes() for file in files_of(PARTS, TEMPLATE)}
     # A repository that the project joins keeps its own list.
     if (folder / ".gitignore").exists():
@@ -36,7 +39,7 @@ def copy_template(folder: Path) -> list[Path]:
 
 
 def files_of(parts: Iterable[str], root: Path) -> list[Path]:
-    """The named files, and those in the named folders that are not hidden or left by a tool."""
+    """List the named files, and the files in the named folders that are not hidden or cached."""
     files = []
     for path in (root / part for part in parts):
         inner = (file for file in path.rglob("*") if not _is_leftover(file.relative_to(path)))

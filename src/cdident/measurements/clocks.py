@@ -24,8 +24,8 @@ NAMED_ZONES = {
     **{"EET": 2, "EEST": 3, "MSK": 3, "JST": 9, "KST": 9},
     **{"AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
-_MINUTE = np.timedelta64(1, "m")
-_HOUR = np.timedelta64(1, "h")
+_MINUTE, _HOUR = np.timedelta64(1, "m"), np.timedelta64(1, "h")
+_CHANGE_MONTHS = 3, 4, 9, 10, 11
 
 
 def steady_times(
@@ -164,8 +164,7 @@ def _look_for_clock_changes(wall: Instants, sensor: Indices, lines: Indices, log
         return
     usual, after = np.sort(steps)[len(steps) // 2], wall[order][1:]
     day, month = after.astype("M8[D]"), after.astype("M8[M]").astype(int) % 12 + 1
-    suspect = np.is_busday(day, "Sun") & (after - day < 5 * _HOUR)
-    suspect &= np.isin(month, [3, 4, 9, 10, 11])
+    suspect = np.is_busday(day, "Sun") & (after - day < 5 * _HOUR) & np.isin(month, _CHANGE_MONTHS)
     suspect &= (np.diff(sensor[order]) == 0) & (usual <= _HOUR) & (usual > 0 * _HOUR)
     back = suspect & (steps < 0 * _HOUR) & (abs(steps - usual + _HOUR) <= usual / 2)
     if back.any():

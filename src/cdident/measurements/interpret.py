@@ -193,7 +193,7 @@ def _read_panel(
     for k in range(max(len(rows) - MAX_TOTALS, 2), len(rows)):
         if _is_named_total(table, panel, rows[: k + 1]) or _sums_up(raw, k):
             del log.notes[notes:], log.warnings[warnings:]  # The totals may have misled them.
-            log.dropped(table.lines[rows[k:]], "totals or means of the rows above", warn=True)
+            log.dropped(np.unique(table.lines[rows[k:]]), "totals or means", warn=True)
             return _read_panel(table, header, panel, rows[:k], conventions, log)
     return raw
 

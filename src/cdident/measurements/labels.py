@@ -166,8 +166,11 @@ def names_date(column: Column) -> bool:
     return bool(set(words(column.name)) & set(_DATE_WORDS.split()))
 
 
-def names_position(column: Column) -> bool:
+def names_position(column: Column, loosely: bool = False) -> bool:
+    """Tell whether a column is named as positions. `loosely`, `depth below bed` or `cm` will do."""
     found = [word for word in words(column.name) if not re.fullmatch(f"{_LENGTH}|sensor", word)]
+    if loosely and ({*found} & {*_POSITION_WORDS.split()} or re.fullmatch(_LENGTH, column.name)):
+        return column.position is None
     return len(found) == 1 and found[0] in _POSITION_WORDS.split() and column.position is None
 
 

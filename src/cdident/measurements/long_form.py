@@ -220,8 +220,7 @@ def _header_times(table: Table, row: int, asked: bool) -> dict[int, str | Elapse
     above = [x[0] for x in map(table.row, range(max(row - 2, 0), row)) if x[len(found)]]
     down = labels.names_position(others[0]) and not any(map(labels.names_time, above))
     stated = asked or down or any(isinstance(x, str) or x.unit for x in found.values())
-    timed = any(labels.names_time(column.header) for column in others)
-    timed |= bool((table.kinds[row + 1] == Kind.DATE).any())
+    timed = Kind.DATE in table.kinds[row + 1] or any(labels.names_time(x.header) for x in others)
     return found if has_numbers and enough and stated and not timed else {}
 
 
@@ -230,8 +229,10 @@ def _read_below_times(
 ) -> RawReadings:
     """Read the rows below a header of times. A profile's positions are the nearest to its left."""
     cells, place = table.row(row), log.place(table.lines[row])
-    columns = [labels.parse_header(cell, j + 1) for j, cell in enumerate(cells)]
-    columns[0] = labels.axes_in_corner(cells[0])[0]
+    has_units = Kind.NUMBER not in table.kinds[row + 1]
+    below = table.row(row + 1) if has_units else [""] * len(cells)
+    cells[0] = labels.axes_in_corner(cells[0])[0].header
+    columns = [labels.parse_header(cell, j + 1, below[j]) for j, cell in enumerate(cells)]
     keys = [j for j, column in enumerate(columns) if labels.names_position(column)]
     if options.position_column:
         keys = labels.find_columns(columns, [options.position_column], "--position-column")
@@ -255,8 +256,9 @@ def _read_below_times(
     own_key = {j: max((k for k in keys if k < j), default=keys[0]) for j in times}
     # Until the cells are read, the index of its profile stands for an elapsed time.
     stamps = {j: x if isinstance(x, str) else str(k) for k, (j, x) in enumerate(times.items())}
-    body = [(table.lines[i], table.row(i)) for i in range(row + 1, len(table.lines))]
-    rows = [(table.lines[row], ["time", columns[keys[0]].header, f"reading {units.pop()}"])]
+    body = [(n, table.row(i)) for i, n in enumerate(table.lines) if i > row + has_units]
+    key = f"{columns[keys[0]].name} ({columns[keys[0]].unit})".removesuffix(" ()")
+    rows = [(table.lines[row], ["time", key, f"reading {units.pop()}"])]
     rows += [(line, [stamps[j], x[own_key[j]], x[j]]) for line, x in body for j in times if x[j]]
     if (wider := table.widths[row:] > table.widths[row]).any():
         line = table.lines[row + wider.argmax()]

@@ -48,16 +48,15 @@ def tidy(path: Path, panels: list[RawReadings], request: Request, log: Log) -> M
             for channel in (x for x in raw.channels if x.column.name in shared):
                 column = channel.column
                 channel.column = replace(column, name=f"{column.name} #{column.number}")
-    if len(panels) == 1:
-        data = _tidy_panel(path, panels[0], request, log)
-    else:
-        data = _tidy_panels(path, panels, request, log)
+    data = _tidy_panels(path, panels, request, log)
     notes, warnings = (tuple(dict.fromkeys(texts)) for texts in (log.notes, log.warnings))
     return replace(data, notes=notes, warnings=warnings)
 
 
 def _tidy_panels(path: Path, panels: list[RawReadings], request: Request, log: Log) -> Measurements:
-    """Make one table of stations that stand side by side, each with its own times."""
+    """Make one table of the only panel, or of several that each have their own times."""
+    if len(panels) == 1:
+        return _tidy_panel(path, panels[0], request, log)
     wanted = request.wanted
     if wanted is None and request.options.value_column:
         wanted = [request.options.value_column]

@@ -56,9 +56,8 @@ class _Sample:
         return [j for j in span if self.kinds[j] == kind]
 
     def named_times(self, span: range) -> list[int]:
-        return [
-            j for j in self.of_kind(span, Kind.NUMBER) if labels.names_time(self.columns[j].header)
-        ]
+        numbers = self.of_kind(span, Kind.NUMBER)
+        return [j for j in numbers if labels.names_time(self.columns[j].header)]
 
     def cells(self, j: int) -> Cells:
         """Return the cells of a column that are of its usual kind."""
@@ -193,7 +192,7 @@ def _runs_evenly(seconds: Array) -> bool:
 
 def _unnamed_time(sample: _Sample, span: range, numbers: list[int]) -> list[int]:
     """Choose the first column of numbers that is no station's number and no row counter."""
-    for j in (j for j in numbers if labels.names_position(sample.columns[j])):
+    for j in (j for j in numbers if labels.names_position(sample.columns[j], j == numbers[0])):
         if abs(np.sign(sample.steps(j)).sum()) == len(sample.steps(j)) > 0:
             raise InputError(
                 f"has a row for each position in {sample.columns[j]}, and no time; head each "

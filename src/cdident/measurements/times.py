@@ -406,7 +406,7 @@ def _compact_dates(
     elif is_usual:
         best, *rivals = valid["ymd"]
     else:
-        firsts = {name: _first(min(walls, key=_uneven)) for name, walls in valid.items() if walls}
+        firsts = {x: min(own, key=_uneven)[0].astype("M8[m]") for x, own in valid.items() if own}
         advice = "give --date-order " + " or ".join(f"{x} for {t}" for x, t in firsts.items())
         mostly_usual = np.isnat(usual).mean() <= 0.5
         if firsts and mostly_usual:
@@ -421,7 +421,7 @@ def _compact_dates(
         return usual if mostly_usual else None
     for rival in (x for x in rivals if _uneven(x) <= _uneven(best)):
         log.warnings.append(
-            f"the digits in {column} may also begin at {_first(rival)}; "
+            f"the digits in {column} may also begin at {rival[0].astype('M8[m]')}; "
             "if they do, write the dates like 2024-01-31 13:00"
         )
     return best
@@ -444,7 +444,3 @@ def _uneven(wall: Instants) -> int:
     """Count the steps that are not of the commonest length."""
     counts = np.unique(np.diff(wall), return_counts=True)[1]
     return int(counts.sum() - counts.max(initial=0))
-
-
-def _first(wall: Instants) -> str:
-    return str(wall[0].astype("datetime64[m]"))

@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 from cdident.errors import InputError, listed
-from cdident.io.byte_order import marked_encoding
+from cdident.io.files import marked_encoding
 from cdident.measurements.limits import MAX_BYTES, MAX_PARTS, check_limit, refusing_damage
 from cdident.measurements.messages import Log, quoted
 

@@ -8,7 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from cdident.field.record import Record, dates_of
-from cdident.io.csv_text import as_text
+from cdident.io.files import as_text
 from cdident.measurements.labels import Column
 from cdident.measurements.measurements import Measurements
 from cdident.measurements.times import format_times

@@ -25,7 +25,7 @@ Coefficient = Literal[
 ]
 Coefficients = Mapping[str, float]
 
-# The powers of length and of time in the unit of each.
+# The powers of length and of time in the unit of each coefficient.
 DIMENSIONS = {
     "v": (1, -1),
     "alpha": (2, -1),
@@ -37,7 +37,7 @@ DIMENSIONS = {
 # These two are always in the equation. The others have these values unless a problem gives any.
 PRINCIPAL = ("v", "alpha")
 DEFAULTS = {"k": 0.0, "retardation": 1.0, "mobile_fraction": 1.0, "exchange_rate": 0.0}
-# Those that the finite-difference schemes have.
+# The coefficients that the finite-difference schemes have.
 ON_GRID = (*PRINCIPAL, "k")
 STORAGE = ("mobile_fraction", "exchange_rate")
 AMBIENT = "ambient"
@@ -46,10 +46,12 @@ END_EXCHANGES = {"lambda": ("left", "right"), "lambda_left": ("left",), "lambda_
 
 
 def value_of(coefficients: Coefficients, name: str) -> float:
+    """Return a coefficient other than v and alpha, or its default if it is not given."""
     return coefficients.get(name, DEFAULTS[name])
 
 
 def unit_of(name: str, length: str, time: str) -> str:
+    """Spell the unit of a coefficient or an interface, from the units of length and time."""
     if family(name) == "interface":
         return length
     lengths, times = DIMENSIONS[family(name)]
@@ -57,23 +59,25 @@ def unit_of(name: str, length: str, time: str) -> str:
 
 
 def numbered(name: str, count: int) -> tuple[str, ...]:
-    """Those of the layers or of the interfaces, from the left."""
+    """Return the names for each layer or interface from the left, such as alpha_1 and alpha_2."""
     return tuple(f"{name}_{number}" for number in range(1, count + 1))
 
 
 def family(name: str) -> str:
-    """alpha for alpha_2."""
+    """Return a name without its layer's number, as alpha for alpha_2."""
     return re.sub(r"_\d+$", "", name)
 
 
 def typical_speed(coefficients: Coefficients, length: float) -> float:
-    """The speed at which a change crosses a domain, by flow or by diffusion."""
+    """Return the speed at which a change crosses a domain, by flow and diffusion together."""
     return abs(coefficients["v"]) + coefficients["alpha"] / length
 
 
 def crossing_time(coefficients: Coefficients, length: float) -> float:
+    """Return the time that a change takes to cross a domain, with any retardation."""
     return value_of(coefficients, "retardation") * length / typical_speed(coefficients, length)
 
 
 def peclet(coefficients: Coefficients, length: float) -> float:
+    """Return the Peclet number |v| L / alpha, which is large where flow outweighs diffusion."""
     return abs(coefficients["v"]) * length / coefficients["alpha"]

@@ -1,4 +1,4 @@
-"""Formulas in x and t, as users write them. They are parsed and walked, never executed."""
+"""Evaluating the formulas in x and t that users write. They are parsed, and never run as code."""
 
 import ast
 import math
@@ -80,7 +80,10 @@ class Formula:
         self._term = self._compile(tree.body, depth=0)
 
     def __call__(self, **values: ArrayLike) -> Array:
-        """The values on the broadcast grid of the variables. They are always finite."""
+        """Evaluate the formula on the broadcast grid of its variables.
+
+        Raises InputError, and names the point, if any value is not finite.
+        """
         arrays = {name: np.asarray(value, float) for name, value in values.items()}
         result = np.empty(np.broadcast_shapes(*(array.shape for array in arrays.values())))
         for start in range(0, result.size, _BLOCK):
@@ -95,6 +98,7 @@ class Formula:
         return result
 
     def _compile(self, node: ast.expr, depth: int) -> Term:
+        """Turn a node of the syntax tree into a function of the variables, or refuse it."""
         if depth > MAX_DEPTH:
             raise self._error(f"is nested more than {MAX_DEPTH} operations deep")
 
@@ -130,6 +134,7 @@ class Formula:
         raise self._error("may hold only finite numbers, names, + - * / ^ %, < <= > >= and calls")
 
     def _function(self, name: str, count: int) -> Callable[..., Any]:
+        """Return the function of this name, if it takes `count` arguments."""
         if name == "piecewise":
             if count < 3 or count % 2 == 0:
                 raise self._error("needs piecewise(condition, value, ..., otherwise)")
@@ -152,19 +157,19 @@ parsed = lru_cache(maxsize=64)(Formula)
 
 
 def _truth(value: Any) -> Any:
-    """1 or 0, and NaN where the value is undefined."""
+    """Return 1 for a value that is not zero, 0 for zero, and NaN for NaN."""
     return np.sign(np.abs(value))
 
 
 def _part(array: Array, shape: tuple[int, ...], block: slice | int) -> Any:
-    """Of the flattened array, broadcast to the `shape`. A scalar serves every part."""
+    """Return a block of an array that is broadcast to `shape` and flattened. A scalar is kept."""
     if not array.ndim:
         return array
     return (array.ravel() if array.shape == shape else np.broadcast_to(array, shape).flat)[block]
 
 
 def _chain(tests: list[Callable[..., Any]]) -> Callable[..., Any]:
-    """a < b <= c, read as in mathematics."""
+    """Return a function that tests a chain of comparisons, such as a < b <= c."""
 
     def holds(*sides: Any) -> Any:
         truths = (test(sides[i], sides[i + 1]) for i, test in enumerate(tests))
@@ -175,6 +180,7 @@ def _chain(tests: list[Callable[..., Any]]) -> Callable[..., Any]:
 
 
 def _piecewise(*arguments: Any) -> Any:
+    """Return the value after the first condition that holds, or else the last argument."""
     result = arguments[-1]
     for i in range(len(arguments) - 3, -1, -2):
         result = np.where(arguments[i] != 0, arguments[i + 1], result)

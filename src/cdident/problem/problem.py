@@ -1,5 +1,6 @@
-"""What a problem file describes: the equation, its conditions, the scheme and the measurements."""
+"""A whole problem file: its sections, what follows from them, and the checks between them."""
 
+import keyword
 import re
 from typing import Any, Literal, Self
 
@@ -8,12 +9,17 @@ from numpy.typing import ArrayLike
 from pydantic import Field, ValidationError, model_validator
 
 from cdident.errors import InputError
-from cdident.problem.coefficients import AMBIENT, END_EXCHANGES, ON_GRID, Coefficients
-from cdident.problem.formula import parsed
-from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Units, as_flags
-from cdident.problem.parameters import MAX_PARAMETERS, Parameters, check_parameters
+from cdident.problem.coefficients import (
+    AMBIENT,
+    DIMENSIONS,
+    END_EXCHANGES,
+    ON_GRID,
+    Coefficients,
+    family,
+)
+from cdident.problem.formula import BUILT_IN, parsed
+from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Troubles, Units, as_flags
 from cdident.problem.sections import MAX_STEPS, Boundary, Domain, Equation, Scheme
-from cdident.problem.troubles import Troubles
 from cdident.problem.units import parse_duration
 from cdident.schema import Extended, SettingError
 from cdident.statespace.arrays import Array
@@ -23,33 +29,76 @@ UNKNOWN = "unknown"
 # Beyond this |v| dx / alpha, the row of an implicit scheme for a computed end can be unstable.
 MAX_CELL_PECLET = 2
 
+MAX_PARAMETERS = 10
+# A number is given, and a pair are the bounds within which a fit estimates it.
+Parameters = dict[str, float | tuple[float, float]]
+
+# A fit's own values and results go by these names, or by them and a suffix.
+_RESERVED_NAMES = (
+    "x t scale background interface darcy_flux conductivity beta omega channel_velocity "
+    "channel_dispersion storage_area exchange_coefficient white drift drift_time model_error "
+    "initial_error offset_size relative_noise roughness_left roughness_right roughness_v"
+)
+
 
 class Problem(Extended):
-    """A transport problem. Formulas may use the given coefficients and the `parameters`.
+    """A transport problem: the equation, its conditions, the scheme and the measurements.
 
-    With nothing set it describes a string of sensors whose outermost two are the boundaries.
+    With nothing set it describes a string of sensors whose outermost two are the boundaries. Each
+    section may be given as a dictionary of its keys. A problem cannot be changed, so the methods
+    named `with_...` return a copy.
     """
 
     optional = ("parameters", "troubles")
 
     format: Literal[1] = 1
+    """The version of the file's format."""
     equation: Equation = Equation()
+    """The coefficients, and which of them a fit estimates."""
     domain: Domain = Domain()
+    """The extent in space and time."""
     initial: str = UNKNOWN
+    """The initial profile, as a formula in x in the unit of the readings, or `unknown`."""
     left: Boundary = Boundary()
+    """The condition at the end with the smaller x."""
     right: Boundary = Boundary()
+    """The condition at the end with the larger x."""
     exact: str | None = None
+    """The exact solution, as a formula in x and t. A simulation uses it instead of solving the
+    equation."""
     scheme: Scheme = Scheme()
+    """How the equation is solved."""
     sensors: Sensors = Sensors()
+    """Where the sensors are, and how they read."""
     troubles: Troubles | None = None
+    """The faults of a simulated probe."""
     data: Data = Data()
+    """Which measurements to use, and how to read their file."""
     units: Units = Units()
+    """The units of the file and of the results."""
     heat: Heat | None = None
+    """The heat capacities, if the readings are temperatures."""
     fit: Fitting = Fitting()
+    """How to fit."""
     parameters: Parameters = Field(default_factory=dict, max_length=MAX_PARAMETERS)
+    """Names of your own for the formulas, each with a number, or with the two bounds within which a
+    fit estimates it."""
 
     def evaluate(self, formula: str, found: Coefficients | None = None, **grid: Array) -> Array:
-        """One of the problem's formulas on a grid in x, t or both. `found` has the free names."""
+        """Evaluate one of the problem's formulas on a grid.
+
+        Args:
+            formula: Its text, such as `problem.initial` or `problem.left.value`.
+            found: The values of the parameters that a fit estimates, by name.
+            **grid: The arrays `x`, `t` or both, in the problem's units. They are broadcast
+                together.
+
+        Returns:
+            The values, in the broadcast shape of the grid.
+
+        Raises:
+            InputError: If the formula is absent, lacks a parameter's value, or is not finite.
+        """
         if formula in ("", UNKNOWN):
             key = (
                 "initial: a formula in x" if formula else "left.value, right.value: a formula in t"
@@ -69,12 +118,12 @@ class Problem(Extended):
 
     @property
     def free_parameters(self) -> dict[str, tuple[float, float]]:
-        """With their bounds."""
+        """The lower and the upper bound of each of the `parameters` that a fit estimates."""
         return {name: x for name, x in self.parameters.items() if isinstance(x, tuple)}
 
     @property
     def unused_parameters(self) -> list[str]:
-        """Those that none of the formulas names."""
+        """The names of the `parameters` that no formula uses."""
         ends = (text for end in self.ends.values() for text in (end.value, end.injection))
         formulas = " ".join(
             [self.initial, self.exact or "", *ends, *self.equation.formulas.values()]
@@ -83,13 +132,13 @@ class Problem(Extended):
 
     @property
     def middles(self) -> dict[str, float]:
-        """Of the free parameters' ranges, on a logarithmic scale if a range is positive."""
+        """The middle of each free parameter's range: the geometric one if its bounds are > 0."""
         ranges = self.free_parameters.items()
         return {name: (a * b) ** 0.5 if a > 0 else (a + b) / 2 for name, (a, b) in ranges}
 
     @property
     def calibration(self) -> tuple[str, ...]:
-        """Those of scale and background that a fit estimates."""
+        """The names "scale" and "background", as far as a fit estimates them."""
         return tuple(name for name in ("scale", "background") if getattr(self.fit, name))
 
     @property
@@ -101,6 +150,7 @@ class Problem(Extended):
 
     @property
     def _tracer_keys(self) -> list[str]:
+        """The keys in use that only a tracer test may have."""
         used = {
             "fit.reaches": self.fit.reaches,
             **{f"fit.{name}": True for name in self.calibration},
@@ -111,6 +161,7 @@ class Problem(Extended):
 
     @property
     def ends(self) -> dict[str, Boundary]:
+        """The conditions at the ends, under the keys "left" and "right"."""
         return {"left": self.left, "right": self.right}
 
     @property
@@ -119,18 +170,41 @@ class Problem(Extended):
         return [side for side, end in enumerate(self.ends.values()) if not end.known]
 
     def require_unknown_side(self) -> None:
+        """Check that there is a boundary to recover.
+
+        Raises:
+            InputError: If neither end has `known: false`.
+        """
         if not self.unknown_sides:
             raise InputError("no boundary is unknown; set left.known or right.known to false")
 
     def with_coefficients(self, values: Coefficients) -> Self:
-        """On the same grid, although the automatic time step would follow alpha."""
+        """Return a copy with other coefficients, on the same grid in time.
+
+        Args:
+            values: The new values by name, in the problem's units. Only coefficients that the
+                problem gives are changed.
+
+        Returns:
+            The copy. It keeps its number of steps, although the default would follow alpha.
+        """
         named = {name: values[name] for name in self.equation.given if name in values}
         equation = Equation.model_validate(self.equation.model_dump() | named)
         scheme = self.scheme.model_copy(update={"steps": self.steps})
         return self.model_copy(update={"equation": equation, "scheme": scheme})
 
     def with_fit(self, **keywords: object) -> Self:
-        """With those settings of `fit` changed that are not None."""
+        """Return a copy with other settings in the section `fit`.
+
+        Args:
+            **keywords: Keys of that section, such as `offsets=True`. None leaves a key as it is.
+
+        Returns:
+            The copy, which has been checked.
+
+        Raises:
+            InputError: If a setting is wrong, or does not go with the rest of the problem.
+        """
         given = as_flags(keywords)
         try:
             changed = self.model_copy(update={"fit": Fitting(**self.fit.model_dump() | given)})
@@ -147,19 +221,42 @@ class Problem(Extended):
         return changed
 
     def with_sensors(self, **settings: object) -> Self:
+        """Return a copy with other settings in the section `sensors`.
+
+        Args:
+            **settings: Keys of that section, such as `positions=(0.1, 0.2)`.
+
+        Returns:
+            The copy. The new settings are not checked.
+        """
         return self.with_settings("sensors", **settings)
 
     def with_settings(self, section: str, **settings: object) -> Self:
-        """With these changed in one section. They are not checked."""
+        """Return a copy with other settings in one section.
+
+        Args:
+            section: The section's name, such as "scheme".
+            **settings: Attributes of that section, with their new values.
+
+        Returns:
+            The copy. The new settings are not checked.
+        """
         return self.model_copy(update={section: getattr(self, section).model_copy(update=settings)})
 
     def nodes_at(self, positions: ArrayLike) -> Array:
-        """The nearest ones."""
+        """Find the nodes of the grid that are nearest to some positions.
+
+        Args:
+            positions: Positions (m,) in the unit of length.
+
+        Returns:
+            The numbers (m,) of the nodes, with 0 at the left end.
+        """
         return np.asarray(np.rint((np.asarray(positions) - self.domain.x[0]) / self.dx), int)
 
     @property
     def capacities(self) -> Heat | None:
-        """`heat`, or else the same from the first layer."""
+        """The section `heat`, or else the heat capacities that the first layer gives, or None."""
         first = self.equation.layers[0].heat_capacity if self.equation.layers else None
         return self.heat or (Heat(bulk=first) if first else None)
 
@@ -173,38 +270,42 @@ class Problem(Extended):
 
     @property
     def initial_known(self) -> bool:
+        """Whether the initial profile is given."""
         return self.initial != UNKNOWN
 
     @property
     def positions(self) -> Array:
-        """Where the sensors are."""
+        """The positions (m,) of the sensors, in the unit of length."""
         nodes = list(self.sensors.nodes)
         return self.x[nodes] if nodes else np.array(self.sensors.positions)
 
     @property
     def x(self) -> Array:
-        """The nodes, both ends included."""
+        """The positions (intervals + 1,) of the grid's nodes, with both ends."""
         return np.linspace(*self.domain.x, self.scheme.intervals + 1)
 
     @property
     def t(self) -> Array:
-        """The times of steps 0..K."""
+        """The times (K + 1,) of the steps 0 to K."""
         if self.sensors.every:
             return self.domain.t[0] + self.dt * np.arange(self.steps + 1)
         return np.linspace(*self.domain.t, self.steps + 1)
 
     @property
     def dx(self) -> float:
+        """The distance between two nodes, in the unit of length."""
         return (self.domain.x[1] - self.domain.x[0]) / self.scheme.intervals
 
     @property
     def dt(self) -> float:
+        """The length of a step, in the unit of time."""
         if self.sensors.every:
             return self._duration("sensors.every", self.sensors.every)
         return (self.domain.t[1] - self.domain.t[0]) / self.steps
 
     @property
     def steps(self) -> int:
+        """The number K of time steps: as given, or from the grid, or from `sensors.every`."""
         if self.scheme.steps:
             return self.scheme.steps
         if self.scheme.is_on_grid:
@@ -221,9 +322,9 @@ class Problem(Extended):
         return range(1 - left, self.scheme.intervals + right)
 
     def _steps_within(self, dt: float) -> int:
-        """The fewest steps that are as stable as those of length dt would be without decay.
+        """Return the fewest steps that are as stable as those of length dt would be without decay.
 
-        Round-off in the ratio must not add one.
+        The factor just below 1 keeps round-off in the ratio from adding a step.
         """
         dt /= 1 + self.equation.k * dt
         ratio = (self.domain.t[1] - self.domain.t[0]) / max(dt, 1e-300)
@@ -238,7 +339,7 @@ class Problem(Extended):
     @model_validator(mode="before")
     @classmethod
     def _background_after_an_injection(cls, given: Any) -> Any:
-        """The water that follows an injection is like that before it, unless a value is given."""
+        """Let the water after an injection be like that before it, unless a value is given."""
         if not (isinstance(given, dict) and isinstance(left := given.get("left"), dict)):
             return given
         level = str(given.get("initial", UNKNOWN))
@@ -264,6 +365,7 @@ class Problem(Extended):
         return self
 
     def _check_differences(self) -> None:
+        """Refuse whatever the finite-difference schemes cannot solve."""
         kinds = ("first", "second", "third")
         for key, wanted, holds in (
             ("equation.layers", "a uniform medium", not self.equation.layers),
@@ -295,6 +397,7 @@ class Problem(Extended):
             )
 
     def _check_grid(self) -> None:
+        """Refuse a grid that is too large, or on which the scheme could be unstable."""
         if self.steps > MAX_STEPS or self.steps * self.scheme.intervals > MAX_GRID_POINTS:
             raise SettingError(
                 "scheme.intervals",
@@ -344,6 +447,7 @@ class Problem(Extended):
             raise SettingError("heat.bulk", "must be the heat capacity of the first layer")
 
     def _check_surroundings(self) -> None:
+        """Refuse an ambient level or an unknown lambda that does not suit the rest."""
         if self.equation.has_ambient and AMBIENT in self.parameters:
             raise SettingError(f"parameters.{AMBIENT}", "is equation.ambient; choose another name")
         sought = [name for name in self.equation.estimated if name in END_EXCHANGES]
@@ -354,7 +458,8 @@ class Problem(Extended):
             raise SettingError("equation.unknown", "lambda is that of both ends; list it alone")
 
     def _check_tracer(self) -> None:
-        check_parameters(self.parameters)
+        """Refuse the keys of a tracer test in any other problem, and those of a probe in one."""
+        _check_parameters(self.parameters)
         if self.right.injection:
             raise SettingError("right.injection", "belongs to the inlet; let x run downstream")
         if (keys := self._tracer_keys) and not self.is_tracer_test:
@@ -382,7 +487,7 @@ class Problem(Extended):
                 raise SettingError(f"parameters.{name}", "no formula uses it; use or remove it")
 
     def _check_formulas(self) -> None:
-        """Without a domain, only their spelling can be checked."""
+        """Evaluate every formula once. Without a domain, that checks only its spelling."""
         x = self.x if self.domain.given_x else np.empty(0)
         if self.scheme.is_on_grid:
             t = self.t
@@ -402,3 +507,18 @@ class Problem(Extended):
                     self.evaluate(formula, self.middles, **grid)
             except InputError as error:
                 raise SettingError(key, str(error)) from None
+
+
+def _check_parameters(parameters: Parameters) -> None:
+    """Refuse a parameter whose name is malformed or taken, or whose bounds are out of order."""
+    for name, given in parameters.items():
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
+            raise SettingError(
+                "parameters", f"{name!r:.60} is no name; use up to 40 letters, digits and _"
+            )
+        if family(name) in (*_RESERVED_NAMES.split(), *DIMENSIONS, *BUILT_IN) or keyword.iskeyword(
+            name
+        ):
+            raise SettingError(f"parameters.{name}", "already has a meaning; choose another name")
+        if isinstance(given, tuple) and not given[0] < given[1]:
+            raise SettingError(f"parameters.{name}", "put the lower bound first, or give a number")

@@ -17,9 +17,9 @@ _SPELLINGS: dict[TimeUnit, str] = {
     "day": "d day days сут",
 }
 _DURATION = re.compile(r"\s*([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,2})?\s*([^\W\d]*)\s*")
-# A small o stands in for the sign of a degree. Cyrillic С and К count, but a bare с is a second.
 # For each scale of temperature, °C is the first number plus the second times a reading.
 TO_CELSIUS = {"C": (0.0, 1.0), "F": (-160 / 9, 5 / 9), "K": (-273.15, 1.0)}
+# A small o stands in for the sign of a degree. Cyrillic С and К count, but a bare с is a second.
 _TEMPERATURE = re.compile(
     r"(?!(?-i:с)$)(?:[°º˚*]|(?-i:o)(?=[CF])|deg(?:s|rees?)?)?[ _.]{0,2}"
     r"(?:(?P<C>[CС℃]|celsius|centigrade)|(?P<F>[F℉]|fahrenheit)|(?P<K>[KК]|kelvins?))",
@@ -28,18 +28,18 @@ _TEMPERATURE = re.compile(
 
 
 def time_unit_named(word: str) -> TimeUnit | None:
-    """The unit that a word such as `h` or `Days` stands for, if any."""
+    """Return the unit of time that a word such as `h` or `Days` stands for, or None."""
     return next((unit for unit, words in _SPELLINGS.items() if word.lower() in words.split()), None)
 
 
 def temperature_scale(unit: str) -> str | None:
-    """C, F or K, from `°C`, `degF`, `kelvin` and the like."""
+    """Return C, F or K for a unit such as `°C`, `degF` or `kelvin`, and None for any other."""
     match = _TEMPERATURE.fullmatch(unit)
     return match.lastgroup if match else None
 
 
 def parse_duration(text: str, unit: TimeUnit | None) -> float:
-    """`3d`, `12 h` or `90min` as a number of `unit`s. A bare number is in that unit already."""
+    """Read a duration such as `3d` or `90min` in `unit`. A bare number is in that unit already."""
     match = _DURATION.fullmatch(text.lower()) if len(text) < 100 else None
     written = time_unit_named(match[3]) if match else None
     if not match or (match[3] and not written) or float(match[1]) == 0:

@@ -15,9 +15,8 @@ from rocrate.model import ContextEntity
 from rocrate.rocrate import ROCrate
 
 from cdident.errors import InputError
-from cdident.io.atomic import atomic
 from cdident.io.code import PACKAGE
-from cdident.io.hashing import file_hash
+from cdident.io.files import atomic, file_hash
 from cdident.io.template import PARTS, TEMPLATE, files_of
 from cdident.provenance.environment import package_versions
 from cdident.provenance.record import Record

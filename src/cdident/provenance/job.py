@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cdident.io.code import code_hashes, script_imports
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash
 
 
 class Script(str):

@@ -7,7 +7,7 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from cdident.errors import InputError
-from cdident.io.atomic import PARTIAL_SUFFIX
+from cdident.io.files import PARTIAL_SUFFIX
 
 # How some cluster file systems answer a request for a lock.
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)

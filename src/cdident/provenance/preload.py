@@ -23,7 +23,7 @@ cdident.provenance.recording cdident.workflow.stages
 cdident.render.plots.render cdident.render.tables.render
 cdident.studies.kinds.boundaries cdident.studies.kinds.coefficients
 cdident.studies.kinds.joint cdident.studies.kinds.run cdident.studies.kinds.smoothing
-cdident.render.plots.lines cdident.render.plots.criterion cdident.render.plots.flowchart
+cdident.render.plots.lines cdident.render.plots.surfaces cdident.render.plots.diagrams
 """
 
 

@@ -17,9 +17,8 @@ from pydantic_core import to_jsonable_python
 
 from cdident.errors import InputError
 from cdident.io import netcdf
-from cdident.io.atomic import write_text
 from cdident.io.code import PACKAGE, code_hashes, script_imports
-from cdident.io.hashing import file_hash
+from cdident.io.files import file_hash, write_text
 from cdident.io.template import BUILT_IN_SCRIPTS
 from cdident.provenance import environment
 from cdident.provenance.job import Script, by_name, files_by_name

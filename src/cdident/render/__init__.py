@@ -1,1 +1,1 @@
-"""Figures, tables and pages, with their words in both languages."""
+"""Turning results into figures, tables and HTML pages, with their words in English or Russian."""

@@ -1,4 +1,4 @@
-"""all.tex, which sets every figure and table under the dissertation's numbers."""
+"""Writing all.tex, which sets every figure and table under the dissertation's numbers."""
 
 import os
 from collections.abc import Iterable
@@ -7,11 +7,9 @@ from itertools import groupby
 from pathlib import Path
 from string import Template
 
-from cdident.io.atomic import write_text
+from cdident.io.files import write_text
 from cdident.render.language.latex import font_encoding, latex_text
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import label, number_of, title
-from cdident.render.pages.run.exhibits import in_parts
+from cdident.render.language.vocabulary import Language, in_parts, label, number_of, title
 
 _BABEL = {"en": "english", "ru": "russian"}
 _DOCUMENT = Template(r"""% Run pdflatex on this file twice, in its own folder.
@@ -37,6 +35,8 @@ $body
 
 @dataclass(frozen=True)
 class _Float:
+    """One figure or table: its name and kind, and the path and the content of its LaTeX file."""
+
     name: str
     kind: str
     file: str
@@ -49,7 +49,17 @@ def write_document(
     tables: Iterable[Path | str],
     language: Language,
 ) -> None:
-    """Write a LaTeX document of these floats, which `write_figure` and `write_table` made."""
+    """Write a LaTeX document that holds figures and tables, in the order of the report.
+
+    Args:
+        path: The .tex file to write.
+        figures: The .tex files of the figures, as `write_figure` makes them.
+        tables: The .tex files of the tables, as `write_table` makes them for the form "float".
+        language: "en" or "ru", for the headings.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     floats = [
         _Float(file.stem, kind, _from(path, file), file.read_text("utf-8"))
         for kind, files in (("figure", figures), ("table", tables))
@@ -68,9 +78,11 @@ def write_document(
 
 
 def _numbered(one: _Float, language: Language) -> str:
+    """Return the LaTeX that includes one float under the number that its name gives."""
     number, heading = (latex_text(x(one.name, language)) for x in (number_of, title))
     return rf"\numbered{{{one.kind}}}{{{number}}}{{{heading}}}{{{one.file}}}"
 
 
 def _from(document: Path | str, file: Path) -> str:
+    """Return the path of a file as seen from the document's folder."""
     return Path(os.path.relpath(file, Path(document).parent)).as_posix()

@@ -9,8 +9,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from cdident.io.atomic import write_text
-from cdident.io.csv_text import as_text
+from cdident.io.files import as_text, write_text
 from cdident.studies.datasets import dataset, with_described_coordinates
 from cdident.studies.published import COLUMNS, EXPLAINED, read_published
 from cdident.studies.verdicts import (

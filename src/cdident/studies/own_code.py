@@ -18,7 +18,7 @@ import numpy as np
 from pydantic import AfterValidator, BaseModel, JsonValue
 
 from cdident.errors import CdidentError, InputError, listed
-from cdident.io.atomic import read_bytes
+from cdident.io.files import read_bytes
 from cdident.statespace.arrays import Array
 
 MAX_BYTES = 10_000_000

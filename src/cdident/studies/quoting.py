@@ -8,8 +8,7 @@ import numpy as np
 
 from cdident.errors import InputError
 from cdident.render.language.numbers import format_number
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import label
+from cdident.render.language.vocabulary import Language, label
 from cdident.studies.experiment import Experiment
 from cdident.studies.sensing import Sensing
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from cdident import lazy as _lazy
 
 if TYPE_CHECKING:
-    from cdident.io.atomic import atomic as atomic
+    from cdident.io.files import atomic as atomic
     from cdident.provenance.job import script as script
     from cdident.provenance.recording import write_dataset as write_dataset
     from cdident.render.document import write_document as write_document

@@ -12,7 +12,7 @@ from jupyter_client.kernelspec import NATIVE_KERNEL_NAME, KernelSpec, KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
 from cdident.errors import CdidentError
-from cdident.io.atomic import atomic
+from cdident.io.files import atomic
 from cdident.provenance.recording import note_use
 
 

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from cdident.provenance import environment
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import label
-from cdident.render.pages.run.page import write_run_page
+from cdident.render.language.vocabulary import Language, label
+from cdident.render.pages.run import write_run_page
 
 
 def write_report(

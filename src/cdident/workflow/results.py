@@ -12,7 +12,7 @@ from cdident.audit.faults import job_faults, to_force
 from cdident.audit.folder import ROSTER, Fault, Folder, Roster, is_results_folder
 from cdident.audit.project import ProjectFolder
 from cdident.errors import CdidentError, listed
-from cdident.io.atomic import write_text
+from cdident.io.files import write_text
 from cdident.io.template import PARTS, files_of
 from cdident.provenance.record import Record, stays_inside
 from cdident.provenance.settings import PROJECT_KEY

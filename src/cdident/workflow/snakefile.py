@@ -16,7 +16,7 @@ from cdident.audit.faults import job_faults, to_force
 from cdident.audit.folder import Folder
 from cdident.audit.project import settings_tree
 from cdident.errors import CdidentError, InputError, listed
-from cdident.io.atomic import write_text
+from cdident.io.files import write_text
 from cdident.io.settings import read_yaml
 from cdident.provenance.job import Arguments, Job, Script, by_name, files_by_name
 from cdident.provenance.lock import claim

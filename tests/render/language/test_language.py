@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from cdident.render.language.numbers import format_number, symbolic
-from cdident.render.language.text import Text
-from cdident.render.language.vocabulary import LABELS, label, read_labels, title, value_label
+from cdident.render.language.vocabulary import LABELS, Text, label, read_labels, title, value_label
 
 
 def test_one_string_serves_both_languages():

@@ -1,4 +1,5 @@
 import base64
+import re
 
 import matplotlib as mpl
 import numpy as np
@@ -49,6 +50,14 @@ def test_drawing_leaves_the_global_style_alone():
 def test_text_is_not_markup_and_log_axes_need_none():
     words = {text for text, _ in drawn_text(picture())}
     assert {r"Цена: $5_ или \frac{$", "10⁻³", "1", "10"} <= words
+
+
+def test_a_letter_that_the_cut_font_lacks_comes_from_the_whole_font(tmp_path):
+    with canvas() as figure:
+        figure.subplots().set_xlabel("Łódź, Ж, α")
+    save(figure, tmp_path / "a.pdf")  # A missing glyph would be a warning, and so an error.
+    fonts = set(re.findall(rb"/FontName /[A-Z]{6}\+([\w-]+)", (tmp_path / "a.pdf").read_bytes()))
+    assert fonts == {b"DejaVuSans-Cut", b"DejaVuSans"}
 
 
 def test_an_unknown_format_is_refused(tmp_path):

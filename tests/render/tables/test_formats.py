@@ -12,18 +12,27 @@ from support.latex import document, needs_latex, printed
 from cdident.errors import InputError
 from cdident.io.settings import load_settings
 from cdident.render.language.latex import latex_text
-from cdident.render.language.text import Text
-from cdident.render.language.vocabulary import LABELS, read_labels
-from cdident.render.tables.latex import to_float, to_latex, to_numbers, to_tabular
-from cdident.render.tables.plain import to_csv, to_markdown
+from cdident.render.language.vocabulary import LABELS, Text, read_labels
 from cdident.render.tables.spec import TableFile
-from cdident.render.tables.table import Cell, Table
+from cdident.render.tables.table import (
+    ResultTable,
+    TableCell,
+    to_csv,
+    to_float,
+    to_latex,
+    to_markdown,
+    to_numbers,
+    to_tabular,
+)
 
 CONFIG = Path(__file__).parents[3] / "config" / "tables"
 AWKWARD = r"=1+1 <script>alert(1)</script> 50% a_b $x$ \input{x} #1 & ~^ [y] | *z* --flag a,,b"
-TABLE = Table(
-    header=((Cell(""), Cell("RMSE"), Cell("RMSE")), (Cell("@who"), Cell("v"), Cell("α"))),
-    body=((Cell("[=cmd]"), Cell("−0.33", -1 / 3), Cell("—", math.nan)),),
+TABLE = ResultTable(
+    header=(
+        (TableCell(""), TableCell("RMSE"), TableCell("RMSE")),
+        (TableCell("@who"), TableCell("v"), TableCell("α")),
+    ),
+    body=((TableCell("[=cmd]"), TableCell("−0.33", -1 / 3), TableCell("—", math.nan)),),
     stub=1,
     name="table-1",
     title="Table 1",
@@ -70,8 +79,8 @@ def test_a_float_takes_the_documents_number_and_a_tabular_has_no_caption(tmp_pat
 
 @needs_latex
 def test_a_number_is_quoted_by_its_labels_and_a_wrong_label_stops_latex(tmp_path):
-    cell = Cell("25.0", 25.01, place=("sigma=0.1", "my_fit", 0.5))
-    (tmp_path / "ours.tex").write_text(to_numbers(replace(TABLE, body=((Cell("a"), cell),))))
+    cell = TableCell("25.0", 25.01, place=("sigma=0.1", "my_fit", 0.5))
+    (tmp_path / "ours.tex").write_text(to_numbers(replace(TABLE, body=((TableCell("a"), cell),))))
     preamble = r"\input{ours}\input{ours}"
     quote = r"It is \cdidentnumber{table-1}{sigma=0.1,my_fit,0.5}\%."
     assert "It is 25.0%." in printed(document(quote, preamble), tmp_path)
@@ -98,7 +107,10 @@ def test_every_label_and_caption_compiles_in_a_table_of_many_pages(language, tmp
         for spec in load_settings(path, TableFile).root.values():
             texts += [spec.caption, *getattr(spec, "labels", {}).values()]
     words = [Text.model_validate(text)[language] for text in texts]
-    body = tuple((Cell(text), Cell("1", 1), Cell("2", 2)) for text in [*words, "温 the last row"])
+    body = tuple(
+        (TableCell(text), TableCell("1", 1), TableCell("2", 2))
+        for text in [*words, "温 the last row"]
+    )
     text = printed(to_latex(replace(TABLE, body=body)), tmp_path)
     assert "[U+6E29] the last row" in text
     assert {"en": "Time t", "ru": "Время t"}[language] in text

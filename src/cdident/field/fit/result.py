@@ -318,7 +318,8 @@ class TransportFit(RecordResult):
         variables["reach_value"] = variable(
             ("reach", "reach_quantity", "statistic"),
             [[_trusted(reach, name) for name in units] for reach in self.reaches],
-            "estimate in the reach, in its `reach_unit`",
+            "estimate in the reach",
+            comment="in the unit that `reach_unit` gives",
         )
         labels = [f"{reach.start:g} to {reach.end:g}" for reach in self.reaches]
         coordinates["reach"] = variable("reach", labels, "reach")

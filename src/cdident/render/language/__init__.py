@@ -1,1 +1,1 @@
-"""Labels and captions in English and Russian."""
+"""The words and numbers of figures and tables, in English and Russian, as plain text or LaTeX."""

@@ -1,4 +1,4 @@
-"""Plain Unicode text as LaTeX that pdflatex prints literally."""
+"""Turning plain Unicode text into LaTeX that pdflatex prints as it stands."""
 
 import re
 import unicodedata
@@ -43,9 +43,9 @@ FORMULA = re.compile(r"(?<!\\)\$((?:[^$\\]|\\.)+)\$")
 
 
 def latex_text(text: str, math: bool = False) -> str:
-    """A character that pdflatex has no glyph for is shown as its code point.
+    """Escape text for LaTeX. With `math`, what stands between dollar signs is a formula.
 
-    With `math`, what stands between dollar signs is a formula.
+    A character that pdflatex has no glyph for is shown as its code point.
     """
     if not (math and "$" in text):
         return _plain(text)
@@ -58,11 +58,12 @@ def latex_text(text: str, math: bool = False) -> str:
 
 
 def latex_label(name: str) -> str:
+    """Turn a result's name into a label that LaTeX can refer to."""
     return re.sub(r"[^A-Za-z0-9.-]", "-", name)
 
 
 def check_formula(formula: str) -> None:
-    """Only what matplotlib can draw is let through, so that no text can run a command of TeX's."""
+    """Refuse a formula that matplotlib cannot draw, so that no text can run a command of TeX's."""
     from matplotlib.mathtext import MathTextParser
 
     try:
@@ -76,6 +77,7 @@ def check_formula(formula: str) -> None:
 
 
 def _formula(formula: str) -> str:
+    """Check a formula of matplotlib's, and spell it for LaTeX."""
     check_formula(formula)
     # mathtext gives the thickness of a fraction's bar in points, and LaTeX wants the unit said.
     formula = re.sub(r"(\\genfrac\{[^{}]*\}\{[^{}]*\}\{[\d.]+)\}", r"\1pt}", formula)
@@ -83,10 +85,12 @@ def _formula(formula: str) -> str:
 
 
 def _in_a_formula(sign: str) -> str:
+    """Spell a character beyond ASCII for use inside a formula."""
     return f"{{{_MATHEMATICS[sign]}}}" if sign in _MATHEMATICS else rf"\mbox{{{_plain(sign)}}}"
 
 
 def _plain(text: str) -> str:
+    """Escape text that holds no formulas."""
     composed = unicodedata.normalize("NFC", " ".join(text.split()))
     escaped = "".join(map(_token, _TOKEN.findall(composed)))
     # A line must not break between a symbol and its value.
@@ -95,11 +99,15 @@ def _plain(text: str) -> str:
 
 
 def font_encoding(text: str) -> str:
+    """Choose LaTeX's font encoding for a text: T2A if it has Cyrillic letters, and else T1."""
     return "T2A" if _CYRILLIC.search(text) else "T1"
 
 
 def _token(token: str) -> str:
-    """Mathematics is fenced by NUL, so that neighbouring pieces can be joined into one."""
+    """Escape one character, or one run of superscripts, subscripts or dashes.
+
+    Mathematics is put between NUL characters, so that `_plain` can join neighbouring pieces.
+    """
     for mark, scripts in (("^", _SUPERSCRIPTS), ("_", _SUBSCRIPTS)):
         if token[0] in scripts:
             return f"\0{{}}{mark}{{{''.join(scripts[one] for one in token)}}}\0"

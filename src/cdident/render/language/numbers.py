@@ -1,4 +1,4 @@
-"""Numbers as a typesetter writes them, in plain Unicode."""
+"""Writing numbers as a typesetter would, in plain Unicode."""
 
 import math
 import re
@@ -13,6 +13,7 @@ SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def _number_format(pattern: str) -> str:
+    """Return a format such as .4f unchanged, or refuse one that a config may not use."""
     if not re.fullmatch(r"\.\d{1,2}[efg%]|#\.\d{1,2}g|g", pattern):
         raise ValueError(f"'{pattern}' is no number format; use one such as .4f, .2e, .3g or .0%")
     return pattern
@@ -34,11 +35,12 @@ def format_number(number: float, pattern: str = "g") -> str:
 
 
 def power_of_ten(exponent: int) -> str:
+    """Write a power of ten with a raised exponent, as in 10⁻⁶."""
     return "10" + str(exponent).translate(SUPERSCRIPTS)
 
 
 def split_setting(value: object) -> tuple[str, float] | None:
-    """The name and number in a label such as "delta=1e-10"."""
+    """Split a label such as "delta=1e-10" into its name and number. Other labels give None."""
     name, equals, number = str(value).partition("=")
     try:
         return (name, float(number)) if name and equals else None
@@ -47,7 +49,7 @@ def split_setting(value: object) -> tuple[str, float] | None:
 
 
 def symbolic(expression: str) -> str:
-    """A product as sympy prints it, typeset: a₁²·a₃ for a1**2*a3."""
+    """Typeset a product that sympy printed, so that a1**2*a3 becomes a₁²·a₃."""
     text = re.sub(r"\*\*(\d+)", lambda power: power[1].translate(SUPERSCRIPTS), expression)
     text = re.sub(r"(?<=[a-z])[0-9]+", lambda index: index[0].translate(SUBSCRIPTS), text)
     return text.replace("*", "·").replace("-", MINUS)

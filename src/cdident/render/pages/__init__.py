@@ -1,1 +1,1 @@
-"""Offline HTML pages."""
+"""HTML reports that work offline, and the files that `--out` writes beside them."""

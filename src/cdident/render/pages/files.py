@@ -1,4 +1,4 @@
-"""The files beside a report, and the statement of where their numbers came from."""
+"""Writing the netCDF, CSV and PDF files beside a report, with the origin of their numbers."""
 
 import csv
 import hashlib
@@ -16,9 +16,7 @@ from matplotlib.figure import Figure
 from cdident.estimation.intervals import Estimate
 from cdident.estimation.result import Result
 from cdident.field.setup import Setup
-from cdident.io.atomic import atomic
-from cdident.io.csv_text import as_text
-from cdident.io.hashing import file_hash
+from cdident.io.files import as_text, atomic, file_hash
 from cdident.io.netcdf import write_contents
 from cdident.io.out_folder import REPORT
 from cdident.measurements.times import format_times
@@ -30,7 +28,7 @@ STATISTICS = ("estimate", "stderr", "ci95_low", "ci95_high")
 
 @dataclass(frozen=True)
 class Origin:
-    """How a result was made: the `name` of its data, the command, and the hash of each input."""
+    """How a result was made: the `name` of its data, the `command`, and each input's SHA-256."""
 
     name: str
     command: str
@@ -38,7 +36,10 @@ class Origin:
 
     @classmethod
     def of_files(cls, files: Sequence[Path], command: str) -> Self:
-        """The first file gives the name. A pipe can be read only once, and so has no hash."""
+        """Hash the input files, and take the name of the first.
+
+        A pipe can be read only once, and so gets no hash.
+        """
         hashes = dict[str, str]()
         for file in files:
             with suppress(OSError):  # The reader has the words for a file that cannot be read.
@@ -58,12 +59,13 @@ class Origin:
         return metadata.version("cdident")
 
 
-def patterns(files: Iterable[str], figures: Iterable[str]) -> dict[str, bytes]:
-    """The files that a command may write, for `io.out_folder`."""
+def out_patterns(files: Iterable[str], figures: Iterable[str]) -> dict[str, bytes]:
+    """List the files that a command may write, in the form that `io.out_folder` takes."""
     return dict.fromkeys([*files, REPORT], b"") | {f"figures/{x}.pdf": b"%PDF" for x in figures}
 
 
 def write_netcdf(result: Result, path: Path, origin: Origin) -> None:
+    """Write a result as netCDF, with its origin among the global attributes."""
     made = {"source": origin.name, "command": origin.command, "cdident_version": origin.version}
     contents = result.contents()
     contents.attributes.update(made, input_sha256=json.dumps(origin.hashes))
@@ -71,7 +73,7 @@ def write_netcdf(result: Result, path: Path, origin: Origin) -> None:
 
 
 def write_figures(figures: Mapping[str, Figure], folder: Path) -> dict[str, str]:
-    """Save each as a PDF in figures/, and return each as the `src` of an image in a page."""
+    """Save each figure as a PDF in figures/, and return it as the `src` of an image in a page."""
     sources = {name: data_uri(figure) for name, figure in figures.items()}
     for name, figure in figures.items():
         save(figure, folder / "figures" / f"{name}.pdf")
@@ -79,6 +81,8 @@ def write_figures(figures: Mapping[str, Figure], folder: Path) -> dict[str, str]
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a CSV file with numbers to twelve digits, and an empty cell for NaN."""
+
     def cell(value: object) -> str:
         if isinstance(value, float):
             return "" if value != value else f"{value:.12g}"
@@ -91,13 +95,13 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
 
 
 def write_estimates(path: Path, first: str, estimates: Mapping[str, Estimate]) -> None:
-    """A row for each estimate. `first` heads the column of their names."""
+    """Write a CSV file with a row for each estimate. `first` heads the column of their names."""
     rows = ((name, *x.numbers, x.unit, x.identifiable) for name, x in estimates.items())
     write_csv(path, (first, *STATISTICS, "unit", "identifiable"), rows)
 
 
 def write_series(path: Path, setup: Setup, columns: Mapping[str, Array]) -> None:
-    """A row for each time, as an ISO date if the record has dates."""
+    """Write a CSV file with a row for each time, which is an ISO date if the record has dates."""
     times = format_times(setup.t if setup.origin is None else setup.dates(setup.t))
     rows = zip(times, np.transpose([*columns.values()]), strict=True)
     write_csv(path, ("time", *columns), ((time, *row.tolist()) for time, row in rows))

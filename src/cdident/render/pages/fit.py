@@ -1,4 +1,4 @@
-"""The files that `cdident fit --out` writes: netCDF, CSV and a one-page report."""
+"""Writing the files of `cdident fit --out`: netCDF, CSV, the figures and the report."""
 
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from cdident.io.out_folder import REPORT, replacing
 from cdident.render.pages.files import (
     STATISTICS,
     Origin,
-    patterns,
+    out_patterns,
     write_csv,
     write_estimates,
     write_figures,
@@ -23,23 +23,28 @@ from cdident.render.pages.files import (
     write_series,
 )
 from cdident.render.pages.page import write_page
-from cdident.render.plots import fit as pictures
-from cdident.render.plots.breakthrough import draw_breakthrough
-from cdident.render.plots.coefficients import (
+from cdident.render.plots.estimates import (
     draw_alpha,
     draw_exchange,
     draw_explanations,
+    draw_likelihood,
     draw_varying,
     draw_windows,
 )
-from cdident.render.plots.profiles import draw_profiles
-from cdident.render.plots.readings import draw_field, draw_readings
+from cdident.render.plots.readings import (
+    draw_breakthrough,
+    draw_field,
+    draw_profiles,
+    draw_readings,
+    draw_residuals,
+    with_unit,
+)
 
 FIGURES = (
     *("readings", "residuals", "profiles", "field", "likelihood", "breakthrough", "alpha"),
     *("explanations", "varying", "exchange", "windows"),
 )
-FILES = patterns(("fit.nc", "parameters.csv", "series.csv"), FIGURES) | {
+FILES = out_patterns(("fit.nc", "parameters.csv", "series.csv"), FIGURES) | {
     "windows.csv": b"start,end,status,",
     "varying.csv": b"time,v,v_low,",
     "daily.csv": b"day,covered,",
@@ -50,6 +55,7 @@ FILES = patterns(("fit.nc", "parameters.csv", "series.csv"), FIGURES) | {
 
 
 def write_fit(fit: TransportFit, folder: Path, origin: Origin) -> None:
+    """Write all the files of a fit, in place of those of any earlier fit in the folder."""
     origin = origin.with_readings(fit.setup)
     with replacing(folder, FILES) as out:
         write_netcdf(fit, out / "fit.nc", origin)
@@ -70,6 +76,7 @@ def write_fit(fit: TransportFit, folder: Path, origin: Origin) -> None:
 
 
 def _write_exchange(setup: Setup, exchange: Exchange, folder: Path) -> None:
+    """Write the totals of the exchange of water, and its course from day to day."""
     write_estimates(folder / "exchange.csv", "direction", exchange.totals)
     days = (
         x[: len("2025-06-03")] if isinstance(x, str) else x
@@ -91,6 +98,7 @@ def _write_reaches(fit: TransportFit, path: Path) -> None:
 
 
 def _write_series(fit: TransportFit, path: Path) -> None:
+    """Write each sensor's reading, fitted value and residual at every time."""
     setup = fit.setup
     kinds = {"reading": setup.values, "fitted": fit.fitted, "residual": fit.residuals}
     sensors = enumerate(setup.names)
@@ -100,6 +108,7 @@ def _write_series(fit: TransportFit, path: Path) -> None:
 
 
 def _write_windows(fit: TransportFit, path: Path) -> None:
+    """Write a row for each window, with blanks where its fit gave no estimates."""
     header = [f"{name}_{statistic}" for name in fit.parameters for statistic in STATISTICS]
     rows = []
     for window in fit.windows:
@@ -111,17 +120,18 @@ def _write_windows(fit: TransportFit, path: Path) -> None:
 
 
 def _figures(fit: TransportFit) -> dict[str, Figure]:
+    """Draw the figures that this fit has something to show in."""
     figures = {}
     if fit.setup.is_profiles:
         figures["profiles"] = draw_profiles(fit, "en")
     else:
         figures["readings"] = draw_readings(fit.setup, fit.fitted, "en")
-        figures["residuals"] = pictures.draw_residuals(fit, "en")
+        figures["residuals"] = draw_residuals(fit, "en")
     if fit.detail:
         if not fit.setup.is_profiles:
             figures["field"] = draw_field(fit.setup, fit.detail.x, fit.detail.field, "en")
         if fit.detail.excess.size > 1:
-            figures["likelihood"] = pictures.draw_likelihood(fit, fit.detail, "en")
+            figures["likelihood"] = draw_likelihood(fit, fit.detail, "en")
         if fit.detail.curves:
             figures["breakthrough"] = draw_breakthrough(fit, *fit.detail.curves, "en")
         if fit.detail.alpha is not None:
@@ -145,7 +155,7 @@ def _write_report(fit: TransportFit, folder: Path, origin: Origin) -> None:
         origin=origin,
         fit=fit,
         cards=[
-            (fit.titles.get(name, name), *rounded(found), found.unit.replace("^2", "²"), found)
+            (fit.titles.get(name, name), *rounded(found), found.unit, found)
             for name, found in fit.parameters.items()
             if name not in EQUIVALENTS
         ],
@@ -161,9 +171,10 @@ def _write_report(fit: TransportFit, folder: Path, origin: Origin) -> None:
 
 
 def _sensor_rows(fit: TransportFit) -> list[list[str]]:
-    """The header comes first."""
+    """Tabulate the residuals of each sensor, or of each profile. The first row is the header."""
     setup, residuals = fit.setup.series, fit.setup.as_series(fit.residuals)
-    kind = ["Profile", "t"] if fit.setup.is_profiles else ["Sensor", "x"]
+    time_unit = fit.setup.problem.units.time or ""
+    kind = ["Profile", with_unit("t", time_unit)] if fit.setup.is_profiles else ["Sensor", "x"]
     rows = [[*kind, "Readings", "Mean residual", "RMS", "Lag-1 correlation"]]
     rows[0] += ["Offset", "95% interval"] * bool(fit.offsets)
     rows[0] += ["Mass recovered"] * bool(fit.recovered)

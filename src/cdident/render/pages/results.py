@@ -1,4 +1,4 @@
-"""The files of `--out`, for a result that was computed in Python."""
+"""Writing the files of `--out` for a result that was computed in Python."""
 
 from os import PathLike
 from pathlib import Path

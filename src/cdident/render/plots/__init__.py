@@ -1,1 +1,5 @@
-"""Pictures of results: one style, and a module for each kind."""
+"""Drawing figures.
+
+`render` draws an entry of the config, whose keys are in `spec`, through `lines`, `surfaces`,
+`heatmap` or `diagrams`. `readings` and `estimates` draw a fit to measurements. All use `style`.
+"""

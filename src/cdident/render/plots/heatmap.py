@@ -1,4 +1,4 @@
-"""One variable over two dimensions, as coloured cells that show their numbers."""
+"""Drawing figures of the kind `heatmap`: one variable over two dimensions, as coloured cells."""
 
 import math
 from typing import Any
@@ -12,11 +12,9 @@ from numpy.typing import NDArray
 from cdident.errors import InputError
 from cdident.io.selection import labels_along, select, unpadded, variable
 from cdident.render.language.numbers import format_number
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import value_label
-from cdident.render.plots.layout import axis_label, grid_for, panel_titles, wrap
+from cdident.render.language.vocabulary import Language, value_label
 from cdident.render.plots.spec import HeatMap
-from cdident.render.plots.style import INK, Picture
+from cdident.render.plots.style import INK, Picture, axis_label, grid_for, panel_titles, wrap
 
 MAX_LABELS, MAX_PANELS = 200, 12
 # What one character of a cell's number or of a tick's label takes, and a row, in inches.
@@ -30,16 +28,15 @@ _LUMINANCE = (0.2126, 0.7152, 0.0722)
 
 
 def draw_heatmap(figure: Picture, spec: HeatMap, dataset: xr.Dataset, language: Language) -> None:
+    """Draw an entry of the kind `heatmap` on an empty picture."""
     dataset = unpadded(select(dataset, spec.select), spec.z)
     values = _values(spec, dataset)
     rows, columns = grid_for(len(values), figure.room, _NARROWEST)
     figure.resize(figure.room, rows * (1.1 + _ROW * min(max(values.shape[1], 3), _MOST_ROWS)))
     along = labels_along(dataset, spec.panels) if spec.panels else []
     found = [value_label(spec.panels or "", label, language) for label in along]
-    titles, norm = (
-        panel_titles(spec.titles, found or [""], language, figure.room / columns),
-        _norm(spec, values),
-    )
+    titles = panel_titles(spec.titles, found or [""], language, figure.room / columns)
+    norm = _colour_scale(spec, values)
     # How many characters fit into a cell.
     room = figure.room * _CELLS_SHARE / columns / values.shape[2] / _CHARACTER
     for index, cells in enumerate(values):
@@ -55,7 +52,7 @@ def draw_heatmap(figure: Picture, spec: HeatMap, dataset: xr.Dataset, language: 
 
 
 def _values(spec: HeatMap, dataset: xr.Dataset) -> NDArray[Any]:
-    """(panels, y, x)."""
+    """Return the values of z, with the shape (panels, y, x)."""
     z, placed = variable(dataset, spec.z), [x for x in (spec.panels, spec.y, spec.x) if x]
     for dimension in placed:
         limit = MAX_PANELS if dimension == spec.panels else MAX_LABELS
@@ -72,8 +69,8 @@ def _values(spec: HeatMap, dataset: xr.Dataset) -> NDArray[Any]:
     )
 
 
-def _norm(spec: HeatMap, values: NDArray[Any]) -> Normalize:
-    """One scale for all the panels."""
+def _colour_scale(spec: HeatMap, values: NDArray[Any]) -> Normalize:
+    """Return the one scale of colours that all the panels share."""
     shown = values[np.isfinite(values) & ((values > 0) | (spec.scale != "log"))]
     if not shown.size:
         raise InputError(f"z: '{spec.z}' holds no value to draw; check z, select and scale")
@@ -85,6 +82,7 @@ def _norm(spec: HeatMap, values: NDArray[Any]) -> Normalize:
 def _label_axes(
     axes: Axes, spec: HeatMap, dataset: xr.Dataset, room: float, language: Language
 ) -> None:
+    """Label the rows and columns, or only some if a cell has too little `room`, in characters."""
     for axis, dimension, own in (
         (axes.xaxis, spec.x, spec.xlabel),
         (axes.yaxis, spec.y, spec.ylabel),
@@ -107,7 +105,7 @@ def _label_axes(
 def _write_numbers(
     axes: Axes, cells: NDArray[Any], colours: NDArray[Any], pattern: str, room: float
 ) -> None:
-    """If they fit. A cell that the scale has no colour for is blank, but keeps its number."""
+    """Write each cell's number into it, if all fit. A cell without a colour keeps its number."""
     texts = {place: format_number(value, pattern) for place, value in np.ndenumerate(cells)}
     if len(cells) > _MOST_ROWS or max(map(len, texts.values())) > room:
         return

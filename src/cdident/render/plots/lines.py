@@ -1,4 +1,4 @@
-"""Curves against one coordinate, coloured and split into panels by other dimensions."""
+"""Drawing figures of the kind `lines`: curves against one coordinate, in colours and panels."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,9 +12,7 @@ from cdident.errors import InputError
 from cdident.estimation.intervals import Z95
 from cdident.io.selection import labels_along, select, unpadded, variable
 from cdident.render.language.numbers import split_setting
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import label, value_label
-from cdident.render.plots.layout import axis_label, grid_for, legend_above, panel_titles, wrap
+from cdident.render.language.vocabulary import Language, label, value_label
 from cdident.render.plots.spec import Band, Curve, Lines, Reference
 from cdident.render.plots.style import (
     COLOURS,
@@ -25,10 +23,15 @@ from cdident.render.plots.style import (
     PAGE_HEIGHT,
     WIDTH,
     Picture,
+    axis_label,
+    grid_for,
+    legend_above,
+    panel_titles,
+    wrap,
 )
 
 MAX_PARTS = 24
-# Of a panel with its own labels, in inches. Three that share their scale need an inch less.
+# The least width of a panel, in inches. Three that share their scale need an inch less in all.
 _NARROWEST = 2.2
 # So many markers tell one grey curve from another without hiding it.
 _MARKS = 9
@@ -46,6 +49,7 @@ Sources = dict[str, xr.Dataset]
 def draw_lines(
     figure: Picture, spec: Lines, datasets: list[xr.Dataset], language: Language
 ) -> None:
+    """Draw an entry of the kind `lines` on an empty picture."""
     selected = (select(dataset, spec.select) for dataset in datasets)
     sources = dict(zip(spec.data, selected, strict=True))
     panels = _split(sources, spec.panels, language)
@@ -87,7 +91,7 @@ def draw_lines(
 
 
 def _split(sources: Sources, dimension: str | None, language: Language) -> dict[str, Sources]:
-    """The parts of the data along a dimension, by their words."""
+    """Split the data along a dimension, and return each part under the words for its label."""
     if dimension is None:
         return {"": sources}
     if dimension == "data":
@@ -112,7 +116,7 @@ def _draw_family(
     styles: "_Styles",
     language: Language,
 ) -> None:
-    """One entry of `y`: a curve for each hue, or a single one if it does not vary with hue."""
+    """Draw entry `number` of `y`: a curve for each hue, or one if it does not vary with the hue."""
     panel = {name: select(dataset, curve.select) for name, dataset in panel.items()}
     dimensions = variable(next(iter(panel.values())), curve.variable).dims
     by_hue = spec.hue == "data" or spec.hue in dimensions
@@ -141,15 +145,16 @@ def _draw_family(
 
 @dataclass
 class _Styles:
-    """How each curve is drawn. A curve is the same in every panel."""
+    """The colours, dashes and markers of the curves, which are the same in every panel."""
 
     spec: Lines
     hues: list[str]
     grey: bool
-    met: dict[tuple[int, str | None], int] = field(default_factory=dict)
+    # The number of each curve in the order of drawing, which gives it its look in grey.
+    numbers: dict[tuple[int, str | None], int] = field(default_factory=dict)
 
     def of(self, curve: Curve, number: int, hue: str | None, points: int) -> dict[str, Any]:
-        """For the entry `number` of y, in one hue or, with None, in all."""
+        """Return matplotlib's options for entry `number` of `y`. `hue` is None if it has none."""
         style, has_markers = _STYLES[curve.style].copy(), curve.style in ("points", "marked")
         if has_markers:
             style["markersize"] = 2.6 if points > 40 else 4.5
@@ -157,7 +162,9 @@ class _Styles:
         if self.grey:
             # A curve that shows its points keeps them all.
             every = 1 if has_markers else max(1, points // _MARKS)
-            return _in_grey(self.met.setdefault((number, hue), len(self.met)), every) | style
+            return (
+                _in_grey(self.numbers.setdefault((number, hue), len(self.numbers)), every) | style
+            )
         style["color"] = INK if self.spec.hue and hue is None else COLOURS[index % len(COLOURS)]
         if curve.colour is not None:
             own = curve.colour
@@ -172,7 +179,10 @@ class _Styles:
 
 
 def _in_grey(index: int, every: int) -> dict[str, Any]:
-    """The markers of each curve start elsewhere, so that curves which coincide show both."""
+    """Return the options for a grey curve that has a marker at every so many points.
+
+    The markers of each curve start elsewhere, so that two curves which coincide both show.
+    """
     shade = GREYS[index % len(GREYS)]
     return {
         "color": shade,
@@ -185,7 +195,7 @@ def _in_grey(index: int, every: int) -> dict[str, Any]:
 
 
 def _abscissa(dataset: xr.Dataset, name: str, language: Language) -> NDArray[Any]:
-    """Labels such as "delta=1e-10" count as their numbers, and other words as categories."""
+    """Return the values along x. A label such as "delta=1e-10" counts as its number."""
     values = _along(dataset, name, name)
     if values.dtype.kind not in "OUS":
         return values
@@ -197,7 +207,7 @@ def _abscissa(dataset: xr.Dataset, name: str, language: Language) -> NDArray[Any
 
 
 def _along(dataset: xr.Dataset, name: str, x: str) -> NDArray[Any]:
-    """A variable's values at each x. One that does not vary with x is repeated."""
+    """Return a variable's value at each x. A variable that does not vary with x is repeated."""
     abscissa, array = variable(dataset, x), variable(dataset, name)
     if abscissa.ndim != 1:
         raise InputError(f"x: '{x}' must have one dimension, not {abscissa.ndim}; check select")
@@ -213,6 +223,7 @@ def _along(dataset: xr.Dataset, name: str, x: str) -> NDArray[Any]:
 
 
 def _edges(dataset: xr.Dataset, band: Band, y: NDArray[Any], x: str) -> list[NDArray[Any]]:
+    """Return the lower and the upper edge of the band round a curve."""
     if band.between:
         return [_along(dataset, name, x) for name in band.between]
     spread = _along(dataset, band.variance or band.stderr or "", x)
@@ -221,6 +232,7 @@ def _edges(dataset: xr.Dataset, band: Band, y: NDArray[Any], x: str) -> list[NDA
 
 
 def _draw_reference(axes: Axes, reference: Reference, panel: Sources, language: Language) -> None:
+    """Draw a horizontal or vertical line, at a number or at the value of a variable."""
     key, draw = ("y", axes.axhline) if reference.x is None else ("x", axes.axvline)
     level = getattr(reference, key)
     if isinstance(level, str):

@@ -1,4 +1,4 @@
-"""A figure as PGF, whose text the including document sets in its own fonts."""
+"""Writing a figure as PGF, whose text the including document sets in its own fonts."""
 
 import io
 from typing import Any
@@ -22,14 +22,17 @@ _PICTURE = r"""\begingroup
 
 
 def to_pgf(figure: Figure) -> str:
-    """matplotlib's own writer would need LaTeX to be installed, and would not escape the text."""
+    """Return the PGF of a figure.
+
+    matplotlib's own writer would need LaTeX to be installed, and would not escape the text.
+    """
     drawing = io.StringIO()
     figure.draw(_Renderer(figure, drawing))  # type: ignore[no-untyped-call]
     return _PICTURE % (*figure.get_size_inches(), drawing.getvalue())
 
 
 class _Renderer(RendererPgf):
-    """Text is measured as for a PDF, so that all the formats have one layout."""
+    """A renderer that measures text as for a PDF, so that all the formats have one layout."""
 
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> Any:
         return RendererBase.get_text_width_height_descent(self, s, prop, ismath)
@@ -50,5 +53,6 @@ class _Renderer(RendererPgf):
 
 
 def _is_anchored(text: Any, angle: float) -> bool:
+    """Tell whether matplotlib's PGF renderer aligns this text by its anchor."""
     turns_about_anchor = angle == 0 or text.get_rotation_mode() == "anchor"
     return bool(turns_about_anchor and text.get_verticalalignment() != "center_baseline")

@@ -1,4 +1,4 @@
-"""From a figure's entry in the config and its data to its files."""
+"""Making the files of a figure from its entry in the config and its data."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,11 +9,10 @@ import xarray as xr
 from matplotlib.text import Text
 
 from cdident.errors import naming
-from cdident.io.atomic import write_text
+from cdident.io.files import write_text
 from cdident.io.marks import mark
 from cdident.render.language.latex import FORMULA, check_formula, latex_label, latex_text
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import title
+from cdident.render.language.vocabulary import Language, title
 from cdident.render.plots.spec import FigureFile, FigureSpec
 from cdident.render.plots.style import Picture, canvas, save
 
@@ -33,10 +32,18 @@ def write_figure(
     language: Language,
     paths: Iterable[Path | str],
 ) -> None:
-    """Draw a figure from its entry in the config, and save it to each path by its suffix.
+    """Draw a figure from its entry in the config, and save it in the format of each path.
 
-    The pictures are .pdf, .png, .svg and .pgf, with the caption in their metadata. A .tex file is a
-    float that includes NAME.pdf. `datasets` are those that the entry lists under `data`.
+    Args:
+        name: The entry's name, such as "figure-2.3".
+        entry: The entry's keys.
+        datasets: The results that the entry lists under `data`, in that order.
+        language: "en" or "ru".
+        paths: The files to write. A .pdf, .png, .svg or .pgf is the picture, and a .tex is a LaTeX
+            float that includes NAME.pdf.
+
+    Raises:
+        InputError: If the entry does not suit the data, or a file cannot be written.
     """
     spec = FigureFile.model_validate({name: entry}).root[name]
     figure = draw_figure(name, spec, datasets, language)
@@ -49,7 +56,7 @@ def write_figure(
 
 
 def to_float(name: str, spec: FigureSpec, language: Language) -> str:
-    """LaTeX that includes NAME.pdf, and takes its number from the document."""
+    """Return a LaTeX float that includes NAME.pdf, and takes its number from the document."""
     caption = latex_text(spec.caption[language], spec.style.math)
     return _FLOAT.substitute(
         mark=mark(name, "figure"), name=name, caption=caption, label=latex_label(name)
@@ -59,7 +66,7 @@ def to_float(name: str, spec: FigureSpec, language: Language) -> str:
 def draw_figure(
     name: str, spec: FigureSpec, datasets: list[xr.Dataset], language: Language
 ) -> Picture:
-    """`datasets` are the results of the experiments in `spec.data`, in that order."""
+    """Draw an entry. `datasets` are the results that it lists under `data`, in that order."""
     with naming(name), canvas(style=spec.style) as figure:
         _draw(figure, spec, datasets, language)
         for text in figure.findobj(Text) if spec.style.math else ():
@@ -71,33 +78,29 @@ def draw_figure(
 def _draw(
     figure: Picture, spec: FigureSpec, datasets: list[xr.Dataset], language: Language
 ) -> None:
-    # A job pays only for the imports of its own kind.
+    """Draw a figure of any kind on an empty picture. Only that kind's module is imported."""
     match spec.kind:
         case "lines":
             from cdident.render.plots.lines import draw_lines
 
             draw_lines(figure, spec, datasets, language)
-        case "surface":
-            from cdident.render.plots.surface import draw_surfaces
-
-            draw_surfaces(figure, spec, datasets, language)
-        case "criterion":
-            from cdident.render.plots.criterion import draw_criterion
-
-            draw_criterion(figure, spec, datasets[0], language)
         case "heatmap":
             from cdident.render.plots.heatmap import draw_heatmap
 
             draw_heatmap(figure, spec, datasets[0], language)
-        case "flowchart":
-            from cdident.render.plots.flowchart import draw_flowchart
+        case "surface" | "criterion":
+            from cdident.render.plots.surfaces import draw_criterion, draw_surfaces
 
-            draw_flowchart(figure, spec, language)
-        case "tree":
-            from cdident.render.plots.tree import draw_tree
+            if spec.kind == "surface":
+                draw_surfaces(figure, spec, datasets, language)
+            else:
+                draw_criterion(figure, spec, datasets[0], language)
+        case _:
+            from cdident.render.plots.diagrams import draw_components, draw_flowchart, draw_tree
 
-            draw_tree(figure, spec, language)
-        case "components":
-            from cdident.render.plots.components import draw_components
-
-            draw_components(figure, datasets[0], language)
+            if spec.kind == "flowchart":
+                draw_flowchart(figure, spec, language)
+            elif spec.kind == "tree":
+                draw_tree(figure, spec, language)
+            else:
+                draw_components(figure, datasets[0], language)

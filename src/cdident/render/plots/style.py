@@ -1,16 +1,23 @@
-"""The style of a picture, and saving one so that its bytes never vary."""
+"""What all figures share: their style, their legends and titles, and saving them.
+
+A figure is drawn inside `canvas` and written by `save`. Its bytes depend neither on the user's
+matplotlibrc nor on when it was made.
+"""
 
 import base64
 import difflib
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
+from string import ascii_lowercase
+from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -18,9 +25,11 @@ from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.ticker import LogFormatterSciNotation
 
 from cdident.errors import InputError, listed
-from cdident.io.atomic import atomic
+from cdident.io.files import atomic
 from cdident.io.marks import mark
+from cdident.render.language.latex import FORMULA
 from cdident.render.language.numbers import format_number
+from cdident.render.language.vocabulary import Language, Text, label
 from cdident.render.plots.spec import Style
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -68,11 +77,11 @@ _SETTINGS: dict[Any, Any] = {
 }
 # Colours in grey. Lighter ones would be too faint for thin lines.
 GREYS = ("#000000", "#6E6E6E", "#3C3C3C", "#8C8C8C")
-# The type size at which the layouts are written.
+# The size of type, in points, for which the sizes of all pictures are stated.
 _USUAL_SIZE = Style().font_size
 # In inches: an A4 text block's height, less five lines of caption.
 PAGE_HEIGHT = 8.8
-# In points, as publishers ask.
+# The smallest type that publishers accept, in points.
 SMALLEST_TYPE = 8
 _STEADY_METADATA: dict[str, dict[str, str | None]] = {
     "svg": {"Creator": None, "Date": None},
@@ -83,12 +92,15 @@ _STEADY_METADATA: dict[str, dict[str, str | None]] = {
 _SAVE_OPTIONS: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 _KEY_OF_MARK = {"svg": "Description", "pdf": "Subject", "png": "Description"}
 
+# The average for the style's font.
+_CHARACTERS_PER_INCH = 12
+
 
 class Picture(Figure):
-    """A figure that keeps its style.
+    """A matplotlib figure that keeps its style.
 
-    A layout gives its sizes in inches for the usual size of type. They are multiplied by `zoom` for
-    the style's own size of type, so a layout may be `room` wide and still fit the style's width.
+    The drawing code states its sizes in inches for the usual size of type, and they are then
+    multiplied by `zoom` for the style's size of type. `room` is the style's width before that.
     """
 
     def __init__(self, style: Style, **options: Any) -> None:
@@ -98,6 +110,7 @@ class Picture(Figure):
         self.room = style.inches / self.zoom
 
     def resize(self, width: float, height: float) -> None:
+        """Set the size, in inches for the usual size of type."""
         self.set_size_inches(self.zoom * width, self.zoom * height)
 
 
@@ -105,7 +118,7 @@ class Picture(Figure):
 def canvas(
     width: float = WIDTH, height: float = 3.6, style: Style | None = None
 ) -> Iterator[Picture]:
-    """A new figure to draw on inside the block."""
+    """Yield a new figure of this size in inches. Its style holds inside the block."""
     with _styled(style := style or Style()):
         yield Picture(style, figsize=(width, height), layout="constrained")
 
@@ -122,12 +135,12 @@ def save(figure: Figure, path: Path, title: str | None = None, name: str | None 
 
 
 def data_uri(figure: Figure) -> str:
-    """The picture as the `src` of an HTML image."""
+    """Return a figure as a PNG in the form that the `src` of an HTML image takes."""
     return "data:image/png;base64," + base64.b64encode(_encode(figure, "png")).decode()
 
 
 def _styled(style: Style) -> AbstractContextManager[None]:
-    """Start from matplotlib's defaults, so that a user's matplotlibrc changes no result."""
+    """Return a context with matplotlib's defaults and the style, whatever the user has set."""
     # DejaVu Sans ships with matplotlib, and has the Cyrillic and the signs that others may lack.
     fonts = list(dict.fromkeys([_installed(style.font), "DejaVu Sans"]))
     fonts.insert(len(fonts) - 1, _CUT_FONT)
@@ -143,7 +156,7 @@ def _styled(style: Style) -> AbstractContextManager[None]:
 
 @cache
 def _installed(font: str) -> str:
-    """matplotlib would take another font without a word."""
+    """Return a font's name, or refuse it if it is missing: matplotlib would take another."""
     names = sorted({one.name for one in fontManager.ttflist} - {_CUT_FONT})
     if font not in (*names, *_FAMILIES):
         close = difflib.get_close_matches(font, names, n=3, cutoff=0.6)
@@ -154,9 +167,10 @@ def _installed(font: str) -> str:
 
 
 def _encode(figure: Figure, kind: str, title: str | None = None, name: str | None = None) -> bytes:
+    """Return the bytes of a figure in the format `kind`, which is pdf, png, svg or pgf."""
     buffer, own_mark = io.BytesIO(), mark(name, "picture") if name else None
     with _styled(figure.style if isinstance(figure, Picture) else Style()):
-        _settle(figure)
+        _lay_out(figure)
         if kind == "pgf":
             from cdident.render.plots.pgf import to_pgf
 
@@ -167,7 +181,7 @@ def _encode(figure: Figure, kind: str, title: str | None = None, name: str | Non
     return buffer.getvalue()
 
 
-def _settle(figure: Figure) -> None:
+def _lay_out(figure: Figure) -> None:
     """Lay the figure out once, so that a file does not depend on which was saved before it."""
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
@@ -183,7 +197,7 @@ def _settle(figure: Figure) -> None:
 
 
 class _PlainLogFormatter(LogFormatterSciNotation):
-    """Labels the ticks that matplotlib would, in Unicode instead of its markup."""
+    """A formatter that labels the same ticks as matplotlib's, in Unicode instead of its markup."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         if not super().__call__(x, pos):
@@ -192,3 +206,72 @@ class _PlainLogFormatter(LogFormatterSciNotation):
         if x == 0 or (mantissa != "1.00" and abs(int(exponent)) < 3) or int(exponent) in (0, 1):
             return format_number(x)
         return format_number(x, ".0e" if mantissa.endswith("00") else ".1e")
+
+
+def axis_label(own: Text | None, key: str, language: Language) -> str:
+    """Return an entry's own label if it has one, or else the usual words for a key."""
+    return label(key, language) if own is None else own[language]
+
+
+def grid_for(panels: int, room: float, narrowest: float, most: int = 2) -> tuple[int, int]:
+    """Return the rows and the columns for panels that are at least `narrowest` inches wide."""
+    columns = max(1, min(panels, most, int(room / narrowest)))
+    return -(-panels // columns), columns
+
+
+def wrap(text: str, width: int) -> str:
+    """Break text into lines of at most `width` characters, and keep the breaks that it has."""
+    if not (mpl.rcParams["text.parse_math"] and "$" in text):
+        return "\n".join(fill(line, width) for line in text.splitlines())
+    # A formula must stay on one line.
+    bound = FORMULA.sub(lambda formula: formula[0].replace(" ", "\0"), text).splitlines()
+    lines = (fill(x, width, break_long_words=False, break_on_hyphens=False) for x in bound)
+    return "\n".join(lines).replace("\0", " ")
+
+
+def panel_titles(
+    own: Sequence[Text], found: Sequence[str], language: Language, room: float
+) -> list[str]:
+    """Return the entry's own titles, or else those found in the data. Several get letters.
+
+    `room` is the width of a panel in inches.
+    """
+    if own and len(own) != len(found):
+        raise InputError(f"titles: there are {len(found)} panels; give a title for each")
+    titles = [text[language] for text in own] or list(found)
+    if len(titles) == 1:
+        return titles
+    width = int(0.9 * room * _CHARACTERS_PER_INCH)
+    return [wrap(f"({a}) {text}", width) for a, text in zip(ascii_lowercase, titles, strict=False)]
+
+
+def legend_above(figure: Figure) -> None:
+    """Put one legend for all the panels above them, where it never covers data."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        for artist in (*axes.lines, *axes.collections, *axes.patches):
+            words = str(artist.get_label() or "")
+            if words and not words.startswith(("_child", "_nolegend_")):
+                entries.setdefault(words, artist)
+    if not entries or list(entries) == [figure.axes[0].get_ylabel()]:
+        return
+    zoom = figure.zoom if isinstance(figure, Picture) else 1
+    room = int(figure.get_figwidth() / zoom * _CHARACTERS_PER_INCH)
+    texts = [wrap(words, room - 8) for words in entries]
+    columns = next((n for n in range(len(texts), 1, -1) if _legend_width(texts, n) <= room), 1)
+    rows = -(-len(texts) // columns)
+    figure.set_figheight(figure.get_figheight() + 0.2 * zoom * (rows - 1))
+    figure.legend(
+        list(entries.values()),
+        texts,
+        loc="outside upper center",
+        ncols=-(-len(texts) // rows),
+        columnspacing=1.4,
+        handletextpad=0.5,
+    )
+
+
+def _legend_width(texts: list[str], columns: int) -> int:
+    """Return a legend's width in characters, with room for each column's sample of a line."""
+    rows = -(-len(texts) // columns)
+    return sum(6 + max(map(len, texts[i : i + rows])) for i in range(0, len(texts), rows))

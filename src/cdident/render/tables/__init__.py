@@ -1,1 +1,5 @@
-"""Tables of results, laid out once and written as CSV, Markdown or LaTeX."""
+"""Making tables of results.
+
+`render` lays out an entry of the config, whose keys are in `spec`, mostly through `pivot`. `table`
+holds the result, and writes it as CSV, Markdown or LaTeX.
+"""

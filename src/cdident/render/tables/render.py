@@ -1,5 +1,6 @@
-"""From a table's entry in the config and its data to its files."""
+"""Making the files of a table from its entry in the config and its data."""
 
+import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,15 +8,30 @@ from typing import Any
 import xarray as xr
 
 from cdident.errors import InputError, naming
-from cdident.io.atomic import write_text
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import number_of, title
-from cdident.render.tables import inventory
-from cdident.render.tables.latex import to_float, to_latex, to_numbers, to_tabular
+from cdident.io.files import write_text
+from cdident.io.selection import labels_along, variable
+from cdident.render.language.numbers import DASH, format_number
+from cdident.render.language.vocabulary import (
+    Language,
+    label,
+    lookup,
+    number_of,
+    title,
+    value_label,
+)
 from cdident.render.tables.pivot import pivot
-from cdident.render.tables.plain import to_csv, to_markdown
-from cdident.render.tables.spec import TableFile, TableSpec
-from cdident.render.tables.table import Cell, Grid, Table
+from cdident.render.tables.spec import Settings, TableFile, TableSpec
+from cdident.render.tables.table import (
+    ResultTable,
+    TableCell,
+    TableGrid,
+    to_csv,
+    to_float,
+    to_latex,
+    to_markdown,
+    to_numbers,
+    to_tabular,
+)
 
 LATEX_FORMS = {"tabular": to_tabular, "float": to_float, "numbers": to_numbers}
 
@@ -29,14 +45,22 @@ def write_table(
     *,
     latex: Mapping[str, Path | str] | None = None,
 ) -> None:
-    """Make a table from its entry in the config, and write it as .csv, .md or .tex to each path.
+    """Make a table from its entry in the config, and write it in the format of each path.
 
-    `datasets` are those that the entry lists under `data`. `latex` gives the paths of the table as
-    a bare "tabular", as a "float", and as "numbers" to quote.
+    Args:
+        name: The entry's name, such as "table-2.7".
+        entry: The entry's keys.
+        datasets: The results that the entry lists under `data`, in that order.
+        language: "en" or "ru".
+        paths: The files to write: .csv, .md, or a .tex that also compiles alone.
+        latex: The paths of further LaTeX files, under the keys "tabular" for the bare table,
+            "float" for one with its caption, and "numbers" for macros that quote its numbers.
+
+    Raises:
+        InputError: If the entry does not suit the data, or a file cannot be written.
     """
-    table = build_table(
-        name, TableFile.model_validate({name: entry}).root[name], datasets, language
-    )
+    spec = TableFile.model_validate({name: entry}).root[name]
+    table = build_table(name, spec, datasets, language)
     for path in map(Path, paths):
         match path.suffix:
             case ".csv":
@@ -54,22 +78,86 @@ def write_table(
 
 def build_table(
     name: str, spec: TableSpec, datasets: list[xr.Dataset], language: Language
-) -> Table:
-    """`datasets` are the results of the experiments in `spec.data`, in that order."""
+) -> ResultTable:
+    """Lay out an entry. `datasets` are the results that it lists under `data`, in that order."""
     with naming(name):
         match spec.kind:
             case "pivot":
                 grid = pivot(spec, datasets, language)
             case "settings":
-                grid = inventory.settings(spec, datasets[0], language)
+                grid = _settings_grid(spec, datasets[0], language)
             case "text":
                 header, *rows = (
-                    [Cell(x[language]) for x in row] for row in (spec.columns, *spec.rows)
+                    [TableCell(x[language]) for x in row] for row in (spec.columns, *spec.rows)
                 )
-                grid = Grid((tuple(header),), tuple(map(tuple, rows)), stub=1)
+                grid = TableGrid((tuple(header),), tuple(map(tuple, rows)), stub=1)
             case "components":
-                grid = inventory.components(datasets[0], language)
+                grid = _components_grid(datasets[0], language)
     notes = (*([spec.note[language]] if spec.note else []), *grid.notes)
     number = number_of(name, language)
-    about = name, title(name, language), spec.caption[language], "" if number == name else number
-    return Table(grid.header, grid.body, grid.stub, *about, spec.math, notes=notes)
+    return ResultTable(
+        header=grid.header,
+        body=grid.body,
+        stub=grid.stub,
+        notes=notes,
+        name=name,
+        title=title(name, language),
+        caption=spec.caption[language],
+        number="" if number == name else number,
+        math=spec.math,
+    )
+
+
+def _settings_grid(spec: Settings, dataset: xr.Dataset, language: Language) -> TableGrid:
+    """Lay out a row for each setting of each method's optimiser."""
+    try:
+        methods = json.loads(dataset.attrs[spec.attribute])
+        entries = [(method, *item) for method, own in methods.items() for item in own.items()]
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise InputError(
+            f"attribute: the data hold no settings in '{spec.attribute}'; "
+            "name an experiment of the kind coefficients whose optimisers are not swept"
+        ) from None
+    body = tuple(
+        (
+            TableCell(value_label("method", method, language)),
+            TableCell(value_label("setting", name, language)),
+            _setting_cell(name, value, language),
+        )
+        for method, name, value in entries
+    )
+    header = tuple(
+        TableCell(label(key, language)) for key in ("method", "setting", "setting_value")
+    )
+    return TableGrid((header,), body, stub=2)
+
+
+def _components_grid(dataset: xr.Dataset, language: Language) -> TableGrid:
+    """Lay out a row for each package of the program."""
+    body = tuple(
+        (
+            TableCell(str(name)),
+            TableCell(lookup(f"purpose.{name}", language) or DASH),
+            TableCell(", ".join(module.strip() for module in modules.split(","))),
+            TableCell(str(lines), lines),
+        )
+        for name, modules, lines in zip(
+            labels_along(dataset, "component"),
+            variable(dataset, "modules").values.tolist(),
+            variable(dataset, "lines").values.tolist(),
+            strict=True,
+        )
+    )
+    keys = ("component", "purpose", "modules", "lines")
+    return TableGrid((tuple(TableCell(label(key, language)) for key in keys),), body, stub=1)
+
+
+def _setting_cell(name: str, value: object, language: Language) -> TableCell:
+    """Write the value of a setting, whatever its type."""
+    if isinstance(value, bool):
+        return TableCell(label("yes" if value else "no", language))
+    if isinstance(value, int | float):
+        return TableCell(format_number(value), value)
+    if isinstance(value, str):
+        return TableCell(value_label(name, value, language))
+    return TableCell(DASH if value is None else json.dumps(value, ensure_ascii=False))

@@ -166,9 +166,20 @@ def names_date(column: Column) -> bool:
     return bool(set(words(column.name)) & set(_DATE_WORDS.split()))
 
 
-def names_position(column: Column) -> bool:
+def names_position(column: Column, loosely: bool = False) -> bool:
+    """Tell whether a column is named as positions. `loosely`, `depth below bed` or `cm` will do."""
     found = [word for word in words(column.name) if not re.fullmatch(f"{_LENGTH}|sensor", word)]
+    if loosely and ({*found} & {*_POSITION_WORDS.split()} or re.fullmatch(_LENGTH, column.name)):
+        return column.position is None
     return len(found) == 1 and found[0] in _POSITION_WORDS.split() and column.position is None
+
+
+def axes_in_corner(header: str) -> tuple[Column, Column]:
+    """Split a corner cell such as `depth (cm) / time (h)` into its position and its time."""
+    parts = [parse_header(part, 1) for part in re.split(r"[\\/](?![^(]*\))", header)]
+    parts.sort(key=lambda part: not names_position(part))
+    is_split = len(parts) == 2 and names_position(parts[0]) and names_time(parts[1].header)
+    return (parts[0], parts[1]) if is_split else (parse_header(header, 1), Column(None, ""))
 
 
 def names_sensor(column: Column) -> bool:
@@ -230,6 +241,7 @@ def has_column(columns: Sequence[Column], key: str) -> bool:
 
 
 def _named(columns: Sequence[Column], key: str) -> list[int]:
+    """Find the columns that a name stands for, trying the strictest kind of match first."""
     key = clean(key).removeprefix("name:")
     place = position_in(key) if re.fullmatch(r"-?[0-9.]+", key) else None
     tests: tuple[Callable[[Column], bool], ...] = (

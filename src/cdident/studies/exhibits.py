@@ -16,8 +16,7 @@ import numpy as np
 
 from cdident.errors import InputError
 from cdident.render.language.numbers import format_number
-from cdident.render.language.text import Language
-from cdident.render.language.vocabulary import label
+from cdident.render.language.vocabulary import Language, label
 from cdident.studies.config import Config
 from cdident.studies.experiment import Experiment
 from cdident.studies.published import EXPLAINED

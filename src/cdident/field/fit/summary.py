@@ -141,7 +141,7 @@ def setting_remarks(
             words = f"is {conductivity.estimate * si:.3g}" if low else f"is below {high * si:.2g}"
             yield f"The hydraulic conductivity {words} m/s{'' if low else ', an upper limit'}."
     if problem.fit.reaches:
-        yield "The first table is for a uniform stream that would delay and spread a cloud as much."
+        yield "The overall estimates are for a uniform stream that delays and spreads as much."
         yield "A dilution is the discharge below a reach over that above it, if no tracer is lost."
     if exchange:
         gaps = np.sum(np.diff(setup.t) - setup.covered_steps[1:])

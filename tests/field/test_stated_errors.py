@@ -45,7 +45,7 @@ def test_positions_that_are_off_by_their_stated_error_are_not_taken_for_layers()
 def test_the_band_of_a_varying_flow_and_its_sums_carry_both_errors():
     t, z = probed(np.random.default_rng(2), lambda t: 0.5 + 0.2 * np.sin(2 * t), days=4)
     plain = cd.fit_transport(t, PROBE, z, PROBLEM, varying="v")
-    errors = {"position_error": ERROR, "heat_capacity_error": "5%"}
+    errors = {"position_error": ERROR, "heat_capacity_error": 0.05}
     fit = cd.fit_transport(t, PROBE, z, PROBLEM, varying="v", **errors)
     assert (fit.varying["v_high"] > plain.varying["v_high"]).all()
     # Stretching all the positions alike stretches v alike, and that is only one of their errors.
@@ -58,7 +58,7 @@ def test_the_band_of_a_varying_flow_and_its_sums_carry_both_errors():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"heat_capacity_error": 0.1, "problem": PROBLEM}, "or a percentage"),
+        ({"heat_capacity_error": 10, "problem": PROBLEM}, "or a percentage"),
         ({"heat_capacity_error": "10%"}, "give --heat-capacity"),
         ({"position_error": -1}, "position_error"),
     ],

@@ -248,6 +248,7 @@ def _named(columns: Sequence[Column], key: str) -> list[int]:
         lambda column: key in (column.name, column.header),
         lambda column: key.casefold() in (column.name.casefold(), column.header.casefold()),
         lambda column: column.name == f"{key} #{column.number}",
+        lambda column: column.header.startswith(f"{key} ("),
         # 0.10 finds the header 0.1, and 11 the sensor at 11 cm of a long form.
         lambda column: (
             place is not None

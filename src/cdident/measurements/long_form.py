@@ -103,7 +103,7 @@ def _find_key(raw: RawReadings, time: NDArray[Any], must_be_long: bool) -> int |
     for j in named:
         sensor, names = _sensors_of(channels[j])
         one_quantity = len(numeric - {j}) == 1
-        if len(names) == 1 and j in placed and one_quantity and len(time) > 1:
+        if (len(names) == 1 or not steps.any()) and j in placed and one_quantity and len(time) > 1:
             return j
         take_turns = 2 * np.count_nonzero(np.diff(sensor)) >= len(time)
         if 1 < len(names) <= min(len(time) / 2, _MAX_POSITIONS) and (one_quantity or take_turns):

@@ -151,6 +151,14 @@ def _find_time(sample: _Sample, span: range) -> list[int]:
         begins_with_year = _FROM_A_YEAR.fullmatch("".join(sample.cells(j).text[:1]))
         if begins_with_year and (group := _grown_to_clock(sample, [j])):
             return group
+    # Two headers such as 'day A' and 'day B' after a depth are profiles, and not times.
+    suspects = numbers if not (clocks or named) else numbers[: len(moving) > 1 and not clocks]
+    for j in (j for j in suspects if labels.names_position(columns[j], j == numbers[0])):
+        if abs(np.sign(sample.steps(j)).sum()) == len(sample.steps(j)) > 0:
+            raise InputError(
+                f"has a row for each position in {columns[j]}, and no time; head each "
+                "profile with its time, as in 'depth (cm),3 h,7 h', or give --time-column"
+            )
     return (clocks or moving or named)[:1] or _unnamed_time(sample, span, numbers)
 
 
@@ -192,12 +200,6 @@ def _runs_evenly(seconds: Array) -> bool:
 
 def _unnamed_time(sample: _Sample, span: range, numbers: list[int]) -> list[int]:
     """Choose the first column of numbers that is no station's number and no row counter."""
-    for j in (j for j in numbers if labels.names_position(sample.columns[j], j == numbers[0])):
-        if abs(np.sign(sample.steps(j)).sum()) == len(sample.steps(j)) > 0:
-            raise InputError(
-                f"has a row for each position in {sample.columns[j]}, and no time; head each "
-                "profile with its time, as in 'depth (cm),3 h,7 h', or give --time-column"
-            )
     roles = (labels.names_counter, labels.names_position)
     plain = [j for j in numbers if not any(role(sample.columns[j]) for role in roles)]
     while len(plain) > 2 and (sample.is_constant(plain[0]) or _counts_beside(sample, *plain[:2])):

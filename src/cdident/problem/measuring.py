@@ -18,7 +18,7 @@ from cdident.schema import Extended, Positive, Section, SettingError, as_list
 MAX_SENSORS = 1000
 # The heat capacity of water, in J/(m^3 K).
 WATER = 4.18e6
-# In the same unit. A smaller error was surely meant as a share, or in other units.
+# In the same unit. A smaller error was surely meant in other units.
 LEAST_CAPACITY_ERROR = 100
 MAX_EXCLUSIONS = 1000
 
@@ -246,6 +246,8 @@ class Fitting(Extended):
             number = np.nan
         if text.endswith("%") and 0 <= number <= 100:
             return f"{number:g}%"
+        if 0 < number < 1:  # A workbook stores a cell that shows 10% as 0.1.
+            return f"{100 * number:g}%"
         if not text.endswith("%") and (number == 0 or LEAST_CAPACITY_ERROR <= number < np.inf):
             return number
         raise InputError("must be in J/(m^3 K), as 3e5, or a percentage, as 10%")

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from cdident.io.settings import read_yaml
-from cdident.provenance.format_1 import read_record
+from cdident.provenance.record import read_record
 
 EXPERIMENTS = ["table-2.7", "table-3.3"]
 RULES = ("simulate", "identify", "aggregate")

@@ -3,7 +3,7 @@ force-use-threads: true
 scheduler: greedy
 # Snakemake looks at all waiting jobs once in each such span for every job that has ended. With its
 # default of one second, that takes a good share of a core.
-max-jobs-per-timespan: 300/3s
+max-jobs-per-timespan: 1000/10s
 # After a kill, the same command carries on. A run takes a lock that dies with its process.
 rerun-incomplete: true
 nolock: true

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from support.project import edit, make_results
 
-from cdident.audit.included import included
+from cdident.audit.copies import read_document
 
 FILES = [
     "figures/picture.pdf",
@@ -102,5 +102,5 @@ def test_a_document_is_read_as_latex_would_read_it(text, names, tmp_path):
     for name in ("a.tex", "sub/b.tex", "sub/fig-2.1.pdf"):
         (tmp_path / name).touch()
     (tmp_path / "main.tex").write_text(text)
-    found = included(tmp_path / "main.tex")
+    found = read_document(tmp_path / "main.tex")
     assert ([file.name for file in found.files[1:]], found.lost) == (names, [])

@@ -7,9 +7,8 @@ import pytest
 import xarray as xr
 from matplotlib.image import imsave
 
-from cdident.audit.changes import changes
-from cdident.audit.files import file_differences
-from cdident.audit.numbers import dataset_differences
+from cdident.audit.differences import dataset_differences, file_differences
+from cdident.audit.faults import describe_changes
 
 
 def verdicts(old, new):
@@ -126,7 +125,7 @@ def test_changed_settings_are_named_by_their_place():
     old = {"a": {"b": 1, "c": 2}, "cases": {"x": 1, "y": 2}}
     new = {"a": {"b": 1, "d": [3]}, "cases": {"y": 2, "x": 1}}
     expected = ["a.c: 2 -> none", "a.d: none -> [3]", "cases: in another order"]
-    assert list(changes(old, new)) == expected
+    assert list(describe_changes(old, new)) == expected
 
 
 def test_only_a_gained_note_on_an_axis_and_the_writers_attributes_are_harmless():

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from support.project import edit_record
 
-from cdident.audit.audit import Question, run_audit
+from cdident.audit.audit import AuditRequest, run_audit
 from cdident.audit.show import describe
 from cdident.errors import InputError
 from cdident.io.hashing import file_hash
@@ -128,7 +128,7 @@ def test_any_value_in_a_record_gives_an_audit_or_a_clear_error(root, data):
     part[data.draw(st.sampled_from(sorted(part)))] = data.draw(VALUES)
     path.write_text(json.dumps(record))
     try:
-        audit = run_audit(Question(root / "results/tables/errors.csv"), print)
+        audit = run_audit(AuditRequest(root / "results/tables/errors.csv"), print)
         assert ("PASSED" in describe(audit)) == audit.passed
         json.dumps(audit.to_json(), allow_nan=False)
     except InputError as error:

@@ -35,7 +35,7 @@ COMMAND = "from cdident.cli.main import main; main()"
 ALL_BUT_THE_WORKFLOW = """
 import cdident, importlib, pkgutil
 for module in pkgutil.walk_packages(cdident.__path__, "cdident."):
-    if not module.name.startswith(("cdident.workflow.", "cdident.provenance.preload")):
+    if not module.name.startswith("cdident.workflow."):
         importlib.import_module(module.name)
 """
 

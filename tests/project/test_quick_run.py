@@ -19,7 +19,7 @@ from support.pictures import faults_on_a_page
 from support.project import ROOT
 
 import cdident as cd
-from cdident.audit.folder import Folder
+from cdident.audit.folder import ResultsFolder
 from cdident.render.plots.render import draw_figure, to_float
 from cdident.render.plots.style import save
 from cdident.studies.project import load_project
@@ -53,7 +53,7 @@ def test_a_second_run_only_checks():
 
 
 def test_no_job_that_computes_our_numbers_reads_the_printed_ones():
-    folder, tainted = Folder(RESULTS), {"sources/published.csv"}
+    folder, tainted = ResultsFolder(RESULTS), {"sources/published.csv"}
     for record in folder.chain(folder.records.values()):
         if tainted & {*record.recipe.inputs} or "config/published.csv" in record.sources:
             tainted.update(record.recipe.outputs)

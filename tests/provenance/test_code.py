@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from cdident.io.code import code_hashes, script_imports
+from cdident.io.code import PACKAGE, code_hashes, imported_files, module_name, script_imports
+from cdident.io.template import files_of
 
 LOADED = """
 import sys, {module}
@@ -27,6 +28,28 @@ def test_imports_inside_functions_and_labels_count_and_other_code_does_not():
     code = code_hashes(["cdident.workflow.write_figure"])
     assert {"render/plots/lines.py", "render/language/labels/common.yaml"} <= set(code)
     assert not any(name.startswith("filters/") for name in code)
+
+
+def test_every_data_file_of_the_library_counts_as_the_code_of_some_module():
+    """Otherwise an edit to a label or a template would rerun nothing."""
+    files = [file.relative_to(PACKAGE) for file in files_of([""], PACKAGE)]
+    files = [file for file in files if file.parts[0] not in ("compat", "template", "py.typed")]
+    code = code_hashes(module_name(file) for file in files if file.suffix == ".py")
+    assert set(code) == {file.as_posix() for file in files}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from cdident.errors import (\n    listed,\n)\ndef f(): ...",
+        "def f(): ...\nclass C:\n    def g(self):\n        import cdident.errors\ndef h(): ...",
+        'import cdident.errors\nTEXT = """\ndef f(): ...\n"""',
+        '"""\nimport cdident.lazy\n"""\nimport cdident.errors\n@print\ndef f(): ...',
+    ],
+)
+def test_an_import_is_found_wherever_it_stands(source, tmp_path):
+    (tmp_path / "module.py").write_text(source)
+    assert imported_files(tmp_path / "module.py") == {PACKAGE / "errors.py"}
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,11 @@
 import pytest
 from support.project import ROOT
 
-from cdident.audit.folder import Roster
+from cdident.audit.folder import JobList
 from cdident.io.hashing import file_hash
 from cdident.io.netcdf import read_dataset
 from cdident.io.problem import load_problem
-from cdident.provenance.format_1 import read_record
-from cdident.provenance.record import read_origin, read_stored
+from cdident.provenance.record import read_origin, read_record, read_stored
 from cdident.studies.experiment_file import read_experiment
 
 FOLDER = ROOT / "tests/fixtures/format-1"
@@ -24,7 +23,7 @@ def test_the_record_opens_and_belongs_to_the_result():
     record = read_record(FOLDER / "record.json")
     assert record.output_hashes == {"data/errors.nc": file_hash(FOLDER / "result.nc")}
     assert record.recipe == read_origin(FOLDER / "result.nc").recipe
-    assert record.recipe.key in read_stored(FOLDER / "jobs.json", Roster).jobs
+    assert record.recipe.key in read_stored(FOLDER / "jobs.json", JobList).jobs
 
 
 def test_the_recorded_settings_are_still_an_experiment():

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from support.project import write_config
 
 import cdident as cd
-from cdident.audit.audit import Question, run_audit
+from cdident.audit.audit import AuditRequest, run_audit
 from cdident.provenance.environment import git_state
-from cdident.provenance.format_1 import read_record
 from cdident.provenance.job import Arguments, Job, files_by_name
+from cdident.provenance.record import read_record
 
 COPY = """
 import shutil
@@ -99,9 +99,9 @@ def test_a_module_from_anywhere_in_the_project_is_recorded_and_recomputed_with(r
     text = start + COPY + "    Path(snakemake.output.file).write_text(own_words.WORD)\n"
     assert "lib/own_words.py" in read_record(run("first", text=text)).sources
     del sys.modules["own_words"]
-    assert run_audit(Question(rerun=True), print).passed
+    assert run_audit(AuditRequest(rerun=True), print).passed
     Path("lib/own_words.py").write_text("WORD = 'another'")
-    audit = run_audit(Question(rerun=True), print)
+    audit = run_audit(AuditRequest(rerun=True), print)
     assert [fault.detail for fault in audit.faults] == ["lib/own_words.py has changed"]
     assert [one.detail for one in audit.rerun.differences] == ["the text differs from line 1"]
 
@@ -109,16 +109,16 @@ def test_a_module_from_anywhere_in_the_project_is_recorded_and_recomputed_with(r
 def test_a_script_that_reads_the_config_depends_on_a_key_that_is_not_there_yet(run):
     text = "    snakemake.config.get('new', 0)\n"
     run("first", text=COPY + text + "    snakemake.config['un' + 'it']\n")
-    assert run_audit(Question(rerun=True), print).passed
+    assert run_audit(AuditRequest(rerun=True), print).passed
     with Path("config/config.yaml").open("a") as file:
         file.write("new: 1\n")
-    (fault,) = run_audit(Question(), print).faults
+    (fault,) = run_audit(AuditRequest(), print).faults
     assert fault.detail == "the config has changed (new: none -> 1)"
 
 
 def test_a_job_whose_params_the_record_cannot_hold_is_listed_and_not_run_with_others(run):
     run("first", grid=np.arange(3))
-    rerun = run_audit(Question(rerun=True), print).rerun
+    rerun = run_audit(AuditRequest(rerun=True), print).rerun
     assert rerun.reasons == {"mine/first": "the record cannot hold params.grid exactly"}
 
 
@@ -180,7 +180,7 @@ def test_pruning_keeps_a_file_that_a_current_job_makes_too(run):
     prune()
     assert not first.exists()
     assert Path("results/mine/first.txt").exists()
-    assert run_audit(Question(), print).passed
+    assert run_audit(AuditRequest(), print).passed
 
 
 def test_pruning_deletes_nothing_through_a_link(run, tmp_path):

@@ -10,48 +10,48 @@ entries = project.entries
 
 
 def result(path):
-    """A path in the results folder, which the config names."""
+    """Return a path in the results folder, which the config names."""
     return f"{project.config.folder}/{path}"
 
 
 def results_folder(log):
-    """Where the results are, a module's `prefix` included, from a log in their logs/."""
+    """Return the results folder, with any `prefix` of a module, from a rule's file in logs/."""
     return Path(log[0]).parents[1]
 
 
 def data_of(names):
-    """The files behind an entry's `data`: results of experiments, or of rules of your own."""
+    """List the files behind an entry's `data`, from experiments or from rules of your own."""
     return [result(file) for file in project.data_files(names)]
 
 
 def own_code(wildcards):
-    """The files of the functions that an experiment names, and the modules that they import."""
+    """List the files of the functions that an experiment names, and the modules they import."""
     # `local` keeps a module's `prefix` off the paths, as for config/.
     return [local(file) for file in entries["code"].get(wildcards.name, {}).get("files", ())]
 
 
 def entry(group):
-    """A param that is the job's own entry in config/, so that an edit to another reruns nothing."""
+    """Make a param of the job's own entry in config/, so that editing another reruns nothing."""
     return lambda wildcards: entries[group][wildcards.name]
 
 
 def replicates(wildcards):
-    """The start and the stop of the replicates in a part such as 0-199."""
+    """Return the start and the stop of the replicates in a part such as 0-199."""
     return entries["replicates"][wildcards.name][wildcards.part]
 
 
 def one_of(names):
-    """A wildcard constraint."""
+    """Return a wildcard constraint that matches just these names."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def analysed():
-    """The experiments that are one job, since they have no replicates to share out."""
+    """List the experiments that are one job, since they have no replicates to share out."""
     return [name for name in entries["experiments"] if name not in entries["replicates"]]
 
 
 def script_file(name, modules=()):
-    """A param that names a file in scripts/, and that changes when any code which it runs does."""
+    """Make a param that names a file in scripts/, and changes when any code that it runs does."""
     path = Path(f"{WORKFLOW}/scripts/{name}")
     # A workflow that is imported from the web has to fetch its scripts.
     found = path if Path(f"{WORKFLOW}").is_dir() else workflow.source_path(f"../scripts/{name}")
@@ -61,7 +61,7 @@ def script_file(name, modules=()):
 
 
 def code_of_stage(stage):
-    """An experiment's `kind` picks the module that computes a stage, so no import shows it."""
+    """Name the modules that compute a stage. No import shows them: the experiment picks them."""
     return lambda wildcards: [
         cd.workflow.stage_module(stage, entries["experiments"][wildcards.name]),
         *entries["code"].get(wildcards.name, {}).get("imports", ()),
@@ -69,24 +69,24 @@ def code_of_stage(stage):
 
 
 def outputs_of(rule, names):
-    """All that a rule makes for these names, so that a target follows an edit to the rule."""
+    """List all that a rule makes for these names, so that a target follows an edit to the rule."""
     return expand(rule.output, name=list(names))
 
 
 def shown_outputs_of(rule, names):
-    """Likewise, but without the records and the files for LaTeX."""
+    """List the outputs of a rule that the report shows: not the records or the files for LaTeX."""
     hidden = re.compile(r"\bprovenance/|\blatex/[a-z]+/[^/]+$")
     return [file for file in outputs_of(rule, names) if not hidden.search(file)]
 
 
 def further_formats(outputs):
-    """These outputs of the rule `convert`, for each format that a figure's style adds."""
+    """Expand outputs of the rule `convert` for each format that a figure's style adds."""
     formats = entries["formats"].items()
     return [file for name, own in formats for file in expand(outputs, name=name, format=list(own))]
 
 
 def everything(wildcards):
-    """Every result that the config calls for, and every record."""
+    """List every result that the config calls for, and every record."""
     in_parts = [
         file
         for name, parts in entries["replicates"].items()
@@ -109,7 +109,7 @@ def everything(wildcards):
 
 
 def chapter(number):
-    """The figures and tables that bear a chapter's number, and its notebook."""
+    """Make an input of the figures and tables that bear a chapter's number, and its notebook."""
 
     def named(group, start):
         # With the dot, chapter-1 and figure-1.2 count for chapter 1, and figure-12.1 does not.
@@ -123,7 +123,7 @@ def chapter(number):
 
 
 def listings():
-    """The record of each experiment that stands for a listing in the print."""
+    """Return the record of each experiment that stands for a listing in the dissertation."""
     return {
         name: f"provenance/{'analyse' if name in analysed() else 'aggregate'}/{name}.json"
         for name in entries["experiments"]
@@ -132,19 +132,19 @@ def listings():
 
 
 def findings():
-    """The experiment whose findings the report shows, as a list of one or none."""
+    """Name the experiment whose findings the report shows, in a list of one or none."""
     return [name for name, one in entries["experiments"].items() if one["kind"] == "findings"][:1]
 
 
 def data_in_report():
-    """The data behind the figures, the tables, the comparison and the findings."""
+    """List the data behind the figures, the tables, the comparison and the findings."""
     exhibits = [*entries["figures"].values(), *entries["tables"].values()]
     names = [name for one in exhibits for name in one.get("data", ())]
     return data_of(dict.fromkeys([*names, *entries.get("compared", ()), *findings()]))
 
 
 def reported(path, category):
-    """A result that `snakemake --report` shows."""
+    """Mark a result as one that `snakemake --report` shows."""
     return report(
         result(path),
         caption="../report/caption.rst",

@@ -1,7 +1,7 @@
 # From the config to one netCDF file for each experiment.
 #
 # An experiment's `kind` names a file in cdident/studies/kinds/. Each rule's script calls the method
-# of the rule's name there. Each point of a sweep is an experiment, and `analyse` joins their results.
+# of the rule's name there. Each point of a sweep is an experiment, and `analyse` joins them.
 
 
 rule simulate:

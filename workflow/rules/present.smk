@@ -1,4 +1,4 @@
-# What a reader opens first.
+# What a reader opens first: the notebooks, the LaTeX document and the report.
 
 
 rule notebook:

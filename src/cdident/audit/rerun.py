@@ -1,35 +1,61 @@
-"""Recomputing a chain in a scratch folder, by running each job's script as its record says."""
+"""Computing results again from their records, to compare them with the stored ones.
+
+`rerun` runs the script of each job of a chain in a scratch folder (`--rerun`). `replay` simulates
+and identifies one replicate of one cell (`--replicate`).
+"""
 
 import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, redirect_stdout
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
-from cdident.audit.files import DATED, Difference, file_differences
-from cdident.audit.folder import Folder
-from cdident.audit.project import ProjectFolder
+import xarray as xr
+
+from cdident.audit.cells import StoredCell
+from cdident.audit.differences import (
+    DATED_SUFFIXES,
+    Difference,
+    dataset_differences,
+    file_differences,
+)
+from cdident.audit.faults import ProjectFolder
+from cdident.audit.folder import ResultsFolder
+from cdident.errors import InputError
+from cdident.io.netcdf import read_dataset
+from cdident.io.selection import data_file, select
 from cdident.io.template import BUILT_IN_SCRIPTS
 from cdident.provenance import environment
-from cdident.provenance.format_1 import read_record
-from cdident.provenance.job import Arguments, Job
-from cdident.provenance.record import Call, Files, Origin, Record, stays_inside
-from cdident.provenance.recording import project_modules
-from cdident.provenance.settings import PROJECT_KEY
+from cdident.provenance.job import Arguments, Job, map_files
+from cdident.provenance.record import Call, Files, JobRecord, Origin, read_record, stays_inside
+from cdident.provenance.recording import PROJECT_KEY, project_modules
+from cdident.studies.experiment import Experiment
+from cdident.studies.experiment_file import read_experiment
+from cdident.studies.kinds.joined import Spec as Joined
+from cdident.studies.own_code import code_at, paths_by_name
 
 NEEDS_PROJECT = (
     "it needs the project's files; start the audit in the folder that Snakemake worked in"
 )
 
+_MAX_VALUES_SHOWN = 4
+
 
 @dataclass
 class Rerun:
-    """`exact` means that the machine and the packages are the recorded ones.
+    """The outcome of recomputing some jobs.
 
-    `skipped` are the notebooks that were not run. `scripts` are the other jobs that were not, and
-    `reasons` says why for each of those.
+    Attributes:
+        exact: Whether the machine and the packages are the recorded ones, so that the results must
+            be identical.
+        jobs: The number of jobs that were run.
+        skipped: The notebooks that were not run.
+        differences: How the recomputed results differ from the stored ones.
+        scripts: The other jobs that were not run.
+        reasons: For each of `scripts`, why it was not run.
     """
 
     exact: bool
@@ -41,6 +67,7 @@ class Rerun:
 
     @property
     def agrees(self) -> bool:
+        """Whether there is no difference, or only small ones on another machine."""
         return not any(self.exact or not found.small for found in self.differences)
 
 
@@ -48,21 +75,25 @@ class _NotRunError(Exception):
     """A job cannot be run again from what is at hand, which is no fault of its result."""
 
 
-def made_here(record: Record) -> bool:
+def made_here(record: JobRecord) -> bool:
+    """Return whether a job ran on this machine, with the packages that are installed now."""
     here = environment.machine()
     same = all(record.machine.get(key) == here[key] for key in ("host", "processor"))
     return same and record.packages == environment.package_versions()
 
 
 def rerun(
-    folder: Folder,
-    chain: list[Record],
+    folder: ResultsFolder,
+    chain: list[JobRecord],
     project: ProjectFolder | None,
     progress: Callable[[str], None],
     *,
     notebooks: bool = False,
 ) -> Rerun:
-    """A notebook is a program, so one from the results folder runs only if `notebooks` is set."""
+    """Recompute each job of a chain, and compare its outputs with the stored ones.
+
+    A notebook from the results folder is a program, so it is run only if `notebooks` is set.
+    """
     outcome = Rerun(exact=all(made_here(one) for one in chain if one.call))
     for number, record in enumerate(chain, 1):
         key, call = record.recipe.key, record.call
@@ -81,9 +112,12 @@ def rerun(
 
 
 def _recompute(
-    folder: Folder, record: Record, project: ProjectFolder | None, scratch: Path
+    folder: ResultsFolder, record: JobRecord, project: ProjectFolder | None, scratch: Path
 ) -> list[Difference]:
-    """Each job starts from the stored files, so that round-off does not add up along a chain."""
+    """Run one job in a scratch folder, and list how its outputs differ from the stored ones.
+
+    The job starts from the stored inputs, so that round-off does not add up along a chain.
+    """
     if (call := record.call) is None:
         raise _NotRunError("the record does not say how the job was called")
     if call.unstored:
@@ -94,15 +128,15 @@ def _recompute(
         paths[f"{call.results}/{name}"] = f"{results}/{name}"
         if folder.hash(name) is not None:
             _copy(folder.path(name), scratch / results / name)
-    sources = _laid_out(trusted_sources(folder, record, project), scratch)
-    script = _script(call, sources, scratch)
+    sources = _copy_sources(trusted_sources(folder, record, project), scratch)
+    script = _choose_script(call, sources, scratch)
     # A built-in script runs the files under this name, so they too must be the project's own.
     code = Arguments({"code": call.input.get("code", [])}, flat=True)
     if call.built_in and not set(code) <= sources.keys() - paths.keys():
         raise _NotRunError(NEEDS_PROJECT)
     try:
         with _running_in(scratch, script):
-            _job(record, call, sources | paths).run(script)
+            _rebuild_job(record, call, sources | paths).run(script)
         made = read_record(scratch / results / record.recipe.record_path)
     except _NotRunError:
         raise
@@ -116,7 +150,8 @@ def _recompute(
     for name in record.recipe.outputs:
         stored, new = folder.hash(name) is not None, scratch / results / name
         differences = file_differences(name, folder.path(name), new) if stored else []
-        repeats = same_origin and not name.endswith(DATED)
+        # A file can have the same content and other bytes, as after an edit to its provenance.
+        repeats = same_origin and not name.endswith(DATED_SUFFIXES)
         if repeats and not differences and made.output_hashes[name] != record.output_hashes[name]:
             differences = [Difference(name, "recomputes to other bytes", small=stored)]
         found += differences
@@ -124,11 +159,11 @@ def _recompute(
 
 
 def trusted_sources(
-    folder: Folder, record: Record, project: ProjectFolder | None
+    folder: ResultsFolder, record: JobRecord, project: ProjectFolder | None
 ) -> dict[str, Path]:
-    """Those of the project's files that a job read and that may be run, by their recorded names.
+    """Return the project's files that a job read and that may be run, by their recorded names.
 
-    A record may come from anywhere. So those files are used only if the audit was started in the
+    A record may come from anywhere. So the files are used only if the audit was started in the
     project, where `snakemake` would run the same code, and never if they came with the results.
     """
     if project is None or not Path.cwd().resolve().is_relative_to(project.root):
@@ -138,14 +173,15 @@ def trusted_sources(
     return {name: x for name, x in paths.items() if not x.resolve().is_relative_to(results)}
 
 
-def _laid_out(sources: dict[str, Path], scratch: Path) -> dict[str, str]:
-    """Give the scratch folder the project's files that a job read. Returns where each now is."""
+def _copy_sources(sources: dict[str, Path], scratch: Path) -> dict[str, str]:
+    """Copy the project's files that a job read into the scratch folder, and return their paths."""
     for name in filter(stays_inside, sources):
         _copy(sources[name], scratch / name)
     return {name: name if stays_inside(name) else str(path) for name, path in sources.items()}
 
 
-def _script(call: Call, sources: dict[str, str], scratch: Path) -> Path:
+def _choose_script(call: Call, sources: dict[str, str], scratch: Path) -> Path:
+    """Choose the script to run: the project's own, or else the one that comes with cdident."""
     if call.script in sources:
         return scratch / sources[call.script]
     if call.built_in in {script.name for script in BUILT_IN_SCRIPTS.glob("*.py")}:
@@ -153,15 +189,13 @@ def _script(call: Call, sources: dict[str, str], scratch: Path) -> Path:
     raise _NotRunError(NEEDS_PROJECT)
 
 
-def _job(record: Record, call: Call, paths: dict[str, str]) -> Job:
-    """The job's `snakemake` object. `paths` holds the only files that it may be given."""
+def _rebuild_job(record: JobRecord, call: Call, paths: dict[str, str]) -> Job:
+    """Build the job's `snakemake` object. `paths` holds the only files that it may be given."""
 
     def moved(files: Files) -> Arguments:
         if not set(Arguments(files, flat=True)) <= set(paths):
             raise _NotRunError(NEEDS_PROJECT)
-        at = paths.__getitem__
-        named = {key: [*map(at, x)] if isinstance(x, list) else at(x) for key, x in files.items()}
-        return Arguments(named, flat=True)
+        return Arguments(map_files(paths.__getitem__, files), flat=True)
 
     # The config is not read again, so the new record names the files that the old one does.
     known = {PROJECT_KEY: {"config_files": record.recipe.config_files}}
@@ -180,7 +214,7 @@ def _job(record: Record, call: Call, paths: dict[str, str]) -> Job:
 
 @contextmanager
 def _running_in(scratch: Path, script: Path) -> Iterator[None]:
-    """Afterwards, forget the modules that a script has imported from its project."""
+    """Work in the scratch folder, and afterwards forget the project's modules that were loaded."""
     path, before = sys.path.copy(), set(sys.modules)
     # Python remembers where a relative entry of its path led.
     sys.path_importer_cache.clear()
@@ -196,3 +230,96 @@ def _running_in(scratch: Path, script: Path) -> Iterator[None]:
 def _copy(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(source, target)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The outcome of recomputing one replicate.
+
+    Attributes:
+        replicate: Its number, from 0.
+        file: The stored result that it was compared with.
+        values: Those of its results that are short enough to show. All of them were compared.
+        outcome: How it differs from the stored one.
+    """
+
+    replicate: int
+    file: str
+    values: dict[str, Any]
+    outcome: Rerun
+
+
+def replay(
+    folder: ResultsFolder, project: ProjectFolder | None, cell: StoredCell, replicate: int
+) -> Replay:
+    """Simulate and identify one replicate of a cell alone, and compare it with the stored one."""
+    record = _identifying_job(folder, _in_sweep_point(folder, cell), replicate)
+    spec = _narrowed(_experiment(folder, record), cell)
+    places = paths_by_name(spec.own_files(), trusted_sources(folder, record, project).values())
+    if not places.keys() >= set(spec.own_files()):
+        raise InputError(f"--replicate: {NEEDS_PROJECT}")
+    with code_at(places):
+        replayed = spec.run("identify", spec.run("simulate", range(replicate, replicate + 1)))
+    file = record.recipe.outputs[0]
+    place = {dim: (label,) for dim, label in cell.labels.items() if dim in ("case", "method")}
+    old, new = (
+        _select_known(dataset, place | {"replicate": (replicate,)}).drop_attrs()
+        for dataset in (read_dataset(folder.path(file)), replayed)
+    )
+    if "evaluation" in new.indexes:  # A history is as long as the longest of all the methods'.
+        old, new = xr.align(old, new, join="inner")
+    differences = [Difference(file, *found) for found in dataset_differences(old, new)]
+    shown = _select_known(new, cell.labels).squeeze().data_vars.items()
+    values = {
+        str(name): one.values.tolist() for name, one in shown if one.size <= _MAX_VALUES_SHOWN
+    }
+    return Replay(replicate, file, values, Rerun(made_here(record), 1, [], differences))
+
+
+def _in_sweep_point(folder: ResultsFolder, cell: StoredCell) -> StoredCell:
+    """Move a cell of a sweep to the result of its point, which is the one that computed it."""
+    maker = folder.makers.get(cell.file)
+    spec = _experiment(folder, maker) if maker and maker.recipe.rule == "analyse" else None
+    return (
+        replace(cell, file=data_file(spec.point_at(cell.labels)))
+        if isinstance(spec, Joined)
+        else cell
+    )
+
+
+def _identifying_job(folder: ResultsFolder, cell: StoredCell, replicate: int) -> JobRecord:
+    """Find the job that identified a replicate of a cell."""
+    maker = folder.makers.get(cell.file)
+    chain = reversed(folder.chain([maker] if maker else []))
+    if maker is None or maker.recipe.rule != "aggregate":
+        raise InputError(f"--replicate: {cell.file} is not made from replicates; use --rerun")
+    count = 0
+    for part in (record for record in chain if record.recipe.rule == "identify"):
+        match part.recipe.settings.get("replicates"), part.recipe.outputs:
+            case [int(start), int(stop)], [_]:
+                count = max(count, stop)
+                if start <= replicate < stop:
+                    return part
+    raise InputError(f"--replicate: no record holds {replicate}; they count from 0 to {count - 1}")
+
+
+def _experiment(folder: ResultsFolder, record: JobRecord) -> Experiment:
+    """Read the experiment that a record holds."""
+    settings, source = record.recipe.settings.get("experiment"), record.recipe.record_path
+    if not isinstance(settings, dict):
+        raise InputError(f"{folder.root / source}: holds no experiment; rerun the workflow")
+    return read_experiment(settings, folder.root / source)
+
+
+def _narrowed(spec: Experiment, cell: StoredCell) -> Experiment:
+    """Reduce an experiment to a cell's case and method, whose labels alone fix their seeds."""
+    for dim, label in cell.labels.items():
+        entries = getattr(spec, f"{dim}s", None)
+        if dim in ("case", "method") and isinstance(entries, dict) and label in entries:
+            spec = spec.model_copy(update={f"{dim}s": {label: entries[label]}})
+    return spec
+
+
+def _select_known(dataset: xr.Dataset, labels: dict[str, Any]) -> xr.Dataset:
+    """Select those of the labels whose dimensions the dataset has."""
+    return select(dataset, {dim: label for dim, label in labels.items() if dim in dataset.dims})

@@ -42,11 +42,11 @@ def audit(
 ) -> None:
     """Say where a result came from, whether it is intact, and whether it agrees with the print."""
 
-    from cdident.audit.audit import Question, run_audit
+    from cdident.audit.audit import AuditRequest, run_audit
     from cdident.audit.show import describe
 
-    question = Question(path, results, config, cell, replicate, rerun, notebooks, against)
-    found = run_audit(question, lambda step: print(step, file=sys.stderr))
+    request = AuditRequest(path, results, config, cell, replicate, rerun, notebooks, against)
+    found = run_audit(request, lambda step: print(step, file=sys.stderr))
     print(json.dumps(found.to_json(), indent=2) if as_json else describe(found))
     if not found.passed:
         raise typer.Exit(1)

@@ -1,7 +1,12 @@
-"""Which files a module or a script runs, found by following its imports."""
+"""Finding the files that a module or a script runs, by following its import statements.
+
+The workflow hashes those files, so that an edit reruns exactly the jobs that it can affect.
+"""
 
 import ast
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -9,13 +14,14 @@ from cdident.io.hashing import file_hash
 from cdident.lazy import public_names
 
 PACKAGE = Path(__file__).parent.parent
-# These import a name when it is first used, so a script depends only on the names that it uses.
-_LAZY = ("cdident", "cdident.workflow")
+# These packages import a name when it is first used, so a script depends only on those it uses.
+_LAZY_PACKAGES = ("cdident", "cdident.workflow")
+_DEFINITION = re.compile(rb"^(def |class |@)", re.MULTILINE)
 
 
 def code_hashes(modules: Iterable[str]) -> dict[str, str]:
-    """The hash of every file that the modules need, by its path within the package."""
-    homes = {home for module in modules for home in _homes(module)}
+    """Return the hash of every file that some dotted names need, by its path within cdident."""
+    homes = {home for module in modules for home in _defining_modules(module)}
     pending = [source for home in homes if (source := _source(home))]
     sources = set(pending)
     while pending:
@@ -27,8 +33,13 @@ def code_hashes(modules: Iterable[str]) -> dict[str, str]:
     return dict(sorted(_fingerprint(source) for source in sources))
 
 
+def module_name(file: Path) -> str:
+    """Return the dotted name of a module, from its path within cdident."""
+    return ".".join(["cdident", *file.with_suffix("").parts]).removesuffix(".__init__")
+
+
 def script_imports(script: Path, others: Iterable[Path] = ()) -> tuple[list[Path], set[str]]:
-    """The modules beside a script that it imports, and the names in cdident that they all use.
+    """Find the modules beside a script that it imports, and the names in cdident that they use.
 
     `others` are further modules that the script is known to import.
     """
@@ -48,12 +59,22 @@ def script_imports(script: Path, others: Iterable[Path] = ()) -> tuple[list[Path
 
 @cache
 def imported_files(source: Path) -> frozenset[Path]:
-    """The package's files that a file imports, at its top or inside a function."""
-    names = list(_imported_names(ast.parse(source.read_bytes(), source).body))
+    """Return the files of cdident that a file imports, at its top or inside a function."""
+    names = list(_imported_names(_parse_up_to_last_import(source).body))
     return frozenset(found for name in names if (found := _source(name)))
 
 
+def _parse_up_to_last_import(source: Path) -> ast.Module:
+    """Parse only as much of a file as can hold imports. Every start of the workflow does this."""
+    text = source.read_bytes()
+    if next_definition := _DEFINITION.search(text, max(text.rfind(b"import"), 0)):
+        with suppress(SyntaxError):  # The cut may fall within a string, or after a decorator.
+            return ast.parse(text[: next_definition.start()])
+    return ast.parse(text, source)
+
+
 def _imported_names(statements: Iterable[ast.AST]) -> Iterator[str]:
+    """Yield each dotted name that some statements import, which may or may not be a module."""
     for node in statements:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -65,7 +86,7 @@ def _imported_names(statements: Iterable[ast.AST]) -> Iterator[str]:
 
 
 def _used_names(file: Path) -> Iterator[str]:
-    """What a file imports, with `cd.fit` and the like written out in full."""
+    """Yield the dotted names that a file imports, with `cd.fit` and the like written in full."""
     try:
         nodes = list(ast.walk(ast.parse(file.read_bytes())))
     except (SyntaxError, ValueError):  # Python reports it, with its line, when the job runs.
@@ -78,19 +99,23 @@ def _used_names(file: Path) -> Iterator[str]:
         for alias in node.names:
             first = alias.name.partition(".")[0]
             full_names[alias.asname or first] = start + (alias.name if alias.asname else first)
-            if start + alias.name not in _LAZY:
+            if start + alias.name not in _LAZY_PACKAGES:
                 yield (start + alias.name).removesuffix(".*")
     inner = {node.value for node in nodes if isinstance(node, ast.Attribute)}
     for use in (node for node in nodes if isinstance(node, ast.Name | ast.Attribute)):
         first, *rest = ast.unparse(use).split(".")
-        if use not in inner and full_names.get(first) in _LAZY and all(map(str.isidentifier, rest)):
+        if (
+            use not in inner
+            and full_names.get(first) in _LAZY_PACKAGES
+            and all(map(str.isidentifier, rest))
+        ):
             yield ".".join([full_names[first], *rest])
 
 
-def _homes(name: str) -> list[str]:
-    """The modules behind a dotted name. A lazy package alone stands for all of its names."""
+def _defining_modules(name: str) -> list[str]:
+    """List the modules that define a dotted name. A lazy package stands for all of its names."""
     module, *parts = name.split(".")
-    while module in _LAZY:
+    while module in _LAZY_PACKAGES:
         homes = public_names(PACKAGE.joinpath(*module.split(".")[1:], "__init__.py"))
         if not parts:
             return [home for home in homes.values() if home != module]
@@ -102,20 +127,30 @@ def _homes(name: str) -> list[str]:
     return [whole if _source(whole) or not parts else whole.rpartition(".")[0]]
 
 
-@cache
 def _source(module: str) -> Path | None:
-    top, *parts = module.split(".")
-    return _file(PACKAGE.joinpath(*parts)) if top == "cdident" else None
+    """Return the file of a module of cdident, or None for any other name."""
+    return _sources().get(module)
+
+
+@cache
+def _sources() -> dict[str, Path]:
+    """Return the file of every module of cdident, by its dotted name."""
+    # In this order a package comes after a module of the same name, and wins as it does in Python.
+    return {
+        module_name(file.relative_to(PACKAGE)): file
+        for file in sorted(PACKAGE.rglob("*.py"), reverse=True)
+    }
 
 
 def _file(module: Path) -> Path | None:
+    """Return the file of the package or module at a path without a suffix, if there is one."""
     candidates = module / "__init__.py", module.with_name(f"{module.name}.py")
     return next((file for file in candidates if file.is_file()), None)
 
 
 @cache
 def _data_files(package: Path) -> frozenset[Path]:
-    """Labels and templates, which a package keeps in folders without Python."""
+    """Return a package's labels and templates, which it keeps in subfolders without Python."""
     return frozenset(
         file
         for pattern in ("*/*.yaml", "*/*.html", "*/*.css")
@@ -126,4 +161,5 @@ def _data_files(package: Path) -> frozenset[Path]:
 
 @cache
 def _fingerprint(source: Path) -> tuple[str, str]:
+    """Return a file's path within cdident, and its hash when this process first asked for it."""
     return source.relative_to(PACKAGE).as_posix(), file_hash(source) or ""

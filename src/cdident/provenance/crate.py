@@ -1,4 +1,4 @@
-"""A run as a Workflow Run RO-Crate: its code, config, results and records in one zip file."""
+"""Exporting a run as a Workflow Run RO-Crate: one zip file of its code, config and results."""
 
 from base64 import urlsafe_b64encode
 from collections.abc import Iterable, Mapping
@@ -20,17 +20,17 @@ from cdident.io.code import PACKAGE
 from cdident.io.hashing import file_hash
 from cdident.io.template import PARTS, TEMPLATE, files_of
 from cdident.provenance.environment import package_versions
-from cdident.provenance.record import Record
+from cdident.provenance.record import JobRecord
 
 _PROFILES = {
     "Process Run Crate": ("https://w3id.org/ro/wfrun/process", "0.5"),
     "Workflow Run Crate": ("https://w3id.org/ro/wfrun/workflow", "0.5"),
     "Workflow RO-Crate": ("https://w3id.org/workflowhub/workflow-ro-crate", "1.0"),
 }
-# RO-Crate 1.1 has no word for a hash.
+# RO-Crate 1.1 has no term for a hash, so this one is added.
 _TERMS = {"sha256": "https://w3id.org/ro/terms/workflow-run#sha256"}
 _LICENCE = "https://spdx.org/licenses/MIT"
-# Not from `mimetypes`, whose answers vary with the system: Debian takes .smk for a video.
+# The answers of `mimetypes` vary with the system: Debian takes .smk for a video.
 _MEDIA_TYPES = {
     ".csv": "text/csv",
     ".gitignore": "text/plain",
@@ -56,11 +56,16 @@ _MEDIA_TYPES = {
 
 
 def write_crate(
-    path: Path, results: Path, inside: str, jobs: list[Record], project: Mapping[str, Path]
+    path: Path, results: Path, inside: str, jobs: list[JobRecord], project: Mapping[str, Path]
 ) -> None:
-    """Write the jobs' results to the folder `inside`, the `project` files, and cdident as a wheel.
+    """Write a crate that is laid out as a project, so that it can be unpacked, audited and run.
 
-    The crate keeps the layout of a project, so that it can be unpacked, audited and run.
+    Args:
+        path: The zip file to write.
+        results: The results folder.
+        inside: The name that the results folder gets in the crate.
+        jobs: The jobs whose inputs, outputs and records are packed.
+        project: The project's files, by their names in the crate. cdident is added as a wheel.
     """
     snakefile = min((name for name in project if name.endswith("Snakefile")), key=len)
     packages = package_versions()
@@ -115,7 +120,8 @@ def _write_wheel(folder: Path) -> Path:
     return path
 
 
-def _steps(crate: Any, jobs: list[Record], files: Mapping[str, Any]) -> Iterable[Any]:
+def _steps(crate: Any, jobs: list[JobRecord], files: Mapping[str, Any]) -> Iterable[Any]:
+    """Add an action to the crate for each job, and yield them."""
     for job in jobs:
         recipe, version = job.recipe, job.packages["cdident"]
         tool = _entity(
@@ -132,7 +138,8 @@ def _steps(crate: Any, jobs: list[Record], files: Mapping[str, Any]) -> Iterable
         yield step
 
 
-def _action(crate: Any, identifier: str, name: str, instrument: Any, jobs: list[Record]) -> Any:
+def _action(crate: Any, identifier: str, name: str, instrument: Any, jobs: list[JobRecord]) -> Any:
+    """Add an action that lasts from the start of the first job to the end of the last."""
     starts = [datetime.fromisoformat(job.started) for job in jobs]
     ends = (start + timedelta(seconds=job.seconds) for start, job in zip(starts, jobs, strict=True))
     properties = {
@@ -145,6 +152,7 @@ def _action(crate: Any, identifier: str, name: str, instrument: Any, jobs: list[
 
 
 def _file(crate: Any, source: Path, name: str) -> Any:
+    """Add a file to the crate, with its type, size and hash."""
     if not source.is_file():
         raise InputError(f"{source}: is missing; make it again, or delete its record")
     properties = {
@@ -159,4 +167,5 @@ def _file(crate: Any, source: Path, name: str) -> Any:
 
 
 def _entity(crate: Any, identifier: str, kind: str, **properties: str) -> Any:
+    """Add something that is not a file, such as a licence, to the crate."""
     return crate.add(ContextEntity(crate, identifier, {"@type": kind, **properties}))

@@ -1,4 +1,4 @@
-"""What a job ran on: packages, machine and git state."""
+"""What a job ran on: the packages, the machine and the state of git."""
 
 import json
 import os
@@ -18,13 +18,16 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def use_one_thread() -> None:
-    """Call this before NumPy loads: threaded linear algebra rounds differently on each machine."""
+    """Limit linear algebra to one thread, since threads round differently on each machine.
+
+    This has an effect only before NumPy is imported, and on processes that are started later.
+    """
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
 
 
 @cache
 def package_versions() -> dict[str, str]:
-    """Python and the installed packages that can change a result."""
+    """Return the versions of Python and of the installed packages that can change a result."""
     versions = {"python": platform.python_version()}
     for name in _PACKAGES.split():
         for distribution in metadata.distributions(name=name):
@@ -34,6 +37,7 @@ def package_versions() -> dict[str, str]:
 
 @cache
 def machine() -> dict[str, str]:
+    """Return this machine's name, operating system, processor and number of cores."""
     return {
         "host": platform.node(),
         "system": f"{platform.system()} {platform.release()} {platform.machine()}",
@@ -43,7 +47,7 @@ def machine() -> dict[str, str]:
 
 
 def git_state(folder: Path = Path()) -> tuple[str | None, bool | None]:
-    """The folder's commit, and whether the tree differs from it."""
+    """Return a folder's commit and whether its files differ from it, or None for the unknown."""
     command = ["git", "--no-optional-locks", "status", "--porcelain=v2", "--branch"]
     try:
         lines = subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL).splitlines()
@@ -54,13 +58,13 @@ def git_state(folder: Path = Path()) -> tuple[str | None, bool | None]:
     return (None if commit == "(initial)" else commit), dirty
 
 
-# Asked once for each folder, and so once for all the jobs of a run.
+# This asks git once for each folder, and so once for all the jobs of a run.
 git_state_at_start = cache(git_state)
 
 
 @cache
 def cdident_commit() -> str | None:
-    """The commit of cdident itself, if it runs from a checkout or pip took it from one."""
+    """Return the commit of cdident itself, if it runs from a checkout or pip took it from one."""
     if (_CHECKOUT / ".git").exists() and (_CHECKOUT / "src/cdident/py.typed").exists():
         return git_state_at_start(_CHECKOUT)[0]
     for distribution in metadata.distributions(name="cdident"):
@@ -70,7 +74,7 @@ def cdident_commit() -> str | None:
 
 
 def peak_memory_mb() -> float:
-    """The most memory that this process has held, or 0 on Windows, which has no `resource`."""
+    """Return the most memory that this process has held, in MB. It is 0 on Windows."""
     try:
         import resource
     except ImportError:

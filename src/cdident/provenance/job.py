@@ -1,10 +1,10 @@
-"""A script, and the `snakemake` object that it is run with."""
+"""A job as cdident runs it: a script, and the `snakemake` object that the script is given."""
 
 import hashlib
 import json
 import runpy
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -18,32 +18,51 @@ class Script(str):
     """A script as one of a rule's params. Its text changes when any code that it runs does.
 
     Snakemake compares that text with the last run's, and prints both as its reason to run a job.
+
+    Attributes:
+        path: The script's file.
+        modules: The dotted names in cdident that it uses.
     """
 
     path: Path
+    modules: tuple[str, ...]
 
 
 def script(path: Path | str, modules: Iterable[str] = ()) -> Script:
-    """Describe a script for a rule's params. `modules` are those that it loads by their names."""
-    return _described(Path(path).absolute(), tuple(modules))
+    """Describe a script for a rule's params, so that an edit to its code reruns the job.
+
+    Args:
+        path: The script's file.
+        modules: The modules of cdident that it loads by name, which no import statement shows.
+
+    Returns:
+        A text with the hashes of the script, of the modules beside it that it imports, and of the
+        parts of cdident that they use. Pass it to `run_script`.
+    """
+    return _describe_script(Path(path).absolute(), tuple(modules))
 
 
 @cache
-def _described(path: Path, modules: tuple[str, ...]) -> Script:
+def _describe_script(path: Path, modules: tuple[str, ...]) -> Script:
+    """Hash a script and its code, once for all the jobs that run it."""
     helpers, names = script_imports(path) if path.is_file() else ([], set())
     code = code_hashes([*names, *modules])
     parts = {path.name: file_hash(path), **{one.name: file_hash(one) for one in helpers}}
     parts["cdident's code"] = hashlib.sha256(json.dumps(code).encode()).hexdigest()
     described = Script(", ".join(f"{name} {sha or 'missing':.10}" for name, sha in parts.items()))
-    described.path = path
+    described.path, described.modules = path, tuple(sorted({*names, *modules}))
     return described
 
 
 class Arguments(list[Any]):
-    """A list whose items can also be had by name, as a rule's `input` and `params` can."""
+    """A list whose items can also be looked up by name, as a rule's `input` and `params` can.
+
+    Args:
+        named: The items. One without a name has its position in the list, such as "0", as its key.
+        flat: Whether a value that is a list of files becomes several items.
+    """
 
     def __init__(self, named: Mapping[str, Any], *, flat: bool = False) -> None:
-        """A key that is a number marks an item without a name. `flat` unpacks lists of files."""
         self._named = {name: value for name, value in named.items() if not name.isdecimal()}
         for value in named.values():
             self.extend(value if flat and isinstance(value, list) else [value])
@@ -66,19 +85,20 @@ class Arguments(list[Any]):
 
 
 def by_name(arguments: Any) -> dict[str, Any]:
-    """The items of a rule's `params`, or of `Arguments`, in the form that `Arguments` takes."""
+    """Turn a rule's `params` into the mapping that `Arguments` takes."""
     named = dict(arguments.items())
     unnamed = list(arguments)[: len(arguments) - len(named)]
     return {str(place): value for place, value in enumerate(unnamed)} | named
 
 
 def files_by_name(files: Any) -> dict[str, Any]:
-    """Likewise for `input`, `output` and `log`, in which a name may stand for several files."""
-    named = {
-        name: [*map(str, value)] if isinstance(value, list) else str(value)
-        for name, value in files.items()
-    }
-    # `unpack` can put named files before those without a name.
+    """Turn a rule's `input`, `output` or `log` into the mapping that `Arguments` takes.
+
+    A name there may stand for several files.
+    """
+    named = map_files(str, dict(files.items()))
+    # Snakemake's `unpack` can put named files before those without a name, so the latter are found
+    # by taking the named ones away, starting from the end.
     unnamed = list(map(str, reversed(files)))
     for file in Arguments(named, flat=True):
         unnamed.remove(file)
@@ -86,9 +106,19 @@ def files_by_name(files: Any) -> dict[str, Any]:
     return {str(place): file for place, file in enumerate(unnamed)} | named
 
 
+def map_files(
+    change: Callable[[str], str], files: Mapping[str, str | list[str]]
+) -> dict[str, str | list[str]]:
+    """Apply a function to each path in a mapping from names to a file or a list of files."""
+    return {
+        name: [*map(change, value)] if isinstance(value, list) else change(value)
+        for name, value in files.items()
+    }
+
+
 @dataclass
 class Job:
-    """What a script knows as `snakemake`, when cdident runs it."""
+    """The object that a script knows as `snakemake`, when cdident runs it."""
 
     rule: str
     input: Arguments

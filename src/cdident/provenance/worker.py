@@ -1,76 +1,116 @@
-"""The warm worker: it runs each script in a fork of a server that has the libraries loaded."""
+"""The warm worker, which saves each job the time of starting Python and importing libraries.
 
+Snakemake's process starts one server. For each job, the server imports the parts of cdident that
+the job's script needs, unless it has them already, and then forks. The fork runs the script and
+answers with the reason for its failure, or None. If it dies without answering, the server says how.
+
+No job's record depends on this module, so it may import whatever it is useful to load early.
+"""
+
+import gc
 import multiprocessing
 import os
 import pickle
 import shlex
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from importlib import metadata
-from multiprocessing.connection import Connection
+from functools import cache
+from importlib import import_module, metadata
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from cdident.errors import CdidentError
-from cdident.io.code import PACKAGE
-from cdident.provenance.environment import use_one_thread
-from cdident.provenance.job import Job
+from cdident.io.code import PACKAGE, code_hashes, module_name
+from cdident.provenance import environment
+from cdident.provenance.job import Job, Script
 
-_starting = threading.Lock()
-# The status that multiprocessing gives a job whose server has been stopped too.
-_SERVER_GONE = 255
-# The environment's own packages come first, and cdident is found after them.
-_IN_ANOTHER_PYTHON = """import pickle, sys
+# Ctrl-C must end the server and its forks at once. Python's own handler would wait for a compiled
+# kernel to return, and then print a traceback.
+_SERVER_PROGRAM = """import sys
+sys.path[:] = sys.argv[2:]
+import signal
+if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+from cdident.provenance.worker import serve
+serve(int(sys.argv[1]))"""
+# The conda environment's own packages come first, and cdident is found after them.
+_ENVIRONMENT_PROGRAM = """import pickle, sys
 sys.path += sys.argv[2:]
-from cdident.provenance.worker import work
-sys.exit(work(*pickle.load(open(sys.argv[1], "rb"))))"""
+from cdident.provenance.worker import run_logged
+sys.exit(run_logged(*pickle.load(open(sys.argv[1], "rb"))))"""
+_INTERRUPTED = "was interrupted; run again to carry on"
 
 
-def run_forked(script: Path, job: Job) -> str | None:
-    """Run a job in a process of its own. Returns why it failed, or None."""
-    use_one_thread()
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(
-        ["cdident.provenance.interruptible", __name__, "cdident.provenance.preload"]
-    )
-    ours, theirs = context.Pipe()
-    process = context.Process(target=_work_and_answer, args=(script, job, theirs))
-    with ours:
-        try:
-            with theirs, _starting:
-                process.start()
-        except (EOFError, ConnectionError):
-            return "was stopped before it began; run again"
-        try:
-            fault: str | None = ours.recv()
-        except EOFError:
-            process.join()
-            return _ending(process.exitcode or 0)
-    return fault
+class _Server:
+    """The server as Snakemake's process sees it. It is started when the first job needs it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def connect(self) -> Connection:
+        """Open a connection to the server for one job."""
+        ours, theirs = multiprocessing.Pipe()
+        with self._lock, theirs:
+            if self._process is None or self._process.poll() is not None:
+                self._start()
+            socket.send_fds(self._socket, [b"+"], [theirs.fileno()])
+        return ours
+
+    def _start(self) -> None:
+        environment.use_one_thread()
+        self._socket, theirs = socket.socketpair()
+        with theirs:
+            command = [sys.executable, "-c", _SERVER_PROGRAM, str(theirs.fileno()), *sys.path]
+            self._process = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()]
+            )
 
 
-def run_in_environment(script: Path, job: Job, shell: Callable[[str], object]) -> str | None:
-    """Likewise in the Python that `shell` finds, which is that of a rule's conda environment."""
-    use_one_thread()
+_server = _Server()
+
+
+def run_forked(script: Script, job: Job) -> str | None:
+    """Run a job in a fork of the server, and return why it failed, or None."""
+    # The fork unpickles the job, so that no class of a user's params is imported by the server.
+    request = script.path, script.modules, Path.cwd(), pickle.dumps(job)
+    try:
+        with _server.connect() as connection:
+            connection.send(request)
+            failure: str | None = connection.recv()
+    except (EOFError, ConnectionError):  # The server has been stopped too.
+        return _INTERRUPTED
+    return failure
+
+
+def run_in_environment(script: Script, job: Job, shell: Callable[[str], object]) -> str | None:
+    """Run a job in the Python of a rule's conda environment, and return why it failed, or None.
+
+    `shell` runs a command line within that environment.
+    """
+    environment.use_one_thread()
     with tempfile.NamedTemporaryFile(dir=".snakemake", suffix=".job") as file:
-        pickle.dump((script, job), file)
+        pickle.dump((script.path, job), file)
         file.flush()
         paths = PACKAGE.parent, metadata.distribution("cdident").locate_file("")
         try:
-            shell(shlex.join(["python", "-c", _IN_ANOTHER_PYTHON, file.name, *map(str, paths)]))
+            shell(shlex.join(["python", "-c", _ENVIRONMENT_PROGRAM, file.name, *map(str, paths)]))
         except subprocess.CalledProcessError:
             return f"failed; the reason is {f'in {job.log[0]}' if job.log else 'above'}"
     return None
 
 
-def work(script: Path, job: Job) -> str | None:
-    """Run a job in this process, with its output in its log. Returns why it failed, or None."""
-    fault = None
+def run_logged(script: Path, job: Job) -> str | None:
+    """Run a job in this process with its output in its log, and return why it failed, or None."""
+    failure = None
     try:
         if job.log:
             Path(job.log[0]).parent.mkdir(parents=True, exist_ok=True)
@@ -79,30 +119,139 @@ def work(script: Path, job: Job) -> str | None:
                 os.dup2(file.fileno(), sys.stderr.fileno())
         job.run(script)
     except (CdidentError, OSError) as error:
-        fault = f"failed: {error}"
+        failure = f"failed: {error}"
     except Exception as error:
         traceback.print_exc()
-        fault = f"failed: {error!r}" + (f"; the details are in {job.log[0]}" if job.log else "")
-    with suppress(OSError):  # The fault may be a full disk.
-        print(f"The job {fault}\n" if fault and job.log else "", end="", flush=True)
-    return fault
+        failure = f"failed: {error!r}" + (f"; the details are in {job.log[0]}" if job.log else "")
+    with suppress(OSError):  # The job may have failed because the disk is full.
+        print(f"The job {failure}\n" if failure and job.log else "", end="", flush=True)
+    return failure
 
 
-def _ending(status: int) -> str:
-    """Why a job ended without a word. A negative status is a signal."""
+def serve(descriptor: int) -> None:
+    """Fork a process for each connection that arrives on a socket, until that socket is closed."""
+    # Importing, compiling and drawing make many objects, which are cheaper to collect rarely.
+    gc.set_threshold(50_000)
+    requests = socket.socket(fileno=descriptor)
+    running: dict[int, tuple[BaseProcess, Connection]] = {}
+    # Snakemake's process may be killed at any moment, and then the server ends without a word.
+    with suppress(EOFError, ConnectionError):
+        while True:
+            ready = wait([descriptor, *running])
+            for process, connection in [running.pop(one) for one in [*running] if one in ready]:
+                process.join()
+                # Nobody reads this if the job has answered for itself.
+                with connection, suppress(ConnectionError):
+                    connection.send(_describe_exit(process.exitcode or 0))
+            if descriptor in ready:
+                _, received, _, _ = socket.recv_fds(requests, 1, 1)
+                if not received:
+                    break
+                connection = Connection(received[0])
+                process = _fork(connection, [requests, *(other for _, other in running.values())])
+                running[process.sentinel] = process, connection
+    os._exit(0)  # Python's own exit would wait for the forks, and take long to unload.
+
+
+def _fork(connection: Connection, inherited: Iterable[socket.socket | Connection]) -> BaseProcess:
+    """Start the job that a connection asks for. The fork closes what it has `inherited`."""
+    script, modules, folder, pickled_job = connection.recv()
+    os.chdir(folder)
+    _preload(modules)
+
+    def run_and_answer() -> None:
+        for other in inherited:
+            other.close()
+        threading.Thread(target=_exit_when_closed, args=(connection,), daemon=True).start()
+        connection.send(run_logged(script, pickle.loads(pickled_job)))
+
+    process = multiprocessing.get_context("fork").Process(target=run_and_answer)
+    process.start()
+    return process
+
+
+def _exit_when_closed(connection: Connection) -> None:
+    """End this job if its run is killed, since it would otherwise race with the next run."""
+    connection.poll(None)
+    os._exit(0)
+
+
+def _describe_exit(status: int) -> str:
+    """Say why a job ended without answering. A negative status is the number of a signal."""
     if -status == signal.SIGKILL:
         return "was killed, perhaps for lack of memory; run again"
-    if -status in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP) or status == _SERVER_GONE:
-        return "was interrupted; run again to carry on"
+    if -status in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        return _INTERRUPTED
     return f"crashed ({signal.strsignal(-status) if status < 0 else f'status {status}'})"
 
 
-def _work_and_answer(script: Path, job: Job, parent: Connection) -> None:
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    parent.send(work(script, job))
+@cache
+def _preload(modules: tuple[str, ...]) -> None:
+    """Import all of cdident that these modules can reach, and do once what each job would repeat.
+
+    An error here is ignored, because the job that it concerns meets it again and can report it.
+    """
+    with suppress(Exception):
+        # The hashes are kept, so a record names the loaded code even if it is edited later.
+        for file in code_hashes(modules):
+            if file.endswith(".py"):
+                import_module(module_name(Path(file)))
+        for library, warm_up in _WARM_UPS.items():
+            if library in sys.modules:
+                warm_up()
+    # Collecting would touch, and so copy, every page of memory that a fork shares with the server.
+    gc.freeze()
 
 
-def _exit_with(parent: Connection) -> None:
-    """A job that outlived a killed run would race with the next one."""
-    parent.poll(None)
-    os._exit(0)
+@cache
+def _warm_up_records() -> None:
+    """Find the facts that are the same in every record."""
+    from cdident.provenance.recording import project_modules
+
+    environment.package_versions()
+    environment.git_state_at_start(Path.cwd())
+    environment.cdident_commit()
+    environment.machine()
+    project_modules(Path())
+
+
+@cache
+def _warm_up_netcdf() -> None:
+    """Write, read and join a dataset, since xarray loads more code when that is first done."""
+    import xarray as xr
+
+    from cdident.io.netcdf import read_dataset, write_dataset
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "first.nc")
+        write_dataset(xr.Dataset({"value": ("case", [1.0])}, {"case": ["a"]}), path)
+        xr.concat([read_dataset(path)], "case")
+
+
+@cache
+def _warm_up_drawing() -> None:
+    """Save a picture, since matplotlib loads its fonts and its writers when that is first done."""
+    from cdident.render.language.vocabulary import label
+    from cdident.render.plots.style import canvas, save
+
+    with canvas(2, 2) as figure, tempfile.TemporaryDirectory() as folder:
+        figure.subplots().set_xlabel(f"{label('t', 'en')} $t$", parse_math=True)
+        for suffix in ("pdf", "png"):
+            save(figure, Path(folder, f"first.{suffix}"))
+
+
+@cache
+def _warm_up_numba() -> None:
+    """Fill numba's tables, as it does before it loads its first kernel."""
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
+
+
+# Each is called once a script has needed the module that is its key.
+_WARM_UPS = {
+    "cdident.provenance.recording": _warm_up_records,
+    "xarray": _warm_up_netcdf,
+    "matplotlib.figure": _warm_up_drawing,
+    "numba": _warm_up_numba,
+}

@@ -1,6 +1,7 @@
 """What the workflow's rules and scripts call, and yours may call too. See docs/workflow.md.
 
 Each name is imported when it is first used, so that a job loads and depends on only what it uses.
+For the same reason, the small modules behind the scripts of different rules are kept apart.
 """
 
 from pathlib import Path as _Path

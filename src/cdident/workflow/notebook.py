@@ -1,4 +1,4 @@
-"""Running a notebook on the results."""
+"""Running a notebook on the results, with papermill."""
 
 import json
 import os
@@ -17,7 +17,10 @@ from cdident.provenance.recording import note_use
 
 
 class _Kernels(KernelSpecManager):
-    """Jupyter's python3 can be any Python on the machine. Here it is the one that we record."""
+    """Jupyter's list of kernels, with "python3" as the Python that the job's record names.
+
+    Jupyter's own "python3" could be any Python on the machine.
+    """
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         if kernel_name != NATIVE_KERNEL_NAME:
@@ -31,12 +34,23 @@ class _Kernels(KernelSpecManager):
 
 
 class _Manager(AsyncKernelManager):
+    """A manager that starts kernels from that list."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=_Kernels(), **options)
 
 
 def run_notebook(source: Path | str, target: Path | str, results: Path | str) -> None:
-    """Run a notebook with the folder `results` as its parameter, and save it with its outputs."""
+    """Run a notebook on the results, and save it with its outputs.
+
+    Args:
+        source: The notebook. Its cell of parameters has a variable `results`.
+        target: The file to save it to.
+        results: The results folder, which that variable is set to.
+
+    Raises:
+        CdidentError: If a cell fails. The message names the cell.
+    """
     # Its cells may use any public name.
     note_use("cdident")
     source = Path(source)

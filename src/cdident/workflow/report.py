@@ -1,4 +1,4 @@
-"""The report of a run, with what only the run knows of itself."""
+"""Writing the report of a run, stamped with the time, the version and the commits."""
 
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
@@ -23,18 +23,28 @@ def write_report(
     quick: bool,
     seed: int | None = None,
 ) -> None:
-    """Write the report into the results folder, from the files `results` in that folder.
+    """Write the HTML report of a run, with its verdicts, findings, figures and tables.
 
-    `figures` and `tables` are entries of the config by name. `listings` maps an experiment to its
-    record, and `findings` is the data file of the findings, both named from the folder. The page
-    says when it was made, and from which version, commits and `seed`.
+    Args:
+        path: The page to write, which lies at the top of the results folder.
+        results: The files in that folder that the page may show or link to.
+        figures: The entries of the figures in the config, by name.
+        tables: The entries of the tables in the config, by name.
+        listings: For each experiment that stands for a listing in the dissertation, its record,
+            named from the results folder.
+        findings: The data file of the findings, named from the results folder, or None.
+        language: "en" or "ru".
+        quick: Whether the run had `size: quick`.
+        seed: The run's seed, which the page states if it is given.
     """
     commit, dirty = environment.git_state_at_start(Path.cwd())
     own_commit, edits = environment.cdident_commit(), label("made.edits", language)
+    if own_commit == commit:  # The project is a checkout of cdident itself.
+        own_commit = None
     facts = {
         "time": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         "version": environment.package_versions().get("cdident"),
-        "own_commit": own_commit != commit and own_commit and own_commit[:10],
+        "own_commit": own_commit and own_commit[:10],
         "commit": commit and commit[:10] + (f" {edits}" if dirty else ""),
         "seed": None if seed is None else str(seed),
     }

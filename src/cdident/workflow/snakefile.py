@@ -1,43 +1,68 @@
-"""What a Snakefile calls to read the config and to run its jobs."""
+"""What a Snakefile calls to read the config, to lock the results and to run its jobs."""
 
+import atexit
+import errno
+import gc
 import hashlib
 import os
 import shlex
 import sys
+import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
+from filelock import BaseFileLock, FileLock, Timeout
 
-from cdident.audit.faults import job_faults, to_force
-from cdident.audit.folder import Folder
-from cdident.audit.project import settings_tree
+from cdident.audit.faults import job_faults, settings_tree, targets_to_force
+from cdident.audit.folder import ResultsFolder
 from cdident.errors import CdidentError, InputError, listed
-from cdident.io.atomic import write_text
+from cdident.io.atomic import PARTIAL_SUFFIX, write_text
 from cdident.io.settings import read_yaml
 from cdident.provenance.job import Arguments, Job, Script, by_name, files_by_name
-from cdident.provenance.lock import claim
-from cdident.provenance.recording import plain
-from cdident.provenance.settings import ABSENT, OUR_KEYS, OWN_KEYS, PROJECT_KEY, look_up
+from cdident.provenance.recording import (
+    ABSENT,
+    OUR_KEYS,
+    OWN_KEYS,
+    PROJECT_KEY,
+    as_json_value,
+    look_up,
+)
 from cdident.provenance.worker import run_forked, run_in_environment
 from cdident.studies import project as projects
 
-# What a `run:` body is told if Snakemake is to provide the job's software.
+# A `run:` body has one of these variables set if Snakemake is to provide the job's software.
 _ENVIRONMENTS = ("conda_env", "container_img", "env_modules")
+
+# How some cluster file systems answer a request for a lock.
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+# The locks are kept here so that they last until the process ends.
+_held_locks: list[BaseFileLock] = []
 
 
 class JobError(Exception):
-    """A job's failure. It keeps no traceback, so Snakemake prints only its message."""
+    """The failure of a job. It keeps no traceback, so that Snakemake prints only its message."""
 
     __traceback__ = property(lambda self: None, lambda self, value: None)
     __module__ = "cdident"
 
 
 def checked_yaml(path: str) -> str:
-    """Give a path back for `configfile:`. Snakemake would not say where its YAML is wrong."""
+    """Check a YAML file for `configfile:`, since Snakemake would not say where it is wrong.
+
+    Args:
+        path: The file. It need not exist.
+
+    Returns:
+        The same path.
+
+    Raises:
+        SystemExit: If the file is not valid YAML. The message names the line.
+    """
     with exit_on_error():
         if Path(path).exists():
             read_yaml(Path(path))
@@ -49,15 +74,25 @@ def load_project(
 ) -> projects.Project:
     """Read and check the config folder, with Snakemake's `config` in place of its config.yaml.
 
-    The folder is config/, unless one of `configfiles` has a folder experiments/ beside it. `rules`
-    are the folders that hold Snakefiles. A mistake ends the run with one message. What was read is
-    left in `config`, for the records.
+    Args:
+        config: Snakemake's config. What was read is added to it, for the jobs' records.
+        configfiles: `workflow.configfiles`. The config folder is config/, unless one of these has a
+            folder experiments/ beside it.
+        rules: The folders that hold Snakefiles, whose rules the records are to have a hash of.
+
+    Returns:
+        The project. Its `config` has the keys of config.yaml as attributes, and its `entries` has
+        the rest of the folder as plain data.
+
+    Raises:
+        SystemExit: If the config has a mistake. The message names the file, the key and the fix.
     """
+    _exit_promptly()
     files = [Path(os.path.relpath(file)) for file in configfiles]
     folder = next((x.parent for x in files if (x.parent / "experiments").is_dir()), Path("config"))
     main = folder / "config.yaml"
     given = {key: value for key, value in config.items() if key != PROJECT_KEY}
-    overrides = plain(_differing(given, _as_snakemake_reads(main)))
+    overrides = as_json_value(_differing(given, _as_snakemake_reads(main)))
     with exit_on_error():
         project = projects.load_project(folder, overrides)
     for warning in project.warnings:
@@ -83,8 +118,15 @@ def load_project(
 def run_script(script: Script, body: Mapping[str, Any], config: Mapping[str, Any]) -> None:
     """Run a script as `script:` would, but in a process that has the libraries loaded already.
 
-    `script` is what `cd.workflow.script` gave, and `body` is `locals()` of the rule's `run:`.
     What the script prints goes to the rule's first log.
+
+    Args:
+        script: What `cd.workflow.script` returned.
+        body: `locals()` of the rule's `run:` body.
+        config: Snakemake's config.
+
+    Raises:
+        JobError: If the script fails or is stopped.
     """
     parts: dict[str, Any] = {
         x: Arguments(by_name(body[x])) for x in ("params", "wildcards", "resources")
@@ -94,23 +136,30 @@ def run_script(script: Script, body: Mapping[str, Any], config: Mapping[str, Any
     if any(body.get(name) for name in _ENVIRONMENTS):
         from snakemake.shell import shell
 
-        fault = run_in_environment(script.path, job, lambda x: shell("{line}", line=x, **body))
+        failure = run_in_environment(script, job, lambda x: shell("{line}", line=x, **body))
     else:
-        fault = run_forked(script.path, job)
-    if fault:
+        failure = run_forked(script, job)
+    if failure:
         results, _, record = job.output.get("record", "").rpartition("/provenance/")
         name = record.removesuffix(".json") or job.rule
-        raise JobError(f"{name} {fault}{_about_inputs(Path(results), job.input)}")
+        raise JobError(f"{name} {failure}{_advice_on_altered_inputs(Path(results), job.input)}")
 
 
 def lock_results(results: Path | str) -> None:
-    """Keep other runs out of a results folder until this one ends, however it ends."""
+    """Keep other runs out of a results folder until this one ends, however it ends.
+
+    Args:
+        results: The results folder. It is made if need be.
+
+    Raises:
+        SystemExit: If another run is writing there, or the folder cannot be written.
+    """
     with exit_on_error():
-        claim(Path(results))
+        acquire_lock(Path(results))
 
 
 def forcing_command(force: list[str]) -> str:
-    """The command that started this run, with those files or rules forced."""
+    """Return the command that started this run, with some files or rules forced to run again."""
     words = sys.argv[1:]
     if "--target-jobs" in words:  # This is a Snakemake that was started for one job.
         return f"snakemake --cores 1 --forcerun {shlex.join(force)}  # and your own options"
@@ -121,15 +170,36 @@ def forcing_command(force: list[str]) -> str:
 
 @contextmanager
 def exit_on_error() -> Iterator[None]:
-    """Snakemake would wrap an error in a Snakefile in a traceback."""
+    """End the run with an error's message alone, where Snakemake would add a traceback."""
     try:
         yield
     except CdidentError as error:
         sys.exit(f"error: {error}")
 
 
+@cache
+def _exit_promptly() -> None:
+    """Let this process end as soon as its main thread has.
+
+    Python waits for pending timers before it exits, and Snakemake leaves one for each span of
+    --max-jobs-per-timespan. By then they have nothing to wake. Only time depends on this function.
+    """
+
+    def cancel_timers() -> None:
+        threading.main_thread().join()
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                owner = getattr(thread.function, "__module__", None) or ""
+                if owner.startswith("snakemake."):
+                    thread.cancel()
+
+    threading.Thread(target=cancel_timers, daemon=True).start()
+    # The last collections would otherwise go through every object of every library.
+    atexit.register(gc.freeze)
+
+
 def _rules_hash(folders: Iterable[Any], own_keys: Any) -> str:
-    """A hash of what decides a job's params and files, as far as the records do not follow it."""
+    """Hash the rules and the user's own keys, whose effect on a job the records cannot follow."""
     patterns = ("Snakefile", "*.smk", "rules/**/*.smk")
     files = {x.resolve() for at in folders for one in patterns for x in Path(str(at)).glob(one)}
     texts = sorted(file.read_bytes() for file in files)
@@ -137,7 +207,10 @@ def _rules_hash(folders: Iterable[Any], own_keys: Any) -> str:
 
 
 def _snakemake_memory() -> str:
-    """A name for the present folder .snakemake/. Snakemake remembers the jobs that ran under it."""
+    """Return a random name that lasts as long as the folder .snakemake/ does.
+
+    Snakemake remembers the params of just those jobs whose records have this name.
+    """
     file = Path(".snakemake/cdident-memory")
     with suppress(OSError, InputError):
         if not file.exists():
@@ -146,29 +219,32 @@ def _snakemake_memory() -> str:
     return "unknown"
 
 
-def _about_inputs(results: Path, inputs: Iterable[str]) -> str:
-    """A job may have failed because an input was damaged, which Snakemake takes for an update."""
+def _advice_on_altered_inputs(results: Path, inputs: Iterable[str]) -> str:
+    """Say which inputs of a failed job were altered, and how to mend them, or return "".
+
+    Snakemake takes a damaged file for an updated one, and so runs the jobs that read it.
+    """
     with suppress(InputError):
-        folder = Folder(results)
+        folder = ResultsFolder(results)
         names = (Path(os.path.relpath(file, results)).as_posix() for file in inputs)
         makers = (folder.makers[name] for name in names if name in folder.makers)
         faults = [x for one in makers for x in job_faults(folder, one, None) if x.kind == "altered"]
         if faults:
-            command = forcing_command(to_force(folder, faults))
+            command = forcing_command(targets_to_force(folder, faults))
             altered = listed(results / fault.file for fault in faults)
             return f"\nAltered since it was made: {altered}. To mend that, run:\n{command}"
     return ""
 
 
 def _as_snakemake_reads(file: Path) -> Any:
-    """Our own reader takes fewer things for numbers, truths and dates."""
+    """Read YAML as Snakemake does. It takes more texts for numbers, truths and dates than we do."""
     with suppress(OSError, yaml.YAMLError):
         return yaml.safe_load(file.read_bytes())
     return {}
 
 
 def _differing(given: Mapping[str, Any], written: Any) -> dict[str, Any]:
-    """The keys, at any depth, that a file does not give these values."""
+    """Return those of the `given` settings, at any depth, that differ from the `written` ones."""
     found = {}
     for key, value in given.items():
         other = look_up(written, [key])
@@ -180,15 +256,38 @@ def _differing(given: Mapping[str, Any], written: Any) -> dict[str, Any]:
 
 
 def _files_behind(overrides: Mapping[str, Any], files: list[Path]) -> dict[str, Any]:
-    """The config file, and the place in it, that each override came from, if it came from one.
+    """Return the config file, and the place in it, of each override that came from a file.
 
     A workflow that imports ours may keep our keys in a section of its own file.
     """
     found: dict[str, Any] = {}
     for file in files:
-        content = plain(_as_snakemake_reads(file))
+        content = as_json_value(_as_snakemake_reads(file))
         for key, value in overrides.items():
             for place in ([key], *([str(section), key] for section in content)):
                 if look_up(content, place) == value:
                     found.setdefault(key, (file.as_posix(), place))
     return found
+
+
+def acquire_lock(results: Path) -> None:
+    """Lock a results folder until this process ends, and delete a killed run's partial files.
+
+    Snakemake's own lock outlives `kill -9`, and then has to be removed by hand.
+    """
+    try:
+        results.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(results / ".lock", thread_local=False, fallback_to_soft=False)
+        lock.acquire(blocking=False)
+        _held_locks.append(lock)
+    except Timeout:
+        raise InputError(f"{results}: another run is writing here; wait for it") from None
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise InputError(
+                f"{results}: cannot be written ({error.strerror}); "
+                "choose another folder with --config results=FOLDER"
+            ) from None
+        print(f"warning: {results} has no locks; start one run at a time", file=sys.stderr)
+    for leftover in results.rglob(f".*{PARTIAL_SUFFIX}"):
+        leftover.unlink(missing_ok=True)

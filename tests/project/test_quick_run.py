@@ -35,9 +35,14 @@ def snakemake(*arguments):
     return done.stdout + done.stderr
 
 
+def jobs_in(output):
+    return re.findall(r"^Job \d+: (.*)", output, re.MULTILINE)
+
+
 @pytest.fixture(scope="module", autouse=True)
-def _results():
-    snakemake()
+def jobs_run():
+    """Make sure that the results are there, and return the jobs which that took."""
+    return jobs_in(snakemake())
 
 
 @pytest.fixture(scope="module")
@@ -48,8 +53,10 @@ def browser():
         yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
-def test_a_second_run_only_checks():
-    assert re.findall(r"^Job \d+: (.*)", snakemake(), re.MULTILINE) == ["Checking the results"]
+def test_a_second_run_only_checks(jobs_run):
+    # Under `make test`, the fixture's run was the second already.
+    second = jobs_run if len(jobs_run) == 1 else jobs_in(snakemake())
+    assert second == ["Checking the results"]
 
 
 def test_no_job_that_computes_our_numbers_reads_the_printed_ones():

@@ -8,6 +8,7 @@ from support.release import SECOND_RELEASE, unpacked
 from typer.testing import CliRunner
 
 from cdident.cli.main import app
+from cdident.io.code import PACKAGE
 
 # The comparison and the report have grown since the release, which the audit rightly says.
 LAID_OUT_ANEW = ("audit/comparison.csv", "report.html")
@@ -23,6 +24,17 @@ def report(tmp_path_factory):
 
 def test_the_results_are_intact_and_only_out_of_date(report):
     assert {fault["kind"] for fault in report["faults"]} == {"out of date"}
+
+
+def test_a_recorded_module_that_is_gone_counts_as_changed_code(report):
+    def has_lost_a_module(record):
+        return not all((PACKAGE / name).exists() for name in record["recipe"]["code"])
+
+    records = list(filter(has_lost_a_module, report["chain"]))
+    outputs = {name for record in records for name in record["recipe"]["outputs"]}
+    faults = (one for one in report["faults"] if one["detail"].startswith("the code has changed"))
+    assert outputs
+    assert outputs <= {fault["file"] for fault in faults}
 
 
 def test_every_job_recomputes_under_the_released_name_of_its_task(report):

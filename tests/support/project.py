@@ -62,7 +62,7 @@ def write_config(root):
 def make_results(root, *arguments):
     """Run the workflow with the installed library. The first call writes the project."""
     if not (root / "Snakefile").exists():
-        Project.create(root, own_library=False)
+        Project.create(root)
     Project(root).snakemake(*arguments)
 
 
@@ -83,16 +83,11 @@ class Project:
         self.root, self.results = root, root / "results"
 
     @classmethod
-    def create(cls, root, own_library=True):
-        """The project gets its own copy of the library, which a test may edit."""
-        if own_library:
-            shutil.copytree(PACKAGE, root / "src/cdident")
+    def create(cls, root):
         copy_template(root)
         for folder in ("config", "examples", "notebooks"):
             shutil.rmtree(root / folder)
         write_config(root)
-        if own_library:  # As in a wheel.
-            shutil.copytree(root / "workflow", root / "src/cdident/template/workflow")
         return cls(root)
 
     def copy(self, root, *without):
@@ -106,6 +101,15 @@ class Project:
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         with (self.root / name).open("a") as file:
             file.write(text)
+
+    def edit_library(self, name):
+        """Give the project its own copy of the library, with a comment added to one file.
+
+        Only the tests that need a copy get one, since numba compiles its kernels again for each.
+        """
+        library = shutil.copytree(PACKAGE, self.root / "src/cdident")
+        shutil.copytree(self.root / "workflow", library / "template/workflow")  # As in a wheel.
+        (library / name).write_bytes((library / name).read_bytes() + b"# edited\n")
 
     def start(self, program, *arguments, prefix=(), **options):
         command = [*prefix, Path(sys.executable).with_name(program), *arguments]

@@ -58,7 +58,7 @@ def test_a_change_to_one_experiment_reruns_it_alone(project):
 
 
 def test_a_change_to_a_filter_reruns_what_used_it_and_no_simulation(project):
-    project.append("src/cdident/filters/unknown_input/mvu.py", EDIT)
+    project.edit_library("filters/unknown_input/mvu.py")
     identified = {"identify/errors/0-3", "identify/errors/4-5", "identify/single/0-0"}
     after = AFTER_ERRORS | {"aggregate/single", "figure/picture"}
     why = reasons(project)
@@ -66,11 +66,13 @@ def test_a_change_to_a_filter_reruns_what_used_it_and_no_simulation(project):
     assert "cdident's code" in why["identify/errors/0-3"]
 
 
-@pytest.mark.parametrize(
-    "file", ["src/cdident/render/plots/lines.py", "workflow/scripts/figure.py"]
-)
-def test_a_change_to_a_plot_or_its_script_reruns_no_identification(project, file):
-    project.append(file, EDIT)
+def test_a_change_to_a_plot_reruns_no_identification(project):
+    project.edit_library("render/plots/lines.py")
+    assert project.results_of(planned(project)) == {"figure/picture"}
+
+
+def test_a_change_to_a_plots_script_reruns_no_identification(project):
+    project.append("workflow/scripts/figure.py", EDIT)
     assert project.results_of(planned(project)) == {"figure/picture"}
 
 
@@ -79,7 +81,7 @@ def test_edits_made_while_snakemakes_folder_was_gone_end_the_run_with_their_cure
     shutil.rmtree(project.root / ".snakemake")
     assert project.snakemake() == set()
     project.edit("config/experiments/single.yaml", "kind: run", "kind: run\ndescription: One")
-    project.append("src/cdident/studies/verdicts.py", EDIT)
+    project.edit_library("studies/verdicts.py")
     said, remade = project.mend()
     assert "out of date: config/experiments/single.yaml or" in said
     single = {"simulate/single/0-0", "identify/single/0-0", "aggregate/single", "figure/picture"}

@@ -34,6 +34,7 @@ def test_every_data_file_of_the_library_counts_as_the_code_of_some_module():
     """Otherwise an edit to a label or a template would rerun nothing."""
     files = [file.relative_to(PACKAGE) for file in files_of([""], PACKAGE)]
     files = [file for file in files if file.parts[0] not in ("compat", "template", "py.typed")]
+    files = [file for file in files if file.name != "LICENSE"]
     code = code_hashes(module_name(file) for file in files if file.suffix == ".py")
     assert set(code) == {file.as_posix() for file in files}
 

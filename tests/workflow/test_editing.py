@@ -184,9 +184,13 @@ esac
 
 
 def test_sdm_conda_runs_a_job_in_the_python_of_its_environment(fresh, finished):
-    """A stand-in for conda makes an environment whose Python leaves a mark."""
+    """A stand-in for conda makes an environment whose Python leaves a mark.
+
+    That Python would find another cdident first, which the job must not use.
+    """
+    fresh.append("other/cdident/__init__.py", "raise ImportError('another cdident')")
     fresh.append("bin/conda", CONDA.replace("PYTHON", sys.executable))
-    fresh.append("bin/activate", 'export PATH="$1/bin:$PATH"\n')
+    fresh.append("bin/activate", 'export PATH="$1/bin:$PATH" PYTHONPATH=other\n')
     (fresh.root / "bin/conda").chmod(0o755)
     prefix = ["sh", "-c", 'PATH="$PWD/bin:$PATH" exec "$@"', "sh"]
     fresh.snakemake("results/data/single/simulate-0-0.nc", "--sdm", "conda", prefix=prefix)

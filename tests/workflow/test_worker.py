@@ -41,7 +41,7 @@ def run_scripts(folder, *texts):
 
 
 def test_a_job_finds_its_modules_loaded_and_nothing_that_an_earlier_job_left(tmp_path):
-    first = "print('cdident.io.atomic' in sys.modules); import cdident.io.atomic; sys.mark = 1"
+    first = "print('cdident.schema' in sys.modules); import cdident.schema; sys.mark = 1"
     second = "print(hasattr(sys, 'mark'), {'matplotlib', 'numba'} & sys.modules.keys())"
     assert run_scripts(tmp_path, first, second) == ["True", "None", "False set()", "None"]
 

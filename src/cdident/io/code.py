@@ -150,10 +150,10 @@ def _file(module: Path) -> Path | None:
 
 @cache
 def _data_files(package: Path) -> frozenset[Path]:
-    """Return a package's labels and templates, which it keeps in subfolders without Python."""
+    """Return a package's labels, templates and fonts, which lie in subfolders without Python."""
     return frozenset(
         file
-        for pattern in ("*/*.yaml", "*/*.html", "*/*.css")
+        for pattern in ("*/*.yaml", "*/*.html", "*/*.css", "*/*.ttf")
         for file in package.glob(pattern)
         if not (file.parent / "__init__.py").exists()
     )

@@ -41,9 +41,12 @@ if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 from cdident.provenance.worker import serve
 serve(int(sys.argv[1]))"""
-# The conda environment's own packages come first, and cdident is found after them.
+# The conda environment's own packages come first. The exception is cdident, which must be the copy
+# whose hashes are in the job's params, even if the environment has another.
 _ENVIRONMENT_PROGRAM = """import pickle, sys
-sys.path += sys.argv[2:]
+sys.path.insert(0, sys.argv[2])
+import cdident
+sys.path[:] = sys.path[1:] + sys.argv[2:]
 from cdident.provenance.worker import run_logged
 sys.exit(run_logged(*pickle.load(open(sys.argv[1], "rb"))))"""
 _INTERRUPTED = "was interrupted; run again to carry on"

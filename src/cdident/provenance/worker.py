@@ -243,18 +243,9 @@ def _warm_up_drawing() -> None:
             save(figure, Path(folder, f"first.{suffix}"))
 
 
-@cache
-def _warm_up_numba() -> None:
-    """Fill numba's tables, as it does before it loads its first kernel."""
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()
-
-
 # Each is called once a script has needed the module that is its key.
 _WARM_UPS = {
     "cdident.provenance.recording": _warm_up_records,
     "xarray": _warm_up_netcdf,
     "matplotlib.figure": _warm_up_drawing,
-    "numba": _warm_up_numba,
 }

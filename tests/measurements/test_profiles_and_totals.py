@@ -3,6 +3,7 @@
 import pytest
 from support.readings import said, times, values
 
+from cdident import read_measurements
 from cdident.errors import InputError
 
 BODY = "\n1,0.9,1\n2,0.4,0.8\n3,0,0.5\n"

@@ -19,7 +19,7 @@ from support.pictures import faults_on_a_page
 from support.project import ROOT
 
 import cdident as cd
-from cdident.audit.folder import Folder
+from cdident.audit.folder import ResultsFolder
 from cdident.render.plots.render import draw_figure, to_float
 from cdident.render.plots.style import save
 from cdident.studies.project import load_project
@@ -35,9 +35,14 @@ def snakemake(*arguments):
     return done.stdout + done.stderr
 
 
+def jobs_in(output):
+    return re.findall(r"^Job \d+: (.*)", output, re.MULTILINE)
+
+
 @pytest.fixture(scope="module", autouse=True)
-def _results():
-    snakemake()
+def jobs_run():
+    """Make sure that the results are there, and return the jobs which that took."""
+    return jobs_in(snakemake())
 
 
 @pytest.fixture(scope="module")
@@ -48,12 +53,14 @@ def browser():
         yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
-def test_a_second_run_only_checks():
-    assert re.findall(r"^Job \d+: (.*)", snakemake(), re.MULTILINE) == ["Checking the results"]
+def test_a_second_run_only_checks(jobs_run):
+    # Under `make test`, the fixture's run was the second already.
+    second = jobs_run if len(jobs_run) == 1 else jobs_in(snakemake())
+    assert second == ["Checking the results"]
 
 
 def test_no_job_that_computes_our_numbers_reads_the_printed_ones():
-    folder, tainted = Folder(RESULTS), {"sources/published.csv"}
+    folder, tainted = ResultsFolder(RESULTS), {"sources/published.csv"}
     for record in folder.chain(folder.records.values()):
         if tainted & {*record.recipe.inputs} or "config/published.csv" in record.sources:
             tainted.update(record.recipe.outputs)

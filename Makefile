@@ -7,7 +7,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -n auto --ma
 # Few of the installed modules are ever imported, so Python compiles those and pip compiles none.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce test slow-tests verdicts lint lowest oldest-snakemake bench schema rule-graph lock
+.PHONY: reproduce test docs renew-docs slow-tests verdicts lint lowest oldest-snakemake bench schema rule-graph lock
 
 reproduce: .venv/ready
 	$(RUN) snakemake --cores $(CORES)
@@ -20,6 +20,16 @@ test: lint
 # for a program to start or to end, so four at a time keep two cores busy.
 slow-tests: .venv/ready
 	$(PYTEST) -n 4 --dist loadfile -m slow
+
+# The manual as a site, in site/. It fails on a broken link, or if a page is behind the code.
+docs: .venv/ready
+	$(BIN)/python docs/tools/current.py
+	rm -rf site
+	$(RUN) sphinx --quiet --fail-on-warning --conf-dir docs/tools --doctree-dir site/.doctrees . site
+
+# The references of commands and keys, and the output and the pictures of the tutorials.
+renew-docs: .venv/ready
+	$(BIN)/python docs/tools/current.py --renew
 
 # The comparison with the print at full size, against the committed verdicts.
 verdicts: .venv/ready

@@ -14,6 +14,8 @@ from support.project import ROOT
 from cdident.io.template import copy_template
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# `make docs` runs the tutorials.
+SAMPLED = [page for page in PAGES if not page.name.startswith("tutorial-")]
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 
@@ -31,7 +33,7 @@ def run(command, folder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda page: page.stem
+    "page", [page for page in SAMPLED if blocks(page, "sh", "python")], ids=lambda page: page.stem
 )
 def test_the_samples_run(page, tmp_path):
     if "\npdflatex " in page.read_text() and not shutil.which("pdflatex"):
@@ -81,8 +83,3 @@ def test_links_and_named_files_exist(page):
         if module in written:  # By one of the page's own samples.
             continue
         assert any((root / module).exists() for root in roots), module
-
-
-def test_the_readme_links_to_every_page():
-    readme, *pages = PAGES
-    assert not [page.name for page in pages if f"(docs/{page.name})" not in readme.read_text()]

@@ -52,7 +52,7 @@ html_show_search_summary = False
 
 
 def navigation(index: str) -> str:
-    """Make Sphinx's navigation from the index page: a part for each heading, a page for each row."""
+    """Make Sphinx's navigation from the index: a part for each heading, a page for each row."""
     trees = []
     for part in index.split("\n## ")[1:]:
         rows = re.findall(r"^\| \[(.+?)\]\((.+?)\.md\)", part, re.MULTILINE)
@@ -74,7 +74,7 @@ def typeset(translator: HTML5Translator, equation: nodes.Element) -> None:
     is_block = isinstance(equation, nodes.math_block)
     mathml = convert(equation.astext(), display="block" if is_block else "inline")
     # The converter sets \sim as a letter, and leaves no space around a logarithm.
-    mathml = re.sub(r"<m[io]>(?:~|&#x0007E;)</m[io]>", "<mo>∼</mo>", mathml)
+    mathml = mathml.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")
     mathml = mathml.replace("<mi>ln</mi>", '<mo lspace="0.17em" rspace="0.17em">ln</mo>')
     if unknown := re.findall(r"\\[A-Za-z]+", mathml):
         logging.getLogger(__name__).warning("cannot typeset %s", unknown[0], location=equation)

@@ -96,7 +96,9 @@ def defined(name: str) -> Any:
     """Find the one object of this name in the package, whichever module holds it."""
     found = {id(one): one for module in modules() if (one := vars(module).get(name)) is not None}
     # A class that is not one of settings, such as matplotlib's Text, is not meant.
-    ours = [one for one in found.values() if not isinstance(one, type) or issubclass(one, BaseModel)]
+    ours = [
+        one for one in found.values() if not isinstance(one, type) or issubclass(one, BaseModel)
+    ]
     if len(ours) != 1:
         raise LookupError(f"cdident has {len(ours)} objects named {name}; update {__file__}")
     return ours[0]
@@ -147,7 +149,9 @@ def limits(metadata: Collection[object]) -> str:
         for name, phrase in LIMITS.items()
         if (bound := getattr(rule, name, None)) is not None
     ]
-    words += [f"of length at most {rule.max_length:,}" for rule in rules if hasattr(rule, "max_length")]
+    words += [
+        f"of length at most {rule.max_length:,}" for rule in rules if hasattr(rule, "max_length")
+    ]
     return f" ({', '.join(words)})" if words else ""
 
 
@@ -196,7 +200,7 @@ class Page:
         }
 
     def name_inner_models(self) -> None:
-        """Head each inner model with the keys that hold it, and its owner if those are ambiguous."""
+        """Head each inner model with the keys that hold it, and its owner if that is needed."""
         holders: dict[Model, dict[str, Model]] = defaultdict(dict)
         models = list(self.headings)
         for model in models:  # The list grows as inner models are found.

@@ -77,7 +77,9 @@ def run_blocks(blocks: list[tuple[str, str]], folder: Path, name: str) -> list[s
         "OPENBLAS_NUM_THREADS": "1",
     }
     command = [sys.executable, "-c", program]
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+    )
     if done.returncode:
         sys.exit(f"{name} failed:\n{done.stdout}\n{done.stderr}")
     return done.stdout.split(END_OF_BLOCK)
@@ -109,7 +111,7 @@ def same_output(shown: str, printed: str) -> bool:
 
 
 def same_picture(shown: Path, made: Image.Image) -> bool:
-    """Tell whether a file holds a picture, up to the slight changes of shade that round-off makes."""
+    """Tell whether a file holds a picture, up to the changes of shade that round-off makes."""
     if not shown.exists():
         return False
     with Image.open(shown) as stored:

@@ -16,6 +16,10 @@ from cdident.io.template import copy_template
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # `make docs` runs the tutorials.
 SAMPLED = [page for page in PAGES if not page.name.startswith("tutorial-")]
+# The files that the samples write, which are not in the repository.
+WRITTEN = " ".join(
+    name for page in PAGES for name in re.findall(r"^cat > (\S+)", page.read_text(), re.MULTILINE)
+)
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 
@@ -78,8 +82,7 @@ def test_links_and_named_files_exist(page):
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), f"{link}#{anchor}"
     roots = (ROOT, ROOT / "src", ROOT / "src/cdident", ROOT / "workflow/scripts")
-    written = " ".join(re.findall(r"^cat > (\S+)", text, re.MULTILINE))
     for module in re.findall(r"[\w/]+\.py\b", text):
-        if module in written:  # By one of the page's own samples.
+        if module in WRITTEN:
             continue
         assert any((root / module).exists() for root in roots), module

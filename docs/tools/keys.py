@@ -14,6 +14,7 @@ import types
 import typing
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from datetime import datetime
 from functools import cache
 from importlib import import_module
 from itertools import pairwise
@@ -47,7 +48,7 @@ These are the keys of the entries in `config/figures/` and `config/tables/`, for
 [Figures and tables](figures-and-tables.md) explains them, and has examples. A *text for the reader*
 is one string, or `{en: ..., ru: ...}`.
 """
-PLAIN_TYPES = {bool: "`true` or `false`", int: "a whole number", float: "a number", str: "text"}
+PLAIN_TYPES = {int: "a whole number", float: "a number", str: "text", datetime: "a date"}
 LIMITS = {"gt": "above {}", "ge": "at least {}", "lt": "below {}", "le": "at most {}"}
 
 
@@ -69,8 +70,10 @@ def config_page() -> str:
             continue
         sections[f"Experiment `{kind}` with a `model`"] = with_model
     elsewhere = {cdident.Problem: "[a problem](problem-keys.md), or the name of its file"}
-    # The loader takes an experiment's name from its file, and its seed from config.yaml.
-    page = Page(sections, elsewhere, common, filled_in=("name",), optional=("seed",))
+    # The name comes from the file, the list of components from the package, and the seed from
+    # config.yaml.
+    filled_in = ("name", "components")
+    page = Page(sections, elsewhere, common, filled_in, optional=("seed",))
     return page.text(CONFIG_INTRODUCTION)
 
 
@@ -140,17 +143,13 @@ def meaning(model: Model, name: str) -> str:
     return " ".join(next(filter(None, texts), model.model_fields[name].description or "").split())
 
 
-def limits(metadata: Collection[object]) -> str:
-    """Put the bounds on a number, or on the length of a list, into words."""
-    rules = [rule for one in metadata for rule in getattr(one, "metadata", [one])]
+def limits(rules: Collection[object]) -> str:
+    """Put the bounds on a number into words."""
     words = [
         phrase.format(f"{bound:,.10g}")
         for rule in rules
         for name, phrase in LIMITS.items()
         if (bound := getattr(rule, name, None)) is not None
-    ]
-    words += [
-        f"of length at most {rule.max_length:,}" for rule in rules if hasattr(rule, "max_length")
     ]
     return f" ({', '.join(words)})" if words else ""
 
@@ -236,7 +235,7 @@ class Page:
 
     def row(self, model: Model, name: str, field: FieldInfo) -> str:
         """Describe one key: its meaning, the values that it takes, and its default."""
-        values = self.values(field.annotation) + limits(field.metadata)
+        values = self.values(field.annotation, field.metadata)
         if not field.is_required():
             default = field.get_default(call_default_factory=True)
             if default not in (None, "", (), {}) and not any(models_in(field.annotation)):
@@ -247,29 +246,39 @@ class Page:
         cell = "<br>".join(filter(None, [meaning(model, name), f"*{values}*"]))
         return "| `{}` | {} |".format(field.alias or name, cell.replace("|", r"\|"))
 
-    def values(self, annotation: Any) -> str:
-        """Put a type into words, with a link to the section of any model in it."""
+    def values(self, annotation: Any, rules: Collection[Any] = ()) -> str:
+        """Put a type and its constraints into words."""
+        return either(self.choices(annotation, rules))
+
+    def choices(self, annotation: Any, rules: Collection[Any]) -> list[str]:
+        """Return the words for each alternative of a type, with a link for any model in it."""
         origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+        longest = next((rule.max_length for rule in rules if hasattr(rule, "max_length")), None)
         if origin is typing.Annotated:
-            return self.values(arguments[0]) + limits(arguments[1:])
+            more = [rule for one in arguments[1:] for rule in getattr(one, "metadata", [one])]
+            return self.choices(arguments[0], [*rules, *more])
         if origin is typing.Literal:
-            names = [json.dumps(value).strip('"') for value in arguments]
-            return either([f"`{name}`" for name in names])
+            return ["`{}`".format(json.dumps(value).strip('"')) for value in arguments]
         if origin in (typing.Union, types.UnionType):
-            return either([self.values(one) for one in arguments if one is not types.NoneType])
+            given = [one for one in arguments if one is not types.NoneType]
+            return [words for one in given for words in self.choices(one, rules)]
         if origin is dict:
             names = self.values(arguments[0]) if typing.get_origin(arguments[0]) else "names"
-            return f"a mapping from {names} to {self.values(arguments[1])}"
+            return [f"a mapping from {names} to {self.values(arguments[1])}"]
         if origin is tuple and arguments[-1] is not Ellipsis:
-            return f"[{', '.join(self.values(one) for one in arguments)}]"
+            items = either([self.values(one) for one in arguments])
+            return [f"a list of {len(arguments)}, each {items}"]
         if origin in (tuple, list):
-            return f"a list, each {self.values(arguments[0])}"
+            length = f" of up to {longest:,}" if longest else ""
+            return [f"a list{length}, each {self.values(arguments[0])}"]
         if annotation in self.elsewhere:
-            return self.elsewhere[annotation]
+            return [self.elsewhere[annotation]]
         if heading := (self.headings | self.inner).get(annotation):
             words = f"`{kind_of(annotation)}`" if kind_of(annotation) else "a section of keys"
-            return f"[{words}](#{anchor(heading)})"
-        return PLAIN_TYPES.get(annotation, "a value of more than one form")
+            return [f"[{words}](#{anchor(heading)})"]
+        if annotation is bool:
+            return ["`true`", "`false`"]
+        return [PLAIN_TYPES.get(annotation, "a value of more than one form") + limits(rules)]
 
 
 def either(choices: list[str]) -> str:

@@ -9,10 +9,12 @@ import re
 import textwrap
 import typing
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from types import ModuleType
 
 import griffe
+from keys import meaning
 from pydantic import BaseModel
 
 import cdident
@@ -89,34 +91,53 @@ def parsed(docstring: str | None) -> list[griffe.DocstringSection]:
     return griffe.Docstring(inspect.cleandoc(docstring or "")).parse("google", **options)
 
 
+@cache
+def manual() -> str:
+    """Return the text of the hand-written pages."""
+    texts = [page.read_text("utf-8") for page in Path(__file__).parents[1].glob("*.md")]
+    return " ".join(text for text in texts if not text.startswith("<!--"))
+
+
+def members(cls: type) -> dict[str, object]:
+    """Return the methods and properties of a class that its docstring or the manual names.
+
+    The others serve the package itself, and the reference must not promise them to users.
+    """
+    bases = list(filter(is_ours, cls.__mro__))
+    docstrings = " ".join(base.__doc__ or "" for base in bases)
+    found = {}
+    for name in (name for base in bases for name in vars(base) if not name.startswith("_")):
+        member = getattr(cls, name, None)
+        ending = "(" if is_method(member) else "`"
+        in_manual = f".{name}{ending}" in manual() or f"`{name}{ending}" in manual()
+        if in_manual or re.search(rf"`\.?{name}\b", docstrings):
+            found[name] = member
+    return found
+
+
+def methods(cls: type) -> dict[str, object]:
+    """Return the documented methods of a class."""
+    return {name: one for name, one in members(cls).items() if is_ours(one) and is_method(one)}
+
+
 def attributes(cls: type) -> dict[str, str]:
-    """Return the descriptions under `Attributes` in the docstrings of a class and its bases."""
+    """Return the descriptions of the documented attributes and properties of a class."""
     found: dict[str, str] = {}
     for base in filter(is_ours, cls.__mro__):
         for part in parsed(base.__doc__):
             for item in part.value if part.kind.value == "attributes" else ():
                 found.setdefault(item.name, item.description)
+    if issubclass(cls, BaseModel):
+        return {name: meaning(cls, name) for name in cls.model_fields} | found
+    for name, member in members(cls).items():
+        if isinstance(member, property | cached_property):
+            found.setdefault(name, member.__doc__ or "")
     return found
 
 
-def methods(cls: type) -> dict[str, object]:
-    """Return the documented methods of a class, with those that it inherits.
-
-    A method is documented if its docstring has sections, or if the class's docstring names it.
-    Other methods serve the package itself, and the reference must not promise them to users.
-    """
-    bases = list(filter(is_ours, cls.__mro__))
-    named = re.findall(r"`\.?(\w+)", " ".join(base.__doc__ or "" for base in bases))
-    found = {}
-    for name in dict.fromkeys(name for base in bases for name in vars(base)):
-        member = getattr(cls, name)
-        if name.startswith("_") or isinstance(member, cached_property):
-            continue
-        if inspect.isroutine(member) and is_ours(member):
-            kinds = {part.kind.value for part in parsed(inspect.getdoc(member))}
-            if kinds - {"text"} or name in named or name.startswith("to_"):
-                found[name] = member
-    return found
+def is_method(member: object) -> bool:
+    """Tell whether a member is a method. `inspect.isroutine` also takes a cached property."""
+    return inspect.isfunction(member) or inspect.ismethod(member)
 
 
 def section(title: str, package: str | None, objects: dict[str, object]) -> str:
@@ -210,7 +231,7 @@ def described(docstring: str | None) -> list[str]:
 
 def listed(title: str, items: dict[str, str]) -> list[str]:
     """Write names and their descriptions under a title, or nothing if there are none."""
-    lines = [f"- `{name}`: {' '.join(words.split())}" for name, words in items.items()]
+    lines = [f"- `{name}`: {' '.join(words.split())}".rstrip(": ") for name, words in items.items()]
     return [defined(title, "\n".join(lines))] if lines else []
 
 

@@ -108,8 +108,8 @@ def members(cls: type) -> dict[str, object]:
     found = {}
     for name in (name for base in bases for name in vars(base) if not name.startswith("_")):
         member = getattr(cls, name, None)
-        ending = "(" if is_method(member) else "`"
-        in_manual = f".{name}{ending}" in manual() or f"`{name}{ending}" in manual()
+        alone = f"`{name}(" if is_method(member) else f"`{name}`"
+        in_manual = any(form in manual() for form in (alone, f".{name}(", f".{name}`"))
         if in_manual or re.search(rf"`\.?{name}\b", docstrings):
             found[name] = member
     return found

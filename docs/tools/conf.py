@@ -71,13 +71,17 @@ def complete_page(app: Sphinx, page: str, source: list[str]) -> None:
 
 def typeset(translator: HTML5Translator, equation: nodes.Element) -> None:
     """Write an equation as MathML, which a browser typesets with no script and no network."""
+    latex, warn = equation.astext(), logging.getLogger(__name__).warning
     is_block = isinstance(equation, nodes.math_block)
-    mathml = convert(equation.astext(), display="block" if is_block else "inline")
+    mathml = convert(latex, display="block" if is_block else "inline")
     # The converter sets \sim as a letter, and leaves no space around a logarithm.
     mathml = mathml.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")
     mathml = mathml.replace("<mi>ln</mi>", '<mo lspace="0.17em" rspace="0.17em">ln</mo>')
     if unknown := re.findall(r"\\[A-Za-z]+", mathml):
-        logging.getLogger(__name__).warning("cannot typeset %s", unknown[0], location=equation)
+        warn("cannot typeset %s", unknown[0], location=equation)
+    # The converter silently drops a last row that ends with an empty cell.
+    if mathml.count("<mtr>") != latex.count(r"\\") + latex.count(r"\begin"):
+        warn("a row of the equation would be lost; do not end one with &", location=equation)
     translator.body.append(f'<div class="equation">{mathml}</div>' if is_block else mathml)
     raise nodes.SkipNode
 

@@ -30,6 +30,10 @@ PAGE = r"""# Page
 ```math
 \frac{a}{b} \nocommand
 ```
+
+```math
+\begin{array}{ll} a & b \\ c & \end{array}
+```
 """
 TUTORIAL = """\
 ```sh
@@ -65,7 +69,7 @@ def test_the_build_fails_on_each_fault_and_the_site_loads_nothing_from_a_host(tm
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1
     faults = [line for line in done.stderr.splitlines() if "WARNING" in line]
-    expected = ("absent.md", "'absent'", "nowhere", "absent.png", r"\nocommand", "unlisted.md")
+    expected = ("absent.md", "'absent'", "nowhere", "absent.png", r"\nocommand", "lost", "unlisted")
     assert [word for word in expected if not any(word in fault for fault in faults)] == []
     assert "a---flag" not in done.stderr
 

@@ -64,6 +64,7 @@ schema: .venv/ready
 # Needs Graphviz.
 rule-graph: .venv/ready
 	$(RUN) snakemake --rulegraph -- results/report.html | dot -Tsvg > docs/pictures/rule-graph.svg
+	dot -Tsvg docs/pictures/architecture.dot > docs/pictures/architecture.svg
 
 # Needs uv. The locks hold hashes and no addresses.
 LOCK := uv pip compile pyproject.toml --quiet --generate-hashes --no-header --no-annotate --universal --python-version 3.11

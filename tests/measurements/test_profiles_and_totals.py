@@ -126,6 +126,8 @@ def test_day_numbers_above_their_sum_stay_dates(read):
 )
 def test_a_last_reading_that_only_resembles_a_total_is_kept(read, content):
     assert len(read(content).time) == content.count("\n") - 1
+
+
 def test_profiles_that_are_named_like_times_are_not_taken_for_the_time(tmp_path):
     (path := tmp_path / "cores.csv").write_text(
         "depth,day A,day B\n1,0.9,1\n2,0.5,0.8\n3,0.1,0.4\n"

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 from cdident.audit.folder import ResultsFolder
 from cdident.errors import InputError, naming
-from cdident.io.files import read_bytes
-from cdident.io.files import file_hash
+from cdident.io.files import file_hash, read_bytes
 from cdident.io.marks import signatures
 
 MAX_COPY_BYTES = 200_000_000

@@ -21,8 +21,7 @@ from numpy.typing import NDArray
 from cdident.audit.faults import describe_changes
 from cdident.audit.folder import ResultsFolder, Target
 from cdident.errors import InputError, listed
-from cdident.io.netcdf import FILE_ATTRIBUTES
-from cdident.io.netcdf import read_dataset
+from cdident.io.netcdf import FILE_ATTRIBUTES, read_dataset
 from cdident.provenance.record import JobRecord
 
 # The jobs of these rules depend on how the replicates were split, so a job that only one run has is

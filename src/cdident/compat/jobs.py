@@ -17,7 +17,7 @@ from cdident.audit.faults import ProjectFolder, job_faults
 from cdident.audit.folder import ResultsFolder, is_results_folder
 from cdident.errors import InputError, listed
 from cdident.io.code import PACKAGE
-from cdident.io.files import file_hash
+from cdident.io.files import file_hash, write_text
 from cdident.io.selection import data_file
 from cdident.io.template import BUILT_IN_SCRIPTS, files_of
 from cdident.provenance.job import Arguments, script

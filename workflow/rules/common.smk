@@ -74,7 +74,7 @@ def outputs_of(rule, names):
 
 
 def shown_outputs_of(rule, names):
-    """List the outputs of a rule that the report shows: not the records or the files for LaTeX."""
+    """List a rule's outputs that the report shows, so no records and no files for LaTeX."""
     hidden = re.compile(r"\bprovenance/|\blatex/[a-z]+/[^/]+$")
     return [file for file in outputs_of(rule, names) if not hidden.search(file)]
 

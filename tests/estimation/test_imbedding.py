@@ -94,3 +94,11 @@ def test_imbedding_reports_a_breakdown():
 
     with pytest.raises(cd.NumericalError, match="at step 1;"):
         cd.invariant_imbedding(noiseless, PULSE, PULSE, start=[15, 18], variance=0)
+
+
+def test_a_parameter_that_imbedding_cannot_move_is_refused():
+    def build(theta):
+        return cd.StateSpace(F=theta[0], H=1, Q=1, R=1, x0=theta[1], P0=1)
+
+    with pytest.raises(cd.InputError, match=r"theta\[1\], which is only in x0"):
+        cd.invariant_imbedding(build, np.ones(5), start=[0.5, 0], variance=1)

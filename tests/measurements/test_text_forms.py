@@ -204,3 +204,7 @@ def test_rows_that_are_dropped_with_numbers_in_them_raise_a_warning(read):
 def test_what_cannot_be_read_safely_is_refused_with_its_place(read, content, message):
     with pytest.raises(InputError, match=rf"logger\.dat: .*{message}"):
         read(content)
+
+
+def test_a_title_that_begins_as_a_binary_hobo_file_does_is_still_text(read):
+    assert read("HOBO – probe 1\ntime,a\n1,5\n2,6\n").values.tolist() == [[5], [6]]

@@ -51,12 +51,12 @@ def checked_writer(writer: str, folder: Path, inputs: Sequence[Path]) -> Callabl
     `writer` is "module:function" in render/pages, which is slow to import.
     """
     from cdident.io.out_folder import check_folder
-    from cdident.render.pages.files import Origin
+    from cdident.render.pages.files import ReportSource
 
     module, _, function = writer.partition(":")
     page = import_module(f"cdident.render.pages.{module}")
     check_folder(folder, page.FILES, inputs)
-    origin = Origin.of_files(inputs, command_line())
+    origin = ReportSource.of_files(inputs, command_line())
     return partial(getattr(page, function), folder=folder, origin=origin)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError, NumericalError
 from cdident.estimation.augmented import Tangent, checked_records, linearise_each
 from cdident.statespace.arrays import Array, times
-from cdident.statespace.derivatives import Build
+from cdident.statespace.derivatives import Build, linearise
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def invariant_imbedding(
 
     Raises:
         InputError: If an argument is not valid, or the model varies in time or has D, `cross_cov`
-            or diffuse states.
+            or diffuse states, or a parameter is in none of F, B and H.
         NumericalError: If the estimates diverge.
     """
     model, records, u, theta = checked_records(build, z, u, start)
@@ -70,6 +70,13 @@ def invariant_imbedding(
         raise InputError(f"variance must be 1 or {p} finite numbers >= 0, but is {variance}")
     if passes < 1:
         raise InputError(f"passes must be at least 1, but is {passes}")
+    slopes = linearise(build, theta[0]).derivatives
+    for i in np.flatnonzero(np.broadcast_to(variance, p)):
+        moved = [name for name, slope in slopes.items() if slope[i].any()]
+        if moved and not {*moved} & {*"FBH"}:
+            raise InputError(
+                f"imbedding cannot estimate theta[{i}], which is only in {moved[0]}; use fit"
+            )
     P = np.zeros((S, n + p, n + p))
     P[:, n:, n:] = np.eye(p) * variance
     history, outputs = [theta], []

@@ -30,7 +30,7 @@ from cdident.errors import InputError
 from cdident.filters.compiled.diffuse import CANCELLED, Sums, diffuse_pass
 from cdident.filters.compiled.run import FilterState, check_status, constant_of
 from cdident.filters.compiled.sensitivity import SystemDerivatives
-from cdident.filters.compiled.system import System
+from cdident.filters.compiled.system import KernelMatrices
 from cdident.filters.noiseless import first_scales, least_deviations, next_scales, round_off
 from cdident.filters.results import LOG_2PI, overflow, singular
 from cdident.statespace.arrays import Array
@@ -348,7 +348,7 @@ class DiffuseStart(NamedTuple):
 
 
 def state_after_diffuse_pass(
-    model: StateSpace, system: System, z: Array, u: Array, readings: Array = UNRECORDED
+    model: StateSpace, system: KernelMatrices, z: Array, u: Array, readings: Array = UNRECORDED
 ) -> tuple[FilterState, Array]:
     """Take the diffuse steps by the kernel, and return the filter's state and what is left of A.
 

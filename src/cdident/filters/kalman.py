@@ -23,7 +23,7 @@ from cdident.filters.compiled.run import (
     trace_for,
 )
 from cdident.filters.compiled.square_root import SINGULAR, SUCCESS
-from cdident.filters.compiled.system import System, collapsed, is_collapsible, system_of
+from cdident.filters.compiled.system import KernelMatrices, collapsed, is_collapsible, system_of
 from cdident.filters.diffuse import (
     UNRECORDED,
     DiffuseStep,
@@ -173,7 +173,7 @@ def state_after(model: StateSpace, diffuse: Iterable[DiffuseStep]) -> FilterStat
 
 
 def _start(
-    model: StateSpace, system: System, z: Array, u: Array, readings: Array = UNRECORDED
+    model: StateSpace, system: KernelMatrices, z: Array, u: Array, readings: Array = UNRECORDED
 ) -> FilterState:
     """Take any diffuse steps by their kernel, and return the state from which to go on."""
     if model.diffuse:

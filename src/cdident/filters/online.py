@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from cdident.errors import InputError
 from cdident.filters.compiled.run import check_status, is_compiled, trace_for
 from cdident.filters.compiled.square_root import filter_pass
-from cdident.filters.compiled.system import System, system_of_step
+from cdident.filters.compiled.system import KernelMatrices, system_of_step
 from cdident.filters.reference.recursion import Belief, advance, covariance_of, prior
 from cdident.filters.results import LOG_2PI
 from cdident.filters.stepping import Stepping, entry, stored_array
@@ -58,7 +58,7 @@ class OnlineFilter(Stepping):
 
     kind = "kalman"
     # The last step's matrices as the kernel takes them, under their regime and gaps.
-    _system: tuple[tuple[int, bytes], System] | None = None
+    _system: tuple[tuple[int, bytes], KernelMatrices] | None = None
 
     def __init__(self, model: StateSpace, method: str = "sqrt") -> None:
         if model.dtype.kind == "c":

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdident.errors import InputError
-from cdident.filters.compiled.run import Smoothed, draw_errors, run_smoother
+from cdident.filters.compiled.run import SmootherPass, draw_errors, run_smoother
 from cdident.filters.diffuse import (
     diffuse_covariance,
     diffuse_steps,
@@ -102,7 +102,7 @@ def smoothed_errors(
 
 def _smoothed(
     model: StateSpace, z: ArrayLike, u: ArrayLike | None, C: Array, with_cov: bool
-) -> Smoothed:
+) -> SmootherPass:
     """Return the mean of the model's own states, the variances of C x and, if asked, `cov`."""
     n = model.n
     model, z, u = ready_to_filter(model, z, u, float64=True)

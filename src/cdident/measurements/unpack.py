@@ -31,7 +31,7 @@ _REFUSED_FORMATS = {
     rb"PAR1[\0-\x1f]": f"a Parquet table; {_EXPORT}",
     rb"MATLAB 7\.3 MAT-file": "a MATLAB file of version 7.3; in MATLAB, save it with -v7",
     rb"\x93NUMPY": f"a NumPy array; {_EXPORT}",
-    rb"HOBO.{0,8}[\0-\x08\x80-\x9f]": f"a HOBO logger's binary file; in HOBOware, {_EXPORT}",
+    rb"HOBO[\0-\x7f]{0,8}[\0-\x08\x80-\x9f]": f"a binary HOBO file; in HOBOware, {_EXPORT}",
     rb'"TOB[123]",': "a Campbell logger's binary table; convert it to TOA5",
     rb"BZh\d1AY&SY": f"compressed with bzip2; {_UNPACK}",
     rb"\xfd7zXZ": f"compressed with xz; {_UNPACK}",

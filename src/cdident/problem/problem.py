@@ -19,7 +19,7 @@ from cdident.problem.coefficients import (
 )
 from cdident.problem.formula import BUILT_IN, parsed
 from cdident.problem.measuring import Data, Fitting, Heat, Sensors, Troubles, Units, as_flags
-from cdident.problem.sections import MAX_STEPS, Boundary, Domain, Equation, Scheme
+from cdident.problem.sections import MAX_STEPS, Boundary, Domain, Equation, SchemeSettings
 from cdident.problem.units import parse_duration
 from cdident.schema import Extended, SettingError
 from cdident.statespace.arrays import Array
@@ -47,6 +47,9 @@ class Problem(Extended):
     With nothing set it describes a string of sensors whose outermost two are the boundaries. Each
     section may be given as a dictionary of its keys. A problem cannot be changed, so the methods
     named `with_...` return a copy.
+
+    Raises:
+        ValueError: If a key is unknown or a value is wrong. The message names the key.
     """
 
     optional = ("parameters", "troubles")
@@ -66,7 +69,7 @@ class Problem(Extended):
     exact: str | None = None
     """The exact solution, as a formula in x and t. A simulation uses it instead of solving the
     equation."""
-    scheme: Scheme = Scheme()
+    scheme: SchemeSettings = SchemeSettings()
     """How the equation is solved."""
     sensors: Sensors = Sensors()
     """Where the sensors are, and how they read."""

@@ -22,6 +22,9 @@ class ReadOptions(Section):
     """How to read a file of measurements. Whatever is left out is found from the file's content.
 
     A column is given by its name, or by its number from 1.
+
+    Raises:
+        ValueError: If a key is unknown or a value is wrong. The message names the key.
     """
 
     encoding: str | None = None

@@ -253,7 +253,7 @@ class Boundary(Extended):
         return self
 
 
-class Scheme(Section):
+class SchemeSettings(Section):
     """How the equation is solved."""
 
     kind: Literal["spectral", "explicit", "implicit", "crank-nicolson", "compact"] = "spectral"

@@ -12,7 +12,7 @@ from pathlib import Path
 _CHECKOUT = Path(__file__).parents[3]
 _PACKAGES = (
     "cdident numpy scipy numba llvmlite xarray pandas netCDF4 matplotlib schemdraw sympy mpmath "
-    "pydantic jinja2 papermill snakemake"
+    "pydantic jinja2 papermill snakemake openpyxl python-calamine charset-normalizer"
 )
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 

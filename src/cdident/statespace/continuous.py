@@ -8,7 +8,6 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import expm
 
 from cdident.errors import InputError, NumericalError
 from cdident.statespace.arrays import Array, check_finite, numbers, zero_padded
@@ -212,6 +211,8 @@ def driven_steps(A: Array, B: Array, lengths: Array, terms: int) -> tuple[Array,
 
     x_k = F x_{k-1} + sum_j G[j] u_j when u = sum_j u_j s^j, and s runs from 0 to 1 over the step.
     """
+    from scipy.linalg import expm  # It is slow to import, and reading a config needs none of it.
+
     n, r = B.shape
     system = np.zeros((len(lengths), n + terms * r, n + terms * r), np.result_type(A, B, float))
     system[:, :n, : n + r] = np.multiply.outer(lengths, np.hstack([A, B]))

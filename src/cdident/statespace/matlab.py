@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cdident.errors import InputError
 from cdident.statespace.arrays import Array
 
 _DEFAULT_SEED = 5489
@@ -24,7 +25,12 @@ def matlab_normals(count: int) -> Array:
 
     Returns:
         The deviates (count,).
+
+    Raises:
+        InputError: If the count is negative.
     """
+    if count < 0:
+        raise InputError(f"count must be 0 or more, but is {count}")
     return np.fromiter(_normals(), float, count)
 
 

@@ -68,7 +68,7 @@ def run_campaign(
     """
     if out:  # Drawing is slow to import.
         from cdident.render.pages.campaign import FILES, REPORTS, write_summary
-        from cdident.render.pages.files import Origin
+        from cdident.render.pages.files import ReportSource
 
         check_folder(out, FILES, [*inputs, *(file for probe in probes for file in probe.inputs)])
     fits: dict[str, ProbeFit] = {}
@@ -79,7 +79,7 @@ def run_campaign(
             progress(f"{len(fits)} of {len(probes)}: {fit.name} {fit.status}")
         campaign = Campaign(tuple(fits[probe.name] for probe in probes))
         if scratch:
-            write_summary(campaign, scratch, Origin.of_files(inputs, command))
+            write_summary(campaign, scratch, ReportSource.of_files(inputs, command))
     return campaign
 
 
@@ -92,10 +92,10 @@ def _fit_probe(probe: Probe, folder: Path | None, command: str) -> ProbeFit:
         with naming(listed(probe.files)):
             fit = fit_record(problem, record, with_detail=bool(folder))
         if folder:
-            from cdident.render.pages.files import Origin
+            from cdident.render.pages.files import ReportSource
             from cdident.render.pages.fit import write_fit
 
-            write_fit(fit, folder / probe.name, Origin.of_files(probe.inputs, command))
+            write_fit(fit, folder / probe.name, ReportSource.of_files(probe.inputs, command))
     except CdidentError as error:
         return ProbeFit(probe.name, error=str(error), notes=probe.notes)
     # Even a fault of our own must not cost the other probes their results.

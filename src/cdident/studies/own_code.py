@@ -164,7 +164,7 @@ def naming_replicate(replicate: int, **labels: str) -> Iterator[None]:
 
 
 def own_functions(settings: object, key: str = "") -> Iterator[tuple[str, OwnFunction]]:
-    """Yield the user's functions that the settings name at any depth, each with its dotted key."""
+    """Yield the user's functions in nested sections and mappings, each with its dotted key."""
     if isinstance(settings, OwnFunction):
         yield key.lstrip("."), settings
     elif isinstance(settings, BaseModel | dict):

@@ -45,6 +45,9 @@ FRONT_PECLET = 30
 # A column without end is cut off between these shares of its length beyond the last sensor. The cut
 # stays until it is wrong by this factor.
 REACHES, REACH_SLACK = (0.05, 30), 1.4
+# A new layer starts at no more than this many times the alpha of the whole. From a far higher one,
+# as a wrong layering may have left it, the readings give no gradient to come back by.
+HIGHEST_START = 5
 TITLES = {
     "v": "Velocity v",
     "alpha": "Diffusivity α",
@@ -174,7 +177,8 @@ class SpectralMedium(Medium, Iterated):
         """
         edges = np.array([setup.domain[0], *layering.interfaces, setup.domain[1]])
         places = np.array(layering.knots) if layering.knots else (edges[1:] + edges[:-1]) / 2
-        alphas = self.layering.moved(values).diffusivity(values, places).tolist()
+        alphas = self.layering.moved(values).diffusivity(values, places)
+        alphas = alphas.clip(max=HIGHEST_START * values["alpha"]).tolist()
         medium = replace(self, layering=layering, sought=(*self.sought, "alpha"), stated=())
         return medium, dict(zip(layering.names, [*alphas, *layering.interfaces], strict=False))
 

@@ -256,6 +256,7 @@ class Model:
         """Estimate the field at some places, and both ends, from all the readings."""
         system = self.system(values)
         filtering = self.discretised(system, self.steps(system, values))
+        # The two ends are the last entries of y, and so the last two columns of what is found.
         rows = np.vstack([system.field_at(places), np.eye(2, system.n + 2, system.n)])
         found = smooth_outputs(*filtering, system.on_states(rows))
         mean, variance = found.mean, found.variance

@@ -128,7 +128,9 @@ def maximum_likelihood(
                 model.on(stretch), effort=replace(NOISE_SEARCH, iterations=20), only=is_noise
             )
             found = {name: pilot.values[name] for name in pilot.optimum.unknowns}
-            levels = min(found, levels, key=lambda x: model(model.starting(start.guess) | x).total)
+            # A stretch may be unlike the whole, so its levels must beat the usual start there.
+            usual = model.starting(start.guess)
+            levels = found if model(usual | found).total <= model(usual).total else {}
             start = replace(start, evaluations=pilot.evaluations + 2)
     return start.refit(model, levels)
 

@@ -20,7 +20,7 @@ from cdident.filters.compiled.algebra import (
     transposed,
 )
 from cdident.filters.compiled.square_root import EPS, OVERFLOW, SINGULAR, SUCCESS, next_scale
-from cdident.filters.compiled.system import System
+from cdident.filters.compiled.system import KernelMatrices
 from cdident.statespace.arrays import Array
 
 # Jacobi's rotations converge quadratically, and need about five sweeps.
@@ -38,7 +38,7 @@ class FilterOutput(NamedTuple):
 
 @kernel
 def form_pass(
-    system: System,
+    system: KernelMatrices,
     z: Array,
     u: Array,
     is_svd: bool,

@@ -15,7 +15,7 @@ from cdident.filters.compiled.square_root import (
     filter_pass,
     smoother_pass,
 )
-from cdident.filters.compiled.system import System, system_of
+from cdident.filters.compiled.system import KernelMatrices, system_of
 from cdident.filters.noiseless import first_scales
 from cdident.filters.results import LOG_2PI, overflow, singular
 from cdident.statespace.arrays import Array
@@ -51,7 +51,7 @@ class FilterState(NamedTuple):
         return cls(0, model.x0[None], factor(model.P0), first_scales(model), 0.0)
 
 
-class Smoothed(NamedTuple):
+class SmootherPass(NamedTuple):
     """The smoother's output, which is valid from the row at which the filter started.
 
     `a` and W belong to that start's x and U, as described in square_root.py.
@@ -98,7 +98,7 @@ class _ForwardPass:
 
 def run_smoother(
     model: StateSpace, z: Array, u: Array, start: FilterState, outputs: Array, with_cov: bool
-) -> Smoothed:
+) -> SmootherPass:
     """Smooth the state's mean, the outputs' variances and, if asked, the state's covariance."""
     K, n, forward = len(z), model.n, _ForwardPass(model, z, u, start)
     variance, roots = np.zeros((K, len(outputs))), np.zeros((K * with_cov, n, n))
@@ -107,7 +107,7 @@ def run_smoother(
         smoother_pass(forward.trace, rows.start, rows.stop, a, W, columns, variance, roots)
     check_rows(variance)
     value = forward.checkpoints[-1].value
-    return Smoothed(forward.trace.mean, variance, squared(roots), value, a[0], W)
+    return SmootherPass(forward.trace.mean, variance, squared(roots), value, a[0], W)
 
 
 def draw_errors(
@@ -125,7 +125,7 @@ def draw_errors(
 
 
 def advance_filter(
-    system: System, z: Array, u: Array, start: FilterState, trace: Trace = EMPTY_TRACE
+    system: KernelMatrices, z: Array, u: Array, start: FilterState, trace: Trace = EMPTY_TRACE
 ) -> FilterState:
     """Run the kernel from a state as far as it goes, and return the state that it reaches."""
     x, U, scales = start.x.copy(), start.U.copy(), start.scales.copy()

@@ -43,7 +43,7 @@ from cdident.filters.compiled.algebra import (
     triangularise,
     whiten,
 )
-from cdident.filters.compiled.system import System
+from cdident.filters.compiled.system import KernelMatrices
 from cdident.statespace.arrays import Array
 
 SUCCESS, SINGULAR, OVERFLOW = range(3)
@@ -76,7 +76,14 @@ class Trace(NamedTuple):
 
 @kernel
 def filter_pass(
-    system: System, z: Array, u: Array, start: int, x0: Array, U0: Array, scales: Array, out: Trace
+    system: KernelMatrices,
+    z: Array,
+    u: Array,
+    start: int,
+    x0: Array,
+    U0: Array,
+    scales: Array,
+    out: Trace,
 ) -> tuple[int, int, float]:
     """Filter from row `start`, until the rows or the trace's slots for factors run out.
 

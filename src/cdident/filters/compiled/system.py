@@ -19,7 +19,7 @@ FEWEST_SENSORS, SENSORS_PER_STATE = 32, 2
 ENTRIES = 2**21
 
 
-class System(NamedTuple):
+class KernelMatrices(NamedTuple):
     """A model's matrices as the kernels take them.
 
     Step k uses entry regime[k] of Ft, Bt and root_Q, and entry sensing[k] of Ht and root_R. A stack
@@ -55,20 +55,20 @@ class Sensing(NamedTuple):
         return matrices if matrices.shape[-3] == 1 else matrices[..., self.regime, :, :]
 
 
-def system_of(model: StateSpace, missing: Array) -> System:
+def system_of(model: StateSpace, missing: Array) -> KernelMatrices:
     """Lay out a model for a series whose gaps are `missing` (K, m)."""
     regime = regimes(model, len(missing))
     if not np.count_nonzero(missing):
-        return System(regime, *transitions_of(model), regime, *_readings(model, None))
+        return KernelMatrices(regime, *transitions_of(model), regime, *_readings(model, None))
     pairs = sensing_of(model, missing)
-    return System(regime, *transitions_of(model), pairs.of_step, *_readings(model, pairs))
+    return KernelMatrices(regime, *transitions_of(model), pairs.of_step, *_readings(model, pairs))
 
 
-def system_of_step(step: Step, missing: Array) -> System:
+def system_of_step(step: Step, missing: Array) -> KernelMatrices:
     """Lay out the matrices of one step, whose gaps are `missing` (m,)."""
     only = np.zeros(1, np.int64)
     pairs = Sensing(only, only, ~missing[None])
-    return System(only, *transitions_of(step), only, *_readings(step, pairs))
+    return KernelMatrices(only, *transitions_of(step), only, *_readings(step, pairs))
 
 
 def transitions_of(model: StateSpace | Step) -> tuple[Array, Array, Array]:
@@ -127,7 +127,7 @@ def _triangular(roots: Array) -> Array:
 class Collapsed(NamedTuple):
     """A smaller problem: -ln L of the whole is that of `system` and `z` (K, n), plus `rest`."""
 
-    system: System
+    system: KernelMatrices
     z: Array
     rest: float
 
@@ -176,7 +176,7 @@ def collapsed(model: StateSpace, z: Array) -> Collapsed:
     readings = seen.sum(axis=0)
     rest = readings @ np.log(deviations) + (squares + (readings.sum() - K * n) * LOG_2PI) / 2
     return Collapsed(
-        System(regimes(model, K), *transitions_of(model), sensing, Ht, np.eye(n)[None]),
+        KernelMatrices(regimes(model, K), *transitions_of(model), sensing, Ht, np.eye(n)[None]),
         along,
         float(rest),
     )

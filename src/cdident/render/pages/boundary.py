@@ -12,7 +12,7 @@ from cdident.field.setup import SIDES
 from cdident.io.out_folder import REPORT, replacing
 from cdident.render.language.vocabulary import Language, label
 from cdident.render.pages.files import (
-    Origin,
+    ReportSource,
     out_patterns,
     write_figures,
     write_netcdf,
@@ -38,7 +38,7 @@ FILES = out_patterns(
 )
 
 
-def write_boundaries(result: BoundaryEstimate, folder: Path, origin: Origin) -> None:
+def write_boundaries(result: BoundaryEstimate, folder: Path, origin: ReportSource) -> None:
     """Write all the files of a recovery, in place of those of any earlier one in the folder."""
     origin = origin.with_readings(result.setup)
     with replacing(folder, FILES) as out:
@@ -62,7 +62,7 @@ def _write_tables(result: BoundaryEstimate, boundaries: Path, field: Path) -> No
     write_series(field, result.setup, columns)
 
 
-def _write_report(folder: Path, result: BoundaryEstimate, origin: Origin) -> None:
+def _write_report(folder: Path, result: BoundaryEstimate, origin: ReportSource) -> None:
     setup = result.setup
     # The first profile is barely known, and its extremes would take up the scale of colours.
     field = np.clip(result.field, *np.nanquantile(result.field, [0.001, 0.999]))

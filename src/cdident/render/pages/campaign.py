@@ -13,7 +13,7 @@ from cdident.render.language.vocabulary import Language, label
 from cdident.render.pages import fit
 from cdident.render.pages.files import (
     STATISTICS,
-    Origin,
+    ReportSource,
     out_patterns,
     write_csv,
     write_figures,
@@ -32,7 +32,7 @@ FILES = out_patterns(("summary.csv", "summary.nc"), ("probes",)) | {
 }
 
 
-def write_summary(campaign: Campaign, folder: Path, origin: Origin) -> None:
+def write_summary(campaign: Campaign, folder: Path, origin: ReportSource) -> None:
     """Write all the probes' estimates as netCDF and CSV, and a page that links their reports."""
     write_netcdf(campaign, folder / "summary.nc", origin)
     _write_table(campaign, folder / "summary.csv")

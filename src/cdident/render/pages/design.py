@@ -9,7 +9,13 @@ from cdident.field.design.precision import Layout
 from cdident.field.design.result import Design
 from cdident.io.out_folder import REPORT, replacing
 from cdident.render.language.vocabulary import Language, label
-from cdident.render.pages.files import Origin, out_patterns, write_csv, write_figures, write_netcdf
+from cdident.render.pages.files import (
+    ReportSource,
+    out_patterns,
+    write_csv,
+    write_figures,
+    write_netcdf,
+)
 from cdident.render.pages.page import write_page
 from cdident.render.plots.readings import WIDTH, with_unit
 from cdident.render.plots.style import COLOURS, INK, canvas, legend_above, save
@@ -20,13 +26,13 @@ FILES = out_patterns(("design.nc", "design.csv", "design.png"), ("design",))
 _HIGHEST_RATIO = 8
 
 
-def write_design(design: Design, folder: Path, origin: Origin) -> None:
+def write_design(design: Design, folder: Path, origin: ReportSource) -> None:
     """Write all the files of a design, in place of those of any earlier one in the folder."""
     with replacing(folder, FILES) as out:
         _write_files(design, out, origin)
 
 
-def _write_files(design: Design, folder: Path, origin: Origin) -> None:
+def _write_files(design: Design, folder: Path, origin: ReportSource) -> None:
     """Fill an empty folder. There is a figure only if a best layout was found."""
     write_netcdf(design, folder / "design.nc", origin)
     write_csv(

@@ -27,7 +27,7 @@ STATISTICS = ("estimate", "stderr", "ci95_low", "ci95_high")
 
 
 @dataclass(frozen=True)
-class Origin:
+class ReportSource:
     """How a result was made: the `name` of its data, the `command`, and each input's SHA-256."""
 
     name: str
@@ -64,7 +64,7 @@ def out_patterns(files: Iterable[str], figures: Iterable[str]) -> dict[str, byte
     return dict.fromkeys([*files, REPORT], b"") | {f"figures/{x}.pdf": b"%PDF" for x in figures}
 
 
-def write_netcdf(result: Result, path: Path, origin: Origin) -> None:
+def write_netcdf(result: Result, path: Path, origin: ReportSource) -> None:
     """Write a result as netCDF, with its origin among the global attributes."""
     made = {"source": origin.name, "command": origin.command, "cdident_version": origin.version}
     contents = result.contents()

@@ -14,7 +14,7 @@ from cdident.field.setup import Setup
 from cdident.io.out_folder import REPORT, replacing
 from cdident.render.pages.files import (
     STATISTICS,
-    Origin,
+    ReportSource,
     out_patterns,
     write_csv,
     write_estimates,
@@ -54,7 +54,7 @@ FILES = out_patterns(("fit.nc", "parameters.csv", "series.csv"), FIGURES) | {
 }
 
 
-def write_fit(fit: TransportFit, folder: Path, origin: Origin) -> None:
+def write_fit(fit: TransportFit, folder: Path, origin: ReportSource) -> None:
     """Write all the files of a fit, in place of those of any earlier fit in the folder."""
     origin = origin.with_readings(fit.setup)
     with replacing(folder, FILES) as out:
@@ -112,7 +112,8 @@ def _write_windows(fit: TransportFit, path: Path) -> None:
     header = [f"{name}_{statistic}" for name in fit.parameters for statistic in STATISTICS]
     rows = []
     for window in fit.windows:
-        numbers = [x for found in window.parameters.values() for x in found.numbers]
+        names = fit.parameters if window.parameters else ()
+        numbers = [x for name in names for x in window.parameters[name].numbers]
         status = "not identifiable" if window.converged and not window.trusted else window.status
         bounds = fit.setup.moment(window.start), fit.setup.moment(window.end)
         rows.append((*bounds, status, *(numbers or [np.nan] * len(header))))
@@ -147,7 +148,7 @@ def _figures(fit: TransportFit) -> dict[str, Figure]:
     return figures
 
 
-def _write_report(fit: TransportFit, folder: Path, origin: Origin) -> None:
+def _write_report(fit: TransportFit, folder: Path, origin: ReportSource) -> None:
     write_page(
         folder / REPORT,
         "fit.html",

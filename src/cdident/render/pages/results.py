@@ -9,7 +9,7 @@ from cdident.field.design.result import Design
 from cdident.field.fit.result import TransportFit
 from cdident.io.out_folder import check_folder
 from cdident.render.pages import boundary, design, fit
-from cdident.render.pages.files import Origin
+from cdident.render.pages.files import ReportSource
 
 
 def write_results(
@@ -28,7 +28,7 @@ def write_results(
     Raises:
         InputError: If the folder cannot be written, or `source` would be overwritten.
     """
-    out, origin = Path(folder), Origin.of_files([Path(source)], "a call from Python")
+    out, origin = Path(folder), ReportSource.of_files([Path(source)], "a call from Python")
     match result:
         case TransportFit():
             check_folder(out, fit.FILES, [Path(source)])

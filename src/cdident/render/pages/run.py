@@ -56,7 +56,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class PrintedCell:
+class PrintedText:
     """What the report shows next to a regenerated number, as text.
 
     Attributes:
@@ -104,7 +104,7 @@ class PrintedValues:
         cells = self._cells.items()
         return [(key, cell["reason"]) for key, cell in cells if cell["verdict"] == "miss"]
 
-    def beside(self, table: str, cell: TableCell) -> PrintedCell | None:
+    def beside(self, table: str, cell: TableCell) -> PrintedText | None:
         """Return what to show next to a cell of a table, or None if that cell is not in print.
 
         A variant such as table-3.2-averaged shows its original's print, without a verdict.
@@ -115,7 +115,7 @@ class PrintedValues:
                 format_number(own[name], _format_of(own["printed"]))
                 for name in ("ensemble", "explained")
             )
-            return PrintedCell(
+            return PrintedText(
                 printed=_with_printed_digits(own["printed"]),
                 explained=None if explained == DASH else explained,
                 verdict=own["verdict"],
@@ -126,7 +126,7 @@ class PrintedValues:
                 judged=drawn,
             )
         original = self._cells.get((table.rpartition("-")[0], *labels))
-        return original and PrintedCell(_with_printed_digits(original["printed"]))
+        return original and PrintedText(_with_printed_digits(original["printed"]))
 
     def listings(self, language: Language) -> Iterator[ResultTable]:
         """Yield a table for each printed output of a program. The config has none for those."""

@@ -17,7 +17,7 @@ from schemdraw import flow
 from cdident.errors import InputError
 from cdident.io.selection import labels_along, variable
 from cdident.render.language.vocabulary import Language, Text, label, lookup
-from cdident.render.plots.spec import Flowchart, Step, Tree
+from cdident.render.plots.spec import Flowchart, FlowchartBox, Tree
 from cdident.render.plots.style import INK, Picture, wrap
 
 Point = tuple[float, float]
@@ -167,7 +167,7 @@ def draw_flowchart(figure: Picture, spec: Flowchart, language: Language) -> None
     diagram.finish()
 
 
-def _step_text(diagram: Diagram, step: Step, language: Language) -> TextBlock:
+def _step_text(diagram: Diagram, step: FlowchartBox, language: Language) -> TextBlock:
     """Measure the words and the formulas of a step."""
     narrow = step.shape in ("decision", "choice")
     words = wrap(step.text[language], 18 if narrow else _CHARACTERS) if step.text else ""
@@ -188,7 +188,7 @@ def _step_size(shape: str, block: TextBlock, width: float) -> tuple[float, float
 
 def _draw_loop(
     diagram: Diagram,
-    step: Step,
+    step: FlowchartBox,
     corner: tuple[float, float],
     margin: float,
     entry: float,

@@ -251,7 +251,7 @@ class HeatMap(_Plot):
         return self
 
 
-class Step(Section):
+class FlowchartBox(Section):
     """One box of a flowchart."""
 
     shape: Literal["terminal", "data", "process", "decision", "choice"] = "process"
@@ -279,7 +279,7 @@ class Flowchart(_Figure):
     """The kind of figure."""
     data: tuple[str, ...] = Field((), max_length=0)
     """It must be empty, since a flowchart shows no results."""
-    steps: tuple[Step, ...] = Field(min_length=2, max_length=30)
+    steps: tuple[FlowchartBox, ...] = Field(min_length=2, max_length=30)
     """The boxes, from the top."""
 
     @model_validator(mode="after")

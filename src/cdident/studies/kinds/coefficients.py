@@ -1,4 +1,4 @@
-"""x"""
+"""Monte Carlo errors of the estimates of a model's parameters, such as v and alpha."""
 
 import json
 from collections.abc import Collection, Iterator

@@ -22,7 +22,6 @@ from cdident.studies.fitting import (
 from cdident.studies.models import fit_coordinates, readings_of
 from cdident.studies.simulation import ProblemExperiment
 from cdident.studies.statistics import count_failed, error_statistics
-from cdident.transport.spectral import sufficient_degree
 
 
 class Spec(ProblemExperiment):
@@ -88,6 +87,7 @@ def _spectral_estimates(spec: Spec, case: str, z: Array) -> Array:
     from cdident.field.search.settle import MISFIT_SHARE
     from cdident.field.search.solution import optimise
     from cdident.field.setup import arrange
+    from cdident.transport.spectral import sufficient_degree
 
     problem, equation = spec.problem, spec.problem.equation
     record = make_record(problem.t[1:], problem.positions, z[0])

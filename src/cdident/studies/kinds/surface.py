@@ -21,7 +21,7 @@ _LONG_NAMES = {"v": "velocity", "alpha": "diffusivity", "k": "rate of decay"}
 _POINTS = {"true": "true", "minimum": "at the minimum, the"}
 
 
-class Surface(SearchExperiment):
+class CriterionSurface(SearchExperiment):
     """The criterion is evaluated all over the box of two parameters, for each replicate.
 
     Attributes:
@@ -99,11 +99,11 @@ class Surface(SearchExperiment):
         return self
 
 
-class Spec(Surface, SchemeExperiment):
+class Spec(CriterionSurface, SchemeExperiment):
     """The experiment on a transport problem."""
 
     cases: dict[str, Case] = Field({"run": Case()}, min_length=1, max_length=1)
 
 
-class OwnModelSpec(Surface, OwnModelExperiment):
+class OwnModelSpec(CriterionSurface, OwnModelExperiment):
     """The experiment on a user's model."""

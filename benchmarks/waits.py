@@ -26,7 +26,8 @@ from benchmarks.records import STREAMBED, temperatures, write
 from benchmarks.report import figure, machine, table
 
 THIS_TREE = Path(__file__).parents[1]
-NOT_COPIED = (".git", ".snakemake", ".venv*", ".*_cache", "__pycache__", "results", "site")
+NOT_COPIED = (".git", ".snakemake", ".venv*", ".*_cache", "__pycache__", "site")
+RESULTS = ("results", "results-quick")
 
 
 class Seconds(NamedTuple):
@@ -41,7 +42,7 @@ class Tree:
 
     def __init__(self, source: Path, folder: Path) -> None:
         self.folder = Path(
-            shutil.copytree(source, folder, ignore=shutil.ignore_patterns(*NOT_COPIED))
+            shutil.copytree(source, folder, ignore=shutil.ignore_patterns(*NOT_COPIED, *RESULTS))
         )
         self.cache = self.folder.with_name(f"{folder.name}-kernels")
         # An installed package has its bytecode, so no row should pay for that.
@@ -118,13 +119,13 @@ def _varying(tree: Tree, times: int) -> Seconds:
 
 def quick_workflow(tree: Tree) -> Seconds:
     """The workflow with `size=quick`, from cold"""
-    tree.remove(tree.cache, "results", ".snakemake")
+    tree.remove(tree.cache, *RESULTS, ".snakemake")
     return tree.snakemake("--config", "size=quick")
 
 
 def whole_workflow(tree: Tree) -> Seconds:
     """The whole workflow, from cold"""
-    tree.remove(tree.cache, "results", ".snakemake")
+    tree.remove(tree.cache, *RESULTS, ".snakemake")
     return tree.snakemake()
 
 
@@ -155,7 +156,7 @@ def compare(other: Path, rows: list[str], rounds: int, targets: list[str]) -> st
 
     def some_targets(tree: Tree) -> Seconds:
         """The given targets, from cold"""
-        tree.remove(tree.cache, "results", ".snakemake")
+        tree.remove(tree.cache, *RESULTS, ".snakemake")
         return tree.snakemake(*targets)
 
     lines = []

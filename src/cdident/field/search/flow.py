@@ -45,6 +45,8 @@ SHORT_SEARCH = replace(ROUGH_SEARCH, iterations=2)
 ROUGH_SLACK = 10
 # One linearisation serves for the whole interval of an alpha that is known to this share.
 LINEAR_ERROR = 0.03
+# In log-likelihood: a quarter of what a walk must gain in the end.
+LEAST_GAIN = 1
 
 
 def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress) -> Solution:
@@ -214,16 +216,18 @@ def _best_walk(rough: Solution) -> Solution:
     """Return the best of a constant velocity and the two walks, each adaptive if that pays."""
     model, setup, (walk,) = rough.model, rough.setup, rough.model.of_kind(FlowWalk)
     constant = rough.evaluated(model.swapped(walk, replace(walk, is_still=True)))
+
+    def at_best_roughness(start: Solution) -> Solution:
+        return start.refit(effort=FAIR_SEARCH, only=lambda name, _: name == ROUGHNESS)
+
+    # Any change that the other walks could follow gives the plain one at least a little gain.
+    if gain(plain := at_best_roughness(rough), constant) < LEAST_GAIN:
+        return constant
     smooth = replace(walk, integrated=True)
     # The integrated walk is tried from changing v in anything from a thousandth of the record up.
     bends = (smooth.roughness(setup, rough.values, setup.duration / 10**x) for x in range(4))
     trials = (rough.evaluated(model.swapped(walk, smooth), {ROUGHNESS: x}) for x in bends)
-    walks = [
-        start.refit(effort=FAIR_SEARCH, only=lambda name, _: name == ROUGHNESS)
-        for start in (rough, ranked(trials)[0])
-    ]
-    # Even one abrupt change makes an even walk likelier than a constant velocity.
-    return ranked([constant, *(_adapted(one) for one in walks if gain(one, constant) > 1)])[0]
+    return ranked([constant, _adapted(plain), _adapted(at_best_roughness(ranked(trials)[0]))])[0]
 
 
 def _adapted(found: Solution) -> Solution:

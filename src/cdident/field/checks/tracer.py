@@ -24,7 +24,7 @@ from cdident.field.setup import silent
 HARMLESS_SHARE = 0.02
 # Reaches differ if their intervals are further apart than these shares. The ports of one packed
 # column differ by less.
-REACHES_DIFFER = {"v": 0.05, "alpha": 0.7, "scale": 0.05}
+REACHES_DIFFER = {"v": 0.1, "alpha": 0.7, "scale": 0.05}
 
 
 def tracer_rivals(squares: Solution) -> Rivals:

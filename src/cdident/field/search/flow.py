@@ -47,6 +47,8 @@ ROUGH_SLACK = 10
 LINEAR_ERROR = 0.03
 # In log-likelihood: a quarter of what a walk must gain in the end.
 LEAST_GAIN = 1
+# A smaller gain may be owed to levels of noise that are only roughly known, so those are refitted.
+CLEAR_GAIN = 40
 
 
 def follow_flow(steady: Solution, own_noise: list[Component], progress: Progress) -> Solution:
@@ -221,8 +223,11 @@ def _best_walk(rough: Solution) -> Solution:
         return start.refit(effort=FAIR_SEARCH, only=lambda name, _: name == ROUGHNESS)
 
     # Any change that the other walks could follow gives the plain one at least a little gain.
-    if gain(plain := at_best_roughness(rough), constant) < LEAST_GAIN:
+    if (lead := gain(plain := at_best_roughness(rough), constant)) < LEAST_GAIN:
         return constant
+    if lead < CLEAR_GAIN:
+        plain = rough = plain.refit(effort=FAIR_SEARCH)
+        constant = plain.evaluated(constant.model)
     smooth = replace(walk, integrated=True)
     # The integrated walk is tried from changing v in anything from a thousandth of the record up.
     bends = (smooth.roughness(setup, rough.values, setup.duration / 10**x) for x in range(4))

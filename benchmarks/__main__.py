@@ -4,7 +4,17 @@ import os
 import sys
 from importlib import import_module
 
-SECTIONS = ("fits", "single", "steps", "peers", "threads", "growth", "commands", "lengths")
+SECTIONS = (
+    "fits",
+    "single",
+    "steps",
+    "peers",
+    "threads",
+    "growth",
+    "commands",
+    "lengths",
+    "probes",
+)
 # These need Snakemake, and so run in .venv and only if they are named.
 WITH_WORKFLOW = ("sweeps",)
 

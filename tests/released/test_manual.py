@@ -1,12 +1,19 @@
-"""The samples in the manual of release 0.1.0 still run."""
+"""The samples in the manuals of the earlier releases still run."""
 
 import re
 
 import pytest
 from project import test_docs
-from support.release import RELEASE
+from support.release import RELEASE, SECOND_RELEASE
 
-PAGES = sorted(RELEASE.glob("manual/*.md"))
+PAGES = [
+    pytest.param(page, id=f"{label}-{page.stem}", marks=marks)
+    for label, release, marks in (
+        ("first", RELEASE, ()),
+        ("second", SECOND_RELEASE, pytest.mark.slow),
+    )
+    for page in sorted(release.glob("manual/*.md"))
+]
 
 
 def samples(page):
@@ -17,7 +24,7 @@ def without_remarks(code):
     return re.sub(r" {2,}# .*", "", code)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES)
 def test_the_released_samples_run(page, tmp_path):
     current = {without_remarks(code) for one in test_docs.PAGES for _, code in samples(one)}
     blocks = samples(page)
@@ -27,6 +34,8 @@ def test_the_released_samples_run(page, tmp_path):
         blocks.pop()
     if not blocks:
         pytest.skip("the current manual runs every block of this page")
+    # One sample makes the folder workflow/scripts, which `cdident init` now writes itself.
+    blocks = [(language, code.replace("mkdir w", "mkdir -p w")) for language, code in blocks]
     shortened = tmp_path / page.name
     shortened.write_text("".join(f"```{language}\n{code}```\n" for language, code in blocks))
     test_docs.test_the_samples_run(shortened, tmp_path)

@@ -1,4 +1,6 @@
-"""Code written for release 0.1.0 finds every name, parameter and attribute that it could use."""
+"""Code for an earlier release finds every name, parameter and attribute that it could use."""
+
+import re
 
 import pytest
 from support import interface
@@ -6,7 +8,10 @@ from support.release import stored
 
 import cdident
 
-NAMES, OBJECTS = stored("names"), stored("objects")
+CALLABLES, ERRORS = list(stored("names", "callables")), list(stored("names", "errors"))
+# The second release's manual declared its field model internal. A result's `setup` led to parts of
+# that model, so it is held only to what it had in the first release.
+OBJECTS = [one for one in stored("objects") if not re.match(r"second-.*\.setup", one.id)]
 
 
 def keeps(now, released):
@@ -34,25 +39,25 @@ def objects():
 
 
 def test_the_released_names_are_still_public():
-    released = {*NAMES["callables"], *NAMES["errors"]}
-    assert len(released) == 39
+    released = {one.values[0] for one in (*CALLABLES, *ERRORS)}
+    assert len(released) >= 39
     assert released <= set(cdident.__all__)
 
 
-@pytest.mark.parametrize("name", NAMES["callables"])
-def test_a_function_or_class_takes_its_released_parameters(name):
+@pytest.mark.parametrize(("name", "released"), CALLABLES)
+def test_a_function_or_class_takes_its_released_parameters(name, released):
     now = interface.parameters(getattr(cdident, name))
-    assert_takes_the_same_calls(now, NAMES["callables"][name], name)
+    assert_takes_the_same_calls(now, released, name)
 
 
-@pytest.mark.parametrize("name", NAMES["errors"])
-def test_an_error_is_caught_by_its_released_bases(name):
-    assert set(NAMES["errors"][name]) <= {base.__name__ for base in getattr(cdident, name).__mro__}
+@pytest.mark.parametrize(("name", "released"), ERRORS)
+def test_an_error_is_caught_by_its_released_bases(name, released):
+    assert set(released) <= {base.__name__ for base in getattr(cdident, name).__mro__}
 
 
-@pytest.mark.parametrize("path", OBJECTS)
-def test_an_object_keeps_its_released_attributes_and_methods(path, objects):
-    now, released = objects[path], OBJECTS[path]
+@pytest.mark.parametrize(("path", "released"), OBJECTS)
+def test_an_object_keeps_its_released_attributes_and_methods(path, released, objects):
+    now = objects[path]
     assert set(released["attributes"]) <= set(now["attributes"])
     assert set(released["methods"]) <= set(now["methods"])
     for name, parameters in released["methods"].items():

@@ -130,6 +130,11 @@ class Equation(Extended):
         return {name: value for name, value in values.items() if value is not None}
 
     @property
+    def complete(self) -> dict[str, float]:
+        """The coefficients that are `given`. It is an error if v or alpha is not among them."""
+        return self.given | {name: getattr(self, name) for name in PRINCIPAL}
+
+    @property
     def missing(self) -> tuple[str, ...]:
         """The names of v and alpha, as far as they are not given."""
         return tuple(name for name in PRINCIPAL if name not in self.given)

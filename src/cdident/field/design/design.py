@@ -143,6 +143,9 @@ def _checks(problem: Problem, given: Layout, count: int) -> Iterator[Check]:
         "the errors are for a sound probe, not for troubles, fit.auto or fit.allow": (
             problem.troubles or fit.auto or fit.allow
         ),
+        "the errors are those of the readings alone, without a head, reaches or stated errors": (
+            fit.head or fit.reaches or fit.position_error or fit.heat_capacity_error
+        ),
     }
     unused = [reason for reason, applies in reasons.items() if applies]
     yield design_check("settings", len(unused), unused="; ".join(unused))

@@ -54,6 +54,11 @@ class RecordFlags:
     ] = None
     as_json: AsJson = False
 
+    @property
+    def fit_settings(self) -> dict[str, Any]:
+        """The flags that set keys of a problem's section `fit`. One that was not given is None."""
+        return {"keep_spikes": self.keep_spikes or None, "exclude": self.exclude or None}
+
     def problem(
         self, problem_file: Path | None, **sections: dict[str, Any]
     ) -> "tuple[Problem, Path]":
@@ -61,8 +66,7 @@ class RecordFlags:
         from cdident.loading.record import problem_and_file, with_flags
 
         problem, path = problem_and_file(problem_file, self.file)
-        shared = {"keep_spikes": self.keep_spikes or None, "exclude": self.exclude or None}
-        problem = with_flags(problem, fit=shared)
+        problem = with_flags(problem, fit=self.fit_settings)
         return with_flags(problem, **sections), path
 
     def run(

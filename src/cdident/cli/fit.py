@@ -162,8 +162,7 @@ def _fit_probes(
     flags |= {name: getattr(record, name) for name in names} | reading.model_dump(
         exclude_unset=True
     )
-    flags |= {"from": record.start, "to": record.end}
-    flags |= {"keep_spikes": record.keep_spikes or None, "exclude": record.exclude or None}
+    flags |= {"from": record.start, "to": record.end} | record.fit_settings
     probes = read_probes(table, load_problem(problem_file) if problem_file else None, flags)
     inputs = [table, *filter(None, [problem_file])]
     tell = partial(print, file=sys.stderr)

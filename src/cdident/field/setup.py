@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from cdident.errors import InputError
-from cdident.estimation.smooth_curve import SmoothCurve
+from cdident.estimation.smooth_curve import LONGEST_GAP, SmoothCurve
 from cdident.field.record import Record, are_profiles, dates_of
 from cdident.problem.problem import UNKNOWN, Problem
 from cdident.problem.sections import Boundary
@@ -18,8 +18,8 @@ from cdident.statespace.continuous import step_lengths
 
 SIDES = ("left", "right")
 LEFT, RIGHT = 0, 1
-# A gap of more than this many usual steps is not bridged by interpolation.
-LONGEST_BRIDGE = 6.5
+# A gap of more than this many usual steps is not bridged, just as a smooth curve breaks there.
+LONGEST_BRIDGE = LONGEST_GAP
 # A function that is told, in a few words, what a long computation is doing.
 Progress = Callable[[str], None]
 

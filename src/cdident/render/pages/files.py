@@ -6,7 +6,6 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from importlib import metadata
 from pathlib import Path
 from typing import Self
 
@@ -19,6 +18,7 @@ from cdident.field.setup import Setup
 from cdident.io.files import as_text, atomic, file_hash
 from cdident.io.netcdf import write_contents
 from cdident.io.out_folder import REPORT
+from cdident.lazy import installed_version
 from cdident.measurements.times import format_times
 from cdident.render.plots.style import data_uri, save
 from cdident.statespace.arrays import Array
@@ -56,7 +56,7 @@ class ReportSource:
 
     @property
     def version(self) -> str:
-        return metadata.version("cdident")
+        return installed_version("cdident")
 
 
 def out_patterns(files: Iterable[str], figures: Iterable[str]) -> dict[str, bytes]:

@@ -19,7 +19,7 @@ from cdident.filters.compiled.square_root import EPS, TOLERANCE
 from cdident.filters.compiled.system import regimes, sensing_of, stack
 from cdident.filters.diffuse import diffuse_start
 from cdident.filters.kalman import neg_log_likelihood
-from cdident.filters.reference.sensitivity import conventional_score
+from cdident.filters.reference.sensitivity import conventional_derivatives
 from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
 from cdident.statespace.covariances import factor_derivatives
@@ -45,7 +45,7 @@ def score(
 def derivatives(linearised: Linearised, z: Array, u: Array, method: str) -> tuple[Array, Array]:
     """Compute the gradient and the information, for a checked series whose likelihood exists."""
     if method == "conventional" and not linearised.model.diffuse:
-        _, gradient, information = conventional_score(linearised, z, u)
+        (gradient,), (information,) = conventional_derivatives(linearised, z[None], u)
     else:
         gradient, information = _factored(linearised, z, u)
     _check_finite(gradient, information)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from cdident.filters.reference.recursion import advance, prior
-from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
 from cdident.statespace.derivatives import Linearised
 from cdident.statespace.model import Step
@@ -11,39 +10,45 @@ from cdident.statespace.series import less_feedthrough, linearised_with_independ
 
 
 @np.errstate(all="ignore")
-def conventional_score(linearised: Linearised, z: Array, u: Array) -> Score:
-    """Compute -ln L, its gradient and the information. Each d... has an axis for the parameters."""
+def conventional_derivatives(linearised: Linearised, z: Array, u: Array) -> tuple[Array, Array]:
+    """Compute the gradient (N, p) of -ln L and the information (N, p, p), for series z (N, K, m).
+
+    The series must have the same gaps, since they share one recursion of the covariances. Each d...
+    has an axis for the parameters. The vectors are columns, with a leading axis for the series.
+    """
     linearised = linearised_with_independent_noises(linearised)
     model, derivatives = linearised.model, linearised.derivatives
     z = less_feedthrough(model, z, u)
-    belief, dx, dP = prior(model, "conventional"), derivatives["x0"], derivatives["P0"]
-    gradient, information = np.zeros(len(dx)), np.zeros((len(dx), len(dx)))
-    for k, seen in enumerate(~np.isnan(z)):
-        x, P = belief.mean, belief.spread
-        F, B, G, H, Q, _ = step = model.at(k)
-        belief, nu, S = advance(belief, step, z[k], u[k], "conventional")
+    belief, p = prior(model, "conventional"), len(derivatives["x0"])
+    x, dx, dP = model.x0[:, None], derivatives["x0"][..., None], derivatives["P0"]
+    gradient, information = np.zeros((len(z), p)), np.zeros((len(z), p, p))
+    for k, seen in enumerate(~np.isnan(z[0])):
+        P, (F, B, G, H, Q, _) = belief.spread, (step := model.at(k))
+        belief, _, S = advance(belief, step, z[0, k], u[k], "conventional")
         i = k if model.regime is None else model.regime[k]
         dF, dB, dG, dH, dQ, dR, dD = (
             derivatives[name][:, i] if derivatives[name].ndim == 4 else derivatives[name]
             for name in (*Step._fields, "D")
         )
-        dx = dF @ x + dx @ F.T + dB @ u[k]  # (2.14)
+        u_k, z_k = u[k, :, None], z[:, k, seen][:, None, :, None]
+        dx = dF @ x + F @ dx + dB @ u_k  # (2.14)
         dP = _sandwich_derivative(F, P, dF, dP) + _sandwich_derivative(G, Q, dG, dQ)  # (2.15)
-        x, P = F @ x + B @ u[k], F @ P @ F.T + G @ Q @ G.T
+        x, P = F @ x + B @ u_k, F @ P @ F.T + G @ Q @ G.T
 
-        H, dH, nu, inverse = H[seen], dH[:, seen], nu[seen], np.linalg.inv(S[seen][:, seen])
-        K = P @ H.T @ inverse
+        H, dH, inverse = H[seen], dH[:, seen], np.linalg.inv(S[seen][:, seen])
+        K, nu = P @ H.T @ inverse, z_k - H @ x
         dS = _sandwich_derivative(H, P, dH, dP) + dR[:, seen][:, :, seen]  # (2.17)
         dK = (dP @ H.T + P @ dH.mT - K @ dS) @ inverse  # (2.16)
-        dnu = -dH @ x - dx @ H.T - dD[:, seen] @ u[k]  # (2.19)
-        dx = dx + dK @ nu + dnu @ K.T  # (2.18)
+        dnu = -dH @ x - H @ dx - dD[:, seen] @ u_k  # (2.19)
+        x, dx = x + K @ nu, dx + dK @ nu + K @ dnu  # (2.18)
         dP = dP - K @ H @ dP - (dK @ H + K @ dH) @ P  # (2.20)
 
         weighted, relative = inverse @ nu, inverse @ dS
         traces = np.trace(relative, axis1=1, axis2=2)
-        gradient += (traces - dS @ weighted @ weighted) / 2 + dnu @ weighted  # (2.13)
-        information += dnu @ inverse @ dnu.T + np.einsum("aij,bji->ab", relative, relative) / 2
-    return Score(belief.neg_log_likelihood, gradient, information)
+        gradient += traces / 2 + (weighted.mT @ (dnu - dS @ weighted / 2))[..., 0, 0]  # (2.13)
+        from_means = dnu[..., 0] @ inverse @ dnu[..., 0].mT
+        information += from_means + np.einsum("aij,bji->ab", relative, relative) / 2
+    return gradient, information
 
 
 def _sandwich_derivative(A: Array, C: Array, dA: Array, dC: Array) -> Array:

@@ -219,11 +219,10 @@ def _gradient_gap(model: Build, z: Array, u: Any, start: Array, method: str) -> 
     The two are compared at the start, since at an estimate both are nearly zero.
     """
     from cdident.filters.batch.likelihood import neg_log_likelihoods
-    from cdident.filters.reference.sensitivity import conventional_score
+    from cdident.filters.reference.sensitivity import conventional_derivatives
 
     _, used = neg_log_likelihoods(model, start, z, u, method, gradient=True)
-    linearised = linearise(model, start)
-    printed = np.array([conventional_score(linearised, series, u).gradient for series in z])
+    printed, _ = conventional_derivatives(linearise(model, start), z, u)
     return np.asarray(np.linalg.norm(used - printed, axis=1) / np.linalg.norm(printed, axis=1))
 
 

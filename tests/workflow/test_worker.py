@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
+import pytest
 from support.project import write_config
+
+from cdident.provenance.worker import MOST_WAITING_FORKS
 
 PROGRAM = """
 import sys
@@ -14,6 +17,20 @@ for name in sys.argv[1:]:
     nothing = Arguments({})
     job = Job("mine", nothing, nothing, nothing, nothing, 1, nothing, {})
     print(run_forked(script(name), job), flush=True)
+"""
+REUSING = """
+import os, signal, sys, time
+from cdident.provenance.job import Arguments, Job, script
+from cdident.provenance.worker import run_forked
+
+for number, name in enumerate(sys.argv[1:]):
+    if name == "kill":
+        os.kill(int(open(f"{number - 1}.log").read().split()[0]), signal.SIGKILL)
+        time.sleep(1)
+        continue
+    nothing, log = Arguments({}), Arguments({"0": f"{number}.log"})
+    job = Job("mine", nothing, nothing, nothing, nothing, 1, nothing, {}, log)
+    print(run_forked(script(name), job, reuse=True), flush=True)
 """
 TIMERS = """
 import threading
@@ -53,6 +70,46 @@ def test_a_job_that_ends_without_answering_is_explained_and_the_next_one_runs(tm
         "was killed, perhaps for lack of memory; run again",
         "None",
     ]
+
+
+def run_reusing(folder, text, *names):
+    """Run the scripts, which all print their process's number and then do the same thing."""
+    for name in set(names) - {"kill"}:
+        (folder / name).write_text(f"import os, warnings\nprint(os.getpid(), flush=True)\n{text}")
+    failures = python(folder, REUSING, *names)
+    return failures, [file.read_text().split() for file in sorted(folder.glob("*.log"))]
+
+
+def test_a_fork_is_reused_for_its_own_script_and_each_job_has_its_own_log(tmp_path):
+    text = "import cdident.errors; warnings.warn_explicit('careful', UserWarning, '', 1, '', "
+    text += "vars(cdident.errors).setdefault('shown', {}))"
+    _, logs = run_reusing(tmp_path, text, "a.py", "b.py", "a.py")
+    assert logs[0][0] == logs[2][0] != logs[1][0]
+    assert [log.count("careful") for log in logs] == [1, 1, 1]
+
+
+def test_a_fork_that_has_failed_or_died_is_not_reused(tmp_path):
+    text = "assert snakemake.log[0] != '0.log'"
+    failures, logs = run_reusing(tmp_path, text, "a.py", "a.py", "kill", "a.py")
+    assert failures[0].startswith("failed")
+    assert failures[1:] == ["None", "None"]
+    assert len({log[0] for log in logs}) == 3
+
+
+def test_only_so_many_forks_wait(tmp_path):
+    names = [f"{number}.py" for number in range(MOST_WAITING_FORKS + 1)]
+    _, logs = run_reusing(tmp_path, "", *names, names[1], names[0])
+    assert logs[-2] == logs[1]
+    assert logs[-1] != logs[0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can reset the peak")
+def test_a_job_is_not_charged_with_the_memory_of_the_one_before(tmp_path):
+    text = "from cdident.provenance.environment import peak_memory_mb\n"
+    text += "b'x' * (300 * 2**20 * (snakemake.log[0] == '0.log')); print(peak_memory_mb())"
+    _, (first, second) = run_reusing(tmp_path, text, "a.py", "a.py")
+    assert first[0] == second[0]
+    assert float(first[1]) > float(second[1]) + 250
 
 
 def test_a_run_ends_without_waiting_for_snakemakes_timers_but_keeps_a_users(tmp_path):

@@ -25,7 +25,7 @@ rule collect:
     message:
         "{rule}: {output[0]}"
     run:
-        run_script(params.script, locals(), config)
+        run_script(params.script, locals(), config, reuse=True)
 
 
 rule compare:

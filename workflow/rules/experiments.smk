@@ -29,7 +29,7 @@ rule simulate:
     message:
         "{rule}: {output[0]}"
     run:
-        run_script(params.script, locals(), config)
+        run_script(params.script, locals(), config, reuse=True)
 
 
 rule identify:
@@ -59,7 +59,7 @@ rule identify:
     message:
         "{rule}: {output[0]}"
     run:
-        run_script(params.script, locals(), config)
+        run_script(params.script, locals(), config, reuse=True)
 
 
 rule aggregate:
@@ -90,7 +90,7 @@ rule aggregate:
     message:
         "{rule}: {output[0]}"
     run:
-        run_script(params.script, locals(), config)
+        run_script(params.script, locals(), config, reuse=True)
 
 
 rule analyse:
@@ -123,4 +123,4 @@ rule analyse:
     message:
         "{rule}: {output[0]}"
     run:
-        run_script(params.script, locals(), config)
+        run_script(params.script, locals(), config, reuse=True)

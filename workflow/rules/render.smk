@@ -28,7 +28,7 @@ rule figure:
     message:
         "{rule}: {output[0]}"
     run:
-        run_script(params.script, locals(), config)
+        run_script(params.script, locals(), config, reuse=True)
 
 
 rule convert:
@@ -90,4 +90,4 @@ rule table:
     message:
         "{rule}: {output[0]}"
     run:
-        run_script(params.script, locals(), config)
+        run_script(params.script, locals(), config, reuse=True)

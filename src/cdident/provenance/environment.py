@@ -5,6 +5,7 @@ import os
 import platform
 import subprocess
 import sys
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -71,6 +72,12 @@ def cdident_commit() -> str | None:
         origin = json.loads(distribution.read_text("direct_url.json") or "{}")
         return origin.get("vcs_info", {}).get("commit_id") or None
     return None
+
+
+def reset_peak_memory() -> None:
+    """Count the peak of this process's memory from now on. Only Linux can."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5", "ascii")
 
 
 def peak_memory_mb() -> float:

@@ -134,7 +134,8 @@ class Job:
     def run(self, script: Path) -> None:
         """Run a script in this process, as Snakemake's `script:` would in a new one."""
         self.scriptdir = str(script.parent)
-        sys.path.append(self.scriptdir)
+        if self.scriptdir not in sys.path:
+            sys.path.append(self.scriptdir)
         for file in map(Path, (*self.output, *self.log)):
             file.parent.mkdir(parents=True, exist_ok=True)
         try:

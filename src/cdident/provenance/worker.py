@@ -4,6 +4,10 @@ Snakemake's process starts one server. For each job, the server imports the part
 the job's script needs, unless it has them already, and then forks. The fork runs the script and
 answers with the reason for its failure, or None. If it dies without answering, the server says how.
 
+A new fork is slow at first, since it must copy each page of memory that it touches, load its
+kernels and fill the libraries' caches. So a fork that may be reused is given further jobs of its
+script, over the same connection. It ends when that connection is closed.
+
 No job's record depends on this module, so it may import whatever it is useful to load early.
 """
 
@@ -19,6 +23,7 @@ import sys
 import tempfile
 import threading
 import traceback
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
@@ -26,6 +31,8 @@ from importlib import import_module, metadata
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
+from queue import SimpleQueue
+from typing import NamedTuple
 
 from cdident.errors import CdidentError
 from cdident.io.code import PACKAGE, code_hashes, module_name
@@ -50,6 +57,17 @@ sys.path[:] = sys.path[1:] + sys.argv[2:]
 from cdident.provenance.worker import run_logged
 sys.exit(run_logged(*pickle.load(open(sys.argv[1], "rb"))))"""
 _INTERRUPTED = "was interrupted; run again to carry on"
+# A waiting fork holds up to about 150 MB of its own. So many cover the scripts that take turns.
+MOST_WAITING_FORKS = 6
+
+
+class _Request(NamedTuple):
+    """A job on its way to a fork. It is pickled, so that the server imports no user's class."""
+
+    script: Path
+    modules: tuple[str, ...]
+    folder: Path
+    pickled_job: bytes
 
 
 class _Server:
@@ -58,9 +76,29 @@ class _Server:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
+        # The forks that have finished a job, each with its script, from the longest waiting on.
+        self._waiting: dict[Connection, Path] = {}
+
+    def waiting_fork(self, script: Path) -> Connection | None:
+        """Take the connection to the fork that last ran a script, if one is waiting."""
+        with self._lock:
+            for connection in [x for x in reversed(self._waiting) if self._waiting[x] == script]:
+                del self._waiting[connection]
+                if not connection.poll():  # A fork that has died leaves something to read.
+                    return connection
+                connection.close()
+        return None
+
+    def keep(self, connection: Connection, script: Path) -> None:
+        """Let a fork wait for another job of its script."""
+        with self._lock:
+            self._waiting[connection] = script
+            for oldest in list(self._waiting)[:-MOST_WAITING_FORKS]:
+                del self._waiting[oldest]
+                oldest.close()
 
     def connect(self) -> Connection:
-        """Open a connection to the server for one job."""
+        """Open a connection to the server, which will fork for the first job that it brings."""
         ours, theirs = multiprocessing.Pipe()
         with self._lock, theirs:
             if self._process is None or self._process.poll() is not None:
@@ -81,16 +119,22 @@ class _Server:
 _server = _Server()
 
 
-def run_forked(script: Script, job: Job) -> str | None:
-    """Run a job in a fork of the server, and return why it failed, or None."""
-    # The fork unpickles the job, so that no class of a user's params is imported by the server.
-    request = script.path, script.modules, Path.cwd(), pickle.dumps(job)
+def run_forked(script: Script, job: Job, reuse: bool = False) -> str | None:
+    """Run a job in a fork of the server, and return why it failed, or None.
+
+    With `reuse`, the fork may have run other such jobs, and may run more unless this one fails.
+    """
+    request = _Request(script.path, script.modules, Path.cwd(), pickle.dumps(job))
     try:
-        with _server.connect() as connection:
-            connection.send(request)
-            failure: str | None = connection.recv()
+        connection = (reuse and _server.waiting_fork(script.path)) or _server.connect()
+        connection.send(request)
+        failure: str | None = connection.recv()
     except (EOFError, ConnectionError):  # The server has been stopped too.
         return _INTERRUPTED
+    if reuse and not failure:
+        _server.keep(connection, script.path)
+    else:
+        connection.close()
     return failure
 
 
@@ -157,26 +201,45 @@ def serve(descriptor: int) -> None:
 
 
 def _fork(connection: Connection, inherited: Iterable[socket.socket | Connection]) -> BaseProcess:
-    """Start the job that a connection asks for. The fork closes what it has `inherited`."""
-    script, modules, folder, pickled_job = connection.recv()
-    os.chdir(folder)
-    _preload(modules)
+    """Start a fork for the jobs of a connection. It closes what it has `inherited`."""
+    _prepare_for(first := connection.recv())
 
     def run_and_answer() -> None:
         for other in inherited:
             other.close()
-        threading.Thread(target=_exit_when_closed, args=(connection,), daemon=True).start()
-        connection.send(run_logged(script, pickle.loads(pickled_job)))
+        request, later = first, SimpleQueue[_Request]()
+        threading.Thread(target=_receive, args=(connection, later), daemon=True).start()
+        while True:
+            # This makes Python forget which warnings it has shown, so that each log gets its own.
+            with warnings.catch_warnings():
+                connection.send(run_logged(request.script, pickle.loads(request.pickled_job)))
+            request = later.get()
+            gc.collect()
+            _prepare_for(request)
+            environment.reset_peak_memory()
 
     process = multiprocessing.get_context("fork").Process(target=run_and_answer)
     process.start()
     return process
 
 
-def _exit_when_closed(connection: Connection) -> None:
-    """End this job if its run is killed, since it would otherwise race with the next run."""
-    connection.poll(None)
+def _receive(connection: Connection, requests: SimpleQueue[_Request]) -> None:
+    """Pass on a fork's later jobs, and end the fork as soon as its connection is closed.
+
+    A job whose run was killed would otherwise race with the next run.
+    """
+    with suppress(EOFError, OSError):
+        while True:
+            requests.put(connection.recv())
     os._exit(0)
+
+
+def _prepare_for(request: _Request) -> None:
+    """Go to a job's folder, and load its code."""
+    os.chdir(request.folder)
+    _preload(request.modules)
+    # Collecting would touch, and so copy, every page of memory that a fork shares with the server.
+    gc.freeze()
 
 
 def _describe_exit(status: int) -> str:
@@ -202,8 +265,6 @@ def _preload(modules: tuple[str, ...]) -> None:
         for library, warm_up in _WARM_UPS.items():
             if library in sys.modules:
                 warm_up()
-    # Collecting would touch, and so copy, every page of memory that a fork shares with the server.
-    gc.freeze()
 
 
 @cache

@@ -115,7 +115,9 @@ def load_project(
     return project
 
 
-def run_script(script: Script, body: Mapping[str, Any], config: Mapping[str, Any]) -> None:
+def run_script(
+    script: Script, body: Mapping[str, Any], config: Mapping[str, Any], *, reuse: bool = False
+) -> None:
     """Run a script as `script:` would, but in a process that has the libraries loaded already.
 
     What the script prints goes to the rule's first log.
@@ -124,6 +126,9 @@ def run_script(script: Script, body: Mapping[str, Any], config: Mapping[str, Any
         script: What `cd.workflow.script` returned.
         body: `locals()` of the rule's `run:` body.
         config: Snakemake's config.
+        reuse: Whether one process may run several jobs of the script in turn, which is faster. The
+            script must then leave no module's state changed. A job that has no log, or has Python
+            files among its inputs, still gets a new process.
 
     Raises:
         JobError: If the script fails or is stopped.
@@ -138,7 +143,8 @@ def run_script(script: Script, body: Mapping[str, Any], config: Mapping[str, Any
 
         failure = run_in_environment(script, job, lambda x: shell("{line}", line=x, **body))
     else:
-        failure = run_forked(script, job)
+        has_own_code = any(file.endswith(".py") for file in job.input)
+        failure = run_forked(script, job, reuse and bool(job.log) and not has_own_code)
     if failure:
         results, _, record = job.output.get("record", "").rpartition("/provenance/")
         name = record.removesuffix(".json") or job.rule

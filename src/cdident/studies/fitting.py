@@ -139,6 +139,7 @@ class FitExperiment(SearchExperiment, FitSettings):
         `label` keys the method's random streams. `marks` are as for `FitTask`.
         """
         replicates = simulated["replicate"].values.tolist()
+        seeded = replicates if method.is_random else []
         return [
             FitTask(
                 build=self.stated_model(case, self.estimated),
@@ -147,7 +148,7 @@ class FitExperiment(SearchExperiment, FitSettings):
                 bounds=self.ranges,
                 replicates=replicates,
                 starts=np.tile(self.start_of(method), (len(replicates), 1)),
-                seeds=[seed_sequence(self, f"{case}/{label}", i) for i in replicates],
+                seeds=[seed_sequence(self, f"{case}/{label}", i) for i in seeded],
                 marks=marks,
                 labels={"case": case, "method": label},
             )

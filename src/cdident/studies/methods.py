@@ -63,7 +63,7 @@ class FitTask:
         bounds: The range of each parameter, in the order of theta.
         replicates: The number of each of the S replicates.
         starts: The start (S, p) of each one's search.
-        seeds: The seed of each one's search.
+        seeds: The seed of each one's search, if the method is random.
         marks: The numbers of evaluations after which a search's answer so far is noted.
         labels: The case and the method, for the message of an error.
         cache: The values of the criterion that are known. A task may therefore be fitted again with

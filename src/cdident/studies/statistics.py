@@ -14,10 +14,13 @@ RMSE = "rmse"
 
 def mean_of(samples: xr.DataArray) -> Statistic:
     """Return the mean over the replicates that are not NaN, and its standard error."""
-    count = samples.count("replicate")
-    mean = samples.sum("replicate") / count.where(count > 0)
-    squares = ((samples - mean) ** 2).sum("replicate")
-    return mean, (squares / (count * (count - 1)).where(count > 1)) ** 0.5
+    # Arithmetic on the bare variable spares aligning the labels, which would take most of the time.
+    values, labelled = samples.variable, samples.count("replicate")
+    count = labelled.variable
+    mean = values.sum("replicate") / count.where(count > 0)
+    squares = ((values - mean) ** 2).sum("replicate")
+    stderr = (squares / (count * (count - 1)).where(count > 1)) ** 0.5
+    return labelled.copy(data=mean.data), labelled.copy(data=stderr.data)
 
 
 def root_mean_of(squares: xr.DataArray) -> Statistic:

@@ -112,9 +112,7 @@ def neg_log_likelihoods(
 
 
 class BatchLikelihood:
-    """The function -ln p(z[row]
-
-    theta), for series z (S, K, m) that share inputs u (K, r).
+    """The function -ln p(z[row] | theta), for series z (S, K, m) that share inputs u (K, r).
 
     The kernels take what they can, and the single-series filter the rest. Which of them gets a
     replicate depends on that replicate alone. `thetas` (N, p) serve to find the sizes.
@@ -185,16 +183,18 @@ class BatchLikelihood:
             return np.zeros(len(theta), bool)
         if not varying:
             return self._covered[rows] & (terms.r[:, 0] > 0).all()
-        r, p0, q = (_variances(each, theta) for each in (terms.r, terms.p0, terms.q))
-        valid = (r > 0).all(axis=1) & (p0 >= 0).all(axis=1) & (q >= 0).all(axis=1)
-        return self._covered[rows] & valid
+        valid = self._covered[rows] & (_variances(terms.r, theta) > 0).all(axis=0)
+        for name, each in (("P0", terms.p0), ("Q", terms.q)):
+            if name in varying:
+                valid &= (_variances(each, theta) >= 0).all(axis=0)
+        return np.asarray(valid)
 
 
 def _variances(terms: Array, theta: Array) -> Array:
-    """Evaluate affine variances for each theta (N, p)."""
-    values = terms[:, 0]
-    for i in range(theta.shape[1]):
-        values = values + theta[:, i, None] * terms[:, 1 + i]
+    """Evaluate affine variances for each theta (N, p), as an array with N columns."""
+    values = terms[:, :1]
+    for i in np.flatnonzero(terms[:, 1:].any(axis=0)):
+        values = values + terms[:, 1 + i, None] * theta[:, i]
     return values
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from cdident.compiling.jit import inlined, part
+from cdident.compiling.jit import hot, inlined, part
 from cdident.compiling.lanes import (
     BATCH_WIDTH,
     Lanes,
@@ -29,6 +29,8 @@ LOG_2 = math.log(2)
 MAX_SWEEPS = 40
 # Rows count as orthogonal when the square of their cosine is below this.
 ORTHOGONAL = 1e-30
+# The cosine of a smaller angle rounds to 1, and its sine to the angle itself.
+SMALL_ANGLE = 1e-8
 # Squares of smaller numbers underflow.
 NEGLIGIBLE = 1e-300
 
@@ -140,8 +142,8 @@ def triangularise(A: Array, rows: int) -> None:
 def diagonalise(A: Array, rows: int, D: Array) -> None:
     """Take the SVD W [D^1/2; 0] Theta' of A's first `rows` rows, leaving D^1/2 Theta' on top.
 
-    Jacobi rotations make the rows orthogonal. A lane that is done waits for the others under
-    rotations that are exactly the identity.
+    Jacobi rotations make the rows orthogonal, taking each row against all later ones. A lane that
+    is done waits for the others under rotations that are exactly the identity.
     """
     n = A.shape[1]
     triangularise(A, rows)
@@ -149,25 +151,29 @@ def diagonalise(A: Array, rows: int, D: Array) -> None:
         D[i] = _product(A, i, i)
     for _ in range(MAX_SWEEPS):
         rotated = False
-        for gap in range(1, n):
-            for i in range(n - gap):
-                rotated |= _rotate(A, i, i + gap, D)
+        for i in range(n):
+            for j in range(i + 1, n):
+                rotated |= _rotate(A, i, j, D)
         if not rotated:
             break
 
 
-@inlined
+@hot
 def _rotate(A: Array, i: int, j: int, D: Array) -> bool:
     """Make rows i and j orthogonal, and keep their squared lengths in D."""
     cross = _product(A, i, j)
     needed = cross * cross > ORTHOGONAL * D[i] * D[j] + NEGLIGIBLE
     if not anywhere(needed):
         return False
-    half_gap = 0.5 * (D[i] - D[j])
-    radius = sqrt(half_gap * half_gap + cross * cross)
-    adjacent = half_gap + where(half_gap > 0.0, radius, -radius)
-    scale = 1.0 / sqrt(adjacent * adjacent + cross * cross)
-    cosine, sine = where(needed, adjacent * scale, 1.0), where(needed, cross * scale, 0.0)
+    # The rows mostly differ so much in length that the angle is small, and needs no square roots.
+    cosine, sine = 1.0, where(needed, cross / (D[i] - D[j]), 0.0)
+    wide = sine * sine > SMALL_ANGLE**2
+    if anywhere(wide):
+        half_gap = 0.5 * (D[i] - D[j])
+        radius = sqrt(half_gap * half_gap + cross * cross)
+        adjacent = half_gap + where(half_gap > 0.0, radius, -radius)
+        scale = 1.0 / sqrt(adjacent * adjacent + cross * cross)
+        cosine, sine = where(wide, adjacent * scale, 1.0), where(wide, cross * scale, sine)
     first, second = 0.0, 0.0
     for column in range(A.shape[1]):
         a = cosine * A[i, column] + sine * A[j, column]

@@ -99,6 +99,7 @@ class FiniteDifferences:
         self._H = nodes[:, problem.state_nodes]
         self._D = nodes[:, [0, -1]] * ~self._H.any(axis=1, keepdims=True)
         self._weights = input_weights(problem)
+        self._last: tuple[list[bytes], tuple[Array, ...]] = [], ()
 
     def readout(self, positions: ArrayLike, coefficients: Coefficients) -> tuple[Array, Array]:
         nodes = self.problem.nodes_at(positions)
@@ -111,12 +112,22 @@ class FiniteDifferences:
         theta = [*(coefficients[name] for name in PRINCIPAL), value_of(coefficients, "k")]
         own, sizes = self.model.matrices(theta), (len(A), self.model.base.r, len(A) - n)
         F, B, G = (np.zeros((len(lengths), len(A), size)) for size in sizes)
-        F[:, n:, n:], Q = noisy_steps(A[n:, n:], W[n:, n:], lengths)
+        F[:, n:, n:], Q = self._other_steps(A[n:, n:], W[n:, n:], lengths)
         F[:, :n, :n], B[:, :n] = np.where(moving, own["F"], np.eye(n)), moving * own["B"]
         old, new = (B[:, :n] @ weights @ ends[:, n:] for weights in self._weights)
         F[:, :n, n:] = old + new @ F[:, n:, n:]
         G[:, :n], G[:, n:] = new, np.eye(len(A) - n)
         return {"F": F, "B": B, "G": G, "Q": Q}
+
+    def _other_steps(self, A: Array, W: Array, lengths: Array) -> tuple[Array, ...]:
+        """Compute F and Q of the states beyond the profile.
+
+        The last result is kept, since no coefficient of the equation changes it.
+        """
+        key = [part.tobytes() for part in (A, W, lengths)]
+        if (last := self._last)[0] != key:
+            self._last = last = key, noisy_steps(A, W, lengths)
+        return last[1]
 
 
 class _ComputedEnd(NamedTuple):

@@ -65,10 +65,9 @@ def _recover(spec: Spec, z: Array, case: str) -> xr.Dataset:
     from cdident.field.boundary.smoothed import smooth
     from cdident.field.setup import planned_setup
 
-    filtered = filter_boundaries(driven_by_ends(spec.assumed_problem(case)), z[:, 1:])
-    smoothed = [
-        smooth(planned_setup(spec.assumed_problem(case), series), np.empty(0)) for series in z
-    ]
+    problem = spec.assumed_problem(case)
+    filtered = filter_boundaries(driven_by_ends(problem), z[:, 1:])
+    smoothed = [smooth(planned_setup(problem, series), np.empty(0)) for series in z]
     estimates = [filtered.boundaries, [one.histories.boundaries for one in smoothed]]
     variances = [
         [filtered.boundary_variance] * len(z),

@@ -187,7 +187,8 @@ def match_date(shape: str) -> re.Match[str] | None:
 
 def _ranks(values: NDArray[Any]) -> Indices:
     """Return the index of each value among the distinct ones, which is fast if those are few."""
-    return np.searchsorted(np.unique(values), values)
+    rising = np.sort(values)  # This is several times faster here than np.unique's table.
+    return np.searchsorted(rising[np.r_[True, rising[1:] != rising[:-1]]], values)
 
 
 @dataclass(frozen=True)
@@ -213,10 +214,11 @@ class Cells:
         return Cells(np.array(cells, STRING), lines, np.array(shape_of, np.int32), list(shapes))
 
     @staticmethod
-    def of_ascii(text: NDArray[np.bytes_], lines: Indices) -> "Cells":
+    def of_ascii(text: NDArray[np.bytes_], longest: int, lines: Indices) -> "Cells":
         """Strip an array of ASCII cells and find their shapes, comparing eight bytes at a time."""
-        text = np.strings.strip(text)
-        text = text.astype(f"S{np.strings.str_len(text).max() // 8 * 8 + 8}")
+        text = text.astype(f"S{longest // 8 * 8 + 8}")
+        if b" " in (content := text.tobytes()) or b"\t" in content:
+            text = np.strings.strip(text)
         shapes = np.frombuffer(text.tobytes().translate(_DIGITS_TO_ZERO), text.dtype)
         codes = np.zeros(len(text), np.intp)
         for eight_bytes in shapes.view(np.uint64).reshape(len(text), -1).T:

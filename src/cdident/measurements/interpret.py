@@ -31,6 +31,8 @@ _DOTTED_DATE = re.compile(r"00?\. ?00?\. ?00")
 _MAX_PREAMBLE_ROWS = 1000
 # A column with more words than this holds remarks, not flags.
 _MAX_FLAGS = 100
+# So many of the last rows show how a column is rounded, and whether its last value may be a total.
+_LAST_ROWS = 20
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum(me|a)?|somme|mean|average|moyenne|итого) ?:?")
 _STATED_ZONE = re.compile(r"(?im)\btime.?zone\W+((?:UTC|GMT)(?: ?[-+][\d:]+)?)\W*$")
 
@@ -142,18 +144,23 @@ def _sums_up(raw: RawReadings, k: int) -> bool:
     """Tell whether row k holds the sums or the means of the readings above it."""
 
     def is_summary(values: Array) -> bool:
-        last, found = values[-20:], [values[:-1].sum(), values[:-1].mean()]
+        last, found = values[-_LAST_ROWS:], [values[:-1].sum(), values[:-1].mean()]
         digits = next((n for n in range(9) if (last.round(n) == last).all()), 9)
         return bool(np.isclose(values[-1], found, rtol=1e-3, atol=0.5 * 10.0**-digits).any())
 
+    def is_large(values: Array) -> bool:
+        sizes = abs(values[:-1])
+        return bool(abs(values[-1]) > 2 * sizes[sizes < OVERFLOW].max(initial=0))
+
     series = [x[: k + 1] for j, x in raw.numbers.items() if not names_counter(raw.columns[j])]
-    series = [x[abs(x) < OVERFLOW] for x in series if abs(x[-1]) < OVERFLOW]
-    columns = [x for x in series if np.count_nonzero(x[:-1]) > 2]
+    series = [x for x in series if abs(x[-1]) < OVERFLOW]
     time = raw.times.values[: k + 1] if isinstance(raw.times, Elapsed) else np.empty(0)
     # A reading may be a sum or a mean by chance, so its size or its time must stand out too.
-    large = any(abs(x[-1]) > 2 * abs(x[:-1]).max() for x in columns)
     odd_time = len(time) > 2 and not np.isclose(*np.diff(time[-3:])) and is_summary(time)
-    stands_out = large or (odd_time and any(np.ptp(x[:-1]) for x in columns))
+    if not (odd_time or any(is_large(x[-_LAST_ROWS:]) for x in series)):
+        return False
+    columns = [x for x in (x[abs(x) < OVERFLOW] for x in series) if np.count_nonzero(x[:-1]) > 2]
+    stands_out = any(is_large(x) or (odd_time and np.ptp(x[:-1])) for x in columns)
     return stands_out and all(map(is_summary, columns))
 
 

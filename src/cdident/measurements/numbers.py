@@ -42,7 +42,9 @@ def decimal_mark(
             whole |= len(fits) == 2 and not written and shape.count("0") <= 3
             if kind_of(shape) != Kind.NUMBER or (len(fits) == 2 and set(written) <= set(sure)):
                 continue
-            sample = cells[rows[:_SAMPLE_CELLS]]
+            # If the shape fits just one mark, which has its example, the cells can tell no more.
+            is_settled = len(fits) == 1 and fits[0] in sure
+            sample = cells[rows[: 1 if is_settled else _SAMPLE_CELLS]]
             from_zero = np.strings.startswith(np.strings.lstrip(sample.text, "<≤= (+-−"), "0")
             ungrouped = from_zero.any() or re.search("[eE]", shape)
             if len(fits) == 1 or ungrouped or ("," in shape and below_a_thousand(unit)):
@@ -83,9 +85,12 @@ def parse_numbers(cells: Cells, mark: str) -> tuple[Array, Mask, str]:
     values, unit = np.full(len(cells.text), np.nan), ""
     read = cells.where(_SIMPLE["comma" if mark == "comma" else "point"].fullmatch)
     read &= cells.kinds() == Kind.NUMBER
-    simple = np.strings.replace(cells.text[read], ",", ".") if mark == "comma" else cells.text[read]
-    values[read] = simple.astype(float)
-    for shape, rows in sorted(cells.by_shape(), key=lambda found: found[1][0]):
+    simple = cells[np.flatnonzero(read)].text
+    values[read] = (np.strings.replace(simple, ",", ".") if mark == "comma" else simple).astype(
+        float
+    )
+    others = [] if read.all() else cells.by_shape()
+    for shape, rows in sorted(others, key=lambda found: found[1][0]):
         used = mark if mark != "either" else "comma" if "," in shape else "point"
         match = kind_of(shape) == Kind.NUMBER and NUMBERS[used].fullmatch(shape)
         if not match or read[rows[0]]:

@@ -148,12 +148,14 @@ def split_plain(text: bytes, separator: str, first_line: int) -> Table | None:
         cells = np.loadtxt(rows, f"S{_PLAIN_CELL_BYTES}", None, separator, quotechar='"', ndmin=2)
     except ValueError:
         return None
-    lines, longest = first_line + np.arange(len(rows)), np.strings.str_len(cells).max()
+    # The longest cell of a column reaches as far as any of its cells has a byte.
+    longest = np.count_nonzero(cells[..., None].view(np.uint8).max(axis=0), axis=1)
     # NumPy passes over blank lines, and treats stray quotes otherwise than the csv module does.
     stray_quotes = b'"' in text and (text.count(b'"') % 2 or b'"' in cells.tobytes())
-    if len(cells) != len(rows) or longest == _PLAIN_CELL_BYTES or stray_quotes:
+    if len(cells) != len(rows) or _PLAIN_CELL_BYTES in longest or stray_quotes:
         return None
     limits.check_size(*cells.shape)
-    columns = [Cells.of_ascii(x, lines) for x in cells.T]
+    lines = first_line + np.arange(len(rows))
+    columns = [Cells.of_ascii(x, size, lines) for x, size in zip(cells.T, longest, strict=True)]
     has_blank_rows = np.all([~column.where(bool) for column in columns], axis=0).any()
     return None if has_blank_rows else Table(columns, np.full(len(rows), len(columns)))

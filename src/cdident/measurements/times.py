@@ -256,7 +256,9 @@ def _instants(fields: Fields, order: str) -> Instants:
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     microseconds, valid = _time_of_day(fields)
-    valid &= (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    valid &= (month >= 1) & (month <= 12) & (day >= 1)
+    late = day > 28  # Finding the month of a date is slow, and every month has the earlier days.
+    valid[late] &= days[late].astype("datetime64[M]") == months[late]
     valid &= (microseconds <= 86400 * _MICROSECONDS) & (year >= 1000) & (year < 9999)
     valid &= (fields["zone_hour"] <= 14) & (fields["zone_minute"] < 60)
     wall = days.astype("datetime64[us]") + microseconds.astype("timedelta64[us]")

@@ -117,8 +117,8 @@ def _attempt(function: Callable[[Array], T], x: Array) -> T | None:
 class Effort:
     """How far a search goes. It ends at a gain below `tolerance`, or at either limit.
 
-    A `thorough` one corrects the information by the gradients that it has met, as BFGS does, and
-    ends only where no nearby point is better.
+    A search that is only crawling corrects the information by the gradients that it has met, as
+    BFGS does. A `thorough` one always does so, and ends only where no nearby point is better.
     """
 
     tolerance: float
@@ -135,7 +135,8 @@ def minimise(objective: Objective, start: Array, effort: Effort) -> tuple[Point,
     point = Point(start, *objective.score(start))
     secants, gains = list[tuple[Array, Array]](), list[float]()
     for iteration in count():
-        step = _step(objective, point, secants)
+        corrections = secants if effort.thorough or _is_crawling(gains) else []
+        step = _step(objective, point, corrections)
         gains.append(gain := -point.gradient @ step / 2)
         spent = iteration >= effort.iterations or objective.evaluations >= effort.evaluations
         if gain < effort.tolerance:
@@ -149,13 +150,13 @@ def minimise(objective: Objective, start: Array, effort: Effort) -> tuple[Point,
         new = point_at(objective, x)
         if new is not None:
             s, y = new.x - point.x, new.gradient - point.gradient
-            local = effort.thorough and point.value - new.value < LOCAL_FALL and s @ y > 0
+            local = point.value - new.value < LOCAL_FALL and s @ y > 0
             point, secants = new, [*secants[1 - SECANTS :], (s, y)] if local else []
+        elif corrections and gain >= max(POLISHING, effort.tolerance):
+            secants = []
         elif not effort.thorough:
             settled = gain < HIDDEN_GAIN * effort.tolerance
             return point, Status.CONVERGED if settled else Status.STALLED
-        elif secants and gain >= POLISHING:
-            secants = []
         else:
             better, newton = look_around(objective, point)
             if better is None and newton is None:
@@ -208,9 +209,14 @@ def _step(objective: Objective, point: Point, secants: list[tuple[Array, Array]]
     return step / float(abs(step / reach).max(initial=1.0))
 
 
+def _is_crawling(gains: list[float]) -> bool:
+    """Tell whether the last two steps have failed to halve the distance to the minimum."""
+    return len(gains) > 2 and gains[-1] > gains[-3] / 4
+
+
 def _polish(objective: Objective, point: Point, step: Array, gains: list[float]) -> Array | None:
-    """Take the whole step near the minimum, for as long as every two steps halve the distance."""
-    if len(gains) > 2 and gains[-1] > gains[-3] / 4:
+    """Take the whole step near the minimum, for as long as that closes in on it."""
+    if _is_crawling(gains):
         return None
     x = np.clip(point.x + step, *objective.bounds.T)
     return x if value_at(objective, x) < point.value + POLISHING / 10 else None

@@ -70,9 +70,7 @@ def test_a_march_of_the_transport_scheme_stops_early(kernel):
     F, steps, u, x0 = np.zeros((1, n, n)), np.zeros(K, int), np.empty((K, 0)), np.ones(n)
 
     def run(count):
-        if kernel is march:
-            return march(F, np.empty((1, n, 0)), steps[:count], u[:count], x0)
-        return march_by_digits(F, steps[:count] + 1, u[:count], x0)
+        return kernel(F, steps[:count] + (kernel is march_by_digits), u[:count], x0)
 
     run(1)
     interrupt(lambda: run(K), once=lambda: calls.append(None) or len(calls) == 3)

@@ -11,7 +11,7 @@ from cdident.estimation.intervals import Estimate
 from cdident.estimation.unknowns import DIFFERENCE, Optimum, Unknown, Values
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
-from cdident.transport.march import march
+from cdident.transport.march import as_steps, march
 
 # With fewer cosines Student's quantile explodes. With more, they are no longer all slow ones.
 FEWEST_COSINES, MOST_COSINES = 4, 24
@@ -92,8 +92,7 @@ def _decoded(unknown: Unknown, value: float, stderr: float, half: float) -> Esti
 def _ar1_variance(weights: Array, rho: float) -> Array:
     """Find the variances (p,) of weighted sums of an AR(1) of variance 1 and correlation `rho`."""
     u, unit = np.ascontiguousarray(weights.T), np.eye(len(weights))[None]
-    F, G, regime = rho * unit, unit, np.zeros(len(u), int)
-    past = march(F, G, regime, u, np.zeros(len(weights)))
+    past = march(as_steps(rho * unit, unit), np.zeros(len(u), int), u, np.zeros(len(weights)))
     return np.asarray(np.sum(u * (2 * past - u), axis=0))
 
 

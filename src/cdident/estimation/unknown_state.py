@@ -3,7 +3,7 @@
 import numpy as np
 
 from cdident.statespace.arrays import Array
-from cdident.transport.march import TINY, march
+from cdident.transport.march import TINY, as_steps, march
 
 # Beside the shapes' own sum of squares: keeps the normal equations regular.
 LEAST_RIDGE = 1e-10
@@ -50,7 +50,7 @@ def free_responses(F: Array, regime: Array, shapes: Array) -> Array:
             known, power = known + more, power @ power
             power[abs(power) < TINY] = 0
         return states
-    F, no_input = np.ascontiguousarray(F), np.empty((*F.shape[:2], 0))
+    steps, no_input = as_steps(F, F[..., :0]), np.empty((len(regime), 0))
     for response, shape in zip(states, shapes, strict=True):
-        response[1:] = march(F, no_input, regime, np.empty((len(regime), 0)), shape)
+        response[1:] = march(steps, regime, no_input, shape)
     return states

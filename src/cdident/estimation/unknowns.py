@@ -15,8 +15,10 @@ import numpy as np
 from cdident.estimation.intervals import Estimate, pseudo_inverse
 from cdident.estimation.result import Status
 from cdident.estimation.scoring import Effort, minimise
-from cdident.filters.results import Innovations, Score
+from cdident.filters.kalman import standardised_innovations
+from cdident.filters.results import Score
 from cdident.statespace.arrays import Array
+from cdident.statespace.model import StateSpace
 
 # The step of a difference, in natural scales. It is well above the filter's errors of 1e-9.
 DIFFERENCE = 1e-6
@@ -32,10 +34,9 @@ class Terms(NamedTuple):
     log_deviations: Array
 
     @classmethod
-    def of(cls, found: Innovations) -> Self:
-        """Take the terms from a filter's innovations."""
-        missing = np.isnan(found.standardised)
-        return cls(*(np.where(missing, 0.0, x) for x in (found.standardised, found.log_deviations)))
+    def of(cls, model: StateSpace, z: Array, u: Array | None = None) -> Self:
+        """Compute the terms of a series by the square-root filter."""
+        return cls(*standardised_innovations(model, z, u, for_missing=0.0))
 
     @property
     def total(self) -> float:

@@ -24,7 +24,7 @@ from cdident.problem.units import SECONDS
 from cdident.statespace.arrays import Array
 from cdident.statespace.covariances import factor
 from cdident.transport.layering import Layering, smooth_layering
-from cdident.transport.march import march
+from cdident.transport.march import as_steps, march
 from cdident.transport.spectral import DEGREES, sufficient_degree
 
 # The error that a grid aims for, and that which will do: the largest of these shares of the
@@ -91,10 +91,10 @@ def sensor_noise(
         covariances = drawn.G @ drawn.Q @ drawn.G.mT
         covariances[regime[0]] = drawn.P0  # The first step has no length, and draws from the prior.
         roots = factor(covariances)
-        roots = np.ascontiguousarray(roots[:, roots.any(axis=(0, 2))].mT)
+        roots = roots[:, roots.any(axis=(0, 2))].mT
         shocks = rng.standard_normal((len(regime), roots.shape[2]))
         x0 = np.r_[np.zeros(system.n_exact), drawn.x0[system.n_exact :]]
-        noise = march(np.array(drawn.F), roots, regime, shocks, x0) @ drawn.H.T
+        noise = march(as_steps(drawn.F, roots), regime, shocks, x0) @ drawn.H.T
     return np.asarray(noise + white * rng.standard_normal(noise.shape) if white.any() else noise)
 
 

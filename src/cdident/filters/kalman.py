@@ -145,7 +145,9 @@ def innovations(model: StateSpace, z: ArrayLike, u: ArrayLike | None = None) -> 
     return Innovations(trace.mean[:, :n], *by_sensor, value)
 
 
-def standardised_innovations(model: StateSpace, z: Array, u: Array) -> Array:
+def standardised_innovations(
+    model: StateSpace, z: Array, u: Array | None, for_missing: float = np.nan
+) -> Array:
     """Compute the standardised innovations and the logs of their deviations, as (2, K, m).
 
     Unlike `innovations`, this takes the diffuse steps too by a kernel.
@@ -156,8 +158,9 @@ def standardised_innovations(model: StateSpace, z: Array, u: Array) -> Array:
     start, trace = _start(model, system, z, u, found), trace_for(K, model.n, m, root_S=True)
     advance_filter(system, z, u, start, trace)
     rest = slice(start.row, K)
-    found[:, rest] = trace.standardised[rest], np.log(trace.root_S[rest].diagonal(0, 1, 2))
-    found[:, missing] = np.nan
+    found[0, rest], found[1, rest] = trace.standardised[rest], trace.root_S[rest].diagonal(0, 1, 2)
+    np.log(found[1, rest], out=found[1, rest])
+    np.copyto(found, for_missing, where=missing)
     return found
 
 

@@ -17,9 +17,9 @@ def mean_of(samples: xr.DataArray) -> Statistic:
     # Arithmetic on the bare variable spares aligning the labels, which would take most of the time.
     values, labelled = samples.variable, samples.count("replicate")
     count = labelled.variable
-    mean = values.sum("replicate") / count.where(count > 0)
+    mean = values.sum("replicate") / count
     squares = ((values - mean) ** 2).sum("replicate")
-    stderr = (squares / (count * (count - 1)).where(count > 1)) ** 0.5
+    stderr = (squares / (count * (count - 1))) ** 0.5  # Too few samples give 0 / 0, which is NaN.
     return labelled.copy(data=mean.data), labelled.copy(data=stderr.data)
 
 

@@ -19,7 +19,7 @@ from cdident.compiling.lanes import padded_width
 from cdident.errors import InputError, NumericalError
 from cdident.statespace.arrays import Array
 from cdident.statespace.continuous import driven_steps, step_lengths
-from cdident.transport.march import march, march_by_digits
+from cdident.transport.march import as_steps, march, march_by_digits
 
 # A cubic has so many coefficients, and must follow its history to this share of the range.
 TERMS, TOLERANCE = 4, 1e-6
@@ -68,18 +68,16 @@ class Pieces:
     def states(self, A: Array, B: Array, x0: Array) -> Array:
         """Solve x' = A x + B b(t) from x0, and return the states (K, n) at the given times."""
         if len(self.lengths) > max(FEW_LENGTHS, len(self.regime) / SHARED_BY):
-            return np.asarray(
-                uneven_states(A, B, self.lengths[self.regime], self.cubics, x0)[self.last]
-            )
-        F, G = self._steps(A, B)
+            lengths = self.lengths[self.regime]
+            return self._at_given_times(uneven_states(A, B, lengths, self.cubics, x0))
         u = self.cubics.reshape(len(self.regime), -1)
-        return np.asarray(march(F, G, self.regime, u, x0.copy())[self.last])
+        return self._at_given_times(march(self._steps(A, B), self.regime, u, x0.copy()))
 
     def blended_states(
         self, systems: Sequence[tuple[Array, Array]], weights: Array, x0: Array
     ) -> Array:
         """Solve a system that at each given step blends j pairs (A, B) by `weights` (K, j)."""
-        F, G = map(np.array, zip(*(self._steps(*system) for system in systems), strict=True))
+        steps = np.array([self._steps(*system) for system in systems])
         weights = np.repeat(weights, np.diff(self.last, prepend=-1), axis=0)
         u, states = self.cubics.reshape(len(self.regime), -1), [x0[None].copy()]
         for first in range(0, len(u), PIECES_AT_ONCE):
@@ -87,15 +85,18 @@ class Pieces:
             # Successive pieces that are alike share their matrices.
             kinds = np.column_stack([weights[some], self.regime[some]])
             is_new = np.diff(kinds, axis=0, prepend=np.inf).any(axis=1)
-            own = [blended(weights[some][is_new], self.regime[some][is_new], x) for x in (F, G)]
-            states.append(march(own[0], own[1], is_new.cumsum() - 1, u[some], states[-1][-1]))
-        return np.asarray(np.concatenate(states[1:])[self.last])
+            own = blended(weights[some][is_new], self.regime[some][is_new], steps)
+            states.append(march(own, is_new.cumsum() - 1, u[some], states[-1][-1]))
+        return self._at_given_times(np.concatenate(states[1:]))
 
-    def _steps(self, A: Array, B: Array) -> tuple[Array, Array]:
-        """Compute F and G of x_k = F x_{k-1} + G (the cubics' coefficients), for each length."""
+    def _at_given_times(self, states: Array) -> Array:
+        """Pick the states at the given times, from those after each piece."""
+        return states if len(states) == len(self.last) else np.asarray(states[self.last])
+
+    def _steps(self, A: Array, B: Array) -> Array:
+        """Lay out the step x_k = F x_{k-1} + G (the cubics' coefficients) of each length."""
         F, G = driven_steps(A, B, self.lengths, TERMS)
-        G = G.swapaxes(1, 2).reshape(len(F), len(A), -1)
-        return np.ascontiguousarray(F), np.ascontiguousarray(G)
+        return as_steps(F, G.swapaxes(1, 2).reshape(len(F), len(A), -1))
 
 
 def cubic_pieces(
@@ -112,8 +113,8 @@ def cubic_pieces(
     for level in range(MAX_HALVINGS + 1):
         fractions = offset[:, None] + probes / 2**level
         times = t[step, None] + (fractions - 1) * steps[step, None]
-        values = np.stack([history(times) for history in histories], axis=-1)
-        scale = np.maximum(scale, np.ptp(values, axis=(0, 1)) + 1e-7 * np.abs(values).max((0, 1)))
+        values = np.stack(each := [history(times) for history in histories], axis=-1)
+        scale = np.maximum(scale, [np.ptp(x) + 1e-7 * np.abs(x).max() for x in each])
         cubics = fitting @ values
         close = (np.abs(powers @ cubics - values) <= TOLERANCE * scale).all(axis=(1, 2))
         close |= level == MAX_HALVINGS

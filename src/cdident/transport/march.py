@@ -1,7 +1,14 @@
-"""The compiled loops that step a linear system through time."""
+"""The compiled loops that step a linear system through time.
+
+They hold the state, followed by the input, as a row. Each step multiplies that row by a matrix
+whose rows are padded with zeros to whole vectors of lanes.
+"""
+
+import numpy as np
+from numpy import uint64
 
 from cdident.compiling.jit import hot, kernel
-from cdident.compiling.lanes import ROW_WIDTH
+from cdident.compiling.lanes import ROW_WIDTH, padded_width, plus
 from cdident.compiling.memory import load_at, store_at, zeros
 from cdident.compiling.signals import interrupted, reraise
 from cdident.statespace.arrays import Array
@@ -10,29 +17,30 @@ from cdident.statespace.arrays import Array
 TINY = 1e-150
 
 
+def as_steps(F: Array, G: Array) -> Array:
+    """Lay out x_k = F x_{k-1} + G u[k] for `march`, from F (..., n, n) and G (..., n, r)."""
+    n, r = G.shape[-2:]
+    steps = np.zeros((*F.shape[:-2], n + r, padded_width(n)))
+    steps[..., :n, :n], steps[..., n:, :n] = F.mT, G.mT
+    return steps
+
+
 @kernel
-def march(F: Array, G: Array, regime: Array, u: Array, x0: Array) -> Array:
-    """Compute the states (K, n) of x_k = F[r] x_{k-1} + G[r] u[k], where r = regime[k]."""
-    n, x = len(x0), x0
-    states = zeros((len(regime), n), 0.0)
+def march(steps: Array, regime: Array, u: Array, x0: Array) -> Array:
+    """Compute the states (K, n) after each of steps[regime], with the inputs u (K, r)."""
+    n, (_, size, width) = len(x0), steps.shape
+    states, x, moved = zeros((len(regime), n), 0.0), zeros((1, size), 0.0), zeros((1, width), 0.0)
+    for i in range(n):
+        x[0, i] = x0[i]
     for k in range(len(regime)):
-        if interrupted(k, n * (n + u.shape[1])):
+        if interrupted(k, size * width):
             reraise()
             return zeros((0, n), 0.0)
-        r = regime[k]
-        # Four sums at once, since each addition has to wait for the one before.
-        for a in range(0, n, 4):
-            b, c, d = min(a + 1, n - 1), min(a + 2, n - 1), min(a + 3, n - 1)
-            p = q = s = t = 0.0
-            for j in range(n):
-                p, q = p + F[r, a, j] * x[j], q + F[r, b, j] * x[j]
-                s, t = s + F[r, c, j] * x[j], t + F[r, d, j] * x[j]
-            for j in range(u.shape[1]):
-                p, q = p + G[r, a, j] * u[k, j], q + G[r, b, j] * u[k, j]
-                s, t = s + G[r, c, j] * u[k, j], t + G[r, d, j] * u[k, j]
-            for i, total in ((a, p), (b, q), (c, s), (d, t)):
-                states[k, i] = 0.0 if abs(total) < TINY else total
-        x = states[k]
+        for i in range(u.shape[1]):
+            x[0, uint64(n + i)] = u[k, i]
+        _product(x, steps[regime[k]], moved)
+        for i in range(n):
+            x[0, i] = states[k, i] = 0.0 if abs(moved[0, i]) < TINY else moved[0, i]
     return states
 
 
@@ -40,8 +48,7 @@ def march(F: Array, G: Array, regime: Array, u: Array, x0: Array) -> Array:
 def march_by_digits(changes: Array, ticks: Array, u: Array, x0: Array) -> Array:
     """Compute the states (K, n) after steps of `ticks` (K,), each taken as its binary digits.
 
-    A step of 2^d ticks adds x `changes[d]` to the row x, which is the state and then u[k]. The rows
-    of `changes` must be padded with zeros to a multiple of ROW_WIDTH.
+    A step of 2^d ticks adds x `changes[d]` to the row x, which is the state and then u[k].
     """
     n, (digits, size, width) = len(x0), changes.shape
     states, x, change = zeros((len(ticks), n), 0.0), zeros((1, width), 0.0), zeros((1, width), 0.0)
@@ -55,19 +62,22 @@ def march_by_digits(changes: Array, ticks: Array, u: Array, x0: Array) -> Array:
             x[0, i] = u[k, i - n]
         for digit in range(digits):
             if (ticks[k] >> digit) & 1:
-                _add_product(x, changes[digit], change)
+                _product(x, changes[digit], change)
+                for c in range(0, width, ROW_WIDTH):
+                    store_at(x, 0, c, load_at(x, 0, c) + load_at(change, 0, c))
         for i in range(n):
             x[0, i] = states[k, i] = 0.0 if abs(x[0, i]) < TINY else x[0, i]
     return states
 
 
 @hot
-def _add_product(x: Array, matrix: Array, scratch: Array) -> None:
-    """Replace the row x by x + x matrix."""
-    for c in range(0, x.shape[1], ROW_WIDTH):
-        total = x[0, 0] * load_at(matrix, 0, c)
+def _product(x: Array, matrix: Array, out: Array) -> None:
+    """Set the row `out` to the row x times a matrix."""
+    for c in range(0, matrix.shape[1], ROW_WIDTH):
+        # Four sums take turns, since each addition has to wait for the one before.
+        first = x[0, 0] * load_at(matrix, 0, c)
+        second = third = fourth = 0.0 * first
         for j in range(1, len(matrix)):
-            total += x[0, j] * load_at(matrix, j, c)
-        store_at(scratch, 0, c, total)
-    for c in range(0, x.shape[1], ROW_WIDTH):
-        store_at(x, 0, c, load_at(x, 0, c) + load_at(scratch, 0, c))
+            latest = plus(second, x[0, uint64(j)], load_at(matrix, j, c))
+            first, second, third, fourth = latest, third, fourth, first
+        store_at(out, 0, c, (first + second) + (third + fourth))

@@ -17,7 +17,6 @@ from cdident.field.components.on_grid import NodeError
 from cdident.field.model.component import Guess
 from cdident.field.model.model import Filtering, Model
 from cdident.field.model.system import System
-from cdident.filters.kalman import innovations
 from cdident.statespace.model import StateSpace
 
 
@@ -39,7 +38,7 @@ class GridModel(Model):
         system.set_square(P0, "profile", initial_error**2)
         # Each end has two states, its value and its rate, and so two noises.
         model = model.replace(Q=np.diag(np.repeat(roughnesses, 2) ** 2), P0=P0)
-        terms = Terms.of(innovations(model, z[1:], None if u is None else u[1:]))
+        terms = Terms.of(model, z[1:], None if u is None else u[1:])
         first_row = np.zeros((1, model.m))
         return Terms(*(np.concatenate([first_row, part]) for part in terms))
 

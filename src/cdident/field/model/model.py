@@ -24,7 +24,6 @@ from cdident.field.model.component import (
 from cdident.field.model.known_ends import stretches
 from cdident.field.model.system import Known, Memo, System
 from cdident.field.setup import Setup
-from cdident.filters.kalman import innovations
 from cdident.filters.results import SmoothedOutputs
 from cdident.filters.smoother import smooth_outputs
 from cdident.problem.coefficients import DIMENSIONS
@@ -92,7 +91,7 @@ class Model:
 
     def __call__(self, values: Values) -> Terms:
         if self.has_noise:
-            return Terms.of(innovations(*self.filtering(values)))
+            return Terms.of(*self.filtering(values))
         return Terms(*map(self.setup.as_series, self._squares(values)))
 
     def _squares(self, values: Values) -> Terms:

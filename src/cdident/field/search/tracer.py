@@ -24,7 +24,6 @@ from cdident.field.model.model import Model
 from cdident.field.search.settle import refined
 from cdident.field.search.solution import FAIR_SEARCH, Solution, guess_from, optimise
 from cdident.field.setup import LEFT, Progress, Setup
-from cdident.filters.kalman import innovations
 from cdident.problem.sections import Boundary, Domain
 from cdident.statespace.arrays import Array
 from cdident.statespace.model import StateSpace
@@ -102,7 +101,7 @@ class _ResidualModel(Model):
         model = StateSpace(
             F=F[regime], G=G, Q=steps["Q"][regime], H=H / white[..., None], R=1, x0=x0, P0=P0
         )
-        errors, logarithms = Terms.of(innovations(model, self.setup.values / white))
+        errors, logarithms = Terms.of(model, self.setup.values / white)
         return Terms(errors, logarithms + np.log(white) * (self.counts > 0))
 
     @property

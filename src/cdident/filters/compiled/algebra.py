@@ -85,10 +85,11 @@ def triangularise(A: Array, column: int, count: int, dense: int, height: int, v:
         for c in range(0 if column else j // ROW_WIDTH * ROW_WIDTH, A.shape[1], ROW_WIDTH):
             old = load_at(A, pivot, c)
             store_at(A, pivot, c, load_at(A, top, c))
-            total = head * old
+            # Two sums take turns, since each addition has to wait for the one before.
+            total, other = head * old, 0.0 * old
             for i in range(top + 1, last):
-                total = plus(total, v[uint64(i)], load_at(A, i, c))
-            new = inverse * total
+                total, other = other, plus(total, v[uint64(i)], load_at(A, i, c))
+            new = inverse * (total + other)
             store_at(A, top, c, with_lane(new, j - c, norm))
             loss = with_lane(share * plus(new, np.copysign(1.0, head), old), j - c, 1.0)
             for i in range(top + 1, last):

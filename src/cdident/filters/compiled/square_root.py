@@ -99,6 +99,7 @@ def filter_pass(
     F, noise, sensor_noise = padded(n, width), padded(q, width), padded(m, width)
     A, U, v = padded(n + max(q, m), width), padded(n, n), zeros((n + q + m,), 0.0)
     FB, x, y = padded(n + u.shape[1], n + m), padded(1, n + u.shape[1]), padded(1, n + m)
+    H, seen = padded(n, m), padded(n + q + u.shape[1], m)
     e, pivots, reciprocals, least = (
         zeros((m,), 0.0),
         zeros((m,), 0.0),
@@ -119,12 +120,12 @@ def filter_pass(
             a, b = regime[k], sensing[k]
             while stretch_end < K and regime[stretch_end] == a and sensing[stretch_end] == b:
                 stretch_end += 1
-            H = Ht[b % len(Ht)]
-            _with_readings(F, 0, Ft[a % len(Ft)], H)
-            _with_readings(FB, n, Bt[a % len(Bt)], H)
+            put(H, 0, 0, Ht[b % len(Ht)])
+            _with_readings(F, 0, Ft[a % len(Ft)], H, m, seen)
+            _with_readings(FB, n, Bt[a % len(Bt)], H, m, seen)
             copy_rows(F, 0, n, FB, 0)
             if k == start or len(root_Q) > 1 or len(Ht) > 1:
-                _with_readings(noise, 0, root_Q[a % len(root_Q)], H)
+                _with_readings(noise, 0, root_Q[a % len(root_Q)], H, m, seen)
             put(sensor_noise, 0, n, root_R[b % len(root_R)])
 
         if not steady:
@@ -231,10 +232,16 @@ def _correct_mean(x: Array, y: Array, e: Array, A: Array, n: int) -> None:
 
 
 @part
-def _with_readings(array: Array, row: int, states: Array, Ht: Array) -> None:
-    """Write [states, states H'] into an array, from `row` on."""
+def _with_readings(array: Array, row: int, states: Array, Ht: Array, m: int, seen: Array) -> None:
+    """Write [states, states H'] into an array, from `row` on.
+
+    Ht is padded from its m columns, and `seen` is scratch of the same width.
+    """
     put(array, row, 0, states)
-    put(array, row, len(Ht), matmul(states, Ht))
+    product(states, Ht, seen)
+    for i in range(len(states)):
+        for j in range(m):
+            array[uint64(row + i), uint64(len(Ht) + j)] = seen[i, j]
 
 
 @part

@@ -40,7 +40,8 @@ class Seconds(NamedTuple):
 class Tree:
     """A copy of a source tree, in which commands run on that tree's own package."""
 
-    def __init__(self, source: Path, folder: Path) -> None:
+    def __init__(self, source: Path, folder: Path, cores: int) -> None:
+        self.cores = cores
         self.folder = Path(
             shutil.copytree(source, folder, ignore=shutil.ignore_patterns(*NOT_COPIED, *RESULTS))
         )
@@ -66,7 +67,7 @@ class Tree:
         return self.run("-c", "from cdident.cli.main import main; main()", *arguments)
 
     def snakemake(self, *arguments: object) -> Seconds:
-        return self.run("-m", "snakemake", "--cores", os.cpu_count(), *arguments)
+        return self.run("-m", "snakemake", "--cores", self.cores, *arguments)
 
     def remove(self, *names: str | Path) -> None:
         for name in names:
@@ -148,7 +149,7 @@ ROWS: dict[str, Callable[[Tree], Seconds]] = {
 }
 
 
-def compare(other: Path, rows: list[str], rounds: int, targets: list[str]) -> str:
+def compare(other: Path, rows: list[str], rounds: int, targets: list[str], cores: int) -> str:
     """Measure the rows in both trees, and return the table of their medians and ratios.
 
     `targets` add one more row, which makes just those targets of the workflow from cold.
@@ -161,7 +162,10 @@ def compare(other: Path, rows: list[str], rounds: int, targets: list[str]) -> st
 
     lines = []
     with TemporaryDirectory() as folder:
-        trees = Tree(THIS_TREE, Path(folder, "this")), Tree(other, Path(folder, "other"))
+        trees = (
+            Tree(THIS_TREE, Path(folder, "this"), cores),
+            Tree(other, Path(folder, "other"), cores),
+        )
         for measure in [ROWS[row] for row in rows] + ([some_targets] if targets else []):
             samples = [[measure(tree) for tree in trees] for _ in range(rounds)]
             cells = [str(measure.__doc__)]
@@ -183,13 +187,14 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", help=f"some of {', '.join(ROWS)}; by default all")
     parser.add_argument("--rounds", type=int, default=1, help="turns that each tree takes")
     parser.add_argument("--targets", nargs="+", default=[], help="targets that both trees have")
+    parser.add_argument("--cores", type=int, default=os.cpu_count(), help="as for Snakemake")
     given = parser.parse_args()
     if unknown := set(given.rows) - set(ROWS):
         parser.error(f"unknown row {unknown.pop()!r}; choose from {', '.join(ROWS)}")
     if not (given.other / "src" / "cdident").is_dir():
         parser.error(f"{given.other} has no src/cdident; give the root of a checkout")
     rows = given.rows or ([] if given.targets else list(ROWS))
-    print(f"{machine()}\n\n{compare(given.other, rows, given.rounds, given.targets)}")
+    print(f"{machine()}\n\n{compare(given.other, rows, given.rounds, given.targets, given.cores)}")
 
 
 if __name__ == "__main__":

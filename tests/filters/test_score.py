@@ -10,6 +10,7 @@ from cdident.errors import InputError, NumericalError
 from cdident.estimation.information import fisher_information
 from cdident.estimation.intervals import standard_errors
 from cdident.filters.reference.precise import precise_criterion
+from cdident.filters.reference.sensitivity import conventional_derivatives
 from cdident.filters.score import score
 from cdident.statespace.derivatives import linearise
 from cdident.statespace.model import COVARIANCES, MATRICES, StateSpace
@@ -52,6 +53,16 @@ def test_gradient_is_exact_for_all_nine_matrices_even_singular_ones(changes, var
     for result in (factored, conventional):
         np.testing.assert_allclose(result.gradient, expected, rtol=1e-8, atol=1e-9)
     np.testing.assert_allclose(factored.information, conventional.information, rtol=1e-7, atol=1e-8)
+
+
+def test_series_that_share_their_covariances_each_get_their_own_gradient_to_the_bit():
+    model, z, u = random_case(3, K=4, missing=0.3)
+    linearised = linearise(one_parameter_for_each_matrix(model), np.zeros(9))
+    series = np.array([z, 2 * z, 1 - z])
+    gradients, _ = conventional_derivatives(linearised, series, u)
+    np.testing.assert_allclose(gradients[2], precise_gradient(linearised, 1 - z, u), rtol=1e-8)
+    alone, _ = conventional_derivatives(linearised, series[2:], u)
+    np.testing.assert_array_equal(alone[0], gradients[2])
 
 
 @pytest.mark.parametrize("theta", [TRUTH, START])

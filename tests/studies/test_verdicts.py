@@ -120,3 +120,11 @@ def test_the_standard_errors_are_the_spread_of_repeated_studies(statistic):
     squares[:, :50] = np.nan
     value, stderr = statistic(xr.DataArray(squares, dims=("study", "replicate")))
     assert float(stderr.mean()) == pytest.approx(float(value.std()), rel=0.05)
+
+
+def test_too_few_replicates_give_no_standard_error_and_none_give_no_mean():
+    samples = [[1, 3, np.nan], [2, np.nan, np.nan], [np.nan] * 3]
+    coords = {"case": list("abc"), "replicate": [0, 1, 2]}
+    mean, stderr = mean_of(xr.DataArray(samples, coords))
+    xr.testing.assert_equal(mean, xr.DataArray([2, 2, np.nan], {"case": list("abc")}))
+    np.testing.assert_array_equal(stderr, [1, np.nan, np.nan])

@@ -6,7 +6,9 @@ import sys
 import pytest
 from support.project import write_config
 
+from cdident.provenance.job import Arguments, script
 from cdident.provenance.worker import MOST_WAITING_FORKS
+from cdident.workflow import snakefile
 
 PROGRAM = """
 import sys
@@ -110,6 +112,20 @@ def test_a_job_is_not_charged_with_the_memory_of_the_one_before(tmp_path):
     _, (first, second) = run_reusing(tmp_path, text, "a.py", "a.py")
     assert first[0] == second[0]
     assert float(first[1]) > float(second[1]) + 250
+
+
+@pytest.mark.parametrize(
+    ("inputs", "log", "reused"),
+    [(["a.nc"], ["a.log"], True), (["a.nc", "mine.py"], ["a.log"], False), (["a.nc"], [], False)],
+)
+def test_a_job_with_a_users_code_or_no_log_gets_a_new_fork(inputs, log, reused, monkeypatch):
+    asked = []
+    monkeypatch.setattr(snakefile, "run_forked", lambda _, job, reuse: asked.append(reuse))
+    body = dict.fromkeys(("params", "wildcards", "resources", "output"), Arguments({}))
+    for name, files in (("input", inputs), ("log", log)):
+        body[name] = Arguments({str(i): file for i, file in enumerate(files)})
+    snakefile.run_script(script("a.py"), body | {"rule": "mine", "threads": 1}, {}, reuse=True)
+    assert asked == [reused]
 
 
 def test_a_run_ends_without_waiting_for_snakemakes_timers_but_keeps_a_users(tmp_path):

@@ -92,10 +92,8 @@ def smoothed_process_noise(
 def _reweighted(weights: Array, noise: ProcessNoise, width: float) -> tuple[Array, float]:
     """Compute the next weights and their penalty, from their prior and Laplace's approximation."""
     window = math.sqrt(2 * math.pi) * width
-    squares, resolved = (
-        window * gaussian_filter1d(x, width, mode="constant")
-        for x in (weights * noise.mean**2, np.clip(1 - noise.variance, 0, 1))
-    )
+    by_step = weights * noise.mean**2, np.clip(1 - noise.variance, 0, 1)
+    squares, resolved = window * gaussian_filter1d(by_step, width, mode="constant")
     usual = _harmonic_mean(weights)
     for _ in range(PASSES):  # The prior's scale is estimated too.
         weights = (squares + DEGREES_OF_FREEDOM * usual) / (resolved + DEGREES_OF_FREEDOM)
@@ -105,4 +103,4 @@ def _reweighted(weights: Array, noise: ProcessNoise, width: float) -> tuple[Arra
 
 
 def _harmonic_mean(weights: Array) -> float:
-    return float(1 / np.mean(1 / weights))
+    return float(len(weights) / (1 / weights).sum())

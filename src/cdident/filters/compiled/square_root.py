@@ -112,7 +112,7 @@ def filter_pass(
     steady, stretch_start, stretch_end, next_test = False, start, start, start
 
     while k < K:
-        if interrupted(k, (n + m) ** 2 * (1 if steady else n + m)):
+        if interrupted(k, (n + m) * (n + m) * (1 if steady else n + m)):
             reraise()
             return SUCCESS, k, total
         if k == stretch_end:
@@ -174,7 +174,7 @@ def filter_pass(
         if not np.isfinite(total):
             return OVERFLOW, k, total
         if (k + 1) % FLUSH_EVERY == 0:
-            flush(x, n, UNDERFLOW**2)
+            flush(x, n, UNDERFLOW * UNDERFLOW)
             flush(U, n, UNDERFLOW)
         if recorded:
             slots[k] = slot
@@ -280,7 +280,7 @@ def least_deviations(A: Array, F: Array, Ht: Array, scales: Array, least: Array)
     for i in range(n):
         squares = 0.0
         for row in range(n):
-            squares += A[row, i] ** 2
+            squares += A[row, i] * A[row, i]
         scales[i] = next_scale(before, F, i, np.sqrt(squares), share)
     for j in range(m):
         least[j] = 0.0
@@ -339,7 +339,7 @@ def smoother_pass(
             product(root, columns, seen)
             for i in range(n):
                 for j in range(c):
-                    variance[k, j] += seen[i, j] ** 2
+                    variance[k, j] += seen[i, j] * seen[i, j]
         if len(root_P):
             get(root, 0, 0, root_P[k])
         if steady:
@@ -386,9 +386,9 @@ def filter_is_steady(
         # A variance that dies away is finished once it is round-off beside the prior's.
         variance = 0.0
         for i in range(n):
-            variance += (EPS * U0[i, j]) ** 2
+            variance += (EPS * U0[i, j]) * (EPS * U0[i, j])
         for i in range(m + n):
-            variance += A[i, j] ** 2
+            variance += A[i, j] * A[i, j]
         view[j, j] = 1 / np.sqrt(variance) if variance > 0 else 0.0
         if not abs(change[j, j]) <= TOLERANCE * variance:
             return False

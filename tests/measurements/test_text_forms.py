@@ -27,6 +27,9 @@ FORMS = {
     "spaces with a commented header": "# " + PLAIN.replace(",", " "),
     "commented header": "# site 4\n# " + PLAIN,
     "space after commas": PLAIN.replace(",", ", "),
+    "spaces around commas": HEAD + BODY.replace(",", " ,   "),
+    "tabs around commas": HEAD + BODY.replace(",", "\t,\t"),
+    "tabs around semicolons": PLAIN.replace(",", "\t;\t"),
     "decimal commas": PLAIN.replace(",", ";").replace(".", ","),
     "decimal commas between spaces": PLAIN.replace(",", " ").replace(".", ","),
     "quoted decimal commas": '"'

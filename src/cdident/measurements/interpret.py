@@ -31,7 +31,7 @@ _DOTTED_DATE = re.compile(r"00?\. ?00?\. ?00")
 _MAX_PREAMBLE_ROWS = 1000
 # A column with more words than this holds remarks, not flags.
 _MAX_FLAGS = 100
-# So many of the last rows show how a column is rounded, and whether its last value may be a total.
+# The number of last rows that show how a column is rounded, and whether it may end in a total.
 _LAST_ROWS = 20
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum(me|a)?|somme|mean|average|moyenne|итого) ?:?")
 _STATED_ZONE = re.compile(r"(?im)\btime.?zone\W+((?:UTC|GMT)(?: ?[-+][\d:]+)?)\W*$")
@@ -158,7 +158,7 @@ def _sums_up(raw: RawReadings, k: int) -> bool:
     # A reading may be a sum or a mean by chance, so its size or its time must stand out too.
     odd_time = len(time) > 2 and not np.isclose(*np.diff(time[-3:])) and is_summary(time)
     if not (odd_time or any(is_large(x[-_LAST_ROWS:]) for x in series)):
-        return False
+        return False  # The last rows settle nearly every file, which spares a pass over all.
     columns = [x for x in (x[abs(x) < OVERFLOW] for x in series) if np.count_nonzero(x[:-1]) > 2]
     stands_out = any(is_large(x) or (odd_time and np.ptp(x[:-1])) for x in columns)
     return stands_out and all(map(is_summary, columns))

@@ -76,7 +76,10 @@ def _digits_read(line: str, separator: str) -> int:
             words = {cell for cell in cells if kind_of(cell.strip()) in (Kind.EMPTY, Kind.TEXT)}
             if separator not in ", ":  # Between these, 60 11 is a number that lost its mark.
                 words = {cell for cell in words if not SPACED.fullmatch(cell)}
-            if len(values := [cell for cell in cells if cell not in words]) > 1:
+            values = [cell for cell in cells if cell not in words]
+            # If the values have marks standing alone between them, this is only their padding.
+            marks = sum(cell.strip() in (",", ";", "|") for cell in cells)
+            if len(values) > 1 and 2 * marks < len(values):
                 return sum(cell.count("0") for cell in values)
     return 0
 
@@ -148,8 +151,9 @@ def split_plain(text: bytes, separator: str, first_line: int) -> Table | None:
         cells = np.loadtxt(rows, f"S{_PLAIN_CELL_BYTES}", None, separator, quotechar='"', ndmin=2)
     except ValueError:
         return None
-    # The longest cell of a column reaches as far as any of its cells has a byte.
-    longest = np.count_nonzero(cells[..., None].view(np.uint8).max(axis=0), axis=1)
+    # A short cell is padded with zero bytes, so a column's longest has every place that is used.
+    used_places = cells[..., None].view(np.uint8).max(axis=0) > 0
+    longest = used_places.sum(axis=1)
     # NumPy passes over blank lines, and treats stray quotes otherwise than the csv module does.
     stray_quotes = b'"' in text and (text.count(b'"') % 2 or b'"' in cells.tobytes())
     if len(cells) != len(rows) or _PLAIN_CELL_BYTES in longest or stray_quotes:

@@ -55,13 +55,14 @@ def test_gradient_is_exact_for_all_nine_matrices_even_singular_ones(changes, var
     np.testing.assert_allclose(factored.information, conventional.information, rtol=1e-7, atol=1e-8)
 
 
-def test_series_that_share_their_covariances_each_get_their_own_gradient_to_the_bit():
+def test_each_of_several_series_gets_its_own_gradient_whether_or_not_they_share_their_gaps():
     model, z, u = random_case(3, K=4, missing=0.3)
     linearised = linearise(one_parameter_for_each_matrix(model), np.zeros(9))
-    series = np.array([z, 2 * z, 1 - z])
+    series = np.array([z, z[::-1], 1 - z, np.nan_to_num(z)])
     gradients, _ = conventional_derivatives(linearised, series, u)
-    np.testing.assert_allclose(gradients[2], precise_gradient(linearised, 1 - z, u), rtol=1e-8)
-    alone, _ = conventional_derivatives(linearised, series[2:], u)
+    expected = [precise_gradient(linearised, one, u) for one in series]
+    np.testing.assert_allclose(gradients, expected, rtol=1e-8)
+    alone, _ = conventional_derivatives(linearised, series[2:3], u)
     np.testing.assert_array_equal(alone[0], gradients[2])
 
 

@@ -9,12 +9,26 @@ from cdident.statespace.model import Step
 from cdident.statespace.series import less_feedthrough, linearised_with_independent_noises
 
 
-@np.errstate(all="ignore")
 def conventional_derivatives(linearised: Linearised, z: Array, u: Array) -> tuple[Array, Array]:
     """Compute the gradient (N, p) of -ln L and the information (N, p, p), for series z (N, K, m).
 
-    The series must have the same gaps, since they share one recursion of the covariances. Each d...
-    has an axis for the parameters. The vectors are columns, with a leading axis for the series.
+    Series that have the same gaps share one recursion of the covariances.
+    """
+    p, groups = len(linearised.derivatives["x0"]), dict[bytes, list[int]]()
+    for i, gaps in enumerate(np.isnan(z)):
+        groups.setdefault(gaps.tobytes(), []).append(i)
+    gradient, information = np.empty((len(z), p)), np.empty((len(z), p, p))
+    for group in groups.values():
+        gradient[group], information[group] = _with_same_gaps(linearised, z[group], u)
+    return gradient, information
+
+
+@np.errstate(all="ignore")
+def _with_same_gaps(linearised: Linearised, z: Array, u: Array) -> tuple[Array, Array]:
+    """Run the equations for series z (N, K, m) that have the same gaps.
+
+    Each d... has an axis for the p parameters. The vectors are columns with a further leading axis
+    for the series, so x is (N, 1, n, 1) and dx is (N, p, n, 1).
     """
     linearised = linearised_with_independent_noises(linearised)
     model, derivatives = linearised.model, linearised.derivatives
@@ -23,7 +37,9 @@ def conventional_derivatives(linearised: Linearised, z: Array, u: Array) -> tupl
     x, dx, dP = model.x0[:, None], derivatives["x0"][..., None], derivatives["P0"]
     gradient, information = np.zeros((len(z), p)), np.zeros((len(z), p, p))
     for k, seen in enumerate(~np.isnan(z[0])):
-        P, (F, B, G, H, Q, _) = belief.spread, (step := model.at(k))
+        P = belief.spread
+        F, B, G, H, Q, _ = step = model.at(k)
+        # The filter of the first series gives the covariances of all.
         belief, _, S = advance(belief, step, z[0, k], u[k], "conventional")
         i = k if model.regime is None else model.regime[k]
         dF, dB, dG, dH, dQ, dR, dD = (

@@ -166,6 +166,7 @@ def _rotate(A: Array, i: int, j: int, D: Array) -> bool:
     if not anywhere(needed):
         return False
     # The rows mostly differ so much in length that the angle is small, and needs no square roots.
+    # Rows of equal length give an infinite sine here, which counts as wide.
     cosine, sine = 1.0, where(needed, cross / (D[i] - D[j]), 0.0)
     wide = sine * sine > SMALL_ANGLE**2
     if anywhere(wide):

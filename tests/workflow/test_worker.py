@@ -98,6 +98,13 @@ def test_a_fork_that_has_failed_or_died_is_not_reused(tmp_path):
     assert len({log[0] for log in logs}) == 3
 
 
+def test_a_fork_that_has_imported_a_module_of_the_project_is_not_reused(tmp_path):
+    (tmp_path / "helper.py").touch()
+    text = "if snakemake.log[0] == '1.log': __import__('helper')"
+    _, (first, second, third) = run_reusing(tmp_path, text, "a.py", "a.py", "a.py")
+    assert first == second != third
+
+
 def test_only_so_many_forks_wait(tmp_path):
     names = [f"{number}.py" for number in range(MOST_WAITING_FORKS + 1)]
     _, logs = run_reusing(tmp_path, "", *names, names[1], names[0])
@@ -107,7 +114,8 @@ def test_only_so_many_forks_wait(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can reset the peak")
 def test_a_job_is_not_charged_with_the_memory_of_the_one_before(tmp_path):
-    text = "from cdident.provenance.environment import peak_memory_mb\n"
+    text = "import cdident.provenance.recording\n"
+    text += "from cdident.provenance.environment import peak_memory_mb\n"
     text += "b'x' * (300 * 2**20 * (snakemake.log[0] == '0.log')); print(peak_memory_mb())"
     _, (first, second) = run_reusing(tmp_path, text, "a.py", "a.py")
     assert first[0] == second[0]

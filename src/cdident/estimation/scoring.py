@@ -153,7 +153,7 @@ def minimise(objective: Objective, start: Array, effort: Effort) -> tuple[Point,
             local = point.value - new.value < LOCAL_FALL and s @ y > 0
             point, secants = new, [*secants[1 - SECANTS :], (s, y)] if local else []
         elif corrections and gain >= max(POLISHING, effort.tolerance):
-            secants = []
+            secants = []  # A step that should have gained did not, so try it uncorrected.
         elif not effort.thorough:
             settled = gain < HIDDEN_GAIN * effort.tolerance
             return point, Status.CONVERGED if settled else Status.STALLED
@@ -210,7 +210,10 @@ def _step(objective: Objective, point: Point, secants: list[tuple[Array, Array]]
 
 
 def _is_crawling(gains: list[float]) -> bool:
-    """Tell whether the last two steps have failed to halve the distance to the minimum."""
+    """Tell whether the last two steps have failed to halve the distance to the minimum.
+
+    `gains` are those that the steps so far promised. Each goes as the square of that distance.
+    """
     return len(gains) > 2 and gains[-1] > gains[-3] / 4
 
 

@@ -57,7 +57,7 @@ sys.path[:] = sys.path[1:] + sys.argv[2:]
 from cdident.provenance.worker import run_logged
 sys.exit(run_logged(*pickle.load(open(sys.argv[1], "rb"))))"""
 _INTERRUPTED = "was interrupted; run again to carry on"
-# A waiting fork holds up to about 150 MB of its own. So many cover the scripts that take turns.
+# This leaves a fork for each script that has many jobs. More would only hold memory.
 MOST_WAITING_FORKS = 6
 
 
@@ -68,6 +68,14 @@ class _Request(NamedTuple):
     modules: tuple[str, ...]
     folder: Path
     pickled_job: bytes
+    reuse: bool
+
+
+class _Answer(NamedTuple):
+    """Why a job failed, or None, and whether its fork can take another."""
+
+    failure: str | None
+    is_reusable: bool = False
 
 
 class _Server:
@@ -122,20 +130,20 @@ _server = _Server()
 def run_forked(script: Script, job: Job, reuse: bool = False) -> str | None:
     """Run a job in a fork of the server, and return why it failed, or None.
 
-    With `reuse`, the fork may have run other such jobs, and may run more unless this one fails.
+    With `reuse`, the fork may have run other such jobs, and may run more.
     """
-    request = _Request(script.path, script.modules, Path.cwd(), pickle.dumps(job))
+    request = _Request(script.path, script.modules, Path.cwd(), pickle.dumps(job), reuse)
     try:
         connection = (reuse and _server.waiting_fork(script.path)) or _server.connect()
         connection.send(request)
-        failure: str | None = connection.recv()
+        answer: _Answer = connection.recv()
     except (EOFError, ConnectionError):  # The server has been stopped too.
         return _INTERRUPTED
-    if reuse and not failure:
+    if answer.is_reusable:
         _server.keep(connection, script.path)
     else:
         connection.close()
-    return failure
+    return answer.failure
 
 
 def run_in_environment(script: Script, job: Job, shell: Callable[[str], object]) -> str | None:
@@ -187,9 +195,9 @@ def serve(descriptor: int) -> None:
             ready = wait([descriptor, *running])
             for process, connection in [running.pop(one) for one in [*running] if one in ready]:
                 process.join()
-                # Nobody reads this if the job has answered for itself.
+                # This answers for a job that could not, or shows that a waiting fork has died.
                 with connection, suppress(ConnectionError):
-                    connection.send(_describe_exit(process.exitcode or 0))
+                    connection.send(_Answer(_describe_exit(process.exitcode or 0)))
             if descriptor in ready:
                 _, received, _, _ = socket.recv_fds(requests, 1, 1)
                 if not received:
@@ -210,17 +218,28 @@ def _fork(connection: Connection, inherited: Iterable[socket.socket | Connection
         request, later = first, SimpleQueue[_Request]()
         threading.Thread(target=_receive, args=(connection, later), daemon=True).start()
         while True:
-            # This makes Python forget which warnings it has shown, so that each log gets its own.
-            with warnings.catch_warnings():
-                connection.send(run_logged(request.script, pickle.loads(request.pickled_job)))
+            connection.send(_answer(request))
             request = later.get()
-            gc.collect()
+            gc.collect()  # The last job's garbage would otherwise be frozen, and stay for good.
             _prepare_for(request)
             environment.reset_peak_memory()
 
     process = multiprocessing.get_context("fork").Process(target=run_and_answer)
     process.start()
     return process
+
+
+def _answer(request: _Request) -> _Answer:
+    """Run a job in this fork."""
+    # This makes Python forget which warnings it has shown, so that each log gets its own.
+    with warnings.catch_warnings():
+        failure = run_logged(request.script, pickle.loads(request.pickled_job))
+    if failure or not request.reuse:
+        return _Answer(failure)
+    from cdident.provenance.recording import project_modules
+
+    # A module of the project's would keep its state, and be named in the later jobs' records.
+    return _Answer(None, is_reusable=not project_modules(request.script))
 
 
 def _receive(connection: Connection, requests: SimpleQueue[_Request]) -> None:

@@ -75,9 +75,9 @@ def _product(x: Array, matrix: Array, out: Array) -> None:
     """Set the row `out` to the row x times a matrix."""
     for c in range(0, matrix.shape[1], ROW_WIDTH):
         # Four sums take turns, since each addition has to wait for the one before.
-        first = x[0, 0] * load_at(matrix, 0, c)
-        second = third = fourth = 0.0 * first
+        fourth = x[0, 0] * load_at(matrix, 0, c)
+        first = second = third = 0.0 * fourth
         for j in range(1, len(matrix)):
-            latest = plus(second, x[0, uint64(j)], load_at(matrix, j, c))
-            first, second, third, fourth = latest, third, fourth, first
+            first = plus(first, x[0, uint64(j)], load_at(matrix, j, c))
+            first, second, third, fourth = second, third, fourth, first
         store_at(out, 0, c, (first + second) + (third + fourth))

@@ -128,7 +128,8 @@ def run_script(
         config: Snakemake's config.
         reuse: Whether one process may run several jobs of the script in turn, which is faster. The
             script must then leave no module's state changed. A job that has no log, or has Python
-            files among its inputs, still gets a new process.
+            files among its inputs, still gets a new process. So does the next one after a job that
+            failed, or that imported a module of the project's.
 
     Raises:
         JobError: If the script fails or is stopped.

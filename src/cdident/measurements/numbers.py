@@ -86,9 +86,8 @@ def parse_numbers(cells: Cells, mark: str) -> tuple[Array, Mask, str]:
     read = cells.where(_SIMPLE["comma" if mark == "comma" else "point"].fullmatch)
     read &= cells.kinds() == Kind.NUMBER
     simple = cells[np.flatnonzero(read)].text
-    values[read] = (np.strings.replace(simple, ",", ".") if mark == "comma" else simple).astype(
-        float
-    )
+    with_points = np.strings.replace(simple, ",", ".") if mark == "comma" else simple
+    values[read] = with_points.astype(float)
     others = [] if read.all() else cells.by_shape()
     for shape, rows in sorted(others, key=lambda found: found[1][0]):
         used = mark if mark != "either" else "comma" if "," in shape else "point"

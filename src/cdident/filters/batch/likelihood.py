@@ -183,15 +183,13 @@ class BatchLikelihood:
             return np.zeros(len(theta), bool)
         if not varying:
             return self._covered[rows] & (terms.r[:, 0] > 0).all()
-        valid = self._covered[rows] & (_variances(terms.r, theta) > 0).all(axis=0)
-        for name, each in (("P0", terms.p0), ("Q", terms.q)):
-            if name in varying:
-                valid &= (_variances(each, theta) >= 0).all(axis=0)
-        return np.asarray(valid)
+        r, p0, q = (_variances(each, theta) for each in (terms.r, terms.p0, terms.q))
+        valid = (r > 0).all(axis=0) & (p0 >= 0).all(axis=0) & (q >= 0).all(axis=0)
+        return np.asarray(self._covered[rows] & valid)
 
 
 def _variances(terms: Array, theta: Array) -> Array:
-    """Evaluate affine variances for each theta (N, p), as an array with N columns."""
+    """Evaluate affine variances for theta (N, p), in N columns, or in one if none varies."""
     values = terms[:, :1]
     for i in np.flatnonzero(terms[:, 1:].any(axis=0)):
         values = values + terms[:, 1 + i, None] * theta[:, i]

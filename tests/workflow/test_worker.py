@@ -7,7 +7,6 @@ import pytest
 from support.project import write_config
 
 from cdident.provenance.job import Arguments, script
-from cdident.provenance.worker import MOST_WAITING_FORKS
 from cdident.workflow import snakefile
 
 PROGRAM = """
@@ -82,11 +81,11 @@ def run_reusing(folder, text, *names):
     return failures, [file.read_text().split() for file in sorted(folder.glob("*.log"))]
 
 
-def test_a_fork_is_reused_for_its_own_script_and_each_job_has_its_own_log(tmp_path):
+def test_a_fork_is_reused_and_each_job_has_its_own_log(tmp_path):
     text = "import cdident.errors; warnings.warn_explicit('careful', UserWarning, '', 1, '', "
     text += "vars(cdident.errors).setdefault('shown', {}))"
-    _, logs = run_reusing(tmp_path, text, "a.py", "b.py", "a.py")
-    assert logs[0][0] == logs[2][0] != logs[1][0]
+    _, logs = run_reusing(tmp_path, text, "a.py", "a.py", "a.py")
+    assert logs[0][0] == logs[1][0] == logs[2][0]
     assert [log.count("careful") for log in logs] == [1, 1, 1]
 
 
@@ -105,11 +104,18 @@ def test_a_fork_that_has_imported_a_module_of_the_project_is_not_reused(tmp_path
     assert first == second != third
 
 
-def test_only_so_many_forks_wait(tmp_path):
-    names = [f"{number}.py" for number in range(MOST_WAITING_FORKS + 1)]
-    _, logs = run_reusing(tmp_path, "", *names, names[1], names[0])
-    assert logs[-2] == logs[1]
-    assert logs[-1] != logs[0]
+def test_a_fork_takes_any_script_that_was_loaded_before_it(tmp_path):
+    _, (first, second, third) = run_reusing(tmp_path, "", "a.py", "b.py", "a.py")
+    assert first != second == third
+
+
+def test_a_script_does_not_find_the_modules_beside_an_earlier_one(tmp_path):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other/helper.py").touch()
+    text = "import importlib.util; print(bool(importlib.util.find_spec('helper')))"
+    _, (_, second, third) = run_reusing(tmp_path, text, "a.py", "other/b.py", "a.py")
+    assert second[0] == third[0]
+    assert [second[1], third[1]] == ["True", "False"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can reset the peak")

@@ -4,6 +4,7 @@
 and identifies one replicate of one cell (`--replicate`).
 """
 
+import json
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -198,7 +199,7 @@ def _rebuild_job(record: JobRecord, call: Call, paths: dict[str, str]) -> Job:
         return Arguments(map_files(paths.__getitem__, files), flat=True)
 
     # The config is not read again, so the new record names the files that the old one does.
-    known = {PROJECT_KEY: {"config_files": record.recipe.config_files}}
+    known = {PROJECT_KEY: json.dumps({"config_files": record.recipe.config_files})}
     return Job(
         rule=call.rule,
         input=moved(call.input),

@@ -45,7 +45,7 @@ def script_imports(script: Path, others: Iterable[Path] = ()) -> tuple[list[Path
     """
     files, names = list(dict.fromkeys([script, *others])), set[str]()
     for file in files:
-        for name in _used_names(file):
+        for name in _used_names(file.read_bytes()):
             parts = name.lstrip(".").split(".")
             level = len(name) - len(name.lstrip("."))
             if parts[0] == "cdident":
@@ -85,13 +85,14 @@ def _imported_names(statements: Iterable[ast.AST]) -> Iterator[str]:
             yield from _imported_names(ast.iter_child_nodes(node))
 
 
-def _used_names(file: Path) -> Iterator[str]:
-    """Yield the dotted names that a file imports, with `cd.fit` and the like written in full."""
+@cache
+def _used_names(text: bytes) -> tuple[str, ...]:
+    """List the dotted names that some code imports, with `cd.fit` and the like written in full."""
     try:
-        nodes = list(ast.walk(ast.parse(file.read_bytes())))
+        nodes = list(ast.walk(ast.parse(text)))
     except (SyntaxError, ValueError):  # Python reports it, with its line, when the job runs.
-        return
-    full_names = {}
+        return ()
+    used, full_names = [], {}
     for node in (node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)):
         start = ""
         if isinstance(node, ast.ImportFrom):
@@ -100,7 +101,7 @@ def _used_names(file: Path) -> Iterator[str]:
             first = alias.name.partition(".")[0]
             full_names[alias.asname or first] = start + (alias.name if alias.asname else first)
             if start + alias.name not in _LAZY_PACKAGES:
-                yield (start + alias.name).removesuffix(".*")
+                used.append((start + alias.name).removesuffix(".*"))
     inner = {node.value for node in nodes if isinstance(node, ast.Attribute)}
     for use in (node for node in nodes if isinstance(node, ast.Name | ast.Attribute)):
         first, *rest = ast.unparse(use).split(".")
@@ -109,7 +110,8 @@ def _used_names(file: Path) -> Iterator[str]:
             and full_names.get(first) in _LAZY_PACKAGES
             and all(map(str.isidentifier, rest))
         ):
-            yield ".".join([full_names[first], *rest])
+            used.append(".".join([full_names[first], *rest]))
+    return tuple(used)
 
 
 def _defining_modules(name: str) -> list[str]:

@@ -12,9 +12,10 @@ import re
 import sys
 import sysconfig
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,8 @@ _active_recorders: list["_Recorder"] = []
 _installed_modules = {"__main__", "__mp_main__"}
 
 # `cd.workflow.load_project` leaves what it read under this key of Snakemake's `config`, which is
-# all that a `script:` is given besides its own job.
+# all that a `script:` is given besides its own job. It is one JSON text, since the config is
+# pickled for every job.
 PROJECT_KEY = "cdident_project"
 # The branches of the tree that hold our keys of config.yaml, and the user's own.
 OUR_KEYS, OWN_KEYS = "config.yaml", "own keys"
@@ -106,6 +108,14 @@ def project_modules(script: Path) -> dict[str, Path]:
     return {name: file for name, file in found.items() if any(map(file.is_relative_to, homes))}
 
 
+def loaded_project(config: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return what `load_project` has left in Snakemake's config. It must not be changed."""
+    return _parsed(config.get(PROJECT_KEY, "{}"))
+
+
+_parsed: Callable[[str], Mapping[str, Any]] = lru_cache(maxsize=1)(json.loads)
+
+
 def as_json_value(value: Any) -> Any:
     """Convert a value to what JSON can hold. One that JSON has no form for becomes its text."""
     return to_jsonable_python(value, fallback=str, inf_nan_mode="strings")
@@ -137,7 +147,7 @@ class _Recorder:
         self.sources = {_from_project(file): file_hash(file) for file in (*code, *outside)}
 
         given = {name: x for name, x in by_name(job.params).items() if not isinstance(x, Script)}
-        self.params, self.project = as_json_value(given), job.config.get(PROJECT_KEY, {})
+        self.params, self.project = as_json_value(given), loaded_project(job.config)
         text = "".join(file.read_text("utf-8", "replace") for file in code)
         reading_code = text if re.search(r"\.config\b", text) else ""
         self.from_config = settings_used(job.config, self.params, list(job.wildcards), reading_code)
@@ -300,7 +310,7 @@ def settings_used(
         wildcards: The values of its wildcards.
         reading_code: The text of its code if that reads `snakemake.config`, and otherwise empty.
     """
-    if (tree := look_up(config, [PROJECT_KEY, "tree"])) is ABSENT:
+    if (tree := loaded_project(config).get("tree")) is None:
         return []
     used = [
         (name, at)

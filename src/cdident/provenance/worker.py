@@ -5,8 +5,8 @@ the job's script needs, unless it has them already, and then forks. The fork run
 answers with the reason for its failure, or None. If it dies without answering, the server says how.
 
 A new fork is slow at first, since it must copy each page of memory that it touches, load its
-kernels and fill the libraries' caches. So a fork that may be reused is given further jobs of its
-script, over the same connection. It ends when that connection is closed.
+kernels and fill the libraries' caches. So a fork that may be reused is given further jobs, over
+the same connection. It ends when that connection is closed.
 
 No job's record depends on this module, so it may import whatever it is useful to load early.
 """
@@ -57,8 +57,6 @@ sys.path[:] = sys.path[1:] + sys.argv[2:]
 from cdident.provenance.worker import run_logged
 sys.exit(run_logged(*pickle.load(open(sys.argv[1], "rb"))))"""
 _INTERRUPTED = "was interrupted; run again to carry on"
-# This leaves a fork for each script that has many jobs. More would only hold memory.
-MOST_WAITING_FORKS = 6
 
 
 class _Request(NamedTuple):
@@ -78,41 +76,51 @@ class _Answer(NamedTuple):
     is_reusable: bool = False
 
 
+class _Fork(NamedTuple):
+    """The connection to a fork, and the scripts whose libraries the server had loaded for it."""
+
+    connection: Connection
+    scripts: frozenset[Path]
+
+
 class _Server:
     """The server as Snakemake's process sees it. It is started when the first job needs it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
-        # The forks that have finished a job, each with its script, from the longest waiting on.
-        self._waiting: dict[Connection, Path] = {}
+        self._scripts: frozenset[Path] = frozenset()
+        self._waiting: list[_Fork] = []
 
-    def waiting_fork(self, script: Path) -> Connection | None:
-        """Take the connection to the fork that last ran a script, if one is waiting."""
+    def reusable_fork(self, script: Path) -> _Fork:
+        """Take a waiting fork for a job of a script, or else a new one.
+
+        A fork from before the script's first job would have to import its libraries by itself. It
+        is ended instead, so that no more forks wait than have been busy at once.
+        """
         with self._lock:
-            for connection in [x for x in reversed(self._waiting) if self._waiting[x] == script]:
-                del self._waiting[connection]
-                if not connection.poll():  # A fork that has died leaves something to read.
-                    return connection
-                connection.close()
-        return None
+            while self._waiting:
+                fork = self._waiting.pop()
+                # A fork that has died leaves something to read.
+                if script in fork.scripts and not fork.connection.poll():
+                    return fork
+                fork.connection.close()
+        return self.new_fork(script)
 
-    def keep(self, connection: Connection, script: Path) -> None:
-        """Let a fork wait for another job of its script."""
+    def keep(self, fork: _Fork) -> None:
+        """Let a fork wait for another job."""
         with self._lock:
-            self._waiting[connection] = script
-            for oldest in list(self._waiting)[:-MOST_WAITING_FORKS]:
-                del self._waiting[oldest]
-                oldest.close()
+            self._waiting.append(fork)
 
-    def connect(self) -> Connection:
+    def new_fork(self, script: Path) -> _Fork:
         """Open a connection to the server, which will fork for the first job that it brings."""
         ours, theirs = multiprocessing.Pipe()
         with self._lock, theirs:
             if self._process is None or self._process.poll() is not None:
                 self._start()
             socket.send_fds(self._socket, [b"+"], [theirs.fileno()])
-        return ours
+            self._scripts |= {script}
+            return _Fork(ours, self._scripts)
 
     def _start(self) -> None:
         environment.use_one_thread()
@@ -134,15 +142,15 @@ def run_forked(script: Script, job: Job, reuse: bool = False) -> str | None:
     """
     request = _Request(script.path, script.modules, Path.cwd(), pickle.dumps(job), reuse)
     try:
-        connection = (reuse and _server.waiting_fork(script.path)) or _server.connect()
-        connection.send(request)
-        answer: _Answer = connection.recv()
+        fork = _server.reusable_fork(script.path) if reuse else _server.new_fork(script.path)
+        fork.connection.send(request)
+        answer: _Answer = fork.connection.recv()
     except (EOFError, ConnectionError):  # The server has been stopped too.
         return _INTERRUPTED
     if answer.is_reusable:
-        _server.keep(connection, script.path)
+        _server.keep(fork)
     else:
-        connection.close()
+        fork.connection.close()
     return answer.failure
 
 
@@ -231,9 +239,11 @@ def _fork(connection: Connection, inherited: Iterable[socket.socket | Connection
 
 def _answer(request: _Request) -> _Answer:
     """Run a job in this fork."""
+    search_path = sys.path.copy()
     # This makes Python forget which warnings it has shown, so that each log gets its own.
     with warnings.catch_warnings():
         failure = run_logged(request.script, pickle.loads(request.pickled_job))
+    sys.path[:] = search_path  # The next script must not find the modules beside this one.
     if failure or not request.reuse:
         return _Answer(failure)
     from cdident.provenance.recording import project_modules

@@ -14,7 +14,7 @@ from cdident.errors import CdidentError, listed
 from cdident.io.files import write_text
 from cdident.io.template import PARTS, files_of
 from cdident.provenance.record import JobRecord, stays_inside
-from cdident.provenance.recording import PROJECT_KEY
+from cdident.provenance.recording import loaded_project
 from cdident.studies.project import Project
 from cdident.workflow.snakefile import JobError, forcing_command
 
@@ -55,7 +55,7 @@ def check_results(
     found += [fault for record in others for fault in job_faults(folder, record, None)]
     faults += [fault for fault in found if fault.kind == "altered"]
 
-    run = config[PROJECT_KEY]["for_records"]
+    run = loaded_project(config)["for_records"]
     faults += _unseen_edits(folder, chain, run["rules_hash"], run["snakemake_memory"])
     _raise_if_at_fault(folder, faults)
     _write_job_list(folder, dict.fromkeys(sorted(in_chain), run["rules_hash"]))

@@ -4,6 +4,7 @@ import atexit
 import errno
 import gc
 import hashlib
+import json
 import os
 import shlex
 import sys
@@ -101,7 +102,7 @@ def load_project(
     root = folder.parent
     tree = settings_tree(project)
     origins = project.origins | {f"{OUR_KEYS}/{key}": [main] for key in tree[OUR_KEYS]}
-    config[PROJECT_KEY] = {
+    loaded = {
         "tree": tree,
         "origins": {at: [x.relative_to(root).as_posix() for x in xs] for at, xs in origins.items()},
         "for_records": {
@@ -112,6 +113,7 @@ def load_project(
             "snakemake_memory": _snakemake_memory(),
         },
     }
+    config[PROJECT_KEY] = json.dumps(loaded)
     return project
 
 
@@ -126,10 +128,10 @@ def run_script(
         script: What `cd.workflow.script` returned.
         body: `locals()` of the rule's `run:` body.
         config: Snakemake's config.
-        reuse: Whether one process may run several jobs of the script in turn, which is faster. The
-            script must then leave no module's state changed. A job that has no log, or has Python
-            files among its inputs, still gets a new process. So does the next one after a job that
-            failed, or that imported a module of the project's.
+        reuse: Whether the job may share a process with other such jobs, in turn, which is faster.
+            The script must then leave no module's state changed. A job that has no log, or has
+            Python files among its inputs, still gets a new process. So does the next one after a
+            job that failed, or that imported a module of the project's.
 
     Raises:
         JobError: If the script fails or is stopped.

@@ -19,9 +19,6 @@ import cdident as cd
 from cdident.loading.probes import read_probes
 from cdident.studies import campaign
 
-# A fork of a process with threads, as pytest's workers are, is warned of from Python 3.12 on.
-pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-
 TABLE = """name,file,# site,heat-capacity,head,head-length,exclude,method
 A 1,a.csv,=riffle,,,,2025-06-03..2025-06-03@3,
 B,b.csv,pool,3e6,head,40,,

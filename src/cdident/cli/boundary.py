@@ -9,6 +9,7 @@ import typer
 from cdident.cli.estimating import RecordFlags
 from cdident.cli.options import Layers, Reading, flags_as, reads_measurements
 from cdident.errors import naming
+from cdident.io.out_folder import BOUNDARY_FILES
 
 
 @reads_measurements
@@ -43,4 +44,4 @@ def boundary(
     with naming(problem_file):
         problem.require_unknown_side()
     estimator = partial(recover_record, method=method)
-    record.run(problem, path, reading, estimator, "boundary:write_boundaries", problem_file)
+    record.run(problem, path, reading, estimator, BOUNDARY_FILES, problem_file)

@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from cdident.cli.options import AsJson
-from cdident.cli.output import checked_writer, print_result, progress
+from cdident.cli.output import print_result, progress
+from cdident.cli.writing import out_writer
 from cdident.errors import naming
+from cdident.io.out_folder import DESIGN_FILES
 
 
 def design(
@@ -32,8 +34,7 @@ def design(
     from cdident.io.problem import load_problem
 
     problem = load_problem(problem_file)
-    write = out and checked_writer("design:write_design", out, [problem_file])
-    with progress() as show:
+    with out_writer(out, DESIGN_FILES, [problem_file]) as write, progress() as show:
         with naming(problem_file):
             result = design_experiment(problem, sensors, between=between, progress=show)
         if write:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from cdident.cli.options import FILE_HELP, AsJson, Columns, From, MoreFiles, Reading, To
-from cdident.cli.output import checked_writer, print_result, progress
+from cdident.cli.output import print_result, progress
+from cdident.cli.writing import out_writer
 from cdident.errors import naming
+from cdident.io.out_folder import Patterns
 
 if TYPE_CHECKING:
     from cdident.field.record import Record
@@ -75,10 +77,10 @@ class RecordFlags:
         path: Path,
         reading: Reading,
         estimate: "Callable[[Problem, Record, Progress], RecordResult]",
-        writer: str,
+        out_files: Patterns,
         problem_file: Path | None,
     ) -> None:
-        """Read the record, estimate, and print. `writer` is as for `checked_writer`."""
+        """Read the record, estimate, and print. `out_files` are those that --out may get."""
         from cdident.loading.record import load_record
         from cdident.measurements.read import names_of
 
@@ -86,8 +88,7 @@ class RecordFlags:
         choices = {name: getattr(self, name) for name in names}
         others = self.more_files or []
         inputs = [path, *others, *filter(None, [problem_file])]
-        write = self.out and checked_writer(writer, self.out, inputs)
-        with progress() as show:
+        with out_writer(self.out, out_files, inputs) as write, progress() as show:
             problem, record = load_record(
                 path, problem, more_files=others, reading=reading, **choices
             )

@@ -11,6 +11,7 @@ from cdident.cli.estimating import RecordFlags
 from cdident.cli.options import Layers, Reading, flags_as, reads_measurements
 from cdident.cli.output import command_line, print_result
 from cdident.errors import InputError
+from cdident.io.out_folder import FIT_FILES
 
 ProblemFile = Annotated[
     Path | None, typer.Option("--problem", help="A problem file, for anything beyond these flags.")
@@ -131,7 +132,7 @@ def fit(
         problem_file, fit=settings, heat={"bulk": heat_capacity, "water": water_heat_capacity}
     )
     estimator = partial(fit_record, with_detail=bool(record.out))
-    record.run(problem, path, reading, estimator, "fit:write_fit", problem_file)
+    record.run(problem, path, reading, estimator, FIT_FILES, problem_file)
 
 
 def _table_of(problem_file: Path | None, record: RecordFlags) -> Path | None:

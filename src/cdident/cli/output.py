@@ -1,15 +1,16 @@
-"""What a command shows: its progress, its result and warnings, and the folder of `--out`."""
+"""What a command shows: its progress, its result and its warnings."""
 
 import json
 import shlex
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cdident.field.result import ProblemResult
 
 QUIET_SECONDS = 2.0
 
@@ -37,27 +38,8 @@ def progress() -> Iterator[Callable[[str], None]]:
     yield show
 
 
-if TYPE_CHECKING:
-    from cdident.field.result import ProblemResult
-
-
 def command_line() -> str:
     return shlex.join(["cdident", *sys.argv[1:]])
-
-
-def checked_writer(writer: str, folder: Path, inputs: Sequence[Path]) -> Callable[[object], None]:
-    """Check the folder of `--out` before any long work, and return a function that fills it.
-
-    `writer` is "module:function" in render/pages, which is slow to import.
-    """
-    from cdident.io.out_folder import check_folder
-    from cdident.render.pages.files import ReportSource
-
-    module, _, function = writer.partition(":")
-    page = import_module(f"cdident.render.pages.{module}")
-    check_folder(folder, page.FILES, inputs)
-    origin = ReportSource.of_files(inputs, command_line())
-    return partial(getattr(page, function), folder=folder, origin=origin)
 
 
 def print_result(result: "ProblemResult", as_json: bool, out: Path | None) -> None:

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from cdident.filters.smoother import smooth_outputs
 from cdident.statespace.arrays import Array, zero_padded
@@ -91,6 +90,8 @@ def smoothed_process_noise(
 
 def _reweighted(weights: Array, noise: ProcessNoise, width: float) -> tuple[Array, float]:
     """Compute the next weights and their penalty, from their prior and Laplace's approximation."""
+    from scipy.ndimage import gaussian_filter1d  # Slow to import, and most fits do without it.
+
     window = math.sqrt(2 * math.pi) * width
     by_step = weights * noise.mean**2, np.clip(1 - noise.variance, 0, 1)
     squares, resolved = window * gaussian_filter1d(by_step, width, mode="constant")

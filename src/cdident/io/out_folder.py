@@ -19,9 +19,37 @@ from cdident.io.files import PARTIAL_SUFFIX, unwritable
 Patterns = Mapping[str, bytes]
 
 REPORT = "report.html"
+# Each probe of a campaign has a folder of its own in this one.
+REPORTS = "reports"
 _PREFIX = ".cdident-"
 # In seconds. A hidden folder of this age was left by a run that was killed.
 _ABANDONED = 7 * 86400
+
+
+def _report_with(files: Iterable[str], figures: Iterable[str]) -> dict[str, bytes]:
+    """Return the patterns of a report, of the files beside it and of its figures."""
+    return dict.fromkeys([*files, REPORT], b"") | {f"figures/{x}.pdf": b"%PDF" for x in figures}
+
+
+_FIT_FIGURES = (
+    *("readings", "residuals", "profiles", "field", "likelihood", "breakthrough", "alpha"),
+    *("explanations", "varying", "exchange", "windows"),
+)
+FIT_FILES = _report_with(("fit.nc", "parameters.csv", "series.csv"), _FIT_FIGURES) | {
+    "windows.csv": b"start,end,status,",
+    "varying.csv": b"time,v,v_low,",
+    "daily.csv": b"day,covered,",
+    "exchange.csv": b"direction,estimate,",
+    "reaches.csv": b"from,to,status,",
+    "error-shares.csv": b"parameter,readings,",
+}
+BOUNDARY_FILES = _report_with(
+    ("boundary.nc", "boundaries.csv", "field.csv"), ("boundaries", "readings", "field", "errors")
+)
+DESIGN_FILES = _report_with(("design.nc", "design.csv", "design.png"), ("design",))
+CAMPAIGN_FILES = _report_with(("summary.csv", "summary.nc"), ("probes",)) | {
+    f"{REPORTS}/*/{name}": start for name, start in FIT_FILES.items()
+}
 
 
 def check_folder(folder: Path, patterns: Patterns, inputs: Iterable[Path] = ()) -> None:

@@ -321,20 +321,14 @@ def _warm_up_netcdf() -> None:
         xr.concat([read_dataset(path)], "case")
 
 
-@cache
 def _warm_up_drawing() -> None:
-    """Save a picture, since matplotlib loads its fonts and its writers when that is first done."""
-    from cdident.render.language.vocabulary import label
-    from cdident.render.plots.style import canvas, save
+    from cdident.render.plots.style import warm_up
 
-    with canvas(2, 2) as figure, tempfile.TemporaryDirectory() as folder:
-        figure.subplots().set_xlabel(f"{label('t', 'en')} $t$", parse_math=True)
-        for suffix in ("pdf", "png"):
-            save(figure, Path(folder, f"first.{suffix}"))
+    warm_up()
 
 
 # Each is called once a script has needed the module that is its key.
-_WARM_UPS = {
+_WARM_UPS: dict[str, Callable[[], None]] = {
     "cdident.provenance.recording": _warm_up_records,
     "xarray": _warm_up_netcdf,
     "matplotlib.figure": _warm_up_drawing,

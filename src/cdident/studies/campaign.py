@@ -1,14 +1,10 @@
 """Fitting a table of probes on all cores. A probe that fails does not stop the others."""
 
-import multiprocessing
 import os
-import signal
-import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -17,10 +13,11 @@ from cdident.errors import CdidentError, InputError, listed, naming
 from cdident.field.fit.campaign import Campaign, ProbeFit
 from cdident.field.fit.fit import fit_record
 from cdident.field.setup import Progress, silent
-from cdident.io.out_folder import check_folder, replacing
+from cdident.io.out_folder import CAMPAIGN_FILES, FIT_FILES, REPORTS, check_folder, replacing
 from cdident.loading.probes import Probe, read_probes
 from cdident.loading.record import load_record
 from cdident.problem.problem import Problem
+from cdident.processes import process_pool, usable_cores
 
 
 def fit_probes(
@@ -67,14 +64,15 @@ def run_campaign(
     Both go into the reports.
     """
     if out:  # Drawing is slow to import.
-        from cdident.render.pages.campaign import FILES, REPORTS, write_summary
+        from cdident.render.pages.campaign import write_summary
         from cdident.render.pages.files import ReportSource
 
-        check_folder(out, FILES, [*inputs, *(file for probe in probes for file in probe.inputs)])
+        read = [*inputs, *(file for probe in probes for file in probe.inputs)]
+        check_folder(out, CAMPAIGN_FILES, read)
     fits: dict[str, ProbeFit] = {}
-    with replacing(out, FILES) if out else nullcontext() as scratch:
+    with replacing(out, CAMPAIGN_FILES) if out else nullcontext() as scratch:
         job = partial(_fit_probe, folder=scratch / REPORTS if scratch else None, command=command)
-        for fit in _on_all_cores(job, probes, min(cores or _usable_cores(), len(probes))):
+        for fit in _on_all_cores(job, probes, min(cores or usable_cores(), len(probes))):
             fits[fit.name] = fit
             progress(f"{len(fits)} of {len(probes)}: {fit.name} {fit.status}")
         campaign = Campaign(tuple(fits[probe.name] for probe in probes))
@@ -93,9 +91,10 @@ def _fit_probe(probe: Probe, folder: Path | None, command: str) -> ProbeFit:
             fit = fit_record(problem, record, with_detail=bool(folder))
         if folder:
             from cdident.render.pages.files import ReportSource
-            from cdident.render.pages.fit import write_fit
+            from cdident.render.pages.results import fill_folder
 
-            write_fit(fit, folder / probe.name, ReportSource.of_files(probe.inputs, command))
+            with replacing(folder / probe.name, FIT_FILES) as scratch:
+                fill_folder(fit, scratch, ReportSource.of_files(probe.inputs, command))
     except CdidentError as error:
         return ProbeFit(probe.name, error=str(error), notes=probe.notes)
     # Even a fault of our own must not cost the other probes their results.
@@ -124,46 +123,15 @@ def _on_all_cores(
 def _in_processes(
     job: Callable[[Probe], ProbeFit], probes: Sequence[Probe], count: int
 ) -> Iterator[ProbeFit]:
-    """Yield the fits of a pool of `count` processes, until all are done or the pool breaks.
-
-    A forked process has the libraries loaded already, but forking is safe only on Linux.
-    """
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, context, _serve_the_parent)
-    try:
+    """Yield the fits of a pool of `count` processes, until all are done or the pool breaks."""
+    with suppress(BrokenProcessPool), process_pool(count) as pool:
         # The largest go first, so that no core is left to finish a long one alone.
         futures = [pool.submit(job, probe) for probe in sorted(probes, key=_size, reverse=True)]
         for future in as_completed(futures):
             if not isinstance(future.exception(), BrokenProcessPool):
                 yield future.result()
-    except BrokenProcessPool:
-        return
-    except BaseException:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _serve_the_parent() -> None:
-    """Make a worker leave Ctrl-C to its parent, and end with it even if the parent is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def end_with_it() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=end_with_it, daemon=True).start()
 
 
 def _size(probe: Probe) -> int:
     """Return the bytes in a probe's files, as a guide to how long its fit will take."""
     return sum(file.stat().st_size for file in probe.files if os.access(file, os.R_OK))
-
-
-def _usable_cores() -> int:
-    """Count the cores that this process may use. On a cluster those are not all of the node's."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1

@@ -1,5 +1,6 @@
 """Writing the files of `cdident boundary --out`: netCDF, CSV, the figures and the report."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +10,14 @@ from matplotlib.figure import Figure
 from cdident.field.boundary.result import BOUNDARY_HEADER, BoundaryEstimate
 from cdident.field.result import PARAMETER_HEADER
 from cdident.field.setup import SIDES
-from cdident.io.out_folder import REPORT, replacing
+from cdident.io.out_folder import REPORT
 from cdident.render.language.vocabulary import Language, label
 from cdident.render.pages.files import (
     ReportSource,
-    out_patterns,
-    write_figures,
     write_netcdf,
     write_series,
 )
-from cdident.render.pages.page import write_page
+from cdident.render.pages.page import Drawing, Mapper, write_figures, write_page
 from cdident.render.plots.readings import (
     WIDTH,
     axis_times,
@@ -33,18 +32,15 @@ from cdident.render.plots.readings import (
 from cdident.render.plots.style import COLOURS, INK, canvas, legend_above
 from cdident.statespace.arrays import Array
 
-FILES = out_patterns(
-    ("boundary.nc", "boundaries.csv", "field.csv"), ("boundaries", "readings", "field", "errors")
-)
 
-
-def write_boundaries(result: BoundaryEstimate, folder: Path, origin: ReportSource) -> None:
-    """Write all the files of a recovery, in place of those of any earlier one in the folder."""
+def write_boundaries(
+    result: BoundaryEstimate, folder: Path, origin: ReportSource, mapper: Mapper
+) -> None:
+    """Write all the files of a recovery into an empty folder."""
     origin = origin.with_readings(result.setup)
-    with replacing(folder, FILES) as out:
-        write_netcdf(result, out / "boundary.nc", origin)
-        _write_tables(result, out / "boundaries.csv", out / "field.csv")
-        _write_report(out, result, origin)
+    write_netcdf(result, folder / "boundary.nc", origin)
+    _write_tables(result, folder / "boundaries.csv", folder / "field.csv")
+    _write_report(folder, result, origin, mapper)
 
 
 def _write_tables(result: BoundaryEstimate, boundaries: Path, field: Path) -> None:
@@ -62,15 +58,17 @@ def _write_tables(result: BoundaryEstimate, boundaries: Path, field: Path) -> No
     write_series(field, result.setup, columns)
 
 
-def _write_report(folder: Path, result: BoundaryEstimate, origin: ReportSource) -> None:
+def _write_report(
+    folder: Path, result: BoundaryEstimate, origin: ReportSource, mapper: Mapper
+) -> None:
     setup = result.setup
     # The first profile is barely known, and its extremes would take up the scale of colours.
     field = np.clip(result.field, *np.nanquantile(result.field, [0.001, 0.999]))
-    figures = {
-        "boundaries": draw_boundaries(result, "en"),
-        "readings": draw_readings(setup, result.fitted, "en"),
-        "field": draw_field(setup, result.x, field, "en"),
-        "errors": draw_field_errors(result, "en"),
+    figures: dict[str, Drawing] = {
+        "boundaries": partial(draw_boundaries, result, "en"),
+        "readings": partial(draw_readings, setup, result.fitted, "en"),
+        "field": partial(draw_field, setup, result.x, field, "en"),
+        "errors": partial(draw_field_errors, result, "en"),
     }
     write_page(
         folder / REPORT,
@@ -82,7 +80,7 @@ def _write_report(folder: Path, result: BoundaryEstimate, origin: ReportSource) 
         parameter_header=PARAMETER_HEADER,
         parameter_rows=result.parameter_rows(),
         noise=[(result.titles.get(name, name), f"{x:.3g}") for name, x in result.noise.items()],
-        pictures=write_figures(figures, folder),
+        pictures=write_figures(figures, folder, mapper),
     )
 
 

@@ -1,5 +1,6 @@
 """Writing the summary of `cdident fit --probes --out`, beside the reports of the single probes."""
 
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -8,35 +9,27 @@ from matplotlib.figure import Figure
 
 from cdident.field.components.head import HYDRAULIC_CONDUCTIVITY
 from cdident.field.fit.campaign import Campaign, ProbeFit
-from cdident.io.out_folder import REPORT
+from cdident.io.out_folder import REPORT, REPORTS
 from cdident.render.language.vocabulary import Language, label
-from cdident.render.pages import fit
 from cdident.render.pages.files import (
     STATISTICS,
     ReportSource,
-    out_patterns,
     write_csv,
-    write_figures,
     write_netcdf,
 )
-from cdident.render.pages.page import write_page
+from cdident.render.pages.page import write_figures, write_page
 from cdident.render.plots.readings import WIDTH, with_unit
 from cdident.render.plots.style import COLOURS, INK, canvas
 
 # More would make a picture too tall to read. The table has them all.
 MOST_PROBES = 150
-# Each probe has a folder of its own in this one.
-REPORTS = "reports"
-FILES = out_patterns(("summary.csv", "summary.nc"), ("probes",)) | {
-    f"{REPORTS}/*/{name}": start for name, start in fit.FILES.items()
-}
 
 
 def write_summary(campaign: Campaign, folder: Path, origin: ReportSource) -> None:
     """Write all the probes' estimates as netCDF and CSV, and a page that links their reports."""
     write_netcdf(campaign, folder / "summary.nc", origin)
     _write_table(campaign, folder / "summary.csv")
-    figures = {"probes": draw_campaign(campaign, "en")} if "v" in campaign.units else {}
+    figures = {"probes": partial(draw_campaign, campaign, "en")} if "v" in campaign.units else {}
     write_page(
         folder / REPORT,
         "campaign.html",

@@ -7,33 +7,23 @@ from matplotlib.figure import Figure
 
 from cdident.field.design.precision import Layout
 from cdident.field.design.result import Design
-from cdident.io.out_folder import REPORT, replacing
+from cdident.io.out_folder import REPORT
 from cdident.render.language.vocabulary import Language, label
 from cdident.render.pages.files import (
     ReportSource,
-    out_patterns,
     write_csv,
-    write_figures,
     write_netcdf,
 )
-from cdident.render.pages.page import write_page
+from cdident.render.pages.page import Drawing, write_figures, write_page
 from cdident.render.plots.readings import WIDTH, with_unit
 from cdident.render.plots.style import COLOURS, INK, canvas, legend_above, save
-
-FILES = out_patterns(("design.nc", "design.csv", "design.png"), ("design",))
 
 # Errors beyond this many times the best would flatten the part that matters.
 _HIGHEST_RATIO = 8
 
 
 def write_design(design: Design, folder: Path, origin: ReportSource) -> None:
-    """Write all the files of a design, in place of those of any earlier one in the folder."""
-    with replacing(folder, FILES) as out:
-        _write_files(design, out, origin)
-
-
-def _write_files(design: Design, folder: Path, origin: ReportSource) -> None:
-    """Fill an empty folder. There is a figure only if a best layout was found."""
+    """Write all the files of a design into an empty folder. Only a best layout gets a figure."""
     write_netcdf(design, folder / "design.nc", origin)
     write_csv(
         folder / "design.csv",
@@ -43,9 +33,10 @@ def _write_files(design: Design, folder: Path, origin: ReportSource) -> None:
             for name, layout in design.layouts.items()
         ),
     )
-    figures = {"design": draw_design(design, design.best, "en")} if design.best else {}
-    for figure in figures.values():
-        save(figure, folder / "design.png")
+    figures: dict[str, Drawing] = {}
+    if design.best:
+        save(figure := draw_design(design, design.best, "en"), folder / "design.png")
+        figures["design"] = lambda: figure
     write_page(
         folder / REPORT,
         "design.html",

@@ -1,4 +1,4 @@
-"""Writing the netCDF, CSV and PDF files beside a report, with the origin of their numbers."""
+"""Writing the netCDF and CSV files beside a report, with the origin of their numbers."""
 
 import csv
 import hashlib
@@ -10,17 +10,14 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from cdident.estimation.intervals import Estimate
 from cdident.estimation.result import Result
 from cdident.field.setup import Setup
 from cdident.io.files import as_text, atomic, file_hash
 from cdident.io.netcdf import write_contents
-from cdident.io.out_folder import REPORT
 from cdident.lazy import installed_version
 from cdident.measurements.times import format_times
-from cdident.render.plots.style import data_uri, save
 from cdident.statespace.arrays import Array
 
 STATISTICS = ("estimate", "stderr", "ci95_low", "ci95_high")
@@ -59,25 +56,12 @@ class ReportSource:
         return installed_version("cdident")
 
 
-def out_patterns(files: Iterable[str], figures: Iterable[str]) -> dict[str, bytes]:
-    """List the files that a command may write, in the form that `io.out_folder` takes."""
-    return dict.fromkeys([*files, REPORT], b"") | {f"figures/{x}.pdf": b"%PDF" for x in figures}
-
-
 def write_netcdf(result: Result, path: Path, origin: ReportSource) -> None:
     """Write a result as netCDF, with its origin among the global attributes."""
     made = {"source": origin.name, "command": origin.command, "cdident_version": origin.version}
     contents = result.contents()
     contents.attributes.update(made, input_sha256=json.dumps(origin.hashes))
     write_contents(contents, path)
-
-
-def write_figures(figures: Mapping[str, Figure], folder: Path) -> dict[str, str]:
-    """Save each figure as a PDF in figures/, and return it as the `src` of an image in a page."""
-    sources = {name: data_uri(figure) for name, figure in figures.items()}
-    for name, figure in figures.items():
-        save(figure, folder / "figures" / f"{name}.pdf")
-    return sources
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,9 +1,9 @@
 """Writing the files of `cdident fit --out`: netCDF, CSV, the figures and the report."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from cdident.estimation.diagnostics import lag_one
 from cdident.field.components.storage import EQUIVALENTS
@@ -11,18 +11,16 @@ from cdident.field.fit.exchange import Exchange
 from cdident.field.fit.result import TransportFit
 from cdident.field.result import PARAMETER_HEADER, estimate_rows, rounded
 from cdident.field.setup import Setup
-from cdident.io.out_folder import REPORT, replacing
+from cdident.io.out_folder import REPORT
 from cdident.render.pages.files import (
     STATISTICS,
     ReportSource,
-    out_patterns,
     write_csv,
     write_estimates,
-    write_figures,
     write_netcdf,
     write_series,
 )
-from cdident.render.pages.page import write_page
+from cdident.render.pages.page import Drawing, Mapper, write_figures, write_page
 from cdident.render.plots.estimates import (
     draw_alpha,
     draw_exchange,
@@ -40,39 +38,25 @@ from cdident.render.plots.readings import (
     with_unit,
 )
 
-FIGURES = (
-    *("readings", "residuals", "profiles", "field", "likelihood", "breakthrough", "alpha"),
-    *("explanations", "varying", "exchange", "windows"),
-)
-FILES = out_patterns(("fit.nc", "parameters.csv", "series.csv"), FIGURES) | {
-    "windows.csv": b"start,end,status,",
-    "varying.csv": b"time,v,v_low,",
-    "daily.csv": b"day,covered,",
-    "exchange.csv": b"direction,estimate,",
-    "reaches.csv": b"from,to,status,",
-    "error-shares.csv": b"parameter,readings,",
-}
 
-
-def write_fit(fit: TransportFit, folder: Path, origin: ReportSource) -> None:
-    """Write all the files of a fit, in place of those of any earlier fit in the folder."""
+def write_fit(fit: TransportFit, folder: Path, origin: ReportSource, mapper: Mapper) -> None:
+    """Write all the files of a fit into an empty folder."""
     origin = origin.with_readings(fit.setup)
-    with replacing(folder, FILES) as out:
-        write_netcdf(fit, out / "fit.nc", origin)
-        write_estimates(out / "parameters.csv", "parameter", fit.all_estimates())
-        _write_series(fit, out / "series.csv")
-        if fit.windows:
-            _write_windows(fit, out / "windows.csv")
-        if fit.varying:
-            write_series(out / "varying.csv", fit.setup, fit.varying)
-        if fit.exchange:
-            _write_exchange(fit.setup, fit.exchange, out)
-        if fit.reaches:
-            _write_reaches(fit, out / "reaches.csv")
-        if shares := fit.error_shares:
-            rows = ((name, *of.values()) for name, of in shares.items())
-            write_csv(out / "error-shares.csv", ("parameter", *next(iter(shares.values()))), rows)
-        _write_report(fit, out, origin)
+    write_netcdf(fit, folder / "fit.nc", origin)
+    write_estimates(folder / "parameters.csv", "parameter", fit.all_estimates())
+    _write_series(fit, folder / "series.csv")
+    if fit.windows:
+        _write_windows(fit, folder / "windows.csv")
+    if fit.varying:
+        write_series(folder / "varying.csv", fit.setup, fit.varying)
+    if fit.exchange:
+        _write_exchange(fit.setup, fit.exchange, folder)
+    if fit.reaches:
+        _write_reaches(fit, folder / "reaches.csv")
+    if shares := fit.error_shares:
+        rows = ((name, *of.values()) for name, of in shares.items())
+        write_csv(folder / "error-shares.csv", ("parameter", *next(iter(shares.values()))), rows)
+    _write_report(fit, folder, origin, mapper)
 
 
 def _write_exchange(setup: Setup, exchange: Exchange, folder: Path) -> None:
@@ -120,35 +104,35 @@ def _write_windows(fit: TransportFit, path: Path) -> None:
     write_csv(path, ("start", "end", "status", *header), rows)
 
 
-def _figures(fit: TransportFit) -> dict[str, Figure]:
-    """Draw the figures that this fit has something to show in."""
-    figures = {}
+def _figures(fit: TransportFit) -> dict[str, Drawing]:
+    """List the figures that this fit has something to show in."""
+    figures: dict[str, Drawing] = {}
     if fit.setup.is_profiles:
-        figures["profiles"] = draw_profiles(fit, "en")
+        figures["profiles"] = partial(draw_profiles, fit, "en")
     else:
-        figures["readings"] = draw_readings(fit.setup, fit.fitted, "en")
-        figures["residuals"] = draw_residuals(fit, "en")
+        figures["readings"] = partial(draw_readings, fit.setup, fit.fitted, "en")
+        figures["residuals"] = partial(draw_residuals, fit, "en")
     if fit.detail:
         if not fit.setup.is_profiles:
-            figures["field"] = draw_field(fit.setup, fit.detail.x, fit.detail.field, "en")
+            figures["field"] = partial(draw_field, fit.setup, fit.detail.x, fit.detail.field, "en")
         if fit.detail.excess.size > 1:
-            figures["likelihood"] = draw_likelihood(fit, fit.detail, "en")
+            figures["likelihood"] = partial(draw_likelihood, fit, fit.detail, "en")
         if fit.detail.curves:
-            figures["breakthrough"] = draw_breakthrough(fit, *fit.detail.curves, "en")
+            figures["breakthrough"] = partial(draw_breakthrough, fit, *fit.detail.curves, "en")
         if fit.detail.alpha is not None:
-            figures["alpha"] = draw_alpha(fit, fit.detail.x, fit.detail.alpha, "en")
+            figures["alpha"] = partial(draw_alpha, fit, fit.detail.x, fit.detail.alpha, "en")
     if fit.explanations and fit.v_range:
-        figures["explanations"] = draw_explanations(fit, "en")
+        figures["explanations"] = partial(draw_explanations, fit, "en")
     if fit.varying:
-        figures["varying"] = draw_varying(fit, "en")
+        figures["varying"] = partial(draw_varying, fit, "en")
     if fit.windows:
-        figures["windows"] = draw_windows(fit, "en")
+        figures["windows"] = partial(draw_windows, fit, "en")
     if fit.exchange:
-        figures["exchange"] = draw_exchange(fit, fit.exchange, "en")
+        figures["exchange"] = partial(draw_exchange, fit, fit.exchange, "en")
     return figures
 
 
-def _write_report(fit: TransportFit, folder: Path, origin: ReportSource) -> None:
+def _write_report(fit: TransportFit, folder: Path, origin: ReportSource, mapper: Mapper) -> None:
     write_page(
         folder / REPORT,
         "fit.html",
@@ -167,7 +151,7 @@ def _write_report(fit: TransportFit, folder: Path, origin: ReportSource) -> None
         sensors=_sensor_rows(fit),
         windows=fit.window_rows(),
         explanations=fit.explanation_rows(),
-        pictures=write_figures(_figures(fit), folder),
+        pictures=write_figures(_figures(fit), folder, mapper),
     )
 
 

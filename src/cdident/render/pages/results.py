@@ -1,4 +1,4 @@
-"""Writing the files of `--out` for a result that was computed in Python."""
+"""Writing the files of `--out` for a fit, a recovered boundary or a design."""
 
 from os import PathLike
 from pathlib import Path
@@ -7,9 +7,20 @@ from cdident.errors import InputError
 from cdident.field.boundary.result import BoundaryEstimate
 from cdident.field.design.result import Design
 from cdident.field.fit.result import TransportFit
-from cdident.io.out_folder import check_folder
-from cdident.render.pages import boundary, design, fit
+from cdident.io.out_folder import (
+    BOUNDARY_FILES,
+    DESIGN_FILES,
+    FIT_FILES,
+    check_folder,
+    replacing,
+)
+from cdident.render.pages.boundary import write_boundaries
+from cdident.render.pages.design import write_design
 from cdident.render.pages.files import ReportSource
+from cdident.render.pages.fit import write_fit
+from cdident.render.pages.page import Mapper
+
+_FILES = {TransportFit: FIT_FILES, BoundaryEstimate: BOUNDARY_FILES, Design: DESIGN_FILES}
 
 
 def write_results(
@@ -28,18 +39,27 @@ def write_results(
     Raises:
         InputError: If the folder cannot be written, or `source` would be overwritten.
     """
-    out, origin = Path(folder), ReportSource.of_files([Path(source)], "a call from Python")
+    if (patterns := _FILES.get(type(result))) is None:
+        raise InputError(
+            "result: must come from fit_transport, recover_boundaries or design_experiment"
+        )
+    out, inputs = Path(folder), [Path(source)]
+    check_folder(out, patterns, inputs)
+    with replacing(out, patterns) as scratch:
+        fill_folder(result, scratch, ReportSource.of_files(inputs, "a call from Python"))
+
+
+def fill_folder(
+    result: TransportFit | BoundaryEstimate | Design,
+    folder: Path,
+    origin: ReportSource,
+    mapper: Mapper = map,
+) -> None:
+    """Write all the files of a result into an empty folder. `mapper` shares out the figures."""
     match result:
         case TransportFit():
-            check_folder(out, fit.FILES, [Path(source)])
-            fit.write_fit(result, out, origin)
+            write_fit(result, folder, origin, mapper)
         case BoundaryEstimate():
-            check_folder(out, boundary.FILES, [Path(source)])
-            boundary.write_boundaries(result, out, origin)
+            write_boundaries(result, folder, origin, mapper)
         case Design():
-            check_folder(out, design.FILES, [Path(source)])
-            design.write_design(result, out, origin)
-        case _:
-            raise InputError(
-                "result: must come from fit_transport, recover_boundaries or design_experiment"
-            )
+            write_design(result, folder, origin)

@@ -139,6 +139,15 @@ def data_uri(figure: Figure) -> str:
     return "data:image/png;base64," + base64.b64encode(_encode(figure, "png")).decode()
 
 
+@cache
+def warm_up() -> None:
+    """Draw a small picture, since matplotlib loads its fonts and its writers on their first use."""
+    with canvas(2, 2) as figure:
+        figure.subplots().set_xlabel(f"{label('t', 'en')} $t$", parse_math=True)
+        for kind in ("pdf", "png"):
+            _encode(figure, kind)
+
+
 def _styled(style: Style) -> AbstractContextManager[None]:
     """Return a context with matplotlib's defaults and the style, whatever the user has set."""
     # DejaVu Sans ships with matplotlib, and has the Cyrillic and the signs that others may lack.

@@ -67,7 +67,9 @@ def imported_files(source: Path) -> frozenset[Path]:
 def _parse_up_to_last_import(source: Path) -> ast.Module:
     """Parse only as much of a file as can hold imports. Every start of the workflow does this."""
     text = source.read_bytes()
-    if next_definition := _DEFINITION.search(text, max(text.rfind(b"import"), 0)):
+    # An import of cdident holds both these words.
+    last = min(text.rfind(b"import"), text.rfind(b"cdident"))
+    if next_definition := _DEFINITION.search(text, max(last, 0)):
         with suppress(SyntaxError):  # The cut may fall within a string, or after a decorator.
             return ast.parse(text[: next_definition.start()])
     return ast.parse(text, source)

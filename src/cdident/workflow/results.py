@@ -4,6 +4,7 @@ import atexit
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from cdident.audit.folder import JOB_LIST, Fault, JobList, ResultsFolder, is_res
 from cdident.errors import CdidentError, listed
 from cdident.io.files import write_text
 from cdident.io.template import PARTS, files_of
+from cdident.processes import usable_cores
 from cdident.provenance.record import JobRecord, stays_inside
 from cdident.provenance.recording import loaded_project
 from cdident.studies.project import Project
@@ -43,6 +45,9 @@ def check_results(
     folder, project_folder = _open_results(project, results)
     names = {Path(os.path.relpath(file, results)).as_posix() for file in files}
     chain = folder.chain(folder.makers[name] for name in names & folder.makers.keys())
+    # Nearly all the bytes are netCDF. Threads hash those side by side, and the folder keeps that.
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        pool.map(folder.hash, [name for name in folder.makers if name.endswith(".nc")])
     found = [fault for record in chain for fault in job_faults(folder, record, project_folder)]
     for file in sorted({fault.file for fault in found if fault.kind == "unrecorded"}):
         print(f"warning: {folder.root / file} has no record, and is not checked", file=sys.stderr)

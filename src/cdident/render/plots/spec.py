@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, RootModel, field_validator, model_validator
+from pydantic import Field, RootModel, field_validator, model_validator
 
 from cdident.io.selection import Selection
 from cdident.render.language.numbers import NumberFormat
@@ -22,21 +22,25 @@ _NARROWEST, _WIDEST = 2, 40
 class Style(Section):
     """How figures look. PDF and PNG are always made, for LaTeX and for the report."""
 
-    # The docstrings of the keys go into the schema of config.yaml.
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-    width: str = "6.3in"
-    """The width of the text block that a figure must fit, with its unit: cm, mm, in or pt."""
-    font: str = Field("DejaVu Sans", max_length=100)
-    """The name of an installed font, or serif, sans-serif or monospace."""
-    font_size: float = Field(9.5, ge=5, le=30)
-    """The size of the type, in points."""
-    grey: bool = False
-    """Whether to draw without colour. Curves then differ by line and marker."""
-    math: bool = False
-    """Whether text between dollar signs is a formula."""
-    formats: tuple[Literal["pdf", "png", "svg", "pgf"], ...] = ("pdf", "png")
-    """The formats to write each figure in."""
+    # The schema of config.yaml takes these descriptions, and pydantic is slow to find docstrings.
+    width: str = Field(
+        "6.3in",
+        description="The width of the text block that a figure must fit, with its unit: "
+        "cm, mm, in or pt.",
+    )
+    font: str = Field(
+        "DejaVu Sans",
+        max_length=100,
+        description="The name of an installed font, or serif, sans-serif or monospace.",
+    )
+    font_size: float = Field(9.5, ge=5, le=30, description="The size of the type, in points.")
+    grey: bool = Field(
+        False, description="Whether to draw without colour. Curves then differ by line and marker."
+    )
+    math: bool = Field(False, description="Whether text between dollar signs is a formula.")
+    formats: tuple[Literal["pdf", "png", "svg", "pgf"], ...] = Field(
+        ("pdf", "png"), description="The formats to write each figure in."
+    )
 
     @property
     def inches(self) -> float:

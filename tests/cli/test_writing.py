@@ -93,6 +93,30 @@ def test_an_error_in_another_process_is_the_commands_own(record, tmp_path, monke
     assert not files_in(tmp_path)
 
 
+def test_the_files_are_written_though_nobody_reads_the_progress(record, on_one_core, tmp_path):
+    program = "from cdident.cli import main, output; output.QUIET_SECONDS = 0; main.main()"
+    unread, pipe = os.pipe()
+    os.close(unread)
+    command = [sys.executable, "-c", program, "fit", record, *FLAGS, "--out", tmp_path]
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=pipe, check=True)
+    os.close(pipe)
+    assert files_in(tmp_path).keys() == on_one_core.keys()
+
+
+def test_a_ctrl_c_that_pydantic_has_wrapped_ends_the_command_as_any_other(record):
+    program = """
+import signal
+from cdident import schema
+from cdident.cli.main import main
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+schema.Extended._as_written = lambda *_: signal.raise_signal(signal.SIGINT)
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", program, "fit", record], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
+
+
 def living(group):
     """Count the processes of a group that have not ended."""
     count = 0

@@ -1,5 +1,6 @@
 """The folder of `--out` never holds files of two runs."""
 
+import signal
 from itertools import count
 from pathlib import Path
 
@@ -54,6 +55,38 @@ def test_a_run_that_is_stopped_at_any_step_leaves_no_mix(tmp_path, monkeypatch):
     assert last >= len(old) + 2 * len(new)
     assert contents(tmp_path) == dict.fromkeys(new, "run 2")
     assert not (tmp_path / "figures").exists()
+
+
+def test_ctrl_c_waits_until_the_new_files_are_in_place(tmp_path, monkeypatch):
+    names, unlink = ["report.html", "a.csv", "figures/x.pdf"], Path.unlink
+    write(tmp_path, "run 1", names)
+
+    def interrupted(path, **options):
+        unlink(path, **options)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Path, "unlink", interrupted)
+    # A shell that starts the tests in the background has them ignore Ctrl-C.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            write(tmp_path, "run 2", names)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert contents(tmp_path) == dict.fromkeys(names, "run 2")
+
+
+@pytest.mark.parametrize("blocked", ["figures", "reports", "reports/probe/figures"])
+def test_an_inner_folder_that_cannot_be_written_is_named_before_the_work(tmp_path, blocked):
+    patterns = PATTERNS | {"reports/*/figures/x.pdf": b""}
+    (tmp_path / "other/reports").mkdir(parents=True)
+    (tmp_path / "other/reports/notes.txt").write_text("mine")
+    check_folder(tmp_path / "other", patterns)
+    (tmp_path / blocked).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / blocked).write_text("a file")
+    with pytest.raises(InputError, match=f"{blocked}: cannot be written"):
+        check_folder(tmp_path, patterns)
 
 
 def test_a_users_own_files_stay(tmp_path):

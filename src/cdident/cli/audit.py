@@ -1,7 +1,6 @@
 """`cdident audit`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from cdident.cli.options import AsJson
+from cdident.cli.output import tell
 
 
 def audit(
@@ -46,7 +46,7 @@ def audit(
     from cdident.audit.show import describe
 
     request = AuditRequest(path, results, config, cell, replicate, rerun, notebooks, against)
-    found = run_audit(request, lambda step: print(step, file=sys.stderr))
+    found = run_audit(request, tell)
     print(json.dumps(found.to_json(), indent=2) if as_json else describe(found))
     if not found.passed:
         raise typer.Exit(1)

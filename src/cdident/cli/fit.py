@@ -1,6 +1,5 @@
 """`cdident fit`."""
 
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -9,7 +8,7 @@ import typer
 
 from cdident.cli.estimating import RecordFlags
 from cdident.cli.options import Layers, Reading, flags_as, reads_measurements
-from cdident.cli.output import command_line, print_result
+from cdident.cli.output import command_line, print_result, tell
 from cdident.errors import InputError
 from cdident.io.out_folder import FIT_FILES
 
@@ -166,7 +165,6 @@ def _fit_probes(
     flags |= {"from": record.start, "to": record.end} | record.fit_settings
     probes = read_probes(table, load_problem(problem_file) if problem_file else None, flags)
     inputs = [table, *filter(None, [problem_file])]
-    tell = partial(print, file=sys.stderr)
     campaign = run_campaign(probes, inputs, record.out, cores, command_line(), tell)
     print_result(campaign, record.as_json, record.out)
     if not campaign.converged:

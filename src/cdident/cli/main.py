@@ -4,7 +4,11 @@ import atexit
 import gc
 import io
 import logging
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from typing import Annotated, Any
@@ -13,6 +17,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 import cdident
+from cdident.cli.output import tell
 from cdident.errors import CdidentError, InputError
 from cdident.provenance.environment import use_one_thread
 
@@ -78,9 +83,29 @@ class _SayOnce(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if not self.said:
-            # Looked up now, since a spinner replaces the stream while it turns.
-            print(record.getMessage(), file=sys.stderr)
+            tell(record.getMessage())
         self.said = True
+
+
+@contextmanager
+def _quiet_after_ctrl_c() -> Iterator[None]:
+    """End without a traceback even if a library, as pydantic does, turns Ctrl-C into its error."""
+    pressed = []
+
+    def interrupt(number: int, _frame: object) -> None:
+        pressed.append(number)
+        raise KeyboardInterrupt
+
+    # A program may call `main` from a thread, or with a handler of its own.
+    is_usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_usual and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except Exception:
+        if pressed:
+            sys.exit(128 + signal.SIGINT)
+        raise
 
 
 def main() -> None:
@@ -97,7 +122,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="cdident")
+        with _quiet_after_ctrl_c():
+            app(prog_name="cdident")
     except CdidentError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

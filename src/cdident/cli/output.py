@@ -1,6 +1,7 @@
 """What a command shows: its progress, its result and its warnings."""
 
 import json
+import os
 import shlex
 import sys
 import time
@@ -13,6 +14,15 @@ if TYPE_CHECKING:
     from cdident.field.result import ProblemResult
 
 QUIET_SECONDS = 2.0
+
+
+def tell(text: str) -> None:
+    """Say how the work is going. It goes on even if the reader, such as `head`, has gone."""
+    try:
+        print(text, file=sys.stderr)
+    except BrokenPipeError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stderr.fileno())
 
 
 @contextmanager
@@ -32,7 +42,7 @@ def progress() -> Iterator[Callable[[str], None]]:
     def show(text: str) -> None:
         nonlocal last
         if time.monotonic() - last > QUIET_SECONDS:
-            print(f"{text} ...", file=sys.stderr)
+            tell(f"{text} ...")
             last = time.monotonic()
 
     yield show

@@ -1,13 +1,14 @@
 """Filling the folder of `--out`.
 
-Loading matplotlib and drawing take longer than a usual fit. So where there are several cores, a
-second process loads it during the fit. That process is then given the result, and shares out the
+Loading matplotlib and drawing take about as long as a usual fit. So where there are several cores,
+a second process loads it during the fit. That process is then given the result, and shares out the
 figures among forks of itself. If it cannot start, or dies, the first process writes the same files.
 """
 
 import gc
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,8 @@ from cdident.cli.output import command_line
 from cdident.io.out_folder import Patterns, check_folder, replacing
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from cdident.render.pages.files import ReportSource
 
 # A usual report has this many figures.
@@ -25,7 +28,7 @@ MOST_DRAWING_PROCESSES = 4
 def out_writer(
     folder: Path | None, patterns: Patterns, inputs: Sequence[Path]
 ) -> Iterator[Callable[[Any], None] | None]:
-    """Check a folder before any long work, and yield a function that writes a result there.
+    """Check a folder before any long work, and yield a function that writes one result there.
 
     Without a folder, this yields None.
     """
@@ -39,28 +42,31 @@ def out_writer(
 
     check_folder(folder, patterns, inputs)
     origin = ReportSource.of_files(inputs, command_line())
-    with ExitStack() as running:
-        writer = None
+    with ExitStack() as second_process:
+        pool = None
         if CAN_FORK and usable_cores() > 1:
             gc.freeze()  # Collecting would touch, and so copy, the memory that the two share.
-            # Some containers have no semaphores, or allow no further process.
-            with suppress(OSError, NotImplementedError):
-                pool = running.enter_context(process_pool(1))
+            try:
+                pool = second_process.enter_context(process_pool(1))
                 pool.submit(_load_libraries)
-                writer = pool
+            except (OSError, NotImplementedError):
+                pool = None  # Some containers have no semaphores, or allow no further process.
 
-        def write(result: Any) -> None:
-            if writer:
-                # `running` ends the second process before the scratch folder is moved or removed.
-                with suppress(BrokenExecutor), replacing(folder, patterns) as scratch, running:
-                    writer.submit(_fill_on_all_cores, result, scratch, origin).result()
-                    return
+        def write_here(result: Any) -> None:
             from cdident.render.pages.results import fill_folder
 
             with replacing(folder, patterns) as scratch:
                 fill_folder(result, scratch, origin)
 
-        yield write
+        def write_there(pool: "Executor", result: Any) -> None:
+            try:
+                # The second process must end before the scratch folder is moved or removed.
+                with replacing(folder, patterns) as scratch, second_process:
+                    pool.submit(_fill_on_all_cores, result, scratch, origin).result()
+            except BrokenExecutor:
+                write_here(result)
+
+        yield partial(write_there, pool) if pool else write_here
 
 
 def _load_libraries() -> None:

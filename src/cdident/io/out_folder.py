@@ -1,4 +1,4 @@
-"""The folder of `--out`, which holds the files of one run and never a mix of two.
+"""The folder of `--out`, which never holds a mix of two runs of a command.
 
 A run writes into a hidden folder inside it. Only when all is written are the files of the run
 before removed, and the new ones moved in. Any other file in the folder is left alone.
@@ -54,12 +54,15 @@ CAMPAIGN_FILES = _report_with(("summary.csv", "summary.nc"), ("probes",)) | {
 
 def check_folder(folder: Path, patterns: Patterns, inputs: Iterable[Path] = ()) -> None:
     """Refuse a folder that cannot be written, or that would lose one of the inputs."""
+    place = folder
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
+        for place in _subfolders(folder, patterns):
+            tempfile.TemporaryFile(dir=place).close()
         matches = [path for pattern in patterns for path in folder.glob(pattern)]
     except OSError as error:
-        raise unwritable(folder, error) from None
+        raise unwritable(place, error) from None
     for path in (path for path in matches if path.is_dir()):
         raise InputError(
             f"{path}: is a folder, where a file is to be written; choose another --out"
@@ -75,28 +78,43 @@ def replacing(folder: Path, patterns: Patterns) -> Iterator[Path]:
 
     The report is the first to go and the last to come, so a folder that has one is complete.
     """
+    from cdident.processes import uninterrupted
+
     scratch = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _remove_abandoned(folder)
         scratch = Path(tempfile.mkdtemp(PARTIAL_SUFFIX, _PREFIX, folder))
         yield scratch
-        new = [path.relative_to(scratch) for path in scratch.rglob("*") if path.is_file()]
-        for name in new:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        earlier = {*_earlier(folder, patterns), *new}
-        for name in sorted(earlier, key=lambda name: name != PurePath(REPORT)):
-            (folder / name).unlink(missing_ok=True)
-        for name in sorted(new, key=lambda name: name == PurePath(REPORT)):
-            (scratch / name).replace(folder / name)
-        for parent in sorted({x for name in earlier for x in name.parents[:-1]}, reverse=True):
-            with suppress(OSError):  # It goes only if it is empty.
-                (folder / parent).rmdir()
+        with uninterrupted():  # Stopping halfway would lose both runs.
+            _move_in(scratch, folder, patterns)
     except OSError as error:
         raise unwritable(folder, error) from None
     finally:
         if scratch:
             shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _move_in(scratch: Path, folder: Path, patterns: Patterns) -> None:
+    """Remove the files of the earlier run, and put those of a scratch folder in their place."""
+    new = [path.relative_to(scratch) for path in scratch.rglob("*") if path.is_file()]
+    for name in new:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    earlier = {*_earlier(folder, patterns), *new}
+    for name in sorted(earlier, key=lambda name: name != PurePath(REPORT)):
+        (folder / name).unlink(missing_ok=True)
+    for name in sorted(new, key=lambda name: name == PurePath(REPORT)):
+        (scratch / name).replace(folder / name)
+    for parent in sorted({x for name in earlier for x in name.parents[:-1]}, reverse=True):
+        with suppress(OSError):  # It goes only if it is empty.
+            (folder / parent).rmdir()
+
+
+def _subfolders(folder: Path, patterns: Patterns) -> Iterator[Path]:
+    """Yield whatever stands where a run writes into a folder within this one."""
+    for parent in sorted({x for pattern in patterns for x in PurePath(pattern).parents[:-1]}):
+        # A wildcard also finds a user's files, which are in nobody's way.
+        yield from (x for x in folder.glob(parent.as_posix()) if x.is_dir() or parent.name != "*")
 
 
 def _earlier(folder: Path, patterns: Patterns) -> Iterator[Path]:

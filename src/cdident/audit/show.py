@@ -18,7 +18,8 @@ from cdident.provenance.record import JobRecord, Origin
 
 _MAX_LINES = 12
 _RUN_AGAIN = (
-    "This makes the results again. Add any other options that you gave the workflow before."
+    "This makes the results again. Add any other options that you gave the workflow before, and "
+    "after `--` any targets, without which it also makes all that is not made yet."
 )
 _RULE_GONE = "If you have removed a rule, delete its script too, and prune."
 _FIXES = {

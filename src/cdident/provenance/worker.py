@@ -8,6 +8,9 @@ A new fork is slow at first, since it must copy each page of memory that it touc
 kernels and fill the libraries' caches. So a fork that may be reused is given further jobs, over
 the same connection. It ends when that connection is closed.
 
+Of the code below, what comes before `run_logged` runs in Snakemake's process, and the rest in the
+server and its forks.
+
 No job's record depends on this module, so it may import whatever it is useful to load early.
 """
 
@@ -89,6 +92,7 @@ class _Server:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
+        self._socket: socket.socket
         self._scripts: frozenset[Path] = frozenset()
         self._waiting: list[_Fork] = []
 
@@ -124,6 +128,7 @@ class _Server:
 
     def _start(self) -> None:
         environment.use_one_thread()
+        self._scripts = frozenset()
         self._socket, theirs = socket.socketpair()
         with theirs:
             command = [sys.executable, "-c", _SERVER_PROGRAM, str(theirs.fileno()), *sys.path]
@@ -138,7 +143,8 @@ _server = _Server()
 def run_forked(script: Script, job: Job, reuse: bool = False) -> str | None:
     """Run a job in a fork of the server, and return why it failed, or None.
 
-    With `reuse`, the fork may have run other such jobs, and may run more.
+    With `reuse`, the fork may have run other such jobs, and may run more. The job must then have a
+    log, or it would print into that of the job before.
     """
     request = _Request(script.path, script.modules, Path.cwd(), pickle.dumps(job), reuse)
     try:
@@ -187,7 +193,9 @@ def run_logged(script: Path, job: Job) -> str | None:
         traceback.print_exc()
         failure = f"failed: {error!r}" + (f"; the details are in {job.log[0]}" if job.log else "")
     with suppress(OSError):  # The job may have failed because the disk is full.
-        print(f"The job {failure}\n" if failure and job.log else "", end="", flush=True)
+        if failure and job.log:
+            print(f"The job {failure}")
+        sys.stdout.flush()
     return failure
 
 
@@ -211,12 +219,15 @@ def serve(descriptor: int) -> None:
                 if not received:
                     break
                 connection = Connection(received[0])
-                process = _fork(connection, [requests, *(other for _, other in running.values())])
+                others = [other for _, other in running.values()]
+                process = _start_fork(connection, [requests, *others])
                 running[process.sentinel] = process, connection
     os._exit(0)  # Python's own exit would wait for the forks, and take long to unload.
 
 
-def _fork(connection: Connection, inherited: Iterable[socket.socket | Connection]) -> BaseProcess:
+def _start_fork(
+    connection: Connection, inherited: Iterable[socket.socket | Connection]
+) -> BaseProcess:
     """Start a fork for the jobs of a connection. It closes what it has `inherited`."""
     _prepare_for(first := connection.recv())
 

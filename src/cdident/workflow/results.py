@@ -45,25 +45,25 @@ def check_results(
     folder, project_folder = _open_results(project, results)
     names = {Path(os.path.relpath(file, results)).as_posix() for file in files}
     chain = folder.chain(folder.makers[name] for name in names & folder.makers.keys())
-    # Nearly all the bytes are netCDF. Threads hash those side by side, and the folder keeps that.
+    # Nearly all the bytes are netCDF. Hashing those on threads fills the cache of `folder.hash`.
     with ThreadPoolExecutor(usable_cores()) as pool:
-        pool.map(folder.hash, [name for name in folder.makers if name.endswith(".nc")])
+        list(pool.map(folder.hash, [name for name in folder.makers if name.endswith(".nc")]))
+
+    in_chain = {record.recipe.key for record in chain}
+    others = [record for key, record in folder.records.items() if key not in in_chain]
     found = [fault for record in chain for fault in job_faults(folder, record, project_folder)]
     for file in sorted({fault.file for fault in found if fault.kind == "unrecorded"}):
         print(f"warning: {folder.root / file} has no record, and is not checked", file=sys.stderr)
     # A file that nothing asks for may be gone, as a temp() one is.
-    faults = [x for x in found if x.kind in ("out of date", "unreadable") or x.file in names]
+    faults = [x for x in found if x.kind != "missing" or x.file in names]
     faults += [fault for fault in folder.unreadable if fault.file in names]
     # A rule without a record cuts the chain, so an altered file counts wherever it is.
-    in_chain = {record.recipe.key for record in chain}
-    others = (record for key, record in folder.records.items() if key not in in_chain)
-    found += [fault for record in others for fault in job_faults(folder, record, None)]
-    faults += [fault for fault in found if fault.kind == "altered"]
+    faults += [x for job in others for x in job_faults(folder, job, None) if x.kind == "altered"]
+    this_run = loaded_project(config)["for_records"]
+    faults += _unseen_edits(folder, chain, this_run["rules_hash"], this_run["snakemake_memory"])
 
-    run = loaded_project(config)["for_records"]
-    faults += _unseen_edits(folder, chain, run["rules_hash"], run["snakemake_memory"])
     _raise_if_at_fault(folder, faults)
-    _write_job_list(folder, dict.fromkeys(sorted(in_chain), run["rules_hash"]))
+    _write_job_list(folder, dict.fromkeys(sorted(in_chain), this_run["rules_hash"]))
 
 
 def _unseen_edits(
@@ -136,6 +136,7 @@ def export_results(project: Project, results: Path | str, path: Path | str, work
         places["code/workflow"] = rules
     for name, place in places.items():
         files |= {f"{name}/{x.relative_to(place).as_posix()}": x for x in files_of([""], place)}
+    # A module's results lie under its prefix, and keep that in the crate.
     prefix = folder.root.as_posix().removesuffix(project.config.folder.as_posix())
     inside = f"{prefix}results" if stays_inside(f"{prefix}results") else "results"
     try:

@@ -107,3 +107,16 @@ def test_every_float_is_read_back_exactly(numbers, comma):
     text = [repr(number).replace(".", "," if comma else ".") for number in numbers]
     found, _, _ = parse_numbers(Cells.of(np.array(text, STRING)), "comma" if comma else "point")
     assert found.tolist() == numbers
+
+
+@pytest.mark.parametrize("digits", range(1, 20))
+def test_numbers_of_any_length_are_rounded_as_python_rounds_them(digits):
+    random = np.random.default_rng(digits)
+    written = ["".join(random.choice(list("0123456789"), digits)) for _ in range(200)]
+    points = random.integers(0, digits + 1, len(written))
+    signs = random.choice(["", "+", "-"], len(written))
+    decimals = [f"{s}{x[:k]}.{x[k:]}" for s, x, k in zip(signs, written, points, strict=True)]
+    for text in (written, decimals, ["-0.0", "0"]):
+        found, read, _ = parse_numbers(Cells.of(["a rather long name. Of 1.5 m", *text]), "point")
+        assert read.tolist() == [False] + [True] * len(text)
+        assert list(map(repr, found[1:].tolist())) == [repr(float(cell)) for cell in text]

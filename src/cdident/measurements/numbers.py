@@ -16,8 +16,10 @@ _TO_PLAIN = {
     "point": str.maketrans("−dD", "-ee", "<≤=, '’\xa0\u202f"),
     "comma": str.maketrans("−dD,", "-ee.", "<≤=. '’\xa0\u202f"),
 }
-# The shapes that NumPy reads by itself, once they have a decimal point.
+# The shapes that have only a sign, digits and a decimal mark, and so are read many at once.
 _SIMPLE = {name: re.compile(rf"[-+]?0*[{mark}]?0*") for name, mark in _MARK.items()}
+# A float holds every whole number of so many digits exactly.
+_EXACT_DIGITS = 15
 # So many cells of one shape are evidence enough.
 _SAMPLE_CELLS = 50_000
 
@@ -83,11 +85,9 @@ def parse_numbers(cells: Cells, mark: str) -> tuple[Array, Mask, str]:
     The mark "either" is for a sheet, where numbers have points and text may have commas.
     """
     values, unit = np.full(len(cells.text), np.nan), ""
-    read = cells.where(_SIMPLE["comma" if mark == "comma" else "point"].fullmatch)
-    read &= cells.kinds() == Kind.NUMBER
-    simple = cells[np.flatnonzero(read)].text
-    with_points = np.strings.replace(simple, ",", ".") if mark == "comma" else simple
-    values[read] = with_points.astype(float)
+    usual = "comma" if mark == "comma" else "point"
+    read = cells.where(_SIMPLE[usual].fullmatch) & (cells.kinds() == Kind.NUMBER)
+    values[read] = _simple_numbers(cells[np.flatnonzero(read)], _MARK[usual])
     others = [] if read.all() else cells.by_shape()
     for shape, rows in sorted(others, key=lambda found: found[1][0]):
         used = mark if mark != "either" else "comma" if "," in shape else "point"
@@ -102,6 +102,28 @@ def parse_numbers(cells: Cells, mark: str) -> tuple[Array, Mask, str]:
             sizes = np.fromiter((float(text.translate(_TO_PLAIN[used])) for text in bare), float)
             values[rows] = 0 - sizes if negative else sizes
     return values, read, unit
+
+
+def _simple_numbers(cells: Cells, mark: str) -> Array:
+    """Return the numbers of cells with a simple shape, rounded just as `float` rounds them.
+
+    A short number is its digits divided by a power of ten. Both are exact, so only the division
+    rounds. That is several times faster than NumPy's conversion, which the longer ones need.
+    """
+    longest = np.array([len(shape) for shape in cells.shapes])[cells.shape_of].max(initial=1)
+    if longest > _EXACT_DIGITS:
+        with_points = cells.text if mark == "." else np.strings.replace(cells.text, mark, ".")
+        return with_points.astype(float)
+    characters = cells.text.astype(f"S{longest}").view(np.uint8).reshape(-1, longest)
+    whole = np.zeros(len(characters))
+    for place in characters.T:
+        # The signs, the marks and the padding all come before "0" in ASCII.
+        whole = np.where(place >= ord("0"), 10 * whole + (place - ord("0")), whole)
+    decimals = np.array([len(shape.partition(mark)[2]) for shape in cells.shapes])
+    powers_of_ten = np.array([10**count for count in range(_EXACT_DIGITS)], float)
+    values: Array = whole / powers_of_ten[decimals[cells.shape_of]]
+    values[characters[:, 0] == ord("-")] *= -1
+    return values
 
 
 def below_a_thousand(unit: str) -> bool:

@@ -36,7 +36,10 @@ def peaks(experiment: str, factor: int) -> dict[str, float]:
         settings["replicates"] *= factor
         file.write_text(yaml.safe_dump(settings, sort_keys=False))
         command = [sys.executable, "-m", "snakemake", f"results/data/{experiment}.nc"]
-        subprocess.run([*command, "--cores", "1", "--quiet", "all"], cwd=root, check=True)
+        command += ["--cores", "1", "--quiet", "all", "--notemp"]
+        # A process keeps the libraries of its earlier jobs, so each rule has a run of its own.
+        for rule in RULES:
+            subprocess.run([*command, "--until", rule], cwd=root, check=True)
         records = [read_record(path) for path in root.glob("results/provenance/**/*.json")]
     return {
         rule: max(record.peak_memory_mb for record in records if record.recipe.rule == rule)

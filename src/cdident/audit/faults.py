@@ -198,7 +198,7 @@ def targets_to_force(folder: ResultsFolder, faults: list[Fault]) -> list[str]:
 
     Only the first job at fault in each chain is named, since Snakemake reruns those after it.
     """
-    files = {one.file for one in faults if one.kind not in ("left over", "unrecorded")}
+    files = {one.file for one in faults if one.needs_a_rerun}
     first, covered = [], set[str]()
     for record in folder.chain(folder.records.values()):
         follows = not covered.isdisjoint(record.recipe.inputs)

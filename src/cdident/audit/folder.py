@@ -48,6 +48,11 @@ class Fault:
     kind: FaultKind
     detail: str
 
+    @property
+    def needs_a_rerun(self) -> bool:
+        """Whether running a job again mends it. No job makes a left-over or an unrecorded file."""
+        return self.kind not in ("left over", "unrecorded")
+
 
 class ResultsFolder:
     """A results folder and its records. All files are named from `root`.

@@ -170,7 +170,7 @@ def _write_job_list(folder: ResultsFolder, checked: dict[str, str]) -> None:
 
 def _raise_if_at_fault(folder: ResultsFolder, found: list[Fault]) -> None:
     """Raise JobError if any fault is one that running the workflow would mend."""
-    faults = [one for one in dict.fromkeys(found) if one.kind not in ("unrecorded", "left over")]
+    faults = [one for one in dict.fromkeys(found) if one.needs_a_rerun]
     if faults:
         lines = listed((f"{folder.root / x.file}: {x.kind}: {x.detail}" for x in faults), 8, "\n  ")
         cure = f"To mend the results, run:\n{forcing_command(targets_to_force(folder, faults))}"
